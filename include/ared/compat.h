@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every difference between the supported kernels. compat.mk defines the
+ * ARED_HAVE_* macros.
+ */
+#ifndef _ARED_COMPAT_H
+#define _ARED_COMPAT_H
+
+#include <linux/version.h>
+
+/* A kernel may change what a callback means and still compile our code. */
+#if LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL < 515
+#error "ared supports Linux 5.15 to 7.1, and this kernel is older"
+#elif LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL > 701
+#error "ared supports Linux 5.15 to 7.1, and this kernel is newer: look for a newer ared"
+#endif
+
+#include <linux/module.h>
+#include <linux/random.h>
+#include <net/pkt_sched.h>
+#include <net/sch_generic.h>
+#include <net/tcp.h>
+
+#ifndef ARED_HAVE_RANDOM_BELOW
+static inline u32 get_random_u32_below(u32 ceil)
+{
+	return reciprocal_scale(get_random_u32(), ceil);
+}
+#endif
+
+/* Queueing disciplines */
+
+/* Before 6.9 autoloading asks for sch_NAME, which is the module's own name. */
+#ifndef MODULE_ALIAS_NET_SCH
+#define MODULE_ALIAS_NET_SCH(id)	MODULE_ALIAS("net-sch-" id)
+#endif
+
+/* Drops skb as over the limit or as a sign of congestion, which drop monitors
+ * can tell apart on newer kernels.
+ */
+static inline int ared_qdisc_drop(struct sk_buff *skb, struct Qdisc *sch,
+				  struct sk_buff **to_free, bool overlimit)
+{
+#if defined(ARED_HAVE_QDISC_REASONS)
+	return qdisc_drop_reason(skb, sch, to_free,
+				 overlimit ? QDISC_DROP_OVERLIMIT : QDISC_DROP_CONGESTED);
+#elif defined(ARED_HAVE_SKB_QDISC_REASONS)
+	return qdisc_drop_reason(skb, sch, to_free,
+				 overlimit ? SKB_DROP_REASON_QDISC_OVERLIMIT :
+					     SKB_DROP_REASON_QDISC_CONGESTED);
+#else
+	return qdisc_drop(skb, sch, to_free);
+#endif
+}
+
+/* The packets that skb becomes on the wire; never 0, which is what gso_segs
+ * may hold when a guest or a packet socket made the skb.
+ */
+static inline u32 ared_qdisc_segs(const struct sk_buff *skb)
+{
+	return skb_is_gso(skb) ? max_t(u32, skb_shinfo(skb)->gso_segs, 1) : 1;
+}
+
+/* TCP */
+
+#ifndef ARED_HAVE_SND_CWND
+static inline u32 tcp_snd_cwnd(const struct tcp_sock *tp)
+{
+	return tp->snd_cwnd;
+}
+
+static inline void tcp_snd_cwnd_set(struct tcp_sock *tp, u32 cwnd)
+{
+	tp->snd_cwnd = cwnd;
+}
+#endif
+
+/* Defines name as a cong_control op that calls fn(sk, rs). */
+#ifdef ARED_HAVE_CONG_CONTROL_ACK
+#define ARED_CONG_CONTROL(name, fn)					\
+static void name(struct sock *sk, u32 ack, int flag,			\
+		 const struct rate_sample *rs)				\
+{									\
+	fn(sk, rs);							\
+}
+#else
+#define ARED_CONG_CONTROL(name, fn)					\
+static void name(struct sock *sk, const struct rate_sample *rs)		\
+{									\
+	fn(sk, rs);							\
+}
+#endif
+
+/* Where this op exists, cwnd_event no longer gets CA_EVENT_TX_START. A module
+ * that needs the event handles it in both.
+ */
+#ifdef ARED_HAVE_TX_START_OP
+#define ARED_CA_TX_START_OP(fn)		.cwnd_event_tx_start = (fn),
+#else
+#define ARED_CA_TX_START_OP(fn)
+#endif
+
+/* Whether the connection has ECN, classic or accurate. */
+static inline bool ared_tcp_ecn_ok(const struct tcp_sock *tp)
+{
+#ifdef ARED_HAVE_ECN_MODES
+	return tcp_ecn_mode_any(tp);
+#else
+	return tp->ecn_flags & TCP_ECN_OK;
+#endif
+}
+
+#endif /* _ARED_COMPAT_H */

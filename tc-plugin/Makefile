@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0
+# q_ared.so needs a C compiler and libc alone: tc supplies the rest on loading.
+
+VERSION := $(shell cat ../VERSION)
+SOURCES := q_ared.c options.c parse.c print.c units.c
+
+CFLAGS ?= -O2 -g
+PLUGIN_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fPIC -shared \
+	-fvisibility=hidden -I../include/uapi -DARED_VERSION='"$(VERSION)"'
+
+# Renamed into place, so that a tc that starts meanwhile never loads half of it.
+q_ared.so: $(SOURCES) $(wildcard *.h) ../include/uapi/linux/pkt_sched_ared.h ../VERSION Makefile
+	$(CC) $(PLUGIN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o .tmp_$$$$ $(SOURCES) && mv .tmp_$$$$ $@
+
+.PHONY: clean
+clean:
+	rm -f q_ared.so .tmp_*

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The qdisc's parameters as one table, which drives both parser and printer. */
+#ifndef ARED_OPTIONS_H
+#define ARED_OPTIONS_H
+
+#include <stdbool.h>
+#include <linux/pkt_sched_ared.h>
+
+#include "units.h"
+
+/* A parameter is a number (quantity), one of several words (choices), or a flag
+ * (opposite).
+ */
+struct parameter {
+	const char *name;		/* on the command line and in JSON */
+	int attr;
+	const struct quantity *quantity;
+	__u64 lo, hi;
+	const char *const *choices;	/* indexed by value, up to hi */
+	const char *opposite;
+};
+
+/* Another spelling of a word, with the value that it implies, if any. */
+struct alias {
+	const char *name;
+	const char *word;
+	const char *value;
+};
+
+/* Both end with a NULL name. Parameters are printed in this order. */
+extern const struct parameter ared_parameters[];
+extern const struct alias ared_aliases[];
+
+#define for_each_parameter(p) \
+	for (const struct parameter *p = ared_parameters; p->name; p++)
+
+/* The contents of one netlink message. The masks hold TC_ARED_BIT()s. */
+struct settings {
+	__u64 value[__TCA_ARED_MAX];
+	__u32 present;
+	__u32 derived;
+};
+
+static inline bool is_present(const struct settings *s, int attr)
+{
+	return s->present & TC_ARED_BIT(attr);
+}
+
+static inline bool is_derived(const struct settings *s, int attr)
+{
+	return s->derived & TC_ARED_BIT(attr);
+}
+
+static inline bool can_be_derived(int attr)
+{
+	return TC_ARED_AUTO_MASK & TC_ARED_BIT(attr);
+}
+
+static inline unsigned int attr_size(int attr)
+{
+	return attr == TCA_ARED_BANDWIDTH ? sizeof(__u64) : sizeof(__u32);
+}
+
+#endif

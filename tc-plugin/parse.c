@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From the command line to settings. Of two words about one parameter the later
+ * wins, as elsewhere in tc.
+ */
+#include <ctype.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include "q_ared.h"
+#include "tc_api.h"
+
+static const char usage[] =
+	"Usage: ... ared [ limit BYTES ] [ min BYTES ] [ max BYTES ] [ target TIME ]\n"
+	"                [ adapt auto | feng | floyd | off ] [ max_p P ]\n"
+	"                [ alpha A ] [ beta B ] [ wq W ] [ bandwidth RATE ]\n"
+	"                [ ecn | noecn ] [ gentle | nogentle ]\n"
+	"                [ harddrop | noharddrop ] [ nodrop | drop | nonodrop ]\n"
+	"                [ probability P ] [ avpkt BYTES ] [ burst PACKETS ] [ adaptive ]\n"
+	"                [ auto NAME,... ]\n"
+	"\n"
+	"Every option is optional. \"auto min,max\" or \"min auto\" hands a value back to\n"
+	"the qdisc to derive. See tc-ared(8).\n"
+	"Plugin version " ARED_VERSION "\n";
+
+__attribute__((__format__(printf, 1, 2)))
+static int refuse(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	fputs("ared: ", stderr);
+	vfprintf(stderr, format, args);
+	fputc('\n', stderr);
+	va_end(args);
+	return -1;
+}
+
+static const struct alias *find_alias(const char *word)
+{
+	for (const struct alias *alias = ared_aliases; alias->name; alias++)
+		if (!strcmp(word, alias->name))
+			return alias;
+	return NULL;
+}
+
+static const struct parameter *find_parameter(const char *word)
+{
+	const struct alias *alias = find_alias(word);
+
+	if (alias)
+		word = alias->word;
+	for_each_parameter(p)
+		if (!strcmp(word, p->name) || (p->opposite && !strcmp(word, p->opposite)))
+			return p;
+	return NULL;
+}
+
+static void set_value(struct settings *s, int attr, __u64 value)
+{
+	s->value[attr] = value;
+	s->present |= TC_ARED_BIT(attr);
+	s->derived &= ~TC_ARED_BIT(attr);
+}
+
+static int set_derived(struct settings *s, const char *word)
+{
+	const struct parameter *p = find_parameter(word);
+
+	if (p && can_be_derived(p->attr)) {
+		s->present &= ~TC_ARED_BIT(p->attr);
+		s->derived |= TC_ARED_BIT(p->attr);
+		return 0;
+	}
+
+	fprintf(stderr, "ared: \"%s\" cannot be auto; these can:", word);
+	for_each_parameter(other)
+		if (can_be_derived(other->attr))
+			fprintf(stderr, " %s", other->name);
+	fputc('\n', stderr);
+	return -1;
+}
+
+static int parse_derived(struct settings *s, const char *list)
+{
+	if (!list)
+		return refuse("auto needs a value: a list of names, such as \"auto min,gentle\"");
+	do {
+		int len = strcspn(list, ",");
+		char word[32];
+
+		snprintf(word, sizeof(word), "%.*s", len, list);
+		if (set_derived(s, word))
+			return -1;
+		list += len;
+	} while (*list++);
+	return 0;
+}
+
+static int parse_choice(struct settings *s, const struct parameter *p, const char *text)
+{
+	for (__u64 i = 0; text && i <= p->hi; i++) {
+		if (!strcmp(text, p->choices[i])) {
+			set_value(s, p->attr, i);
+			return 0;
+		}
+	}
+
+	if (text)
+		fprintf(stderr, "ared: %s \"%s\" is not one of:", p->name, text);
+	else
+		fprintf(stderr, "ared: %s needs a value, one of:", p->name);
+	for (__u64 i = 0; i <= p->hi; i++)
+		fprintf(stderr, " %s", p->choices[i]);
+	fputc('\n', stderr);
+	return -1;
+}
+
+/* Errors name the option by word, the spelling that was typed. */
+static int parse_number(struct settings *s, const struct parameter *p, const char *word,
+			const char *text, const char *dev)
+{
+	const struct quantity *q = p->quantity;
+	enum quantity_error error;
+	__u64 value = 0;
+
+	if (!text || !*text || find_parameter(text))
+		return refuse("%s needs a value: %s", word, q->expected);
+	if (!strcmp(text, "auto"))
+		return set_derived(s, word);
+
+	if (q == &ared_rate && text[strlen(text) - 1] == '%') {
+		if (!dev || get_percent_rate64(&value, text, dev))
+			return refuse("%s \"%s\" is no share of a known link speed; expected %s",
+				      word, text, q->expected);
+		error = QUANTITY_OK;
+	} else {
+		error = quantity_parse(q, text, &value);
+	}
+
+	if (error == QUANTITY_COMMA)
+		return refuse("%s \"%s\" has a comma: use a decimal point, and no digit grouping",
+			      word, text);
+	if (error == QUANTITY_UNIT)
+		return refuse("%s \"%s\" has an unknown unit; expected %s",
+			      word, text, q->expected);
+	if (error == QUANTITY_SYNTAX)
+		return refuse("%s \"%s\" is not %s", word, text, q->expected);
+	if (error == QUANTITY_RANGE || value < p->lo || value > p->hi)
+		return refuse("%s \"%s\" is out of range: %s to %s", word, text,
+			      quantity_format(q, p->lo).s, quantity_format(q, p->hi).s);
+
+	set_value(s, p->attr, value);
+	return 0;
+}
+
+/* Whether a and b differ by at most one slip: a letter added, lost or changed,
+ * or two exchanged.
+ */
+static bool one_slip_apart(const char *a, const char *b)
+{
+	while (*a && tolower((unsigned char)*a) == *b) {
+		a++;
+		b++;
+	}
+	if (!*a || !*b)
+		return strlen(a) + strlen(b) <= 1;
+	return !strcmp(a + 1, b) || !strcmp(a, b + 1) || !strcmp(a + 1, b + 1) ||
+	       (a[0] == b[1] && a[1] == b[0] && !strcmp(a + 2, b + 2));
+}
+
+static const char *similar_word(const char *word)
+{
+	const char *best = NULL;
+
+	word += strspn(word, "-");
+	/* The last match, so that "maxp" finds max_p and not max. */
+	for_each_parameter(p) {
+		if (p->opposite && one_slip_apart(word, p->opposite))
+			best = p->opposite;
+		if (one_slip_apart(word, p->name))
+			best = p->name;
+	}
+	for (const struct alias *alias = ared_aliases; alias->name && !best; alias++)
+		if (one_slip_apart(word, alias->name))
+			best = alias->name;
+	return best;
+}
+
+static int refuse_word(const char *word)
+{
+	static const char *const tc_words[] = { "dev", "root", "parent", "handle" };
+	const char *similar = similar_word(word);
+
+	for (size_t i = 0; i < sizeof(tc_words) / sizeof(*tc_words); i++)
+		if (!strcmp(word, tc_words[i]))
+			return refuse("\"%s\" belongs before \"ared\"", word);
+	if (!strcmp(word, "qevent"))
+		return refuse("red's \"qevent\" is not supported; use the ared tracepoints");
+	if (is_unit(word))
+		return refuse("unknown option \"%s\": a unit follows its number with no space",
+			      word);
+	if (strchr(word, '='))
+		return refuse("unknown option \"%s\": put a space, not \"=\", before a value",
+			      word);
+	if (similar)
+		return refuse("unknown option \"%s\": did you mean \"%s\"?", word, similar);
+	refuse("unknown option \"%s\"", word);
+	fputs(usage, stderr);
+	return -1;
+}
+
+/* Returns how many words it took, or -1. next is NULL at the end of the line. */
+static int parse_option(struct settings *s, const char *word, const char *next, const char *dev)
+{
+	const struct parameter *p = find_parameter(word);
+	const struct alias *alias = find_alias(word);
+
+	if (!strcmp(word, "help")) {
+		fputs(usage, stderr);
+		return -1;
+	}
+	if (!strcmp(word, "auto"))
+		return parse_derived(s, next) ?: 2;
+	if (!p)
+		return refuse_word(word);
+
+	if (p->quantity)
+		return parse_number(s, p, word, next, dev) ?: 2;
+	if (alias && alias->value)
+		return parse_choice(s, p, alias->value) ?: 1;
+	if (p->choices)
+		return parse_choice(s, p, next) ?: 2;
+	set_value(s, p->attr, !strcmp(word, p->name));
+	return 1;
+}
+
+static int check_order(const struct settings *s, const char *lower, const char *upper)
+{
+	int lo = find_parameter(lower)->attr, hi = find_parameter(upper)->attr;
+
+	if (!is_present(s, lo) || !is_present(s, hi) || s->value[lo] <= s->value[hi])
+		return 0;
+	return refuse("%s (%llu bytes) is above %s (%llu bytes)",
+		      lower, (unsigned long long)s->value[lo],
+		      upper, (unsigned long long)s->value[hi]);
+}
+
+int ared_parse(int argc, char **argv, const char *dev, struct settings *s)
+{
+	for (int taken; argc > 0; argc -= taken, argv += taken) {
+		taken = parse_option(s, argv[0], argc > 1 ? argv[1] : NULL, dev);
+		if (taken < 0)
+			return -1;
+	}
+	return check_order(s, "min", "max") ?: check_order(s, "max", "limit") ?:
+	       check_order(s, "min", "limit");
+}

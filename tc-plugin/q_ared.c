@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The tc plugin for sch_ared: tc's entry points, and settings to and from
+ * netlink.
+ */
+#include <string.h>
+
+#include "q_ared.h"
+#include "tc_api.h"
+
+/* What tc's own qdiscs assume of the request's buffer. */
+#define REQUEST_SIZE	1024
+
+static int put_value(struct nlmsghdr *n, int attr, __u64 value)
+{
+	__u32 narrow = value;
+	const void *data = attr_size(attr) == sizeof(value) ? (void *)&value : &narrow;
+
+	return addattr_l(n, REQUEST_SIZE, attr, data, attr_size(attr));
+}
+
+/* Only what was typed is sent: a change must leave the rest alone, and an older
+ * module must not meet attributes that nobody asked for.
+ */
+static int put_settings(struct nlmsghdr *n, const struct settings *s)
+{
+	unsigned int start = NLMSG_ALIGN(n->nlmsg_len);
+	struct rtattr *nest = (struct rtattr *)((char *)n + start);
+
+	if (addattr_l(n, REQUEST_SIZE, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
+		return -1;
+	for_each_parameter(p)
+		if (is_present(s, p->attr) && put_value(n, p->attr, s->value[p->attr]))
+			return -1;
+	if (s->derived && put_value(n, TCA_ARED_AUTO, s->derived))
+		return -1;
+	nest->rta_len = n->nlmsg_len - start;
+	return 0;
+}
+
+/* The module may be older or newer. An attribute that is unknown or has another
+ * size is left out rather than guessed at.
+ */
+static void get_settings(struct rtattr *nest, struct settings *s)
+{
+	int len = RTA_PAYLOAD(nest);
+
+	for (struct rtattr *a = RTA_DATA(nest); RTA_OK(a, len); a = RTA_NEXT(a, len)) {
+		int attr = a->rta_type;
+		__u32 narrow;
+
+		if (attr > TCA_ARED_ATTR_MAX || a->rta_len != RTA_LENGTH(attr_size(attr)))
+			continue;
+		if (attr_size(attr) == sizeof(narrow)) {
+			memcpy(&narrow, RTA_DATA(a), sizeof(narrow));
+			s->value[attr] = narrow;
+		} else {
+			memcpy(&s->value[attr], RTA_DATA(a), sizeof(s->value[attr]));
+		}
+		s->present |= TC_ARED_BIT(attr);
+	}
+	s->derived = s->value[TCA_ARED_AUTO] & TC_ARED_AUTO_MASK;
+}
+
+static int ared_parse_qopt(const struct qdisc_util *qu, int argc, char **argv,
+			   struct nlmsghdr *n, const char *dev)
+{
+	struct settings s = {};
+
+	if (ared_parse(argc, argv, dev, &s))
+		return -1;
+	return put_settings(n, &s);
+}
+
+static int ared_print_qopt(const struct qdisc_util *qu, FILE *f, struct rtattr *opt)
+{
+	struct settings s = {};
+
+	if (!opt || opt->rta_len < RTA_LENGTH(0))
+		return 0;
+	get_settings(opt, &s);
+	ared_print_settings(f, &s);
+	return 0;
+}
+
+static int ared_print_xstats(const struct qdisc_util *qu, FILE *f, struct rtattr *xstats)
+{
+	if (xstats && xstats->rta_len >= RTA_LENGTH(0))
+		ared_print_stats(f, RTA_DATA(xstats), RTA_PAYLOAD(xstats));
+	return 0;
+}
+
+__attribute__((__visibility__("default")))
+struct qdisc_util ared_qdisc_util = {
+	.id		= "ared",
+	.parse_qopt	= ared_parse_qopt,
+	.print_qopt	= ared_print_qopt,
+	.print_xstats	= ared_print_xstats,
+};

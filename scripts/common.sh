@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Sourced by the scripts that run on the host.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+# shellcheck disable=SC2034
+cache=${ARED_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ared}
+# Debian leaves depmod and tc off a user's PATH.
+PATH=$PATH:/usr/sbin:/sbin
+
+say()
+{
+	echo "${0##*/}: $*" >&2
+}
+
+die()
+{
+	say "$@"
+	exit 2
+}
+
+# The comment at the head of a script is its help.
+usage()
+{
+	sed -n '3,/^[^#]\|^$/s/^# \?//p' "$0"
+}
+
+# Holds FILE until the script ends: two VMs may want the same thing built.
+lock()
+{
+	mkdir -p "$(dirname "$1")"
+	exec 9>"$1"
+	flock 9
+}
+
+# Runs make in the checkout, free of the flags of a make that called us.
+run_make()
+{
+	MAKEFLAGS='' make -s -j"$(nproc)" -C "$root" "$@"
+}

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wno-unused-parameter
+INCLUDES := -I../include -I../include/uapi
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+
+# A tool is tools/NAME.c, or the sources in tools/NAME/.
+TOOLS := $(patsubst tools/%.c,bin/%,$(wildcard tools/*.c))
+TOOLS += $(sort $(patsubst tools/%/,bin/%,$(dir $(wildcard tools/*/*.c))))
+UNITS := $(patsubst unit/%.c,bin/unit/%,$(wildcard unit/*.c))
+UAPI := $(wildcard ../include/uapi/linux/*.h)
+LAWS := $(wildcard ../net/*/*.h ../include/ared/*.h)
+
+.PHONY: all tools units unit run_tests clean
+
+all: tools units
+tools: $(TOOLS)
+units: $(UNITS)
+
+unit: units
+	@./run.sh $(UNITS)
+
+run_tests: tools
+	@./run.sh
+
+bin/unit/%: unit/%.c $(wildcard unit/*.h) $(LAWS) $(UAPI)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 -o $@ $< -lm
+
+.SECONDEXPANSION:
+$(TOOLS): bin/%: $$(wildcard tools/%.c tools/%/*.[ch] tools/*.h) $(UAPI)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(WARNINGS) $(INCLUDES) -Itools -o $@ $(filter %.c,$^) -lm
+
+clean:
+	rm -rf bin

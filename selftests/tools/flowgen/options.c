@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The command line. */
+#include "flowgen.h"
+
+#include <getopt.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_SECONDS	1e6
+
+static const char usage[] =
+"Usage: flowgen [OPTION]... GROUP...\n"
+"Runs both ends of many flows, and prints one line of JSON.\n"
+"\n"
+"  --from NS, --to NS  the senders' and the receivers' namespace (this one)\n"
+"  --addr IP           the receivers' address (10.0.2.1)\n"
+"  --time S            how long to run (10)\n"
+"  --warmup S          how much of that is not measured (0)\n"
+"  --seed N            for start times, sizes and gaps (1)\n"
+"  --queue NS,DEV,HANDLE,RATE\n"
+"                      a qdisc to measure, and its link's rate; may be repeated\n"
+"  --samples N         samples of each queue in the measured span (500)\n"
+"  --interval S        also report time series, the flows' at this interval\n"
+"  --per-flow          with a series for every flow\n"
+"  --at S,COMMAND      run a shell command then; may be repeated\n"
+"\n"
+"A GROUP is KEY=VALUE,...:\n"
+"  n=N                 flows (1)\n"
+"  cc=NAME             congestion control (the namespace's)\n"
+"  mss=BYTES           TCP_MAXSEG\n"
+"  start=S, spread=S   each flow starts at random in start .. start + spread (0, 0)\n"
+"  stop=S              when the flows are reset (the end)\n"
+"  type=bulk           never runs out of data (the default)\n"
+"  type=short          sends size=BYTES, waits gap=S on average, and so on;\n"
+"                      shape=X draws sizes from a Pareto law with that mean\n"
+"  type=udp            sends size=BYTES at rate=RATE; ect=1 is ECN-capable\n"
+"  name=, from=, to=, addr=\n"
+"\n"
+"A RATE is in bit/s, or has the suffix kbit, mbit or gbit.\n";
+
+struct config cfg = { .time = 10, .samples = 500, .seed = 1 };
+
+static double in_range(const char *what, double value, double lo, double hi)
+{
+	if (!(value >= lo && value <= hi))
+		errx(2, "%s must be from %.10g to %.10g", what, lo, hi);
+	return value;
+}
+
+static double parse_real(const char *what, const char *text, double lo, double hi)
+{
+	char *end;
+	double value = strtod(text, &end);
+
+	if (end == text || *end)
+		errx(2, "%s: \"%s\" is not a number", what, text);
+	return in_range(what, value, lo, hi);
+}
+
+static double parse_rate(const char *text)
+{
+	static const char * const units[] = { "bit", "kbit", "mbit", "gbit" };
+	char *end;
+	double value = strtod(text, &end);
+
+	for (int i = 0; i < 4; i++)
+		if (end != text && (!*end || !strcasecmp(end, units[i])))
+			return in_range("a rate", value * pow(1000, i), 1, 1e12);
+	errx(2, "\"%s\" is not a rate", text);
+}
+
+static char *field(char **list, const char *what)
+{
+	if (!*list)
+		errx(2, "%s is missing (see --help)", what);
+	return strsep(list, ",");
+}
+
+static void parse_queue(char *list)
+{
+	struct queue *q = &cfg.queues[cfg.nqueues];
+
+	in_range("the number of queues", ++cfg.nqueues, 1, MAX_QUEUES);
+	q->ns = netns_get(field(&list, "the queue's namespace"));
+	q->dev = field(&list, "the queue's device");
+	q->handle = strtoul(field(&list, "the queue's handle"), NULL, 16) << 16;
+	q->rate = parse_rate(field(&list, "the queue's rate"));
+}
+
+static void parse_command(char *list)
+{
+	struct command *c = &cfg.commands[cfg.ncommands];
+
+	in_range("the number of commands", ++cfg.ncommands, 1, MAX_COMMANDS);
+	c->when = parse_real("--at", strsep(&list, ","), 0, MAX_SECONDS);
+	c->line = list;
+	if (!list)
+		errx(2, "--at needs a command");
+}
+
+static enum flow_type parse_type(const char *text)
+{
+	static const char * const names[] = { "bulk", "short", "udp" };
+
+	for (enum flow_type type = FLOW_BULK; type <= FLOW_UDP; type++)
+		if (!strcmp(text, names[type]))
+			return type;
+	errx(2, "type must be bulk, short or udp");
+}
+
+static void parse_setting(struct group *g, const char *key, const char *value)
+{
+	if (!strcmp(key, "n"))
+		g->n = parse_real(key, value, 1, 50000);
+	else if (!strcmp(key, "cc"))
+		g->cc = value;
+	else if (!strcmp(key, "mss"))
+		g->mss = parse_real(key, value, 88, 32767);
+	else if (!strcmp(key, "start"))
+		g->start = parse_real(key, value, 0, cfg.time);
+	else if (!strcmp(key, "spread"))
+		g->spread = parse_real(key, value, 0, cfg.time);
+	else if (!strcmp(key, "stop"))
+		g->stop = parse_real(key, value, 0, MAX_SECONDS);
+	else if (!strcmp(key, "type"))
+		g->type = parse_type(value);
+	else if (!strcmp(key, "size"))
+		g->size = parse_real(key, value, 4, 1e12);
+	else if (!strcmp(key, "shape"))
+		g->shape = parse_real(key, value, 1.01, 100);
+	else if (!strcmp(key, "gap"))
+		g->gap = parse_real(key, value, 0, MAX_SECONDS);
+	else if (!strcmp(key, "rate"))
+		g->rate = parse_rate(value);
+	else if (!strcmp(key, "ect"))
+		g->ect = parse_real(key, value, 0, 1);
+	else if (!strcmp(key, "name") && !strpbrk(value, "\"\\"))
+		g->name = value;
+	else if (!strcmp(key, "from"))
+		g->from = netns_get(value);
+	else if (!strcmp(key, "to"))
+		g->to = netns_get(value);
+	else if (!strcmp(key, "addr"))
+		g->addr = value;
+	else
+		errx(2, "bad setting %s=%s (see --help)", key, value);
+}
+
+static void parse_group(char *list, const struct group *defaults)
+{
+	struct group *g = &cfg.groups[cfg.ngroups];
+
+	in_range("the number of groups", ++cfg.ngroups, 1, MAX_GROUPS);
+	*g = *defaults;
+	while (list) {
+		char *value = strsep(&list, ",");
+		const char *key = strsep(&value, "=");
+
+		if (!value)
+			errx(2, "%s needs a value", key);
+		parse_setting(g, key, value);
+	}
+	if (g->type == FLOW_UDP && (!g->rate || g->size > 65507))
+		errx(2, "type=udp needs a rate, and a size of at most 65507");
+	cfg.nflows += g->n;
+}
+
+void parse_options(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "from", required_argument, NULL, 'f' },
+		{ "to", required_argument, NULL, 't' },
+		{ "addr", required_argument, NULL, 'a' },
+		{ "time", required_argument, NULL, 'T' },
+		{ "warmup", required_argument, NULL, 'w' },
+		{ "seed", required_argument, NULL, 's' },
+		{ "queue", required_argument, NULL, 'q' },
+		{ "samples", required_argument, NULL, 'S' },
+		{ "interval", required_argument, NULL, 'i' },
+		{ "per-flow", no_argument, NULL, 'p' },
+		{ "at", required_argument, NULL, 'A' },
+		{ "help", no_argument, NULL, 'h' },
+		{ }
+	};
+	struct group defaults = {
+		.name = "", .addr = "10.0.2.1", .n = 1, .size = 1000, .stop = MAX_SECONDS,
+		.from = netns_get(NULL), .to = netns_get(NULL),
+	};
+	int option;
+
+	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
+		switch (option) {
+		case 'f':
+			defaults.from = netns_get(optarg);
+			break;
+		case 't':
+			defaults.to = netns_get(optarg);
+			break;
+		case 'a':
+			defaults.addr = optarg;
+			break;
+		case 'T':
+			cfg.time = parse_real("--time", optarg, 0.001, MAX_SECONDS);
+			break;
+		case 'w':
+			cfg.warmup = parse_real("--warmup", optarg, 0, MAX_SECONDS);
+			break;
+		case 's':
+			cfg.seed = parse_real("--seed", optarg, 0, UINT32_MAX);
+			break;
+		case 'q':
+			parse_queue(optarg);
+			break;
+		case 'S':
+			cfg.samples = parse_real("--samples", optarg, 1, 1e6);
+			break;
+		case 'i':
+			cfg.interval = parse_real("--interval", optarg, 0.001, MAX_SECONDS);
+			break;
+		case 'p':
+			cfg.per_flow = true;
+			break;
+		case 'A':
+			parse_command(optarg);
+			break;
+		case 'h':
+			fputs(usage, stdout);
+			exit(0);
+		default:
+			exit(2);
+		}
+	}
+	if (cfg.warmup >= cfg.time)
+		errx(2, "--warmup must be shorter than --time");
+	if (optind == argc)
+		errx(2, "no group of flows given (see --help)");
+	while (optind < argc)
+		parse_group(argv[optind++], &defaults);
+}

@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The report: one line of JSON. Totals come first, so that the first value of
+ * a key is the one for the whole run.
+ */
+#include "flowgen.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static bool need_comma;
+
+static void put_key(const char *key)
+{
+	if (need_comma)
+		putchar(',');
+	if (key)
+		printf("\"%s\":", key);
+	need_comma = true;
+}
+
+static void open_json(const char *key, char bracket)
+{
+	put_key(key);
+	putchar(bracket);
+	need_comma = false;
+}
+
+static void close_json(char bracket)
+{
+	putchar(bracket);
+	need_comma = true;
+}
+
+static void put_string(const char *key, const char *value)
+{
+	put_key(key);
+	printf("\"%s\"", value);
+}
+
+/* Six decimals at most. Integers only, as printf's floating point is slow. */
+static void put(const char *key, double value)
+{
+	long long millionths = llround(1e6 * (value - floor(value)));
+	long long whole = (long long)value + millionths / 1000000;
+	int digits = 6;
+
+	put_key(key);
+	printf("%lld", whole);
+	millionths %= 1000000;
+	if (!millionths)
+		return;
+	for (; millionths % 10 == 0; digits--)
+		millionths /= 10;
+	printf(".%0*lld", digits, millionths);
+}
+
+static void put_series(const char *key, const struct series *s, double precision)
+{
+	open_json(key, '[');
+	for (size_t i = 0; i < s->len; i++)
+		put(NULL, round(s->v[i] / precision) * precision);
+	close_json(']');
+}
+
+static double ratio(double a, double b)
+{
+	return b > 0 ? a / b : 0;
+}
+
+static double span(void)
+{
+	return measures.ended - measures.began;
+}
+
+static double flow_bytes(const struct flow *f)
+{
+	return f->total.bytes - f->base.bytes;
+}
+
+/* How long the flow was meant to run within the measured span. */
+static double flow_seconds(const struct flow *f)
+{
+	return fmin(f->group->stop, cfg.time) - fmax(f->start, cfg.warmup);
+}
+
+static void put_flow_totals(const struct group *first, int ngroups)
+{
+	double bytes = 0, segs = 0, retrans = 0, acks = 0, sum = 0, squares = 0;
+	int flows = 0, bulk = 0, starved = 0, ecn = 0, failed = 0;
+
+	for (const struct group *g = first; g < first + ngroups; g++) {
+		for (const struct flow *f = g->flows; f < g->flows + g->n; f++) {
+			flows++;
+			ecn += f->ecn;
+			failed += f->failed;
+			bytes += flow_bytes(f);
+			segs += f->total.segs - f->base.segs;
+			retrans += f->total.retrans - f->base.retrans;
+			acks += f->total.acks - f->base.acks;
+			if (g->type != FLOW_BULK || flow_seconds(f) <= 0)
+				continue;
+			bulk++;
+			starved += !flow_bytes(f);
+			sum += flow_bytes(f) / flow_seconds(f);
+			squares += pow(flow_bytes(f) / flow_seconds(f), 2);
+		}
+	}
+	put("goodput_bps", round(8 * bytes / span()));
+	put("jain", ratio(sum * sum, bulk * squares));
+	put("starved", starved);
+	put("flows", flows);
+	put("ecn_flows", ecn);
+	put("failed", failed);
+	put("segments", segs);
+	put("acks", acks);
+	put("retrans", retrans);
+	put("retrans_pct", 100 * ratio(retrans, segs));
+}
+
+static void put_queue_totals(const struct queue *q)
+{
+	double packets = q->total.packets - q->base.packets;
+	double drops = q->total.drops - q->base.drops;
+
+	put("loss_pct", 100 * ratio(drops, drops + packets));
+	put("link_pct", 100 * 8 * (q->total.bytes - q->base.bytes) / (q->rate * span()));
+	put("queue_ms", series_mean(&q->delay_ms));
+	put("queue_p99_ms", series_quantile(&q->delay_ms, 0.99));
+	put("packets", packets);
+	put("drops", drops);
+	put("warmup_loss_pct", 100 * ratio(q->base.drops - q->first.drops,
+					   q->base.drops - q->first.drops +
+					   q->base.packets - q->first.packets));
+}
+
+static void put_queue(const struct queue *q)
+{
+	bool ared = !strcmp(q->kind, "ared");
+
+	open_json(NULL, '{');
+	put_string("kind", q->kind);
+	put_queue_totals(q);
+	if (ared)
+		put("cur_max_p", q->total.max_p);
+	if (cfg.interval) {
+		open_json("series", '{');
+		put_series("t", &measures.queue_times, 0.0001);
+		put_series("backlog", &q->backlog, 1);
+		put_series("bytes", &q->bytes, 1);
+		put_series("packets", &q->packets, 1);
+		put_series("drops", &q->drops, 1);
+		if (ared) {
+			put_series("avg_queue", &q->avg, 1);
+			put_series("max_p", &q->max_p, 0.000001);
+		}
+		close_json('}');
+	}
+	close_json('}');
+}
+
+/* What the sockets really used; "mixed" if they differ. */
+static const char *group_cc(const struct group *g)
+{
+	const char *cc = "";
+
+	for (const struct flow *f = g->flows; f < g->flows + g->n; f++) {
+		if (*cc && *f->cc && strcmp(cc, f->cc))
+			return "mixed";
+		if (*f->cc)
+			cc = f->cc;
+	}
+	return cc;
+}
+
+static void put_group_series(const struct group *g)
+{
+	open_json("series", '{');
+	put_series("t", &measures.flow_times, 0.0001);
+	put_series("goodput_bps", &g->goodput_series, 1);
+	put_series("cwnd", &g->cwnd_series, 0.01);
+	put_series("pacing_bps", &g->pacing_series, 1);
+	put_series("rtt_ms", &g->rtt_series, 0.01);
+	if (cfg.per_flow) {
+		open_json("flow_goodput_bps", '[');
+		for (int i = 0; i < g->n; i++)
+			put_series(NULL, &g->flows[i].goodput_series, 1);
+		close_json(']');
+		open_json("flow_cwnd", '[');
+		for (int i = 0; i < g->n; i++)
+			put_series(NULL, &g->flows[i].cwnd_series, 1);
+		close_json(']');
+	}
+	close_json('}');
+}
+
+static double group_bytes(const struct group *g)
+{
+	double bytes = 0;
+
+	for (int i = 0; i < g->n; i++)
+		bytes += flow_bytes(&g->flows[i]);
+	return bytes;
+}
+
+static void put_group(const struct group *g, double all_bytes)
+{
+	open_json(NULL, '{');
+	put_string("name", g->name);
+	put_string("cc", group_cc(g));
+	put("share_pct", 100 * ratio(group_bytes(g), all_bytes));
+	put_flow_totals(g, 1);
+	if (g->type == FLOW_SHORT) {
+		put("transfers", g->completion_ms.len);
+		put("completion_ms", series_mean(&g->completion_ms));
+		put("completion_p50_ms", series_quantile(&g->completion_ms, 0.5));
+		put("completion_p99_ms", series_quantile(&g->completion_ms, 0.99));
+	}
+	open_json("flow_bytes", '[');
+	for (int i = 0; i < g->n; i++)
+		put(NULL, flow_bytes(&g->flows[i]));
+	close_json(']');
+	if (cfg.interval)
+		put_group_series(g);
+	close_json('}');
+}
+
+void report(void)
+{
+	double all_bytes = 0;
+
+	open_json(NULL, '{');
+	put("seconds", span());
+	if (cfg.nqueues)
+		put_queue_totals(&cfg.queues[0]);
+	put_flow_totals(cfg.groups, cfg.ngroups);
+	put("timeouts", measures.timeouts);
+	put("marks", measures.marks);
+
+	for (int i = 0; i < cfg.ngroups; i++)
+		all_bytes += group_bytes(&cfg.groups[i]);
+	open_json("groups", '[');
+	for (int i = 0; i < cfg.ngroups; i++)
+		put_group(&cfg.groups[i], all_bytes);
+	close_json(']');
+
+	open_json("queues", '[');
+	for (int i = 0; i < cfg.nqueues; i++)
+		put_queue(&cfg.queues[i]);
+	close_json(']');
+	puts("}");
+	if (fflush(stdout))
+		err(1, "standard output");
+}

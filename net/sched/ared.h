@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the files of sch_ared share. */
+#ifndef _ARED_H
+#define _ARED_H
+
+#include <ared/compat.h>
+
+#include "ared_law.h"
+
+/* All of it is guarded by the root qdisc's lock. */
+struct ared_sched_data {
+	struct Qdisc *child;	/* NULL: packets wait in the qdisc's own list */
+	struct ared_law law;
+	struct tc_ared_xstats stats;
+};
+
+/* ared_netlink.c */
+int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
+	       struct netlink_ext_ack *extack);
+int ared_dump(struct Qdisc *sch, struct sk_buff *skb);
+int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
+
+/* ared_handshake.c */
+void ared_handshake_init(void);
+bool ared_is_handshake(const struct sk_buff *skb);
+
+#endif /* _ARED_H */

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The three rules that move max_p. Each returns the new value. */
+#ifndef _ARED_ADAPT_H
+#define _ARED_ADAPT_H
+
+#include "ared_red.h"
+
+/* Feng, Kandlur, Saha and Shin, "A Self-Configuring RED Gateway", Fig. 8. */
+
+/* The paper has no bounds, and each idle spell would divide max_p once more. */
+#define ARED_FENG_LEAST		(ARED_ONE / 10000)
+
+enum ared_zone {
+	ARED_BELOW,
+	ARED_BETWEEN,
+	ARED_ABOVE,
+};
+
+static inline enum ared_zone ared_feng_zone(const struct ared_red *red)
+{
+	u32 avg = ared_red_avg(red);
+
+	return avg < red->min ? ARED_BELOW : avg > red->max ? ARED_ABOVE : ARED_BETWEEN;
+}
+
+/* The average has just entered @zone. */
+static inline u32 ared_feng(u32 max_p, enum ared_zone zone, u32 alpha, u32 beta)
+{
+	if (zone == ARED_BELOW && max_p > ARED_FENG_LEAST)
+		return max_t(u64, div_u64((u64)max_p * TC_ARED_FACTOR_ONE, alpha), ARED_FENG_LEAST);
+	if (zone == ARED_ABOVE)
+		return min_t(u64, div_u64((u64)max_p * beta, TC_ARED_FACTOR_ONE), ARED_ONE);
+	return max_p;
+}
+
+/* Floyd, Gummadi and Shenker, "Adaptive RED: An Algorithm for Increasing the
+ * Robustness of RED's Active Queue Management": every half second, steer the
+ * average into the middle fifth of the band.
+ */
+
+#define ARED_FLOYD_NS		(NSEC_PER_SEC / 2)
+#define ARED_FLOYD_LEAST	(ARED_ONE / 100)
+#define ARED_FLOYD_MOST		(ARED_ONE / 2)
+/* Enough to go from any max_p to either bound. */
+#define ARED_FLOYD_STEPS_MAX	128
+
+static inline u32 ared_floyd(const struct ared_red *red, u32 max_p)
+{
+	u32 avg = ared_red_avg(red), fifth = (red->max - red->min) / 5;
+
+	if (avg > red->max - 2 * fifth && max_p <= ARED_FLOYD_MOST)
+		return max_p + clamp(max_p / 4, 1U, ARED_ONE / 100);
+	if (avg < red->min + 2 * fifth && max_p >= ARED_FLOYD_LEAST)
+		return max_p - max_p / 10;
+	return max_p;
+}
+
+/* Ours; docs/auto.md derives it. */
+
+#define ARED_AUTO_LEAST		(ARED_ONE / 100000)
+#define ARED_AUTO_STEP_MAX_US	(250 * USEC_PER_MSEC)
+#define ARED_AUTO_TIME_US	(2 * USEC_PER_SEC)
+
+static inline u32 ared_auto(const struct ared_red *red, u32 us)
+{
+	u32 aim = max(red->min + (red->max - red->min) / 3, 1U), max_p = red->max_p;
+	u64 avg = min_t(u64, ared_red_avg(red), 4ULL * aim);
+	u32 step = ared_mul(max_p, ARED_ONE - max_p + max_p / 16);
+
+	step = div_u64((u64)step * min_t(u32, us, ARED_AUTO_STEP_MAX_US), ARED_AUTO_TIME_US);
+	return clamp_t(u64, max_p - step + div_u64(step * avg, aim), ARED_AUTO_LEAST, ARED_ONE);
+}
+
+#endif /* _ARED_ADAPT_H */

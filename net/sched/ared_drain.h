@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Measures the rate at which a queue drains. Only the time in which a packet
+ * was waiting counts, so the result is what the link or shaper gives, not what
+ * the senders offer.
+ */
+#ifndef _ARED_DRAIN_H
+#define _ARED_DRAIN_H
+
+#include "ared_math.h"
+
+/* Packets between two readings of the clock. */
+#define ARED_STRIDE		8
+/* A sample spans a shaper's timer slack and a NIC's batches. */
+#define ARED_SAMPLE_NS		(10 * NSEC_PER_MSEC)
+/* Each sample weighs a quarter. */
+#define ARED_SAMPLE_SHIFT	2
+
+struct ared_tally {
+	u64 bytes, segs, ns;
+};
+
+struct ared_drain {
+	u64 busy_since;		/* 0 if no packet waits */
+	u32 countdown;
+	struct ared_tally sample;
+	struct ared_tally past;	/* a decaying sum of samples */
+	u64 rate;		/* bytes per second; 0 until it is known */
+	u32 avpkt;
+};
+
+/* Whether ared_drain_clock() is due, as a packet leaves. The time from one
+ * departure to the next belongs to the earlier packet.
+ */
+static inline bool ared_drain_count(struct ared_drain *d, u32 len, u32 segs, bool more)
+{
+	if (!more)
+		return d->busy_since;
+	if (!d->busy_since || !--d->countdown)
+		return true;
+	d->sample.bytes += len;
+	d->sample.segs += segs;
+	return false;
+}
+
+static inline void ared_drain_fold(u64 *past, u64 *sample)
+{
+	*past += *sample - (*past >> ARED_SAMPLE_SHIFT);
+	*sample = 0;
+}
+
+/* Returns whether there is a new rate. */
+static inline bool ared_drain_clock(struct ared_drain *d, u32 len, u32 segs, bool more, u64 now)
+{
+	bool complete;
+
+	if (d->busy_since)
+		d->sample.ns += now - d->busy_since;
+	d->busy_since = more ? now : 0;
+	d->countdown = ARED_STRIDE;
+
+	complete = d->sample.ns >= ARED_SAMPLE_NS && d->sample.segs >= ARED_STRIDE;
+	if (complete) {
+		ared_drain_fold(&d->past.bytes, &d->sample.bytes);
+		ared_drain_fold(&d->past.segs, &d->sample.segs);
+		ared_drain_fold(&d->past.ns, &d->sample.ns);
+		d->rate = div64_u64(d->past.bytes * USEC_PER_SEC,
+				    div_u64(d->past.ns, NSEC_PER_USEC));
+		d->rate = clamp(d->rate, TC_ARED_BANDWIDTH_MIN, TC_ARED_BANDWIDTH_MAX);
+		d->avpkt = clamp_t(u64, div64_u64(d->past.bytes, d->past.segs), 1,
+				   TC_ARED_AVPKT_MAX);
+	}
+	if (more) {
+		d->sample.bytes += len;
+		d->sample.segs += segs;
+	}
+	return complete;
+}
+
+/* The queue was emptied by other means than departures. */
+static inline void ared_drain_abandon(struct ared_drain *d)
+{
+	d->busy_since = 0;
+	d->sample = (struct ared_tally){};
+}
+
+#endif /* _ARED_DRAIN_H */

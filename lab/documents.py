@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The parts of a page under docs/ that the lab writes."""
+from pathlib import Path
+
+import sources
+from scenario import LabError
+
+DOCS = sources.ROOT / "docs"
+
+
+def replace_part(page: Path, name: str, text: str) -> None:
+    """Replaces what stands between the part's two markers, or adds the part at the end."""
+    begin, end = f"<!-- written by the lab: {name} -->\n", f"<!-- end of {name} -->\n"
+    try:
+        old = page.read_text(encoding="utf-8") if page.exists() else ""
+        if begin not in old or end not in old:
+            old += "\n" * bool(old) + begin + end
+        before, after = old.split(begin)[0], old.split(end, 1)[1]
+        page.write_text(f"{before}{begin}{text}\n{end}{after}", encoding="utf-8")
+    except OSError as error:
+        raise LabError(f"cannot write the results: {error}") from error

@@ -1,0 +1,107 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Usage: lab/guest.sh [MODULE|FILE.ko]...
+#
+# Runs in a guest: loads the modules, then runs the scripts in $ARED_OUT/todo.
+# Several guests share that folder; each takes a script by moving it away.
+# shellcheck disable=SC2317  # the scripts call these functions
+
+TRACING=/sys/kernel/tracing
+# Taint flags: bad page, oops, warning.
+FAULTS=$((1 << 5 | 1 << 7 | 1 << 9))
+
+# set_param MODULE NAME VALUE: until the run ends.
+set_param()
+{
+	local file=/sys/module/$1/parameters/$2
+
+	if [[ ! -f $file ]]; then
+		echo "$1 has no parameter $2" >&2
+		return 1
+	fi
+	printf 'echo %q >%q\n' "$(<"$file")" "$file" >>/tmp/undo
+	echo "$3" 2>/dev/null >"$file" && return
+	echo "$1 refuses $2=$3: $(dmesg -t | tail -n 1)" >&2
+	return 1
+}
+
+# set_sysctls NAMESPACE KEY=VALUE...: keys of net.ipv4.
+set_sysctls()
+{
+	local namespace=$1
+
+	shift
+	nsenter "--net=/run/netns/$namespace" sysctl -qw "${@/#/net.ipv4.}"
+}
+
+# timing_start FUNCTION...: records how long each call takes, once tracing is on.
+timing_start()
+{
+	[[ -f $TRACING/trace ]] || mount -t tracefs tracefs "$TRACING"
+	echo 0 >"$TRACING/tracing_on"
+	echo 16384 >"$TRACING/buffer_size_kb"
+	echo "$*" >"$TRACING/set_ftrace_filter"
+	echo function_graph >"$TRACING/current_tracer"
+	echo 1 >"$TRACING/max_graph_depth"
+	echo "echo nop >$TRACING/current_tracer" >>/tmp/undo
+}
+
+# Prints {"function": [calls, nanoseconds], ...}.
+timing_report()
+{
+	echo 0 >"$TRACING/tracing_on"
+	awk -F '|' '$2 ~ /\(\);/ && match($1, /[0-9.]+ us/) {
+		split($2, words, /[ (]+/)
+		calls[words[2]]++
+		ns[words[2]] += 1000 * substr($1, RSTART, RLENGTH - 3)
+	} END {
+		printf "{"
+		for (name in calls)
+			printf "%s\"%s\":[%d,%.0f]", n++ ? "," : "", name, calls[name], ns[name]
+		print "}"
+	}' "$TRACING/trace"
+}
+
+run()
+{
+	local script status taint
+
+	script=$(<"$ARED_OUT/taken/$1")
+	: >/tmp/undo
+	(set -e; eval "$script") >/tmp/report 2>/tmp/errors
+	status=$?
+	ip -all netns delete
+	eval "$(</tmp/undo)"
+	read -r taint </proc/sys/kernel/tainted
+	if ((status || taint & FAULTS)); then
+		echo "$(</tmp/errors)" >"$ARED_OUT/$1.errors"
+		echo "@failed $1"
+		exit 1
+	fi
+	cat /tmp/report >"$ARED_OUT/$1.report"
+	echo "@done $1"
+}
+
+main()
+{
+	local module job
+
+	# At fixed addresses, the emulator translates each program only once.
+	echo 0 >/proc/sys/kernel/randomize_va_space
+	# All now, as a later build on the host must not change what this boot measures.
+	for module; do
+		if [[ $module == *.ko ]]; then
+			insmod "$module"
+		else
+			modprobe -q "$module"
+		fi
+	done
+	for job in "$ARED_OUT"/todo/*; do
+		[[ -f $job ]] || continue
+		/run/busybox mv "$job" "$ARED_OUT/taken" 2>/dev/null || continue
+		run "${job##*/}"
+	done
+	exit 0
+}
+
+main "$@"

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What one run is: links in a chain, the flows that cross them, and a schedule."""
+from dataclasses import dataclass
+
+KBIT = 1000
+MBIT = 1000_000
+# Ethernet and IP headers, and TCP's without options: what TCP_MAXSEG leaves out.
+HEADER_BYTES = 54
+
+
+class LabError(Exception):
+    """A fault to tell the user of, with no traceback."""
+
+
+@dataclass(frozen=True)
+class Link:
+    rate: int  # bit/s
+    queue: str  # as typed after `tc qdisc add`; it is put under htb
+
+
+@dataclass(frozen=True)
+class Flows:
+    n: int
+    cc: str
+    rtt_ms: float
+    ecn: bool = True
+    start: float = 0
+    spread: float = 1  # each flow starts at random in start .. start + spread
+    stop: float | None = None
+    kind: str = "bulk"  # or "short" or "udp", as in flowgen
+    size: int | None = None  # of a transfer or a datagram
+    shape: float | None = None
+    gap: float | None = None
+    rate: int | None = None
+    loss_pct: float = 0  # at random, before the first link
+    first_link: int = 0
+    last_link: int = 0
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    links: tuple[Link, ...]
+    flows: tuple[Flows, ...]
+    time: float
+    warmup: float
+    mss: int = 1460
+    offloads: bool = False  # whether GSO packets reach the queue
+    sysctls: tuple[str, ...] = ()  # the senders', under net.ipv4: "tcp_sack=0"
+    params: tuple[str, ...] = ()  # "module.parameter=value"
+    rate_changes: tuple[tuple[float, int], ...] = ()  # of the first link: (when, bit/s)
+    samples: int = 200  # of each queue, after the warm-up
+    steps: int = 20  # in the flows' time series
+    per_flow: bool = False
+    timed: tuple[str, ...] = ()  # kernel functions whose instructions are counted
+
+    def packet_bytes(self) -> int:
+        return self.mss + HEADER_BYTES
+
+    def packets(self) -> int:
+        """About how many cross the links, which is what a run costs."""
+        bits = sum(link.rate for link in self.links) * self.time
+        return int(bits / 8 / self.packet_bytes()) + 20 * sum(f.n for f in self.flows)
+
+    def rate_at(self, when: float) -> int:
+        rates = [rate for start, rate in self.rate_changes if start <= when]
+        return rates[-1] if rates else self.links[0].rate
+
+    def describe(self) -> str:
+        flows = " + ".join(f"{f.n} {f.cc or f.kind}" for f in self.flows[:3])
+        return f"{flows}, {self.links[0].rate / MBIT:g} Mbit/s, {self.links[0].queue}"

@@ -1,0 +1,227 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The benchmark's rows: each a scenario, its targets, and its peers among Linux's own."""
+import math
+import statistics
+from dataclasses import dataclass, field, replace
+
+import series
+from cases import INCAST, MANY_FLOWS, ORDINARY, Case, papers_pair
+from scenario import MBIT, Flows, Link, Scenario
+from session import Measure, Outcome, figure
+from store import Result
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A figure to show. With a bound it is a target, held against the median of the seeds."""
+    name: str
+    measure: str | Measure
+    low: float = -math.inf
+    high: float = math.inf
+
+    def met(self, outcome: Outcome) -> bool:
+        return self.low <= outcome[self.measure] <= self.high
+
+    def target(self) -> str:
+        if self.low == -math.inf:
+            return "" if self.high == math.inf else f"≤ {figure(self.high)}"
+        return f"≥ {figure(self.low)}" if self.high == math.inf else f"{self.low:g}–{self.high:g}"
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A target for ours against one of the peers: at least, or at most, factor × its + offset."""
+    name: str
+    peer: str
+    measure: str | Measure
+    factor: float = 1
+    offset: float = 0
+    at_most: bool = False
+
+    def goal(self, peer: Outcome) -> Goal:
+        bound = self.factor * peer[self.measure] + self.offset
+        return Goal(self.name, self.measure, *((-math.inf, bound) if self.at_most else (bound,)))
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    ours: Scenario
+    goals: tuple[Goal, ...]
+    peers: dict[str, Scenario] = field(default_factory=dict)
+    ratios: tuple[Ratio, ...] = ()
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    rows: tuple[Row, ...]
+
+
+def basic(loss: float = math.inf, link: float = -math.inf, queue: float = math.inf,
+          jain: float = -math.inf, starved: float = 0) -> tuple[Goal, ...]:
+    return (Goal("Loss %", "loss_pct", high=loss), Goal("Link use %", "link_pct", low=link),
+            Goal("Queue ms", "queue_ms", high=queue), Goal("Jain", "jain", low=jain),
+            Goal("Starved", "starved", high=starved))
+
+
+NO_TARGET = basic(starved=math.inf)
+NONE_STARVED = Goal("Starved", "starved", high=0)
+START_UP = Goal("Start-up loss %", "warmup_loss_pct")
+
+
+def peers_of(case: Case, n: int, *pairs: tuple[str, str]) -> dict[str, Scenario]:
+    return {f"{kind} + {cc}": case.peer(kind, cc, n) for kind, cc in pairs}
+
+
+def behind(scenario: Scenario, queue: str, cc: str | None = None) -> Scenario:
+    """The same traffic behind another queue, and perhaps from another sender."""
+    return replace(scenario, links=(replace(scenario.links[0], queue=queue),),
+                   flows=tuple(replace(flows, cc=cc or flows.cc) for flows in scenario.flows))
+
+
+def many_flows() -> Section:
+    # The peers with the least loss and the fairest shares in the lab's `peers` experiment.
+    rows = [Row(f"many-{n}", MANY_FLOWS.ours(n), basic(0.01, 95, 100, 0.9) + (START_UP,),
+                peers_of(MANY_FLOWS, n, ("red", "cubic"), ("fq_codel", "cubic")))
+            for n in (25, 100, 300)]
+    rows.append(Row("incast", INCAST.ours(200), basic(0.1, 95, 5, 0.9) + (START_UP,),
+                    peers_of(INCAST, 200, ("red", "dctcp"), ("fq_codel", "cubic"))))
+    return Section("subtcp through ared, many flows", tuple(rows))
+
+
+def cubic_row(n: int, ecn: bool, offloads: bool) -> Row:
+    ours = replace(ORDINARY.scenario(ORDINARY.bare_ared(), ORDINARY.flows(n, "cubic", ecn)),
+                   offloads=offloads)
+    return Row(f"cubic-{n}" + "-noecn" * (not ecn) + "-gso" * offloads, ours,
+               basic(link=96, queue=20),
+               {kind: behind(ours, ORDINARY.peer_queue(kind)) for kind in ("codel", "pie")})
+
+
+def bare_queue() -> Section:
+    return Section("cubic through ared, 10 Mbit/s and 40 ms", tuple(
+        cubic_row(n, ecn, offloads)
+        for offloads in (False, True) for ecn in (True, False) for n in (1, 4, 16)))
+
+
+def versus(case: Case, queue: str, n: int, first: str, second: str) -> Scenario:
+    return case.scenario(queue, case.flows(n, first), case.flows(n, second))
+
+
+SHALLOW = Case(5 * MBIT, 100, 100_000, mss=1460, spread=1, time=50, warmup=20,
+               red_band=(5_000, 15_000), step=5_000)
+SHALLOW_RED = ("red limit 100000 min 5000 max 15000 avpkt 1000 burst 9 bandwidth 5mbit "
+               "probability 0.1 ecn")
+
+
+def share(low: float = -math.inf, high: float = math.inf) -> tuple[Goal, ...]:
+    return (Goal("Share %", series.group_share, low, high), Goal("Loss %", "loss_pct"),
+            Goal("Link use %", "link_pct"), Goal("Queue ms", "queue_ms"),
+            NONE_STARVED if high < math.inf else Goal("Starved", "starved"))
+
+
+def sharing() -> Section:
+    case = ORDINARY.lasting(40, 10)
+    ecnab = SHALLOW.lasting(60, 20)
+    return Section("Sharing a link: the first algorithm's part of it", (
+        Row("share-reno", versus(case, case.bare_ared(), 2, "subtcp", "reno"), share(35, 65),
+            {"codel, cubic": versus(case, case.peer_queue("codel"), 2, "cubic", "reno")}),
+        Row("share-ecnab", versus(ecnab, SHALLOW_RED, 4, "ecnab", "reno"), share(35, 60),
+            {"cubic": versus(ecnab, SHALLOW_RED, 4, "cubic", "reno")}),
+        Row("share-floor", versus(MANY_FLOWS, MANY_FLOWS.bare_ared(), 10, "subtcp", "cubic"),
+            share())))
+
+
+def change_row(name: str, ours: Scenario) -> Row:
+    goals = (Goal("Settled s", lambda result: series.settling_s(result, 8, 28), high=10),
+             Goal("Then queue ms", lambda result: series.queue_ms(result, 18, 28)),
+             Goal("Back s", lambda result: series.settling_s(result, 28, 48), high=10),
+             Goal("Loss %", "loss_pct"), NONE_STARVED)
+    return Row(name, ours, goals,
+               {"codel + cubic": behind(ours, ORDINARY.peer_queue("codel"), "cubic")})
+
+
+def changes() -> Section:
+    case = ORDINARY.lasting(48, 8)
+    rows = []
+    for cc in "subtcp", "cubic":
+        steady = replace(case.scenario(case.bare_ared(), case.flows(8, cc)), samples=800, steps=48)
+        crowd = replace(case.flows(24, cc), start=8, stop=28)
+        rows += [change_row(f"rate-{cc}", replace(steady, rate_changes=((8, 2 * MBIT),
+                                                                        (28, case.rate)))),
+                 change_row(f"load-{cc}", replace(steady, flows=(*steady.flows, crowd)))]
+    return Section("Change on 10 Mbit/s: to 2 Mbit/s, or from 8 flows to 32, and back", tuple(rows))
+
+
+def recovery() -> Section:
+    case = MANY_FLOWS.lasting(105, 60)
+    ours = replace(case.scenario(case.bare_ared(), case.flows(1, "subtcp"),
+                                 replace(case.flows(299, "subtcp"), stop=60)), samples=400)
+    goals = (Goal("90 % after s", lambda result: series.refilling_s(result, 60, 105), high=30),
+             NONE_STARVED)
+    return Section("300 flows become 1 on 1.5 Mbit/s", (Row("alone", ours, goals, {
+        "fq_codel + cubic": behind(ours, case.peer_queue("fq_codel"), "cubic")}),))
+
+
+def without_target() -> Section:
+    case = MANY_FLOWS
+    goals = NO_TARGET + (START_UP,)
+    return Section("With no target, on 1.5 Mbit/s", (
+        Row("many-1000", case.ours(1000), goals),
+        Row("subtcp-fq_codel", behind(case.ours(100), case.peer_queue("fq_codel")), goals),
+        Row("subtcp-noecn", case.scenario(case.bare_ared(), case.flows(100, "subtcp", ecn=False)),
+            goals)))
+
+
+def papers_settings() -> Section:
+    return Section("adapt feng and increase=bandwidth, as in the paper", tuple(
+        Row(f"paper-{n}", papers_pair(MANY_FLOWS, n), basic(0.1, 97, starved=math.inf))
+        for n in (25, 100)))
+
+
+def lossy(cc: str, loss_pct: float, time: float = 40, warmup: float = 10) -> Scenario:
+    flows = Flows(1, cc, 100, ecn=False, loss_pct=loss_pct)
+    return Scenario((Link(4 * MBIT, "bfifo limit 50000"),), (flows,), time, warmup)
+
+
+def other_senders() -> Section:
+    ecnab = SHALLOW.scenario(SHALLOW_RED, SHALLOW.flows(1, "ecnab"))
+    vegas = replace(ORDINARY.scenario(ORDINARY.peer_queue("bfifo"),
+                                      ORDINARY.flows(8, "vegas_afr", ecn=False)), time=12)
+    return Section("ecnab behind a shallow RED, lildh at 1 % random loss, 8 vegas_afr flows", (
+        Row("ecnab", ecnab, basic(link=97),
+            {cc: behind(ecnab, SHALLOW_RED, cc) for cc in ("reno", "cubic")},
+            (Ratio("Link use %", "reno", "link_pct", offset=10),)),
+        Row("lildh", lossy("lildh", 1), basic(link=85),
+            {cc: lossy(cc, 1) for cc in ("reno", "cubic", "bbr")},
+            (Ratio("Link use %", "reno", "link_pct", factor=3),)),
+        Row("vegas_afr", vegas, basic(),
+            {cc: behind(vegas, vegas.links[0].queue, cc) for cc in ("reno", "vegas")},
+            (Ratio("Queue ms", "reno", "queue_ms", factor=0.5, at_most=True),))))
+
+
+def mean_rates(result: Result, start: float, end: float) -> list[float]:
+    return list(map(statistics.fmean, series.flow_rates(result, start, end)))
+
+
+def newcomers_pct(result: Result) -> float:
+    rates = mean_rates(result, 60, 80)
+    return 100 * sum(rates[5:]) / sum(rates)
+
+
+def joining() -> Section:
+    case = Case(4 * MBIT, 100, 100_000, mss=1460, spread=1, time=80, warmup=15,
+                red_band=(15_000, 60_000), step=15_000)
+    five = case.flows(5, "lildh", ecn=False)
+    ours = replace(case.scenario(case.peer_queue("red"), five, replace(five, start=40)),
+                   steps=16, per_flow=True)
+    goals = (Goal("Jain of five", lambda r: series.jain(mean_rates(r, 15, 40)[:5]), low=0.95),
+             Goal("Newcomers' share %", newcomers_pct, 40, 60),
+             Goal("Jain of ten", lambda r: series.jain(mean_rates(r, 60, 80))),
+             Goal("Loss %", "loss_pct"), Goal("Link use %", "link_pct"))
+    return Section("Five lildh flows behind RED, and five more", (
+        Row("lildh-join", ours, goals, {"reno": behind(ours, ours.links[0].queue, "reno")}),))
+
+
+SECTIONS = (many_flows(), bare_queue(), sharing(), changes(), recovery(), without_target(),
+            papers_settings(), other_senders(), joining())

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Tables that read well both in a terminal and as Markdown."""
+from collections.abc import Iterable, Mapping, Sequence
+
+from session import Measure, Outcome
+
+Columns = Mapping[str, str | Measure]
+
+BASIC: Columns = {"Loss %": "loss_pct", "Link use %": "link_pct", "Queue ms": "queue_ms",
+                  "Jain": "jain", "Starved": "starved"}
+FULL: Columns = {"Loss %": "loss_pct", "Link use %": "link_pct",
+                 "Goodput Mbit/s": lambda result: float(result.report["goodput_bps"]) / 1e6,
+                 "Queue ms": "queue_ms", "99th pct ms": "queue_p99_ms", "Jain": "jain",
+                 "Starved": "starved", "Timeouts": "timeouts"}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], pad: bool = True) -> str:
+    cells = [list(header)] + [[str(cell) for cell in row] for row in rows]
+    widths = [max(3, *map(len, column)) if pad else 0 for column in zip(*cells)]
+    cells.insert(1, ["-" * max(3, width) for width in widths])
+    return "\n".join("| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths)) + " |"
+                     for row in cells)
+
+
+def outcome_table(title: str, outcomes: Mapping[str, Outcome], columns: Columns) -> str:
+    return table([title, *columns], ([label, *map(outcome.spread, columns.values())]
+                                     for label, outcome in outcomes.items()))

@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Turns a scenario into the shell script that a guest runs for it.
+
+    s0 ---- r0 ==link 0==> r1 ==link 1==> r2
+    s1 ----'       s2 ----'
+
+Senders that share a path, RTT and settings share a namespace. The whole RTT is
+a netem on their router's port, so it delays the ACKs. A flow's receiver lives
+in the router after its last link.
+"""
+import shlex
+from dataclasses import dataclass
+
+from scenario import Flows, Scenario
+
+# Keeps its own time, so it needs no htb above it.
+SELF_SHAPED = "lab_atm"
+
+
+@dataclass(frozen=True)
+class Host:
+    router: int
+    rtt_ms: float
+    ecn: bool
+    loss_pct: float
+
+
+def host_of(flows: Flows) -> Host:
+    return Host(flows.first_link, flows.rtt_ms, flows.ecn, flows.loss_pct)
+
+
+def hosts_of(scenario: Scenario) -> list[Host]:
+    return list(dict.fromkeys(host_of(flows) for flows in scenario.flows))
+
+
+class Network:
+    """Each namespace's commands for ip and tc, so that each tool starts once there."""
+
+    def __init__(self, mtu: int) -> None:
+        self.mtu = mtu
+        self.ip: dict[str, list[str]] = {}
+        self.tc: dict[str, list[str]] = {}
+
+    def join(self, subnet: str, near: tuple[str, str], far: tuple[str, str]) -> None:
+        """A veth pair, made in `near`. Neighbours are fixed, as a full queue would lose ARP."""
+        self.ip.setdefault(near[0], []).append(
+            f"link add {near[1]} type veth peer name {far[1]} netns {far[0]}")
+        for (namespace, device), me, other in (near, 1, 2), (far, 2, 1):
+            self.ip.setdefault(namespace, []).extend([
+                f"link set {device} address 02:00:00:00:00:0{me} mtu {self.mtu} "
+                "addrgenmode none",
+                f"link set {device} up",
+                f"address add {subnet}.{me}/24 dev {device}",
+                f"neighbour add {subnet}.{other} lladdr 02:00:00:00:00:0{other} dev {device}"])
+
+
+def htb_class(verb: str, rate: int) -> str:
+    return f"class {verb} dev out parent 1: classid 1:1 htb rate {rate}bit quantum 1514"
+
+
+def build_network(scenario: Scenario) -> Network:
+    net = Network(max(1500, scenario.mss + 40))
+    hosts = hosts_of(scenario)
+    for i, link in enumerate(scenario.links):
+        net.join(f"10.0.{i}", (f"r{i}", "out"), (f"r{i + 1}", "in"))
+        net.ip[f"r{i}"].append(f"route add 10.0.0.0/16 via 10.0.{i}.2")
+        net.ip[f"r{i + 1}"].append(f"route add default via 10.0.{i}.1")
+        if link.queue == SELF_SHAPED:
+            net.tc[f"r{i}"] = [f"qdisc add dev out root handle 10: {link.queue}"]
+        else:
+            net.tc[f"r{i}"] = ["qdisc add dev out root handle 1: htb default 1",
+                               htb_class("add", link.rate),
+                               f"qdisc add dev out parent 1:1 handle 10: {link.queue}"]
+    for i, host in enumerate(hosts):
+        router, sender = f"r{host.router}", f"s{i}"
+        net.join(f"10.1.{i}", (router, sender), (sender, "eth0"))
+        net.ip[sender].append(f"route add default via 10.1.{i}.1")
+        if not scenario.offloads:
+            net.ip[sender].append("link set eth0 gso_max_segs 1")
+        net.tc[router].append(
+            f"qdisc add dev {sender} root netem delay {host.rtt_ms:g}ms limit 1000000")
+        if host.loss_pct:
+            net.tc[sender] = [f"qdisc add dev eth0 root netem loss {host.loss_pct:g}%"]
+    return net
+
+
+def sysctls(scenario: Scenario) -> dict[str, list[str]]:
+    values = {f"r{i}": ["ip_forward=1"] for i in range(len(scenario.links))}
+    for i, host in enumerate(hosts_of(scenario)):
+        values[f"s{i}"] = [f"tcp_ecn={int(host.ecn)}", *scenario.sysctls]
+    return values
+
+
+def group_argument(scenario: Scenario, flows: Flows) -> str:
+    values = {
+        "n": flows.n, "cc": flows.cc or None, "type": flows.kind, "name": flows.name or None,
+        "mss": scenario.mss, "start": flows.start, "spread": flows.spread, "stop": flows.stop,
+        "size": flows.size, "shape": flows.shape, "gap": flows.gap, "rate": flows.rate,
+        "from": f"s{hosts_of(scenario).index(host_of(flows))}",
+        "to": f"r{flows.last_link + 1}", "addr": f"10.0.{flows.last_link}.2",
+    }
+    return ",".join(f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
+                    for key, value in values.items() if value is not None)
+
+
+def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
+    words = ["selftests/bin/flowgen", "--seed", str(seed), "--time", f"{scenario.time:g}",
+             "--warmup", f"{scenario.warmup:g}", "--samples", str(scenario.samples),
+             "--interval", f"{scenario.time / scenario.steps:g}"]
+    if scenario.per_flow:
+        words.append("--per-flow")
+    for i, link in enumerate(scenario.links):
+        words += ["--queue", f"r{i},out,10:,{link.rate}"]
+    for when, rate in scenario.rate_changes:
+        words += ["--at", f"{when:g},tc -n r0 {htb_class('change', rate)}"]
+    if scenario.timed:
+        words += ["--at", f"{scenario.warmup:g},echo 1 >/sys/kernel/tracing/tracing_on"]
+    return words + [group_argument(scenario, flows) for flows in scenario.flows]
+
+
+def batch(command: str, lines: list[str]) -> str:
+    return f"{command} -batch - <<<" + shlex.quote("\n".join(lines))
+
+
+def script(scenario: Scenario, seed: int) -> str:
+    """It prints flowgen's report. The functions that it calls are in guest.sh."""
+    net = build_network(scenario)
+    lines = [shlex.join(["set_param", *param.replace(".", "=", 1).split("=", 2)])
+             for param in scenario.params]
+    lines.append(batch("ip", [f"netns add {namespace}" for namespace in net.ip]))
+    lines += [batch(f"ip -n {namespace}", commands) for namespace, commands in net.ip.items()]
+    lines += [batch(f"tc -n {namespace}", commands) for namespace, commands in net.tc.items()]
+    lines += [shlex.join(["set_sysctls", namespace, *values])
+              for namespace, values in sysctls(scenario).items()]
+    if scenario.timed:
+        lines.append(shlex.join(["timing_start", *scenario.timed]))
+    lines.append(shlex.join(flowgen_command(scenario, seed)))
+    if scenario.timed:
+        lines.append("timing_report")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-2.0
+
+.PHONY: demo lab bench
+
+demo: ## Set up, and show 100 flows on a congested link, before and after
+	@scripts/deps demo
+	@lab/ared-lab demo --again
+
+bench: ## Print the scorecard, or only the rows in ROWS
+	@scripts/deps test-lab
+	@lab/ared-lab bench $(foreach row,$(ROWS),'$(row)')

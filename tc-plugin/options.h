@@ -32,7 +32,7 @@ extern const struct parameter ared_parameters[];
 extern const struct alias ared_aliases[];
 
 #define for_each_parameter(p) \
-	for (const struct parameter *p = ared_parameters; p->name; p++)
+	for (const struct parameter *(p) = ared_parameters; (p)->name; (p)++)
 
 /* The contents of one netlink message. The masks hold TC_ARED_BIT()s. */
 struct settings {

@@ -79,14 +79,13 @@ static void settings_as_json(struct json_writer *json, const struct settings *s)
 	jsonw_end_array(json);
 }
 
+/* Another module may derive a value that the parser would refuse, such as 0 for
+ * what it has not measured yet.
+ */
 static bool can_be_typed_back(const struct settings *s, const struct parameter *p)
 {
 	__u64 value = s->value[p->attr];
 
-	/* A wq beside burst would take its place. */
-	if (p->attr == TCA_ARED_WQ && is_present(s, TCA_ARED_BURST) && !is_derived(s, p->attr))
-		return false;
-	/* Such as a bandwidth of 0, which has not been measured yet. */
 	return !is_derived(s, p->attr) || (value >= p->lo && value <= p->hi);
 }
 

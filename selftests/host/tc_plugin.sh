@@ -1,0 +1,142 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The plugin inside the real tc, with no module: typing mistakes, and the answers
+# of modules that are older or newer than it.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/../lib.sh"
+
+# mistake REGEX WORD...: with no device named, nothing could reach the kernel's qdiscs.
+mistake()
+{
+	check_refused "^ared: $1" tc qdisc add ared "${@:2}"
+}
+
+test_malformed_numbers()
+{
+	mistake 'max_p "0,02" has a comma' max_p 0,02
+	mistake 'limit "1,000,000" has a comma' limit 1,000,000
+	mistake 'probability "high" is not a fraction' probability high
+	mistake 'limit "1000p" has an unknown unit; expected a size in bytes' limit 1000p
+	mistake 'target "5kb" has an unknown unit; expected a time' target 5kb
+	mistake 'bandwidth "10m" has an unknown unit; expected a rate' bandwidth 10m
+	mistake 'burst "2.5" is not a whole number' burst 2.5
+	mistake 'min "0.2" is not a size' min 0.2
+	for text in nan inf 0x10 1.2.3 . - ' 1' '1 ' 1_000 １; do
+		mistake "alpha \"$text\" is not a factor" alpha "$text"
+	done
+}
+
+test_values_out_of_range()
+{
+	for text in 0 -1 2147483648 2g 4294967297 18446744073709551617 17179869185g 1e999; do
+		mistake "limit \"$text\" is out of range: 1b to 2147483647b" limit "$text"
+	done
+	mistake 'min "-1" is out of range: 0b to' min -1
+	mistake 'max_p "2" is out of range: 0.000000001 to 1$' max_p 2
+	mistake 'max_p "1e-12" is out of range' max_p 1e-12
+	mistake 'max_p "4.3" is out of range' max_p 4.3
+	mistake 'wq "0" is out of range: 0.0000001 to 1$' wq 0
+	mistake 'beta "0.5" is out of range: 1 to 100$' beta 0.5
+	mistake 'target "4295s" is out of range: 1us to 10s$' target 4295s
+	mistake 'bandwidth "10" is out of range: 1Kbit to 10Tbit$' bandwidth 10
+	mistake 'avpkt "65537" is out of range: 1b to 64Kb$' avpkt 65537
+	mistake 'burst "0" is out of range: 1 to 10000000$' burst 0
+}
+
+test_thresholds_out_of_order()
+{
+	mistake 'min \(2048 bytes\) is above max \(2000 bytes\)' min 2k max 2000
+	mistake 'max .* is above limit' max 2k limit 1k
+	mistake 'min .* is above limit' limit 1k min 2k
+}
+
+test_missing_values()
+{
+	for word in limit min max target adapt max_p probability alpha beta wq bandwidth avpkt \
+		burst auto; do
+		mistake "$word needs a value" "$word"
+	done
+	mistake 'min needs a value' min max 3000
+	mistake 'min needs a value' min '' max 3000
+}
+
+test_unknown_words()
+{
+	mistake 'unknown option "maxp": did you mean "max_p"' maxp 0.1
+	mistake 'unknown option "limti": did you mean "limit"' limti 1k
+	mistake 'unknown option "ECN": did you mean "ecn"' ECN
+	mistake 'unknown option "--gentle": did you mean "gentle"' --gentle
+	mistake 'unknown option "kb": a unit follows its number with no space' limit 10 kb
+	mistake 'unknown option "min=5": put a space' min=5
+	mistake 'unknown option "flows".*Usage' flows 1024
+	mistake '"handle" belongs before "ared"' handle 1:
+	mistake '.*"qevent" is not supported' qevent early_drop block 10
+	mistake 'adapt "yes" is not one of: auto feng floyd off' adapt yes
+	mistake '"target" cannot be auto; these can: limit' target auto
+	mistake '"" cannot be auto' auto min,
+}
+
+# le BYTES VALUE, and attr TYPE DATA: netlink, as escapes for printf.
+le()
+{
+	local i
+
+	for ((i = 0; i < $1; i++)); do
+		printf '\\x%02x' $(($2 >> 8 * i & 255))
+	done
+}
+
+attr()
+{
+	local size=$((${#2} / 4))
+
+	echo "$(le 2 $((size + 4)))$(le 2 "$1")$2$(le $((-size & 3)) 0)"
+}
+
+# shown OPTIONS [STATISTICS]: what tc prints for a qdisc that the kernel describes so.
+shown()
+{
+	local RTM_NEWQDISC=36 KIND=1 OPTIONS=2 XSTATS=4 body
+
+	body=$(le 8 0)$(le 4 0x10000)$(le 4 -1)$(le 4 1)$(attr "$KIND" '\x61\x72\x65\x64\x00')
+	body+=$(attr "$OPTIONS" "$1")${2:+$(attr "$XSTATS" "$2")}
+	printf %b "$(le 4 $((16 + ${#body} / 4)))$(le 4 "$RTM_NEWQDISC")$(le 8 0)$body" >"$tmp/message"
+	tc -s monitor file "$tmp/message" | sed '1s/.* root //' | xargs
+}
+
+test_older_module()
+{
+	check_eq "two options" "$(shown "$(attr 2 "$(le 4 1025)")$(attr 11 "$(le 4 0)")")" \
+		'limit 1025b noecn'
+	check_eq "statistics that end within the third" "$(shown '' "$(le 8 7)$(le 8 8)$(le 4 9)")" \
+		'early_marks 7 forced_marks 8'
+}
+
+test_newer_module()
+{
+	local options statistics='' want i
+
+	options=$(attr 99 "$(le 4 1)")$(attr 3 "$(le 4 2048)")$(attr 6 "$(le 4 9)")
+	options+=$(attr 18 "$(le 4 $((1 << 3 | 1 << 30)))")
+	check_eq "an unknown option, rule and auto bit" "$(shown "$options")" \
+		'min 2Kb adapt unknown(9) auto min'
+
+	for i in 1 2 3 4 5 $((1 << 40)) 125000; do
+		statistics+=$(le 8 "$i")
+	done
+	statistics+=$(le 4 999)$(le 4 20000000)$(le 8 77)
+	want='avg_queue 999b cur_max_p 0.02 drain_rate 1Mbit early_marks 1 forced_marks 2'
+	want+=" spared $((1 << 40)) early_drops 3 forced_drops 4 overflow_drops 5"
+	check_eq "one more statistic" "$(shown '' "$statistics")" "$want"
+}
+
+test_attributes_of_another_size_are_left_out()
+{
+	local options
+
+	options=$(attr 2 "$(le 8 $((1 << 32 | 5)))")$(attr 3 "$(le 2 5)")$(attr 15 "$(le 4 500)")
+	check_eq "the options" "$(shown "$options$(attr 4 "$(le 4 6)")")" 'max 6b'
+}
+
+run_tests "$@"

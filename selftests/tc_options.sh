@@ -1,0 +1,247 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Options on their way from tc to the kernel and back, and what the kernel refuses.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+# OPTIONS | what the JSON must then hold
+VALID=(
+	' | "adapt":"auto" "alpha":3, "beta":2, "ecn":true "gentle":true "harddrop":false'
+	'limit 96000 min 20000 max 80000 max_p 0.02 alpha 3 beta 2 |
+		"limit":96000, "min":20000, "max":80000, "max_p":0.02, "adapt":"feng"'
+	'beta 1.000001 | "beta":1.000001, "adapt":"feng"'
+	'alpha 99.999999 adapt off | "alpha":99.999999, "adapt":"off"'
+	'limit 2147483647 min 0 max 1048577 | "limit":2147483647, "min":0, "max":1048577,'
+	'limit 1.5m min 8kbit max 64KiB | "limit":1572864, "min":1024, "max":65536,'
+	'target 1.001ms wq 0.0000001 | "target":1001, "wq":0.0000001,'
+	'target 10s adapt off max_p 0.123456789 | "target":10000000, "max_p":0.123456789,'
+	'adapt feng max_p 1e-9 wq 25% | "max_p":0.000000001, "wq":0.25,'
+	'bandwidth 10tbit avpkt 64k | "bandwidth":1250000000000, "avpkt":65536,'
+	'bandwidth 1000008bit | "bandwidth":125001,'
+	'bandwidth 2MBps | "bandwidth":2000000,'
+	'noecn nogentle harddrop | "ecn":false "gentle":false "harddrop":true'
+	'adapt off gentle nodrop | "gentle":true "nodrop":true'
+	'min 5000 min auto max auto max 9000 | "max":9000, ["limit","min","max_p",'
+)
+
+# What people give to red, including sets that red itself refuses.
+FROM_RED=(
+	'limit 500000 min 40000 max 120000 avpkt 1000 burst 70 ecn adaptive bandwidth 20Mbit |
+		"limit":500000, "min":40000, "max":120000, "avpkt":1000, "burst":70,
+		"adapt":"floyd" "bandwidth":2500000,'
+	'ecn harddrop limit 2M avpkt 1500 min 200K max 600K |
+		"limit":2097152, "min":204800, "max":614400, "harddrop":true'
+	'ecn nodrop limit 2M avpkt 1500 min 200K max 600K | "nodrop":true "ecn":true'
+	'limit 900000 min 20000 max 25000 avpkt 1500 burst 20 bandwidth 5.000000mbit probability 1 |
+		"max_p":1, "bandwidth":625000,'
+	'limit 200000 min 45000 max 45001 avpkt 1500 burst 31 probability 1.0 bandwidth 1000Mbit |
+		"min":45000, "max":45001, "max_p":1,'
+	'limit 200000 min 45000 max 45000 avpkt 1500 burst 31 probability 1.0 |
+		"min":45000, "max":45000, "max_p":1,'
+	'limit 80KB min 20KB max 60KB burst 30 avpkt 1000 probability 0.3 |
+		"limit":81920, "min":20480, "max":61440, "max_p":0.3,'
+	'limit 9000 avpkt 1500 | "limit":9000,'
+	'limit 900000 min 50000 max 90000 avpkt 1000 burst 10 | "burst":10,'
+	'limit 200000000 avpkt 1500 | "limit":200000000,'
+	'limit 2M bandwidth 400gbit | "bandwidth":50000000000,'
+)
+
+# make_devices N: dummies d0, d1 and so on, in $ns.
+make_devices()
+{
+	local i commands=''
+
+	need_module dummy sch_ared
+	ns_add ns
+	for ((i = 0; i < $1; i++)); do
+		commands+="link add d$i type dummy"$'\n'
+	done
+	ip -n "$ns" -batch - <<<"$commands"
+}
+
+# Runs lines of tc, which must succeed in silence.
+silently()
+{
+	local output
+
+	output=$(printf '%s\n' "$@" | tc -n "$ns" -batch - 2>&1) || fail "$output"
+	check_eq "tc's output" "$output" ''
+}
+
+# Sets $text[i] and $json[i] to the options of device d<i>, for N devices.
+read_options()
+{
+	local i commands=''
+
+	for ((i = 0; i < $1; i++)); do
+		commands+="qdisc show dev d$i"$'\n'
+	done
+	mapfile -t text < <(tc -n "$ns" -batch - <<<"$commands")
+	mapfile -t json < <(tc -n "$ns" -j -batch - <<<"$commands")
+	text=("${text[@]#* refcnt ? }")
+	json=("${json[@]#*\"options\":}")
+	check_eq "the number of qdiscs" "${#text[@]} ${#json[@]}" "$1 $1"
+}
+
+check_sets()
+{
+	local sets=("$@") i want commands=() first
+
+	make_devices $#
+	for i in "${!sets[@]}"; do
+		commands+=("qdisc add dev d$i root ared ${sets[i]%|*}")
+	done
+	silently "${commands[@]}"
+	read_options $#
+	set -f
+	for i in "${!sets[@]}"; do
+		for want in ${sets[i]#*|}; do
+			[[ ${json[i]} == *"$want"* ]] || fail "no $want for ${sets[i]%|*}: ${json[i]}"
+		done
+	done
+
+	# Typed back into a new qdisc, and over one that differs in every way.
+	first=("${json[@]}")
+	for before in '' 'limit 7m min 6m max 6m target 1s max_p 0.7 alpha 7 beta 7 burst 7 avpkt 7
+		bandwidth 7gbit harddrop nodrop gentle'; do
+		commands=()
+		for i in "${!sets[@]}"; do
+			commands+=("qdisc del dev d$i root")
+			[[ -z $before ]] || commands+=("qdisc add dev d$i root ared ${before//$'\n'/}")
+			commands+=("qdisc replace dev d$i root ared ${text[i]}")
+		done
+		silently "${commands[@]}"
+		read_options $#
+		for i in "${!sets[@]}"; do
+			check_eq "'${text[i]}' typed back" "${json[i]}" "${first[i]}"
+		done
+	done
+}
+
+test_values_are_exact_and_can_be_typed_back()
+{
+	check_sets "${VALID[@]}"
+}
+
+test_options_of_red_work_in_silence()
+{
+	check_sets "${FROM_RED[@]}"
+}
+
+test_change_alters_only_what_it_names()
+{
+	local all='limit 90000 min 10000 max 40000 adapt off max_p 0.1 wq 0.01 avpkt 900'
+	local changes=(
+		'limit 91000|"limit":90000|"limit":91000' 'min 0|"min":10000|"min":0'
+		'max 41000|"max":40000|"max":41000' 'max_p 0.5|"max_p":0.1|"max_p":0.5'
+		'adaptive|"off"|"floyd"' 'wq 1|"wq":0.01|"wq":1' 'avpkt 1|"avpkt":900|"avpkt":1'
+		'bandwidth 16kbit|"bandwidth":1000|"bandwidth":2000'
+		'nogentle|"gentle":true|"gentle":false' 'noharddrop|"harddrop":true|"harddrop":false'
+		'drop|"nodrop":true|"nodrop":false' 'nonodrop|"nodrop":true|"nodrop":false' '||'
+	)
+	local n=${#changes[@]} i commands=() words old new
+
+	make_devices $((n + 1))
+	for ((i = 0; i <= n; i++)); do
+		commands+=("qdisc add dev d$i root ared $all bandwidth 8kbit gentle harddrop nodrop")
+		((i == n)) || commands+=("qdisc change dev d$i root ared ${changes[i]%%|*}")
+	done
+	silently "${commands[@]}"
+	read_options $((n + 1))
+	for ((i = 0; i < n; i++)); do
+		IFS='|' read -r words old new <<<"${changes[i]}"
+		check_match "the qdisc before '$words'" "${json[n]}" ".*$old"
+		check_eq "the qdisc after '$words'" "${json[i]}" "${json[n]/"$old"/"$new"}"
+	done
+}
+
+test_auto_hands_values_back()
+{
+	make_devices 2
+	silently 'qdisc add dev d0 root ared' \
+		'qdisc add dev d1 root ared limit 1m min 1k max 2k max_p 1 burst 9 nogentle avpkt 9' \
+		'qdisc change dev d1 root ared bandwidth 1mbit' \
+		'qdisc change dev d1 root ared limit auto auto min,max,max_p,wq,gentle,bandwidth,avpkt'
+	read_options 2
+	check_eq "the qdisc" "${json[1]}" "${json[0]}"
+}
+
+test_statistics_agree_in_text_and_json()
+{
+	local text json key pattern
+
+	dumbbell 2mbit 10 ared limit 30000 min 3000 max 9000 adapt off max_p 0.25
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 2 n=8,cc=reno >/dev/null
+	# Until the last packet has gone.
+	sleep 1
+	text=$(tc -n "$rtr" -s qdisc show dev to_rcv handle 10:)
+	json=$(tc -n "$rtr" -s -j qdisc show dev to_rcv handle 10:)
+	for key in cur_max_p {early,forced}_{marks,drops} overflow_drops spared; do
+		pattern=" $key $(json_get "$json" "$key")([^0-9]|$)"
+		check_match "the text" "$text" "$pattern"
+	done
+	check_eq cur_max_p "$(json_get "$json" cur_max_p)" 0.25
+	check_range early_marks "$(json_get "$json" early_marks)" 1 1000
+	check_range avg_queue "$(json_get "$json" avg_queue)" 0 30000
+	check_range drain_rate "$(json_get "$json" drain_rate)" 200000 300000
+	text=$(tc -n "$rtr" -oneline -s qdisc show dev to_rcv handle 10:)
+	check_match "the text under -oneline" "$text" $'^[^\n]* overflow_drops [^\n]*$'
+}
+
+# TYPE:BYTES:VALUE, which the plugin would never send | the kernel's answer
+OUT_OF_RANGE=(
+	'2:4:0|limit .* 1 to 2147483647' '2:4:2147483648|limit .* 1 to 2147483647'
+	'3:4:2147483648|min .* 0 to 2147483647'
+	'4:4:0|max .* 1 to 2147483647' '4:4:4294967295|max .* 1 to 2147483647'
+	'5:4:0|target .* 1us to 10s' '5:4:10000001|target .* 1us to 10s'
+	'6:4:4|adapt .* auto, feng, floyd or off'
+	'7:4:0|max_p .* 0.000000001 to 1' '7:4:1000000001|max_p .* to 1'
+	'8:4:999999|alpha .* 1 to 100' '8:4:100000001|alpha .* 1 to 100'
+	'9:4:0|beta .* 1 to 100' '9:4:100000001|beta .* 1 to 100'
+	'10:4:99|wq .* 0.0000001 to 1' '10:4:1000000001|wq .* to 1'
+	'11:4:2|ecn .* 0 or 1' '12:4:2|gentle .* 0 or 1'
+	'13:4:2|harddrop .* 0 or 1' '14:4:2|nodrop .* 0 or 1'
+	'15:8:124|bandwidth .* 1kbit to 10Tbit' '15:8:1250000000001|bandwidth .* to 10Tbit'
+	'16:4:0|avpkt .* 1 to 65536' '16:4:65537|avpkt .* 1 to 65536'
+	'17:4:0|burst .* 1 to 10000000' '17:4:10000001|burst .* 1 to 10000000'
+	'18:4:32|auto .* cannot be derived'
+	'2:2:1|[Aa]ttribute' '15:4:1000|[Aa]ttribute' '999:4:1|Unknown attribute'
+)
+
+test_kernel_names_the_parameter_and_its_range()
+{
+	local request answers i before
+
+	make_devices 2
+	silently 'qdisc add dev d1 root ared'
+	before=$(tc -n "$ns" -j qdisc show)
+	for request in 'add d0' 'change d1'; do
+		# shellcheck disable=SC2086
+		mapfile -t answers < <(in_ns "$ns" "$bin/rawqdisc" $request "${OUT_OF_RANGE[@]%|*}")
+		for i in "${!OUT_OF_RANGE[@]}"; do
+			check_match "$request ${OUT_OF_RANGE[i]%|*}" "${answers[i]}" "${OUT_OF_RANGE[i]#*|}"
+		done
+	done
+	check_eq "the qdiscs" "$(tc -n "$ns" -j qdisc show)" "$before"
+	check_eq "a good value" "$(in_ns "$ns" "$bin/rawqdisc" change d1 2:4:5000)" ok
+}
+
+test_refused_change_changes_nothing()
+{
+	local change=(tc -n '' qdisc change dev d0 root ared max_p 0.9 alpha 9 harddrop) before
+
+	make_devices 1
+	change[2]=$ns
+	silently 'qdisc add dev d0 root ared limit 90000 min 10000 max 40000 nodrop'
+	before=$(tc -n "$ns" -s -j qdisc show)
+	check_refused 'min .*above max' "${change[@]}" min 40001
+	check_refused 'min .*above max' "${change[@]}" max 9999
+	check_refused 'max .*above limit' "${change[@]}" limit 39999
+	check_refused 'min .*above limit' "${change[@]}" max auto limit 9999
+	check_refused 'nodrop needs ecn' "${change[@]}" noecn
+	check_refused 'has a comma' "${change[@]}" wq 0,5
+	check_eq "the qdisc" "$(tc -n "$ns" -s -j qdisc show)" "$before"
+}
+
+run_tests "$@"

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "report.h"
+
+#define JSON_FORMAT	1
+#define INDENT		9
+#define WIDTH		80
+
+static const char *const severity_names[] = { "ok", "note", "warning", "error" };
+
+static struct finding {
+	enum severity severity;
+	const char *id, *fix;
+	char *message;
+} *findings;
+static size_t count;
+
+void report(enum severity severity, const char *id, const char *fix, const char *format, ...)
+{
+	struct finding finding = { .severity = severity, .id = id, .fix = fix };
+	va_list args;
+
+	va_start(args, format);
+	if (vasprintf(&finding.message, format, args) < 0)
+		die("out of memory");
+	va_end(args);
+	findings = resize(findings, (count + 1) * sizeof(*findings));
+	findings[count++] = finding;
+}
+
+/* The length of the UTF-8 character at s, or 0: names and logs may hold any bytes. */
+static int utf8_length(const unsigned char *s)
+{
+	int len = *s > 0xf4 ? 0 : *s >= 0xf0 ? 4 : *s >= 0xe0 ? 3 : *s >= 0xc2 ? 2 : *s < 0x80;
+
+	for (int i = 1; i < len; i++)
+		if ((s[i] & 0xc0) != 0x80)
+			return 0;
+	return len;
+}
+
+void print_json_string(const char *text)
+{
+	int len;
+
+	putchar('"');
+	for (const unsigned char *s = (const void *)text; *s; s += len ?: 1) {
+		len = utf8_length(s);
+		if (!len || *s < ' ')
+			printf("\\u%04x", *s);
+		else if (*s == '"' || *s == '\\')
+			printf("\\%c", *s);
+		else
+			fwrite(s, 1, len, stdout);
+	}
+	putchar('"');
+}
+
+static void print_json(enum severity worst)
+{
+	printf("{\"format\":%d,\"version\":\"%s\",\"status\":\"%s\",\"findings\":[",
+	       JSON_FORMAT, ARED_VERSION, severity_names[worst]);
+	for (size_t i = 0; i < count; i++) {
+		printf("%s\n{\"id\":\"%s\",\"severity\":\"%s\",\"message\":", i ? "," : "",
+		       findings[i].id, severity_names[findings[i].severity]);
+		print_json_string(findings[i].message);
+		fputs(",\"fix\":", stdout);
+		if (findings[i].fix)
+			print_json_string(findings[i].fix);
+		else
+			fputs("null", stdout);
+		putchar('}');
+	}
+	puts("\n]}");
+}
+
+static void print_wrapped(const char *text)
+{
+	int column = INDENT;
+
+	while (*text) {
+		int len = strcspn(text, " ");
+
+		if (column > INDENT && column + 1 + len > WIDTH) {
+			printf("\n%*s", INDENT, "");
+			column = INDENT;
+		}
+		column += printf("%s%.*s", column > INDENT ? " " : "", len, text);
+		text += len + strspn(text + len, " ");
+	}
+	putchar('\n');
+}
+
+static void print_text(void)
+{
+	for (size_t i = 0; i < count; i++) {
+		printf("%-*s", INDENT, severity_names[findings[i].severity]);
+		print_wrapped(findings[i].message);
+		if (findings[i].fix)
+			printf("%*s  %s\n", INDENT, "", findings[i].fix);
+	}
+}
+
+enum exit_code print_report(bool json)
+{
+	enum severity worst = OK;
+
+	for (size_t i = 0; i < count; i++)
+		if (findings[i].severity > NOTE && findings[i].severity > worst)
+			worst = findings[i].severity;
+	if (json)
+		print_json(worst);
+	else
+		print_text();
+	return worst == ERROR ? EXIT_ERROR : worst == WARNING ? EXIT_WARNING : EXIT_FINE;
+}

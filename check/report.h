@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Findings, gathered and then printed as text or JSON. */
+#ifndef CHECK_REPORT_H
+#define CHECK_REPORT_H
+
+#include "util.h"
+
+enum severity { OK, NOTE, WARNING, ERROR };
+
+/* id is for scripts, and is listed in ared-check(8). fix is a shell command, or
+ * NULL where there is nothing to mend.
+ */
+PRINTF(4, 5)
+void report(enum severity severity, const char *id, const char *fix, const char *format, ...);
+
+enum exit_code print_report(bool json);
+void print_json_string(const char *text);
+
+#endif

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <sys/wait.h>
+
+#include "util.h"
+
+void die(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	fputs("ared-check: ", stderr);
+	vfprintf(stderr, format, args);
+	fputc('\n', stderr);
+	va_end(args);
+	exit(EXIT_UNKNOWN);
+}
+
+char *str(const char *format, ...)
+{
+	va_list args;
+	char *text;
+
+	va_start(args, format);
+	if (vasprintf(&text, format, args) < 0)
+		die("out of memory");
+	va_end(args);
+	return text;
+}
+
+void *resize(void *memory, size_t size)
+{
+	memory = realloc(memory, size);
+	if (!memory)
+		die("out of memory");
+	return memory;
+}
+
+char *append(const char *list, const char *separator, const char *item)
+{
+	return list ? str("%s%s%s", list, separator, item) : str("%s", item);
+}
+
+const char *quoted(const char *word)
+{
+	const char *text = "", *end = word;
+
+	while (isalnum((unsigned char)*end) || (*end && strchr("_-+./:@", *end)))
+		end++;
+	if (*word && !*end)
+		return word;
+	for (; *word; word++)
+		text = *word == '\'' ? str("%s'\\''", text) : str("%s%c", text, *word);
+	return str("'%s'", text);
+}
+
+bool exists(const char *path)
+{
+	return !access(path, F_OK);
+}
+
+static char *read_all(int fd, size_t *size)
+{
+	size_t len = 0, room = 0;
+	char *text = NULL;
+	ssize_t got;
+
+	do {
+		if (len == room) {
+			room = 2 * room + 256;
+			text = resize(text, room + 1);
+		}
+		got = read(fd, text + len, room - len);
+		if (got > 0)
+			len += got;
+	} while (got > 0);
+	close(fd);
+	if (got < 0) {
+		free(text);
+		return NULL;
+	}
+	text[len] = '\0';
+	if (size)
+		*size = len;
+	return text;
+}
+
+char *read_file(const char *path, size_t *size)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+
+	return fd < 0 ? NULL : read_all(fd, size);
+}
+
+char *read_line(const char *path)
+{
+	char *text = read_file(path, NULL);
+
+	if (text)
+		text[strcspn(text, "\n")] = '\0';
+	return text;
+}
+
+long read_number(const char *path, long fallback)
+{
+	const char *text = read_line(path);
+
+	return text && *text ? strtol(text, NULL, 10) : fallback;
+}
+
+char *line_after(const char *text, const char *prefix)
+{
+	while (strncmp(text, prefix, strlen(prefix))) {
+		text = strchr(text, '\n');
+		if (!text++)
+			return NULL;
+	}
+	text += strlen(prefix);
+	text += strspn(text, " \t");
+	return str("%.*s", (int)strcspn(text, "\n"), text);
+}
+
+char *find_program(const char *name)
+{
+	char *dirs = str("%s:/usr/sbin:/sbin", getenv("PATH") ?: "/usr/bin:/bin");
+
+	for (char *dir = strtok(dirs, ":"); dir; dir = strtok(NULL, ":")) {
+		char *path = str("%s/%s", dir, name);
+
+		if (!access(path, X_OK))
+			return path;
+	}
+	return NULL;
+}
+
+char *output_of(const char *const argv[])
+{
+	int ends[2];
+	char *text;
+	pid_t pid;
+
+	pid = pipe2(ends, O_CLOEXEC) ? -1 : fork();
+	if (pid < 0)
+		die("cannot run %s: %s", argv[0], strerror(errno));
+	if (!pid) {
+		dup2(ends[1], STDOUT_FILENO);
+		dup2(ends[1], STDERR_FILENO);
+		execv(argv[0], (char **)argv);
+		perror(argv[0]);
+		_exit(127);
+	}
+	close(ends[1]);
+	text = read_all(ends[0], NULL);
+	waitpid(pid, NULL, 0);
+	return text ?: str("%s", "");
+}
+
+char *install_command(const char *debian, const char *fedora, const char *arch)
+{
+	if (find_program("apt-get"))
+		return str("apt-get install %s", debian);
+	if (find_program("dnf"))
+		return str("dnf install %s", fedora);
+	if (find_program("pacman"))
+		return str("pacman -S %s", arch);
+	return str("# install what Debian calls %s", debian);
+}

@@ -1,0 +1,156 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# What has to be said in more than one place says the same in each.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/../lib.sh"
+
+cd "$root" || exit
+
+# The words of standard input, as a sorted set.
+words()
+{
+	grep -oE '[a-z][a-z_-]*' | sort -u | xargs
+}
+
+# section PAGE NAME
+section()
+{
+	sed -n "/^\.Sh $2\$/,/^\.Sh /p" "man/$1"
+}
+
+# The words that follow Cm in the lines of standard input.
+man_keywords()
+{
+	sed -n 's/ Ar .*//; s/^\.\(It\|Op\) Cm //p' | sed 's/Cm //g' | words
+}
+
+# complete_line WORD...: what bash offers for the last word.
+complete_line()
+{
+	bash -c 'source /usr/share/bash-completion/bash_completion
+		source completion/tc-ared
+		source completion/ared-check
+		COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMP_LINE=$* COMP_POINT=${#COMP_LINE}
+		function=$(complete -p "$1" | cut -d" " -f3)
+		"$function" "$1" "${@: -1}" "${@: -2:1}"
+		printf "%s\n" "${COMPREPLY[@]}" | sort | xargs' - "$@"
+}
+
+test_options_of_the_qdisc()
+{
+	local table word answer
+
+	table=$({ grep -v '^#' tc-plugin/options.c | grep -o '"[a-z_]*"'; } | words)
+	check_eq "the help" "$({ tc qdisc add ared help 2>&1 || :; } | grep -o '\[.*' | words)" "$table"
+	check_eq "the synopsis" "$(section tc-ared.8 SYNOPSIS | man_keywords)" "$table"
+	check_eq "the man page's options" "$(section tc-ared.8 OPTIONS | man_keywords)" "$table"
+	check_eq "the completion" "$({ complete_line tc qdisc add ared ''
+		complete_line tc qdisc add ared adapt ''; } | sed 's/help//' | words)" "$table"
+
+	# The last word is unknown, so that no request is ever sent.
+	for word in $table; do
+		[[ ! $word =~ ^(feng|floyd|off)$ ]] || word="adapt $word"
+		# shellcheck disable=SC2086
+		answer=$(tc qdisc add ared $word ZZZ 2>&1 || :)
+		check_match "the answer to $word" "${answer%%$'\n'*}" '"ZZZ"'
+	done
+}
+
+test_ranges_of_the_qdisc()
+{
+	local line name count=0
+
+	while read -r line; do
+		[[ $line != '.It Cm '* ]] || read -r _ _ name _ <<<"$line"
+		[[ $line =~ ^\.Pq\ ([^ ]+\ to\ [^ ,]+) ]] || continue
+		check_refused "out of range: ${BASH_REMATCH[1]}$" tc qdisc add ared "$name" -1
+		count=$((count + 1))
+	done < <(section tc-ared.8 OPTIONS)
+	check_eq "the ranges in the man page" "$count" 8
+}
+
+test_statistics()
+{
+	local fields
+
+	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z_]*\);.*/\1/p' \
+		include/uapi/linux/pkt_sched_ared.h | words)
+	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\([a-z_]*\).*/\1/p' tc-plugin/print.c | words)" \
+		"$fields"
+	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" "$fields"
+}
+
+test_options_of_ared_check()
+{
+	local table
+
+	table=$(sed -n 's/^\t{ "\([a-z]*\)", .*_argument.*/\1/p' check/main.c | words)
+	check_eq "the help" "$(check/ared-check --help | grep -oE ' --[a-z]+' | words)" "$table"
+	check_eq "the man page" "$(sed -n 's/^\.It Fl.* -\([a-z]*\).*/\1/p' man/ared-check.8 | words)" \
+		"$table"
+	check_eq "the completion" "$(complete_line ared-check -- | words)" "$table"
+}
+
+test_each_finding_is_documented_and_tested()
+{
+	local ids
+
+	ids=$(grep -hv 'report(OK' check/*.c | sed -n 's/.*\breport([^"]*, "\([a-z-]*\)".*/\1/p' | words)
+	check_eq "the man page" "$(sed -n 's/^\.It Sy //p' man/ared-check.8 | words)" "$ids"
+	check_eq "the tests" "$(sed -En 's/^\tfinds (note|warning|error) ([a-z-]+).*/\2/p' \
+		selftests/ared_check.sh | words)" "$ids"
+}
+
+test_version()
+{
+	local version
+
+	version=$(<VERSION)
+	check_eq ared-check "$(check/ared-check --version)" "ared-check $version"
+	check_refused "Plugin version $version$" tc qdisc add ared help
+	check_eq dkms.conf "$(bash -c 'source ./dkms.conf; echo "$PACKAGE_VERSION"')" "$version"
+	check_match debian/changelog "$(head -n 1 debian/changelog)" "^ared \\($version\\)"
+}
+
+test_modules()
+{
+	local built=(sch_ared net/ipv4/tcp_*.c) names
+
+	names=$(printf '%s\n' "${built[@]##*/}" | cut -d. -f1 | words)
+	check_eq dkms.conf "$(sed -n 's/^BUILT_MODULE_NAME=//p' dkms.conf | words)" "$names"
+	check_eq ared-check "$(sed -n 's/.*\.name = "\([a-z_]*\)".*/\1/p' check/modules.c | words)" "$names"
+}
+
+test_supported_kernels()
+{
+	local oldest newest pattern major minor number
+
+	read -r oldest newest < <(sed -n 's/.*LINUX_VERSION_PATCHLEVEL [<>] //p' include/ared/compat.h |
+		xargs)
+	check_eq ared-check "$(sed -n 's/^#define ...EST_KERNEL\t//p' check/modules.c | xargs)" \
+		"$oldest $newest"
+	pattern=$(bash -c 'source ./dkms.conf; echo "$BUILD_EXCLUSIVE_KERNEL"')
+	for major in 4 5 6 7 8 16; do
+		for minor in {0..19}; do
+			number=$((major * 100 + minor))
+			if [[ $major.$minor.0-1-amd64 =~ $pattern ]]; then
+				((number >= oldest && number <= newest)) || fail "DKMS takes $major.$minor"
+			else
+				((number < oldest || number > newest)) || fail "DKMS skips $major.$minor"
+			fi
+		done
+	done
+}
+
+test_completion_leaves_the_rest_of_tc_alone()
+{
+	check_eq "a command" "$(complete_line tc qd)" qdisc
+	check_match "the kinds" "$(complete_line tc qdisc add dev lo root '')" '^ared .* red '
+	check_eq "a kind" "$(complete_line tc qdisc add dev lo root ar)" ared
+	check_match "red's options" "$(complete_line tc qdisc add dev lo root red '')" avpkt
+	check_eq "a list" "$(complete_line tc qdisc change dev lo root ared auto min,g)" min,gentle
+	check_eq "a device" "$(complete_line ared-check --watch lo | cut -d' ' -f1)" lo
+}
+
+run_tests "$@"

@@ -1,0 +1,170 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Runs inside the clean Debian of "make test-package", a few cases at each boot,
+# and each on what the last has left. It changes the whole machine.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/../lib.sh"
+# shellcheck source=selftests/lib/recipe.sh
+source "$root/selftests/lib/recipe.sh"
+# shellcheck source=selftests/package/files.sh
+source "$root/selftests/package/files.sh"
+
+[[ $root == /srv/test ]] || fail "this is for the guest of 'make test-package' alone"
+export DEBIAN_FRONTEND=noninteractive
+version=$(<"$root/VERSION")
+ALGORITHMS=(subtcp ecnab lildh vegas_afr)
+
+follow()
+{
+	local commands
+
+	commands=$(recipe "$@")
+	quietly bash -ec "$commands"
+}
+
+loaded()
+{
+	grep -E '^(sch_ared|tcp_(subtcp|ecnab|lildh|vegas_afr)) ' /proc/modules || :
+}
+
+settings()
+{
+	sysctl net.core.default_qdisc net.ipv4.tcp_{ecn,congestion_control,allowed_congestion_control}
+	tc qdisc show
+}
+
+# finding ID: ared-check's line for it.
+finding()
+{
+	{ ared-check --json || :; } >"$tmp/report"
+	grep "\"id\":\"$1\"" "$tmp/report" || fail "no $1 in: $(<"$tmp/report")"
+}
+
+# eth0, with an iperf3 server behind it at 10.0.0.2.
+plug_in()
+{
+	ns_add far
+	ip link add eth0 gso_max_segs 1 up type veth peer name eth0 netns "$far"
+	defer ip link del eth0
+	ip address add 10.0.0.1/24 dev eth0
+	ip -n "$far" -batch - <<<$'link set eth0 up\naddress add 10.0.0.2/24 dev eth0'
+	spawn "$far" iperf3 -s --forceflush --logfile "$tmp/server"
+	wait_until 60 grep -sq listening "$tmp/server"
+}
+
+# The link is slowed, so that even an emulator fills it.
+check_marks_on_the_wire()
+{
+	local result marks ce
+
+	tc class change dev eth0 classid 1:1 htb rate 1mbit quantum 1514
+	result=$(iperf3 -c 10.0.0.2 -P 8 -t 8 -J)
+	check_eq "the algorithm" "$(json_get "${result//$'\t'/}" sender_tcp_congestion)" subtcp
+	result=$(tc -s -j qdisc show dev eth0 handle 10:)
+	marks=$(($(json_get "$result" early_marks) + $(json_get "$result" forced_marks)))
+	ce=$(in_ns "$far" nstat -asz IpExtInCEPkts | awk 'NR == 2 { print $2 }')
+	note "$marks marks; $ce packets arrived with CE"
+	check_range marks "$marks" 10 10000
+	check_range "packets that arrived with CE" "$ce" $((marks / 2)) 10000
+}
+
+# With no insmod, no modprobe and no TC_LIB_DIR.
+use()
+{
+	local name
+
+	check_eq "what is loaded" "$(loaded)${TC_LIB_DIR-}" ''
+	plug_in
+	follow 'A shaped uplink'
+	for name in "${ALGORITHMS[@]}"; do
+		sysctl -qw "net.ipv4.tcp_congestion_control=$name"
+		check_eq "the version of $name" "$(<"/sys/module/tcp_$name/version")" "$version"
+	done
+	follow 'A server with many flows'
+	check_marks_on_the_wire
+	quietly ared-check eth0
+	check_eq "the versions" "$(modinfo -F version sch_ared) $(ared-check --version)" \
+		"$version ared-check $version"
+}
+
+test_installing_the_packages_loads_and_sets_nothing()
+{
+	local before
+
+	list_files >"$root/files"
+	before=$(settings)
+	quietly apt-get -y install "$root"/*.deb
+	check_match "DKMS" "$(dkms status -k "$(uname -r)")" "^ared/$version, $(uname -r), .*: installed$"
+	check_eq "the settings" "$(settings)" "$before"
+	check_eq "what is loaded" "$(loaded)" ''
+}
+
+test_tc_and_sysctl_load_the_modules()
+{
+	use
+}
+
+test_settings_are_saved()
+{
+	plug_in
+	follow 'Keeping the settings over a reboot' 1
+	follow 'Keeping the settings over a reboot' 2
+	check_match "the qdiscs" "$(tc qdisc show dev eth0)" 'qdisc ared 10: parent 1:1'
+}
+
+test_secure_boot_refuses_an_unknown_key()
+{
+	check_eq "Secure Boot" "$(mokutil --sb-state)" 'SecureBoot enabled'
+	check_refused 'kind is unknown' tc qdisc add dev lo root ared
+	check_match "the finding" "$(finding signature-refused)" \
+		"\"error\".*\"fix\":\"$(recipe 'Signing for Secure Boot')"
+	printf 'secret\nsecret\n' | follow 'Signing for Secure Boot'
+}
+
+has_ared()
+{
+	[[ $(tc qdisc show dev eth0) == *'qdisc ared'* ]]
+}
+
+test_settings_return_under_secure_boot()
+{
+	check_eq "Secure Boot" "$(mokutil --sb-state)" 'SecureBoot enabled'
+	plug_in
+	wait_until 60 has_ared
+	check_eq "the parameter" "$(</sys/module/tcp_subtcp/parameters/increase)" fair
+	check_marks_on_the_wire
+	# The other algorithms are not loaded, so this weighs their signatures.
+	quietly ared-check eth0
+}
+
+can_unload()
+{
+	(($(cat /sys/module/{sch_ared,tcp_subtcp}/refcnt | paste -sd+) == 0))
+}
+
+test_rolling_back_leaves_nothing()
+{
+	plug_in
+	wait_until 60 has_ared
+	follow 'Rolling back' 1
+	! has_ared || fail "the qdisc is still there"
+	stop_process $! || :
+	set_sysctl "$far" net.ipv4.tcp_congestion_control=reno
+	wait_until 120 can_unload
+	follow 'Rolling back' 2
+	check_eq "what is loaded" "$(loaded)" ''
+	check_nothing_left "$root/files"
+	check_refused 'Unknown qdisc' tc qdisc add dev lo root ared limit 1m
+}
+
+test_make_install_works_too()
+{
+	list_files >"$root/files"
+	quietly make -C "$root/ared-$version" install
+	use
+	quietly make -C "$root/ared-$version" uninstall
+	check_nothing_left "$root/files"
+}
+
+run_tests "$@"

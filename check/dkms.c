@@ -60,7 +60,7 @@ const char *build_command(const char *release)
 
 const char *reinstall_command(void)
 {
-	if (exists("/var/lib/dpkg/info/ared-tools.list"))
+	if (exists("/usr/share/doc/ared-tools/copyright"))
 		return "apt-get install --reinstall ./ared-*.deb  # beside the two packages";
 	return str("make %s  # in ared's source", dkms_version() ? "install-dkms" : "install");
 }

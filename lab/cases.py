@@ -87,3 +87,15 @@ PAPERS_QUEUE = "ared limit 96000 min 20000 max 80000 max_p 0.02 alpha 3 beta 2"
 def papers_pair(case: Case, n: int) -> Scenario:
     return replace(case.scenario(PAPERS_QUEUE, case.flows(n, "subtcp")),
                    params=("tcp_subtcp.increase=bandwidth",))
+
+
+def lossy(cc: str, loss_pct: float) -> Scenario:
+    flows = Flows(1, cc, 100, ecn=False, loss_pct=loss_pct)
+    return Scenario((Link(4 * MBIT, "bfifo limit 50000"),), (flows,), 40, 10)
+
+
+def through_switch(cells: bool, buffer: int, flows: Flows, time: float) -> Scenario:
+    """The link of Aron and Druschel: a cell every 3 µs, which carries 128 Mbit/s, and no SACK."""
+    return Scenario((Link(128 * MBIT, "lab_atm"),), (flows,), time, 0, mss=9140, samples=100,
+                    sysctls=("tcp_sack=0",),
+                    params=(f"sch_lab_atm.cells={int(cells)}", f"sch_lab_atm.buffer={buffer}"))

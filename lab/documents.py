@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """The parts of a page under docs/ that the lab writes."""
+import textwrap
 from pathlib import Path
 
 import sources
@@ -19,3 +20,13 @@ def replace_part(page: Path, name: str, text: str) -> None:
         page.write_text(f"{before}{begin}{text}\n{end}{after}", encoding="utf-8")
     except OSError as error:
         raise LabError(f"cannot write the results: {error}") from error
+
+
+def page(*blocks: str) -> str:
+    """Prose is wrapped; tables, pictures and what is already several lines stay as they are."""
+    return "\n\n".join(block if block[0] in "|!#" or "\n" in block
+                       else textwrap.fill(block, 100, break_on_hyphens=False) for block in blocks)
+
+
+def picture(path: Path, description: str) -> str:
+    return f"![{description}](plots/{path.name})"

@@ -5,8 +5,8 @@ import statistics
 from dataclasses import dataclass, field, replace
 
 import series
-from cases import INCAST, MANY_FLOWS, ORDINARY, Case, papers_pair
-from scenario import MBIT, Flows, Link, Scenario
+from cases import INCAST, MANY_FLOWS, ORDINARY, Case, lossy, papers_pair
+from scenario import MBIT, Scenario
 from session import Measure, Outcome, figure
 from store import Result
 
@@ -177,11 +177,6 @@ def papers_settings() -> Section:
     return Section("adapt feng and increase=bandwidth, as in the paper", tuple(
         Row(f"paper-{n}", papers_pair(MANY_FLOWS, n), basic(0.1, 97, starved=math.inf))
         for n in (25, 100)))
-
-
-def lossy(cc: str, loss_pct: float, time: float = 40, warmup: float = 10) -> Scenario:
-    flows = Flows(1, cc, 100, ecn=False, loss_pct=loss_pct)
-    return Scenario((Link(4 * MBIT, "bfifo limit 50000"),), (flows,), time, warmup)
 
 
 def other_senders() -> Section:

@@ -9,8 +9,9 @@ import documents
 import options
 import plots
 import tables
+from rows import Goal, Row, Section
 from scenario import LabError
-from scorecard import SECTIONS, Goal, Row, Section
+from scorecard import SECTIONS
 from session import Outcome, Outcomes, Session, provenance
 
 

@@ -40,15 +40,23 @@ timing_start()
 	[[ -f $TRACING/trace ]] || mount -t tracefs tracefs "$TRACING"
 	echo 0 >"$TRACING/tracing_on"
 	echo 16384 >"$TRACING/buffer_size_kb"
-	echo "$*" >"$TRACING/set_ftrace_filter"
+	# Looking names up takes seconds, and the filter outlasts the run.
+	if [[ ! -f /tmp/timed || $(</tmp/timed) != "$*" ]]; then
+		echo "read_null $*" >"$TRACING/set_ftrace_filter"
+		echo "$*" >/tmp/timed
+	fi
 	echo function_graph >"$TRACING/current_tracer"
 	echo 1 >"$TRACING/max_graph_depth"
 	echo "echo nop >$TRACING/current_tracer" >>/tmp/undo
 }
 
-# Prints {"function": [calls, nanoseconds], ...}.
+# Prints {"function": [calls, nanoseconds], ...}. read_null does nothing, so its
+# time is what the tracer adds to each call.
 timing_report()
 {
+	for _ in {1..10}; do
+		read -r </dev/null || :
+	done
 	echo 0 >"$TRACING/tracing_on"
 	awk -F '|' '$2 ~ /\(\);/ && match($1, /[0-9.]+ us/) {
 		split($2, words, /[ (]+/)

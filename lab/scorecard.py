@@ -2,60 +2,14 @@
 """The benchmark's rows: each a scenario, its targets, and its peers among Linux's own."""
 import math
 import statistics
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+import cost
 import series
 from cases import INCAST, MANY_FLOWS, ORDINARY, Case, lossy, papers_pair
+from rows import Goal, Ratio, Row, Section, behind
 from scenario import MBIT, Scenario
-from session import Measure, Outcome, figure
 from store import Result
-
-
-@dataclass(frozen=True)
-class Goal:
-    """A figure to show. With a bound it is a target, held against the median of the seeds."""
-    name: str
-    measure: str | Measure
-    low: float = -math.inf
-    high: float = math.inf
-
-    def met(self, outcome: Outcome) -> bool:
-        return self.low <= outcome[self.measure] <= self.high
-
-    def target(self) -> str:
-        if self.low == -math.inf:
-            return "" if self.high == math.inf else f"≤ {figure(self.high)}"
-        return f"≥ {figure(self.low)}" if self.high == math.inf else f"{self.low:g}–{self.high:g}"
-
-
-@dataclass(frozen=True)
-class Ratio:
-    """A target for ours against one of the peers: at least, or at most, factor × its + offset."""
-    name: str
-    peer: str
-    measure: str | Measure
-    factor: float = 1
-    offset: float = 0
-    at_most: bool = False
-
-    def goal(self, peer: Outcome) -> Goal:
-        bound = self.factor * peer[self.measure] + self.offset
-        return Goal(self.name, self.measure, *((-math.inf, bound) if self.at_most else (bound,)))
-
-
-@dataclass(frozen=True)
-class Row:
-    name: str
-    ours: Scenario
-    goals: tuple[Goal, ...]
-    peers: dict[str, Scenario] = field(default_factory=dict)
-    ratios: tuple[Ratio, ...] = ()
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    rows: tuple[Row, ...]
 
 
 def basic(loss: float = math.inf, link: float = -math.inf, queue: float = math.inf,
@@ -74,28 +28,23 @@ def peers_of(case: Case, n: int, *pairs: tuple[str, str]) -> dict[str, Scenario]
     return {f"{kind} + {cc}": case.peer(kind, cc, n) for kind, cc in pairs}
 
 
-def behind(scenario: Scenario, queue: str, cc: str | None = None) -> Scenario:
-    """The same traffic behind another queue, and perhaps from another sender."""
-    return replace(scenario, links=(replace(scenario.links[0], queue=queue),),
-                   flows=tuple(replace(flows, cc=cc or flows.cc) for flows in scenario.flows))
-
-
 def many_flows() -> Section:
     # The peers with the least loss and the fairest shares in the lab's `peers` experiment.
     rows = [Row(f"many-{n}", MANY_FLOWS.ours(n), basic(0.01, 95, 100, 0.9) + (START_UP,),
                 peers_of(MANY_FLOWS, n, ("red", "cubic"), ("fq_codel", "cubic")))
             for n in (25, 100, 300)]
     rows.append(Row("incast", INCAST.ours(200), basic(0.1, 95, 5, 0.9) + (START_UP,),
-                    peers_of(INCAST, 200, ("red", "dctcp"), ("fq_codel", "cubic"))))
+                    peers_of(INCAST, 200, ("codel", "cubic"), ("cake", "dctcp"))))
     return Section("subtcp through ared, many flows", tuple(rows))
 
 
 def cubic_row(n: int, ecn: bool, offloads: bool) -> Row:
     ours = replace(ORDINARY.scenario(ORDINARY.bare_ared(), ORDINARY.flows(n, "cubic", ecn)),
                    offloads=offloads)
+    # The best of Linux's queues for cubic in the lab's `peers` experiment.
+    peer = "red" if n == 1 else "cake"
     return Row(f"cubic-{n}" + "-noecn" * (not ecn) + "-gso" * offloads, ours,
-               basic(link=96, queue=20),
-               {kind: behind(ours, ORDINARY.peer_queue(kind)) for kind in ("codel", "pie")})
+               basic(link=96, queue=20), {peer: behind(ours, ORDINARY.peer_queue(peer))})
 
 
 def bare_queue() -> Section:
@@ -219,4 +168,4 @@ def joining() -> Section:
 
 
 SECTIONS = (many_flows(), bare_queue(), sharing(), changes(), recovery(), without_target(),
-            papers_settings(), other_senders(), joining())
+            papers_settings(), other_senders(), joining(), cost.queues(), cost.senders())

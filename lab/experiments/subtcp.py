@@ -7,7 +7,7 @@ from scenario import Scenario
 
 TITLE = "Eliminating loss"
 BUFFERS_KB = (20, 40, 80)
-LOADS = (25, 100, 200, 300)
+LOADS = (25, 100, 300)
 PERCENTS = (1, 10, 30, 50)
 RTTS_MS = (40, 120)
 STATIC, ADAPTIVE = "adapt off max_p 0.016", "max_p 0.02 alpha 3 beta 2"

@@ -10,8 +10,7 @@ from session import Session, provenance
 FLOWS = 100
 BEFORE = {"drop-tail + cubic": "bfifo", "red ecn + cubic": "red", "fq_codel + cubic": "fq_codel"}
 OURS = "ared + subtcp"
-SCENARIOS = {label: MANY_FLOWS.scenario(MANY_FLOWS.peer_queue(kind),
-                                        MANY_FLOWS.flows(FLOWS, "cubic"))
+SCENARIOS = {label: MANY_FLOWS.peer(kind, "cubic", FLOWS)
              for label, kind in BEFORE.items()} | {OURS: MANY_FLOWS.ours(FLOWS)}
 
 

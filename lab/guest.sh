@@ -34,38 +34,43 @@ set_sysctls()
 	nsenter "--net=/run/netns/$namespace" sysctl -qw "${@/#/net.ipv4.}"
 }
 
-# timing_start FUNCTION...: records how long each call takes, once tracing is on.
+# timing_start REGEX...: once tracing is on, records how long the calls of these functions take.
 timing_start()
 {
+	local IFS='|'
+
 	[[ -f $TRACING/trace ]] || mount -t tracefs tracefs "$TRACING"
 	echo 0 >"$TRACING/tracing_on"
 	echo 16384 >"$TRACING/buffer_size_kb"
-	# Looking names up takes seconds, and the filter outlasts the run.
-	if [[ ! -f /tmp/timed || $(</tmp/timed) != "$*" ]]; then
-		echo "read_null $*" >"$TRACING/set_ftrace_filter"
-		echo "$*" >/tmp/timed
-	fi
+	# The kernel takes seconds to look a name up, and no time for a line number.
+	[[ -f /tmp/functions ]] || cat "$TRACING/available_filter_functions" >/tmp/functions
+	grep -nE "^(read_null|irq_enter_rcu|$*)( |\$)" /tmp/functions | cut -d : -f 1 \
+		>"$TRACING/set_ftrace_filter"
 	echo function_graph >"$TRACING/current_tracer"
-	echo 1 >"$TRACING/max_graph_depth"
+	echo 2 >"$TRACING/max_graph_depth"
 	echo "echo nop >$TRACING/current_tracer" >>/tmp/undo
 }
 
-# Prints {"function": [calls, nanoseconds], ...}. read_null does nothing, so its
-# time is what the tracer adds to each call.
+# Prints {"function": [calls, calls that no interrupt broke into, their nanoseconds], ...}.
+# read_null does nothing, so its time is what the tracer adds to each call.
 timing_report()
 {
 	for _ in {1..10}; do
 		read -r </dev/null || :
 	done
 	echo 0 >"$TRACING/tracing_on"
-	awk -F '|' '$2 ~ /\(\);/ && match($1, /[0-9.]+ us/) {
+	awk -F '|' '$2 ~ /\(\)/ {
 		split($2, words, /[ (]+/)
 		calls[words[2]]++
-		ns[words[2]] += 1000 * substr($1, RSTART, RLENGTH - 3)
+		if ($2 ~ /\(\);/ && match($1, /[0-9.]+ us/)) {
+			whole[words[2]]++
+			ns[words[2]] += 1000 * substr($1, RSTART, RLENGTH - 3)
+		}
 	} END {
 		printf "{"
-		for (name in calls)
-			printf "%s\"%s\":[%d,%.0f]", n++ ? "," : "", name, calls[name], ns[name]
+		for (name in whole)
+			printf "%s\"%s\":[%d,%d,%.0f]", n++ ? "," : "", name, calls[name],
+			       whole[name], ns[name]
 		print "}"
 	}' "$TRACING/trace"
 }

@@ -90,8 +90,9 @@ def vm_command(runs: list[Run], series: str, vms: int, out: Path) -> list[str]:
     modules = sorted({name for run in runs for name in sources.modules_of(run.scenario)})
     modules = [build_fixture(name, series) if (sources.FIXTURES / f"{name}.c").exists() else name
                for name in modules]
-    command = [str(sources.ROOT / "scripts/vm"), "--kernel", series, "--timeout", "0",
-               "--out", str(out)]
+    # As a batch job, QEMU's two threads interrupt each other less.
+    command = ["chrt", "--batch", "0", str(sources.ROOT / "scripts/vm"), "--kernel", series,
+               "--timeout", "0", "--out", str(out)]
     if sum(map(cost, runs)) < SHORT_BOOT_PACKETS * vms:
         command += ["--append", "nolapic"]
     return command + ["--", "lab/guest.sh", "veth", "sch_htb", "sch_netem", *modules]

@@ -168,4 +168,5 @@ def joining() -> Section:
 
 
 SECTIONS = (many_flows(), bare_queue(), sharing(), changes(), recovery(), without_target(),
-            papers_settings(), other_senders(), joining(), cost.queues(), cost.senders())
+            papers_settings(), other_senders(), joining(), cost.queues(), cost.whole_acks(),
+            cost.algorithms())

@@ -15,10 +15,10 @@ def grid(case: Case, n: int, kinds: tuple[str, ...] = QUEUES,
 
 # red has no limit of its own, and on the ordinary link only bfifo comes near one.
 WITH_LIMIT = tuple(kind for kind in QUEUES if kind != "red")
-SHORT_INCAST, SHORT_ORDINARY = INCAST.lasting(1.4, 0.7), ORDINARY.lasting(8, 3)
+SHORT_INCAST, SHORT_ORDINARY = INCAST.lasting(1, 0.5), ORDINARY.lasting(7, 2.5)
 # A deep buffer takes long to drain what the flows sent as they started.
 MANY = (grid(MANY_FLOWS.lasting(40, 20), 100)
-        | grid(MANY_FLOWS.lasting(70, 40), 100, WITH_LIMIT, own_limit=True)
+        | grid(MANY_FLOWS.lasting(50, 25), 100, WITH_LIMIT, own_limit=True)
         | {OURS: MANY_FLOWS.lasting(40, 20).ours(100)})
 BURST = (grid(SHORT_INCAST, 200) | grid(SHORT_INCAST, 200, WITH_LIMIT, own_limit=True)
          | {OURS: SHORT_INCAST.ours(200)})

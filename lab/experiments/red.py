@@ -9,7 +9,7 @@ MAX_PS = (0.016, 0.063, 0.25, 1)
 
 
 def steady(queue: str, n: int, ecn: bool) -> Scenario:
-    return Scenario((Link(RATE, queue),), (Flows(n, "reno", RTT_MS, ecn),), 18, 8, mss=1000)
+    return Scenario((Link(RATE, queue),), (Flows(n, "reno", RTT_MS, ecn),), 16, 6, mss=1000)
 
 
 def switching(settings: str) -> Scenario:

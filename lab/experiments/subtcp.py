@@ -8,7 +8,7 @@ from scenario import Scenario
 TITLE = "Eliminating loss"
 BUFFERS_KB = (20, 40, 80)
 LOADS = (25, 100, 300)
-PERCENTS = (1, 10, 30, 50)
+PERCENTS = (1, 10, 50)
 RTTS_MS = (40, 120)
 STATIC, ADAPTIVE = "adapt off max_p 0.016", "max_p 0.02 alpha 3 beta 2"
 
@@ -18,12 +18,12 @@ def red(kb: int, settings: str) -> str:
 
 
 def reno(queue: str, ecn: bool) -> Scenario:
-    case = MANY_FLOWS.lasting(40, 20)
+    case = MANY_FLOWS.lasting(35, 20)
     return case.scenario(queue, case.flows(100, "reno", ecn))
 
 
 def subtcp(queue: str, law: str, percent: int = 1, rtt_ms: int = 40) -> Scenario:
-    case = replace(MANY_FLOWS.lasting(100, 60), rtt_ms=rtt_ms)
+    case = replace(MANY_FLOWS.lasting(70, 40), rtt_ms=rtt_ms)
     return replace(case.scenario(queue, case.flows(100, "subtcp")), params=(
         f"tcp_subtcp.increase={law}", f"tcp_subtcp.bandwidth_percent={percent}"))
 

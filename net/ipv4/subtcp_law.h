@@ -20,10 +20,16 @@
 /* The stack sends a packet after 120 s in any case, as a window probe. */
 #define SUBTCP_GAP_MAX_US	(100 * USEC_PER_SEC)
 
-/* The fair law is Reno from this window up, and gentlest from a quarter of it down. */
+/* The fair law is Reno from this window up. */
 #define SUBTCP_RENO_PACKETS	8
 #define SUBTCP_RENO		(SUBTCP_RENO_PACKETS * SUBTCP_ONE)
-#define SUBTCP_GENTLE		(SUBTCP_RENO / 4)
+/* Below that, the least that a mark takes, and what it takes around one packet. */
+#define SUBTCP_CUT_LEAST	(SUBTCP_ONE / 64)
+#define SUBTCP_CUT_MIDDLE	(SUBTCP_ONE / 8)
+/* What an ACK adds is 1 + window over this, which meets Reno's 1 / window. */
+#define SUBTCP_STEP_DIVISOR	(SUBTCP_RENO_PACKETS * (SUBTCP_RENO_PACKETS + 1))
+/* Past the window of the last reduction, an ACK adds this part of the excess. */
+#define SUBTCP_PROBE_DIVISOR	8
 
 enum subtcp_increase {
 	SUBTCP_FAIR,
@@ -61,20 +67,31 @@ static inline u64 subtcp_bandwidth_step(u64 w, u32 percent)
 	return min(subtcp_invert(w), mul_u64_u32_div(w, percent, 100 * SUBTCP_PARAM_ONE));
 }
 
-/* The part of the window that a mark takes away under the fair law, as a window. */
+/* The part of the window that a mark takes away under the fair law, as a window.
+ * The smaller the window, the more often it is marked, and the less a mark says.
+ */
 static inline u64 subtcp_fair_cut(u64 w)
 {
-	return clamp(w, SUBTCP_GENTLE, SUBTCP_RENO) / (2 * SUBTCP_RENO_PACKETS);
+	return max(min(w, SUBTCP_RENO) / (2 * SUBTCP_RENO_PACKETS),
+		   clamp(w, SUBTCP_CUT_LEAST, SUBTCP_CUT_MIDDLE));
 }
 
-/* In step with the cut, so that marks and growth balance at one window only. */
-static inline u64 subtcp_fair_step(u64 w)
+/* Nearly the same for all small windows, which is what draws them together. A
+ * window far past @prior, its size at the last reduction, has found room.
+ */
+static inline u64 subtcp_fair_step(u64 w, u64 prior)
 {
-	return w >= SUBTCP_RENO ? subtcp_invert(w) : min(subtcp_fair_cut(w) / 4, w);
+	u64 step, probe;
+
+	if (w >= SUBTCP_RENO)
+		return subtcp_invert(w);
+	step = min(div_u64(SUBTCP_ONE + w, SUBTCP_STEP_DIVISOR), w / 2);
+	probe = w > prior ? (w - prior) / SUBTCP_PROBE_DIVISOR : 0;
+	return probe > step ? min(probe, subtcp_invert(w)) : step;
 }
 
 /* Below one packet, only one is in flight, so an ACK is one step. */
-static inline u64 subtcp_grow_small(u64 w, const struct subtcp_params *p)
+static inline u64 subtcp_grow_small(u64 w, u64 prior, const struct subtcp_params *p)
 {
 	switch (p->increase) {
 	case SUBTCP_HALVING:
@@ -84,22 +101,28 @@ static inline u64 subtcp_grow_small(u64 w, const struct subtcp_params *p)
 	case SUBTCP_BANDWIDTH:
 		return w + max_t(u64, subtcp_bandwidth_step(w, p->bandwidth_percent), 1);
 	default:
-		return w + subtcp_fair_step(w);
+		return w + subtcp_fair_step(w, prior);
 	}
 }
 
+static inline bool subtcp_in_slow_start(u64 w, u32 ssthresh)
+{
+	return w >= SUBTCP_ONE && w >> SUBTCP_SHIFT < ssthresh;
+}
+
 /* An ACK for @acked packets brought no sign of congestion. */
-static inline u64 subtcp_grow(u64 w, u32 ssthresh, u32 acked, const struct subtcp_params *p)
+static inline u64 subtcp_grow(u64 w, u64 prior, u32 ssthresh, u32 acked,
+			      const struct subtcp_params *p)
 {
 	u64 step;
 
 	if (w < SUBTCP_ONE)
-		return subtcp_grow_small(w, p);
-	if (w >> SUBTCP_SHIFT < ssthresh)
+		return subtcp_grow_small(w, prior, p);
+	if (subtcp_in_slow_start(w, ssthresh))
 		return min(w + ((u64)acked << SUBTCP_SHIFT), (u64)ssthresh << SUBTCP_SHIFT);
 
 	if (p->increase == SUBTCP_FAIR)
-		step = subtcp_fair_step(w);
+		step = subtcp_fair_step(w, prior);
 	else if (p->increase == SUBTCP_BANDWIDTH)
 		step = subtcp_bandwidth_step(w, p->bandwidth_percent);
 	else

@@ -77,16 +77,18 @@ static void subtcp_pace_gap(struct sock *sk, u32 gap_us)
  * the pause when a packet leaves, before its ACK can say how long it should be.
  * So it is told half the gap, the least that an ACK can leave, and here the rest.
  */
-static void subtcp_pause(struct sock *sk, u32 gap_us, u32 bytes)
+static void subtcp_pause(struct sock *sk, u32 bytes)
 {
+	const struct subtcp *ca = inet_csk_ca(sk);
+	u32 gap_us = subtcp_gap(ca->window, ca->rtt_us);
 	struct tcp_sock *tp = tcp_sk(sk);
 	u64 pause_us = gap_us;
 
 	if (bytes < tp->mss_cache)
 		pause_us = div_u64(pause_us * bytes, tp->mss_cache);
-	/* first_tx_mstamp is when the packet last acknowledged was sent. */
-	tp->tcp_wstamp_ns = max(tp->tcp_wstamp_ns,
-				(tp->first_tx_mstamp + pause_us) * NSEC_PER_USEC);
+	/* From the ACK, not from the send, so that a growing queue delays us at once. */
+	pause_us -= min_t(u64, pause_us, ca->rtt_us);
+	tp->tcp_wstamp_ns = max(tp->tcp_wstamp_ns, tp->tcp_clock_cache + pause_us * NSEC_PER_USEC);
 	subtcp_pace_gap(sk, gap_us / 2);
 
 	/* fq would drop a packet that has more than 10 s to wait: keep it here. */
@@ -103,11 +105,11 @@ static u32 subtcp_pace(struct sock *sk, const struct subtcp_params *p)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 	const struct tcp_sock *tp = tcp_sk(sk);
-	bool slow_start = subtcp_packets(ca->window) < tp->snd_ssthresh;
+	bool slow_start = subtcp_in_slow_start(ca->window, tp->snd_ssthresh);
 	bool by_rate = !slow_start && subtcp_by_rate(ca->window, p);
 	u64 packets = ca->window >> (SUBTCP_SHIFT - 8);
 
-	if (by_rate || ca->window < SUBTCP_ONE)
+	if (by_rate)
 		subtcp_pace_gap(sk, subtcp_gap(ca->window, ca->rtt_us));
 	else
 		cc_pace_window(sk, slow_start ? 2 * packets : packets + packets / 4);
@@ -121,6 +123,15 @@ static bool subtcp_window_in_use(const struct sock *sk)
 
 	return tcp_is_cwnd_limited(sk) ||
 	       subtcp_packets(ca->window) <= tcp_sk(sk)->max_packets_out + 1;
+}
+
+/* A retransmission cannot be marked, so its ACK says nothing of the queue. */
+static bool subtcp_may_grow(const struct sock *sk, const struct rate_sample *rs)
+{
+	const struct subtcp *ca = inet_csk_ca(sk);
+
+	return rs->acked_sacked && !tcp_in_cwnd_reduction(sk) && subtcp_window_in_use(sk) &&
+	       (!rs->is_retrans || subtcp_in_slow_start(ca->window, tcp_sk(sk)->snd_ssthresh));
 }
 
 /* Comes down to @target by one packet for every two acknowledged, so that the
@@ -149,15 +160,16 @@ static void subtcp_on_ack(struct sock *sk, const struct rate_sample *rs)
 		ca->rtt_us = ca->rtt_us ? (7 * ca->rtt_us + sample) / 8 : sample;
 	}
 
-	if (acked && !tcp_in_cwnd_reduction(sk) && subtcp_window_in_use(sk))
-		subtcp_set_window(sk, subtcp_grow(ca->window, tp->snd_ssthresh, acked, &p));
+	if (subtcp_may_grow(sk, rs))
+		subtcp_set_window(sk, subtcp_grow(ca->window, ca->prior_window, tp->snd_ssthresh,
+						  acked, &p));
 
 	cwnd = subtcp_pace(sk, &p);
 	if (ca->window > SUBTCP_ONE) {
 		if (tcp_in_cwnd_reduction(sk))
 			cwnd = subtcp_ease_down(tp, cwnd, acked);
 	} else if (!tp->packets_out) {
-		subtcp_pause(sk, subtcp_gap(ca->window, ca->rtt_us), tp->snd_una - ca->snd_una);
+		subtcp_pause(sk, tp->snd_una - ca->snd_una);
 	}
 	tcp_snd_cwnd_set(tp, cwnd);
 	ca->snd_una = tp->snd_una;
@@ -182,12 +194,16 @@ static void subtcp_set_state(struct sock *sk, u8 state)
 {
 	struct subtcp_params p = subtcp_params();
 	struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
 
 	if (state == TCP_CA_CWR && ca->reduced) {
 		ca->window = subtcp_after_mark(ca->prior_window, &p);
-		tcp_sk(sk)->snd_ssthresh = subtcp_packets(ca->window);
+		tp->snd_ssthresh = subtcp_packets(ca->window);
 	} else if (state == TCP_CA_Loss && (ca->reduced || cc_timed_out(sk))) {
 		ca->window = min(ca->window, SUBTCP_ONE);
+		/* The initial window was a guess, and half of it is no better. */
+		if (p.increase == SUBTCP_FAIR && tp->delivered <= TCP_INIT_CWND)
+			tp->snd_ssthresh = 1;
 	}
 	ca->reduced = false;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The three rules that move max_p. Each returns the new value. */
+/* The two published rules that move max_p. Each returns the new value. */
 #ifndef _ARED_ADAPT_H
 #define _ARED_ADAPT_H
 
@@ -53,22 +53,6 @@ static inline u32 ared_floyd(const struct ared_red *red, u32 max_p)
 	if (avg < red->min + 2 * fifth && max_p >= ARED_FLOYD_LEAST)
 		return max_p - max_p / 10;
 	return max_p;
-}
-
-/* Ours; docs/auto.md derives it. */
-
-#define ARED_AUTO_LEAST		(ARED_ONE / 100000)
-#define ARED_AUTO_STEP_MAX_US	(250 * USEC_PER_MSEC)
-#define ARED_AUTO_TIME_US	(2 * USEC_PER_SEC)
-
-static inline u32 ared_auto(const struct ared_red *red, u32 us)
-{
-	u32 aim = max(red->min + (red->max - red->min) / 3, 1U), max_p = red->max_p;
-	u64 avg = min_t(u64, ared_red_avg(red), 4ULL * aim);
-	u32 step = ared_mul(max_p, ARED_ONE - max_p + max_p / 16);
-
-	step = div_u64((u64)step * min_t(u32, us, ARED_AUTO_STEP_MAX_US), ARED_AUTO_TIME_US);
-	return clamp_t(u64, max_p - step + div_u64(step * avg, aim), ARED_AUTO_LEAST, ARED_ONE);
 }
 
 #endif /* _ARED_ADAPT_H */

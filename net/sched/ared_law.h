@@ -12,6 +12,7 @@
 #define _ARED_LAW_H
 
 #include "ared_adapt.h"
+#include "ared_auto.h"
 #include "ared_config.h"
 #include "ared_drain.h"
 #include "ared_guard.h"
@@ -21,6 +22,8 @@
 #define ARED_TICK_NS		(10 * NSEC_PER_MSEC)
 /* From this p_b up, a retransmission is too likely to be dropped again. */
 #define ARED_HEAVY		(ARED_ONE / 16)
+/* With more drops than a p_b of this, senders only time out, and some starve. */
+#define ARED_DROP_MOST		(ARED_ONE / 4)
 /* The part of a congested queue's limit that is kept for handshakes. */
 #define ARED_RESERVE_SHARE	64
 
@@ -33,10 +36,26 @@ struct ared_law {
 	struct ared_drain drain;
 
 	u64 idle_since;		/* 0 if there is no average to decay */
+	u64 idle_ns;		/* since the last tick */
 	u64 ticked;
+	u32 level;		/* of adapt auto */
 	u64 floyd_due;
 	s32 handshakes, retransmissions;	/* allowances */
 };
+
+/* Under adapt auto, a max_p that the admin gave is held. */
+static inline bool ared_law_steers(const struct ared_law *law)
+{
+	return law->config.adapt == TC_ARED_ADAPT_AUTO && !ared_given(&law->config, TCA_ARED_MAX_P);
+}
+
+static inline void ared_law_draw(struct ared_law *law)
+{
+	const struct ared_config *c = &law->config;
+
+	ared_auto_draw(&law->red, law->level, ared_given(c, TCA_ARED_MIN) ? c->min : 0,
+		       ared_given(c, TCA_ARED_GENTLE));
+}
 
 static inline void ared_law_refit(struct ared_law *law)
 {
@@ -45,6 +64,8 @@ static inline void ared_law_refit(struct ared_law *law)
 	ared_derive(c, law->drain.rate, law->drain.avpkt);
 	ared_red_set_band(&law->red, c->min, c->max, c->gentle);
 	ared_red_set_weight(&law->red, ared_from_billionths(c->wq), c->bandwidth, c->avpkt);
+	if (ared_law_steers(law))
+		ared_law_draw(law);
 }
 
 /* @restart puts max_p back to its starting value. */
@@ -54,6 +75,7 @@ static inline void ared_law_configure(struct ared_law *law, const struct ared_co
 	law->config = *config;
 	if (restart) {
 		law->red.max_p = ared_from_billionths(config->max_p);
+		law->level = ared_auto_start(law->red.max_p);
 		law->floyd_due = now + ARED_FLOYD_NS;
 	}
 	if (config->adapt != TC_ARED_ADAPT_AUTO || config->nodrop)
@@ -71,6 +93,7 @@ static inline void ared_law_reset(struct ared_law *law, u64 now)
 	law->zone = ARED_BELOW;
 	law->overload = (struct ared_overload){};
 	law->idle_since = 0;
+	law->idle_ns = 0;
 	law->ticked = now;
 	law->handshakes = ARED_SPARE_MAX;
 	law->retransmissions = ARED_SPARE_MAX;
@@ -99,8 +122,15 @@ static inline void ared_law_run_auto(struct ared_law *law, u32 us)
 	/* With a tight limit, the average cannot get as far as forced. */
 	u32 saturation = min(red->forced, c->limit - c->limit / 8);
 
-	if (!ared_given(c, TCA_ARED_MAX_P))
-		ared_red_set_max_p(red, ared_auto(red, us));
+	if (ared_law_steers(law)) {
+		/* Idle time is not clocked once there is no average left. */
+		u32 idle_us = us;
+
+		if (ared_red_avg(red))
+			idle_us = min_t(u64, div_u64(law->idle_ns, NSEC_PER_USEC), us);
+		law->level = ared_auto_steer(red, law->level, c->bandwidth, us, idle_us);
+		ared_law_draw(law);
+	}
 	if (!c->nodrop)
 		ared_overload_update(&law->overload, ared_red_avg(red) >= saturation, us);
 }
@@ -114,6 +144,7 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 	law->countdown = ARED_STRIDE;
 	if (empty && law->idle_since) {
 		ared_red_idle(&law->red, now - law->idle_since);
+		law->idle_ns += now - law->idle_since;
 		/* This packet may be dropped, and the queue stay idle. */
 		law->idle_since = ared_red_avg(&law->red) ? now : 0;
 	}
@@ -131,15 +162,7 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 		ared_law_run_auto(law, us);
 	else if (law->config.adapt == TC_ARED_ADAPT_FLOYD)
 		ared_law_run_floyd(law, now);
-}
-
-/* For statistics, on a copy: the part of a tick that needs no packets. */
-static inline void ared_law_peek(struct ared_law *law, bool empty, u64 now)
-{
-	if (empty && law->idle_since)
-		ared_red_idle(&law->red, now - law->idle_since);
-	if (law->config.adapt == TC_ARED_ADAPT_FLOYD)
-		ared_law_run_floyd(law, now);
+	law->idle_ns = 0;
 }
 
 /* Returns whether ared_law_tick() is due. */
@@ -170,7 +193,8 @@ static inline void ared_law_cross(struct ared_law *law)
 
 static inline enum ared_pick ared_law_judge(struct ared_law *law, u32 segs)
 {
-	if (unlikely(law->overload.active) && ared_red_avg(&law->red) >= law->red.max)
+	if (unlikely(law->overload.active) &&
+	    ared_red_avg(&law->red) >= min(law->red.forced, law->config.limit / 2))
 		return ARED_FORCED;
 	return ared_red_pick(&law->red, segs);
 }
@@ -192,14 +216,18 @@ static inline bool ared_law_spare_handshake(struct ared_law *law, u32 len)
 }
 
 /* Nor can a retransmission. Without flow state, it is known only by being one of
- * few such packets among many that are marked.
+ * few such packets among many that are marked. Where they are many, a chance that
+ * suits marks is thinned out, by @random, to one that suits drops.
  */
-static inline bool ared_law_spare_other(struct ared_law *law, u32 len)
+static inline bool ared_law_spare_other(struct ared_law *law, u32 len, u32 random)
 {
-	const struct ared_config *c = &law->config;
+	u32 p = ared_red_probability(&law->red);
 
-	return c->adapt == TC_ARED_ADAPT_AUTO && ared_spare(&law->retransmissions, len) &&
-	       ared_red_probability(&law->red) >= ARED_HEAVY;
+	if (!ared_law_steers(law))
+		return false;
+	if (ared_spare(&law->retransmissions, len) && p >= ARED_HEAVY)
+		return true;
+	return ared_mul(p, random >> (32 - ARED_SHIFT)) >= ARED_DROP_MOST;
 }
 
 /* The bytes that other packets than handshakes may fill. */

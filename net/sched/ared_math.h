@@ -9,6 +9,7 @@
 #define ARED_SHIFT	31
 #define ARED_ONE	(1U << ARED_SHIFT)
 #define ARED_LN2	1488522236U
+#define ARED_LOG2_E	3098164009U
 
 static inline u32 ared_mul(u32 x, u32 fraction)
 {

@@ -201,7 +201,7 @@ int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	sch_tree_unlock(sch);
 
 	/* Show what a packet would find now, but on a copy: looking changes nothing. */
-	ared_law_peek(&law, empty, ktime_get_ns());
+	ared_law_tick(&law, empty, ktime_get_ns());
 	stats.drain_rate = law.drain.rate;
 	stats.avg_queue = ared_red_avg(&law.red);
 	stats.cur_max_p = ared_to_billionths(law.red.max_p);

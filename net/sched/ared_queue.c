@@ -84,7 +84,7 @@ static noinline bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ar
 	else if (law->config.ecn && ared_is_handshake(skb))
 		spared = ared_law_spare_handshake(law, len);
 	else
-		spared = may_mark && ared_law_spare_other(law, len);
+		spared = may_mark && ared_law_spare_other(law, len, get_random_u32());
 	if (spared)
 		q->stats.spared += segs;
 	return spared;
@@ -153,9 +153,11 @@ static int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff *
 static noinline void ared_departed(const struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 max_p = q->law.red.max_p;
 
 	ared_law_departed(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), sch->q.qlen,
 			  ktime_get_ns());
+	ared_report_max_p(sch, &q->law, max_p);
 }
 
 static struct sk_buff *ared_dequeue(struct Qdisc *sch)

@@ -30,6 +30,7 @@ struct ared_red {
 
 	u32 wq;
 	u32 min, max, forced;	/* bytes */
+	u32 foot, foot_p;	/* where the slope begins: min and 0, but for ared_auto.h */
 	u32 max_p;
 	u64 slope;		/* probability per byte << ARED_SHIFT, up to max */
 	u64 gentle_slope;	/* and beyond it */
@@ -44,6 +45,8 @@ static inline u32 ared_red_avg(const struct ared_red *red)
 
 static inline void ared_red_set_max_p(struct ared_red *red, u32 max_p)
 {
+	red->foot = red->min;
+	red->foot_p = 0;
 	red->max_p = max_p;
 	red->slope = div_u64((u64)max_p << ARED_SHIFT, max(red->max - red->min, 1U));
 	red->gentle_slope = div_u64((u64)(ARED_ONE - max_p) << ARED_SHIFT, red->max);
@@ -92,12 +95,15 @@ static inline void ared_red_idle(struct ared_red *red, u64 ns)
 static inline u32 ared_red_probability(const struct ared_red *red)
 {
 	u32 avg = ared_red_avg(red);
+	u64 p = 0;
 
 	if (avg >= red->forced)
-		return ARED_ONE;
-	if (avg >= red->max)
-		return red->max_p + ((avg - red->max) * red->gentle_slope >> ARED_SHIFT);
-	return avg > red->min ? (avg - red->min) * red->slope >> ARED_SHIFT : 0;
+		p = ARED_ONE;
+	else if (avg >= red->max)
+		p = red->max_p + ((avg - red->max) * red->gentle_slope >> ARED_SHIFT);
+	else if (avg > red->foot)
+		p = red->foot_p + ((avg - red->foot) * red->slope >> ARED_SHIFT);
+	return min_t(u64, p, ARED_ONE);
 }
 
 /* Picks are from 1 to 1/p_b packets apart, each distance as likely as the next.
@@ -109,7 +115,7 @@ static inline enum ared_pick ared_red_pick(struct ared_red *red, u32 segs)
 
 	if (avg >= red->forced)
 		return ARED_FORCED;
-	if (avg <= red->min) {
+	if (avg <= red->foot) {
 		red->count = 0;
 		return ARED_UNPICKED;
 	}

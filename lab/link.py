@@ -16,7 +16,7 @@ from session import Session, provenance
 
 DEFAULT_PAIRS = ["bfifo+cubic", "fq_codel+cubic", "ared+cubic", "ared+subtcp"]
 MAX_PAIRS = len(plots.COLOURS)
-PACKETS_PER_SECOND = 2500  # that a VM emulates, on one core
+PACKETS_PER_SECOND = 2000  # that a VM emulates, on one core
 MAX_RUN_PACKETS = 600 * PACKETS_PER_SECOND
 MIN_RUN_PACKETS = 200
 DEFAULT_RUN_PACKETS = 25_000

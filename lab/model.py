@@ -35,7 +35,7 @@ class Sender:
             packets += weight * ((1 - p) / p + w)
             seconds += weight * rtt * (self.b * (1 - beta) / alpha * w + 1)
         timeouts = min(1, 3 / window) * (1 if self.as_printed else 1 - rho)
-        backoff = 1 + sum(2**(k - 1) * p**k for k in range(1, 7))
+        backoff = 1 + sum(math.pow(2 * p, k) for k in range(1, 7)) / 2
         return ((packets + timeouts / (1 - p))
                 / (seconds + timeouts * (rtt + self.timeout) * backoff / (1 - p)))
 

@@ -14,6 +14,9 @@ from store import Result
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
 MARKERS = "os^Dv<>P"
 PEER_COLOUR = "#999999"
+BARS = {"Loss (%)": "loss_pct", "Link use (%)": "link_pct", "Mean queue (ms)": "queue_ms",
+        "Fairness (Jain)": "jain", "Starved flows": "starved"}
+LINK_LABELS = ["Queue (ms)", "Link use (%)", "Loss (%)"]
 
 
 @contextmanager
@@ -61,17 +64,23 @@ def curves(ax: Any, xs: Sequence[float], lines: Mapping[str, Sequence[Spread]], 
     ax.set(xlabel=xlabel, ylabel=ylabel)
 
 
-def bars(axes: Any, outcomes: Mapping[str, Outcome], columns: Mapping[str, Any],
-         ours: Sequence[str] = ()) -> None:
-    """A panel for each measure, and in it a bar for each outcome."""
-    for ax, (title, measure) in zip(axes, columns.items()):
+def wide_range(ax: Any) -> None:
+    """A logarithmic scale that has room for zero."""
+    ax.set_yscale("symlog", linthresh=0.01, linscale=0.5)
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.set_ylim(-0.002, 100)
+
+
+def bars(axes: Any, outcomes: Mapping[str, Outcome], ours: Sequence[str]) -> None:
+    """A panel for each of BARS, and in it a bar for each outcome."""
+    for ax, (title, measure) in zip(axes, BARS.items()):
         spreads = [outcome.spread(measure) for outcome in outcomes.values()]
-        colours = [COLOURS[0] if label in ours or not ours else PEER_COLOUR for label in outcomes]
+        colours = [COLOURS[0] if label in ours else PEER_COLOUR for label in outcomes]
         ax.barh(list(outcomes), [s.median for s in spreads], xerr=whiskers(spreads), color=colours)
         for y, spread in enumerate(spreads):
             ax.annotate(figure(spread.median), (spread.high, y), xytext=(3, 0), va="center",
                         textcoords="offset points", fontsize=9)
-        ax.set_xlim(0, 1.3 * max(s.high for s in spreads) or 1)
+        ax.set_xlim(0, 1.4 * max(s.high for s in spreads) or 1)
         ax.set_ylim(len(spreads) - 0.4, -0.6)
         ax.set_title(title)
         ax.grid(axis="y", visible=False)
@@ -84,7 +93,7 @@ def traces(path: Path, results: Mapping[str, Result]) -> None:
         axes = grid[:, 0]
         for i, (label, result) in enumerate(results.items()):
             trace(axes, result, label, COLOURS[i % len(COLOURS)])
-        labels = ["Queue (ms)", "Link use (%)", "Loss (%)", "Mean window\n(packets)", "max_p"]
+        labels = [*LINK_LABELS, "Mean window\n(packets)", "max_p"]
         for ax, label in zip(axes, labels):
             ax.set(ylabel=label, ylim=(0, None))
         axes[1].set_ylim(0, 108)
@@ -92,15 +101,19 @@ def traces(path: Path, results: Mapping[str, Result]) -> None:
         legend(axes[0], 1 if max(map(len, results)) > 30 else 4)
 
 
-def trace(axes: Any, result: Result, label: str, colour: str) -> None:
+def link_trace(axes: Any, result: Result, label: str, colour: str | None = None) -> None:
     queue = series.queue_series(result)
     axes[0].plot(queue["t"], series.delays_ms(result), color=colour, label=label, linewidth=0.8)
-    edges = queue["t"][::max(1, len(queue["t"]) // 60)]
+    edges = queue["t"][::max(5, len(queue["t"]) // 60)]
     spans = [(a, b) for a, b in zip(edges, edges[1:])
              if result.scenario.rate_at(a) == result.scenario.rate_at(b)]
     for ax, measure in (axes[1], series.link_pct), (axes[2], series.loss_pct):
         ax.plot([b for _, b in spans], [measure(result, a, b) for a, b in spans], color=colour)
-    flows = result.report["groups"][0]["series"]
+
+
+def trace(axes: Any, result: Result, label: str, colour: str) -> None:
+    link_trace(axes, result, label, colour)
+    queue, flows = series.queue_series(result), result.report["groups"][0]["series"]
     axes[3].plot(flows["t"], flows["cwnd"], color=colour)
     if "max_p" in queue:
         axes[4].plot(queue["t"], queue["max_p"], color=colour)

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """The benchmark's rows: each a scenario, its targets, and its peers among Linux's own."""
 import math
-import statistics
 from dataclasses import replace
 
 import cost
@@ -24,17 +23,17 @@ NONE_STARVED = Goal("Starved", "starved", high=0)
 START_UP = Goal("Start-up loss %", "warmup_loss_pct")
 
 
-def peers_of(case: Case, n: int, *pairs: tuple[str, str]) -> dict[str, Scenario]:
-    return {f"{kind} + {cc}": case.peer(kind, cc, n) for kind, cc in pairs}
+def best_peers(case: Case, n: int) -> dict[str, Scenario]:
+    """With our buffer, the least loss that starves next to none; with a deep one, no loss."""
+    return {"fq_codel + cubic": case.peer("fq_codel", "cubic", n),
+            "codel, own limit + dctcp": case.peer("codel", "dctcp", n, own_limit=True)}
 
 
 def many_flows() -> Section:
-    # The peers with the least loss and the fairest shares in the lab's `peers` experiment.
     rows = [Row(f"many-{n}", MANY_FLOWS.ours(n), basic(0.01, 95, 100, 0.9) + (START_UP,),
-                peers_of(MANY_FLOWS, n, ("red", "cubic"), ("fq_codel", "cubic")))
-            for n in (25, 100, 300)]
+                best_peers(MANY_FLOWS, n)) for n in (25, 100, 300)]
     rows.append(Row("incast", INCAST.ours(200), basic(0.1, 95, 5, 0.9) + (START_UP,),
-                    peers_of(INCAST, 200, ("codel", "cubic"), ("cake", "dctcp"))))
+                    best_peers(INCAST, 200)))
     return Section("subtcp through ared, many flows", tuple(rows))
 
 
@@ -144,12 +143,8 @@ def other_senders() -> Section:
             (Ratio("Queue ms", "reno", "queue_ms", factor=0.5, at_most=True),))))
 
 
-def mean_rates(result: Result, start: float, end: float) -> list[float]:
-    return list(map(statistics.fmean, series.flow_rates(result, start, end)))
-
-
 def newcomers_pct(result: Result) -> float:
-    rates = mean_rates(result, 60, 80)
+    rates = series.mean_rates(result, 60, 80)
     return 100 * sum(rates[5:]) / sum(rates)
 
 
@@ -159,9 +154,9 @@ def joining() -> Section:
     five = case.flows(5, "lildh", ecn=False)
     ours = replace(case.scenario(case.peer_queue("red"), five, replace(five, start=40)),
                    steps=16, per_flow=True)
-    goals = (Goal("Jain of five", lambda r: series.jain(mean_rates(r, 15, 40)[:5]), low=0.95),
+    goals = (Goal("Jain of five", lambda r: series.jain(series.mean_rates(r, 15, 40)[:5]), 0.95),
              Goal("Newcomers' share %", newcomers_pct, 40, 60),
-             Goal("Jain of ten", lambda r: series.jain(mean_rates(r, 60, 80))),
+             Goal("Jain of ten", lambda r: series.jain(series.mean_rates(r, 60, 80))),
              Goal("Loss %", "loss_pct"), Goal("Link use %", "link_pct"))
     return Section("Five lildh flows behind RED, and five more", (
         Row("lildh-join", ours, goals, {"reno": behind(ours, ours.links[0].queue, "reno")}),))

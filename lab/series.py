@@ -93,3 +93,7 @@ def flow_rates(result: Result, start: float, end: float) -> list[list[float]]:
     """Each flow's goodput in bit/s, at each step from start to end."""
     return [[rate for t, rate in zip(group["series"]["t"], rates) if start + 0.1 < t <= end + 0.1]
             for group in result.report["groups"] for rates in group["series"]["flow_goodput_bps"]]
+
+
+def mean_rates(result: Result, start: float, end: float) -> list[float]:
+    return list(map(statistics.fmean, flow_rates(result, start, end)))

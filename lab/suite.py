@@ -5,13 +5,13 @@ from pathlib import Path
 
 import documents
 import options
-from experiments import atm, checks, ecnab, lildh, peers, red, subtcp
+from reports import atm, checks, ecnab, headline, lildh, peers, red, subtcp
 from scenario import LabError
 from session import Session, provenance
 
 # Each has TITLE, SCENARIOS, and report(), which draws its plots and returns its text.
-EXPERIMENTS = {"red": red, "subtcp": subtcp, "ecnab": ecnab, "lildh": lildh, "atm": atm,
-               "peers": peers, "checks": checks}
+EXPERIMENTS = {"headline": headline, "red": red, "subtcp": subtcp, "ecnab": ecnab, "lildh": lildh,
+               "atm": atm, "peers": peers, "checks": checks}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -2,16 +2,22 @@
 """Tables that read well both in a terminal and as Markdown."""
 from collections.abc import Iterable, Mapping, Sequence
 
-from session import Measure, Outcome
+from session import Measure, Outcome, figure
 
 Columns = Mapping[str, str | Measure]
 
 BASIC: Columns = {"Loss %": "loss_pct", "Link use %": "link_pct", "Queue ms": "queue_ms",
                   "Jain": "jain", "Starved": "starved"}
+WITH_TAIL: Columns = {**BASIC, "99th pct ms": "queue_p99_ms"}
 FULL: Columns = {"Loss %": "loss_pct", "Link use %": "link_pct",
                  "Goodput Mbit/s": lambda result: float(result.report["goodput_bps"]) / 1e6,
                  "Queue ms": "queue_ms", "99th pct ms": "queue_p99_ms", "Jain": "jain",
                  "Starved": "starved", "Timeouts": "timeouts"}
+
+
+def listed(values: Iterable[float]) -> str:
+    *first, last = map(figure, values)
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], pad: bool = True) -> str:

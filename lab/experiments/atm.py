@@ -5,7 +5,7 @@ from dataclasses import replace
 from cases import through_switch
 from scenario import Flows, Scenario
 
-TITLE = "Vegas-AFR"
+SECONDS = 5
 BUFFERS_KB = (100, 200, 400)
 SIZES_KB = (13, 100, 1000)
 SENDERS = {"Reno": ("reno", ()), "Reno + AFR": ("vegas_afr", ("tcp_vegas_afr.vegas=0",)),
@@ -14,14 +14,15 @@ SENDERS = {"Reno": ("reno", ()), "Reno + AFR": ("vegas_afr", ("tcp_vegas_afr.veg
 
 def bulk(sender: str, cells: bool, kb: int) -> Scenario:
     cc, params = SENDERS[sender]
-    scenario = through_switch(cells, 1000 * kb, Flows(8, cc, 60, ecn=False, spread=0.08), 6)
+    scenario = through_switch(cells, 1000 * kb, Flows(8, cc, 60, ecn=False, spread=0.08),
+                              SECONDS)
     return replace(scenario, params=scenario.params + params)
 
 
 def short(sender: str, cells: bool, kb: int) -> Scenario:
     scenario = bulk(sender, cells, 200)
     flows = replace(scenario.flows[0], kind="short", size=1000 * kb, gap=0.05)
-    return replace(scenario, flows=(flows,), time=3, samples=30)
+    return replace(scenario, flows=(flows,), time=2.5, samples=30)
 
 
 BULK = {(sender, cells, kb): bulk(sender, cells, kb)

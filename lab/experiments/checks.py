@@ -1,17 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """The lab itself, on cases whose answer is known. Small enough for `make test`."""
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-import documents
-import plots
 import series
-import tables
 from cases import through_switch
-from scenario import MBIT, Flows, LabError, Link, Scenario
-from session import Measure, Outcomes, figure
+from scenario import MBIT, Flows, Link, Scenario
+from session import Measure
 
-TITLE = "Checks of the lab"
 FIFO = Link(MBIT, "bfifo limit 25000")
 UDP_HEADERS = 42
 TCP = Flows(1, "reno", 20, spread=0)
@@ -35,9 +30,12 @@ HALF = Scenario((FIFO,), (udp(MBIT / 2),), 3, 1, samples=20)
 DOUBLE = Scenario((FIFO,), (udp(2 * MBIT),), 3, 1, samples=50)
 APART = Scenario((FIFO, replace(FIFO, rate=3 * MBIT)),
                  (TCP, replace(TCP, first_link=1, last_link=1)), 3, 1.5, samples=20)
-CUT_OFF = Scenario((FIFO,), (TCP, replace(TCP, loss_pct=100)), 2, 0.5, samples=20)
+CUT_OFF = Scenario((FIFO,), (TCP, replace(TCP, loss_pct=100)), 1.8, 0.5, samples=20)
 SHORT = Scenario((FIFO,), (replace(TCP, rtt_ms=100, kind="short", size=100, gap=0.05),), 2, 0,
                  samples=20)
+# Thresholds out of the flow's reach, so that the answer does not depend on either law.
+OURS = Scenario((Link(MBIT, "ared limit 4000000 min 1000000 max 2000000 adapt off max_p 0.25"),),
+                (replace(TCP, cc="subtcp"),), 3, 1, samples=20)
 
 
 def two_into_switch(cells: bool, load: float) -> Scenario:
@@ -55,6 +53,11 @@ CHECKS = (
     Check("and its 99th percentile", DOUBLE, "queue_p99_ms", 200, 1),
     Check("Flows alone on 1 and 3 Mbit/s: Jain", APART, "jain", 0.8, 0.06),
     Check("One of two flows is cut off: starved", CUT_OFF, "starved", 1, 0),
+    Check("and timeouts: its SYN's, after 1 s", CUT_OFF, "timeouts", 1, 0),
+    Check("subtcp alone through ared: goodput, % of the payload's share", OURS,
+          series.goodput_pct, 100, 3),
+    Check("and the max_p that was set", OURS,
+          lambda result: float(series.queue_series(result)["max_p"][-1]), 0.25, 0),
     Check("A handshake and one packet, at 100 ms: completion, ms", SHORT,
           lambda result: float(result.report["groups"][0]["completion_ms"]), 200, 3),
     Check("Two senders offer 150 % to the packet switch: loss %", two_into_switch(False, 1.5),
@@ -63,21 +66,6 @@ CHECKS = (
           "link_pct", 90, 2),
     Check("and loss %", two_into_switch(True, 0.9), "loss_pct", 0, 0),
     Check("They offer it 150 %: cells in the buffer, at most, kB", two_into_switch(True, 1.5),
-          lambda result: max(series.queue_series(result)["backlog"]) / 1000, 100, 1),
+          lambda result: float(max(series.queue_series(result)["backlog"])) / 1000, 100, 1),
 )
 SCENARIOS = [check.scenario for check in CHECKS]
-
-
-def report(measured: Outcomes, folder: Path) -> str:
-    rows = []
-    for check in CHECKS:
-        spread = measured[check.scenario].spread(check.measure)
-        if any(abs(value - check.expected) > check.tolerance for value in spread.values):
-            raise LabError(f"the lab fails its check '{check.what}': {spread}, "
-                           f"not {check.expected:g} ± {check.tolerance:g}")
-        rows.append([check.what, figure(check.expected), spread])
-    plot = folder / "checks.png"
-    plots.traces(plot, {"UDP at half the rate": measured[HALF].results[0],
-                        "UDP at twice the rate": measured[DOUBLE].results[0]})
-    return documents.page(tables.table(["Case", "Known", "Measured"], rows),
-                          documents.picture(plot, "UDP at half and at twice the link's rate"))

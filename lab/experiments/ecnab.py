@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from scenario import KBIT, MBIT, Flows, Link, Scenario
 
-TITLE = "ECN(α, β)"
-RED = "ared limit 168000 min 14000 max 42000 wq 0.002 adapt off max_p 0.1 gentle harddrop"
+MIN, MAX, MAX_P = 14_000, 42_000, 0.1
+RED = f"ared limit 168000 min {MIN} max {MAX} wq 0.002 adapt off max_p {MAX_P} gentle harddrop"
 SENDERS = {"Reno without ECN": ("reno", False), "Reno with ECN": ("reno", True),
            "ECN(α, β)": ("ecnab", True)}
-SECONDS = {1: 60, 5: 18, 10: 12}  # by Mbit/s
+SECONDS = {1: 45, 5: 15, 10: 10}  # by Mbit/s
 PAIRS = ((0.8, 0.5789), (0.4, 0.7647), (1, 0.9))
 
 
@@ -26,7 +26,7 @@ def chain(cc: str, ecn: bool, surge: bool = False) -> Scenario:
              path(2, 100, 0, 2), path(2, 40, 0, 0), path(3, 60, 1, 1), path(4, 40, 2, 2)]
     if surge:
         flows.append(replace(path(5, 60, 1, 2), start=7, stop=11, spread=0.1))
-    return Scenario(tuple(Link(mbit * MBIT, RED) for mbit in (4, 5, 4)), tuple(flows), 15, 3,
+    return Scenario(tuple(Link(mbit * MBIT, RED) for mbit in (3, 4, 3)), tuple(flows), 15, 3,
                     mss=1000, samples=100)
 
 
@@ -34,7 +34,7 @@ def mixed(cc: str, others_ecn: bool) -> Scenario:
     flows = [Flows(1, name, rtt, ecn) for name, ecn in ((cc, True), ("reno", others_ecn))
              for rtt in (40, 80, 120)]
     red = "ared limit 120000 min 10000 max 30000 wq 0.002 adapt off max_p 0.1 gentle harddrop"
-    return Scenario((Link(5 * MBIT, red),), tuple(flows), 25, 5, mss=1000)
+    return Scenario((Link(5 * MBIT, red),), tuple(flows), 20, 5, mss=1000)
 
 
 WAN = {(label, mbit): wan(mbit, *sender) for label, sender in SENDERS.items() for mbit in SECONDS}

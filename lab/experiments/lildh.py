@@ -5,10 +5,9 @@ from dataclasses import replace
 from cases import lossy
 from scenario import MBIT, Flows, Link, Scenario
 
-TITLE = "LILD/H"
 JOIN, END = 20, 40
-SENDERS = {"Reno": ("reno", ()), "LILD": ("lildh", ("tcp_lildh.history=0",)),
-           "LILD/H": ("lildh", ())}
+SENDERS: dict[str, tuple[str, tuple[str, ...]]] = {
+    "Reno": ("reno", ()), "LILD": ("lildh", ("tcp_lildh.history=0",)), "LILD/H": ("lildh", ())}
 LOSSES = (0.1, 1, 5)
 RED = ("red limit 170000 min 15000 max 60000 avpkt 1514 burst 21 bandwidth 9mbit "
        "probability 0.1")
@@ -22,5 +21,5 @@ def joining(cc: str, params: tuple[str, ...]) -> Scenario:
 
 JOINING = {label: joining(*sender) for label, sender in SENDERS.items()}
 SWEEP = {(label, loss): replace(lossy(cc, loss), params=params)
-         for label, (cc, params) in {**SENDERS, "bbr": ("bbr", ())}.items() for loss in LOSSES}
+         for label, (cc, params) in [*SENDERS.items(), ("bbr", ("bbr", ()))] for loss in LOSSES}
 SCENARIOS = [*JOINING.values(), *SWEEP.values()]

@@ -3,7 +3,6 @@
 from cases import INCAST, MANY_FLOWS, ORDINARY, QUEUES, SENDERS, Case
 from scenario import Scenario
 
-TITLE = "Today's peers"
 OURS = "ared + subtcp"
 
 
@@ -15,7 +14,8 @@ def grid(case: Case, n: int, kinds: tuple[str, ...] = QUEUES,
 
 # red has no limit of its own, and on the ordinary link only bfifo comes near one.
 WITH_LIMIT = tuple(kind for kind in QUEUES if kind != "red")
-SHORT_INCAST, SHORT_ORDINARY = INCAST.lasting(1, 0.5), ORDINARY.lasting(7, 2.5)
+# A lost SYN is sent again after 1 s.
+SHORT_INCAST, SHORT_ORDINARY = INCAST.lasting(2.2, 1.2), ORDINARY.lasting(7, 2.5)
 # A deep buffer takes long to drain what the flows sent as they started.
 MANY = (grid(MANY_FLOWS.lasting(40, 20), 100)
         | grid(MANY_FLOWS.lasting(50, 25), 100, WITH_LIMIT, own_limit=True)

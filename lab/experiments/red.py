@@ -2,7 +2,6 @@
 """Feng, Kandlur, Saha and Shin: A Self-Configuring RED Gateway."""
 from scenario import MBIT, Flows, Link, Scenario
 
-TITLE = "Self-configuring RED"
 RATE, RTT_MS = 3 * MBIT, 100
 LOADS = (4, 8, 32, 64)
 MAX_PS = (0.016, 0.063, 0.25, 1)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from cases import MANY_FLOWS, papers_pair
 from scenario import Scenario
 
-TITLE = "Eliminating loss"
 BUFFERS_KB = (20, 40, 80)
 LOADS = (25, 100, 300)
 PERCENTS = (1, 10, 50)

@@ -9,3 +9,7 @@ demo: ## Set up, and show 100 flows on a congested link, before and after
 bench: ## Print the scorecard, or only the rows in ROWS
 	@scripts/deps test-lab
 	@lab/ared-lab bench $(foreach row,$(ROWS),'$(row)')
+
+lab: ## Run the papers' experiments, or those in EXPERIMENTS, and write docs/results.md
+	@scripts/deps test-lab
+	@lab/ared-lab run $(EXPERIMENTS)

@@ -1,0 +1,72 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The lab: one tiny experiment from end to end, its refusals, and the rate model.
+# shellcheck disable=SC2119,SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/../lib.sh"
+
+lab=$root/lab/ared-lab
+link=(link --rate 1mbit --rtt 40ms --buffer 50k --flows 4)
+
+# shellcheck disable=SC2120
+checks()
+{
+	"$lab" run checks --seeds 1 --vms 1 --results "$tmp/results" --docs "$tmp/docs" "$@" 2>&1
+}
+
+# The experiment fails by itself if a figure is not the known one.
+test_an_experiment_runs_once_and_is_reported()
+{
+	local output results
+
+	output=$(checks) || fail "$output"
+	check_match "the progress" "$output" '\[1/9, .* left\].*\[9/9, '
+	check_match "the report" "$(<"$tmp/docs/results.md")" 'twice the rate: loss % +\| 50 +\| [45]'
+	check_eq "the plot's type" "$(head -c 4 "$tmp/docs/plots/checks.png" | tail -c 3)" PNG
+	results=("$tmp"/results/*.json)
+	check_eq "the stored format" "$(json_get "$(<"${results[0]}")" format)" 1
+	check_match "the stored kernel" "$(json_get "$(<"${results[0]}")" kernel)" '^6\.12\.'
+
+	cp "$tmp/docs/results.md" "$tmp/first.md"
+	output=$(checks)
+	[[ $output != *booting* ]] || fail "stored runs were run again: $output"
+	cmp "$tmp/first.md" "$tmp/docs/results.md"
+
+	truncate -s 100 "${results[0]}"
+	check_refused '1 of 9 runs are not in' checks --stored
+}
+
+test_impossible_links_are_refused()
+{
+	check_refused "'fast' is not a number with a unit" "$lab" "${link[@]}" --rate fast
+	check_refused '10gbit is not from 8kbit to 200mbit' "$lab" "${link[@]}" --rate 10gbit
+	check_refused 'fewer than 4 packets' "$lab" "${link[@]}" --buffer 2k
+	check_refused "over 10 minutes' work" "$lab" "${link[@]}" --rate 100mbit --time 1000
+	check_refused 'too short to measure' "$lab" "${link[@]}" --time 0.2
+	check_refused 'not QUEUE\+SENDER' "$lab" "${link[@]}" fq_codel
+	check_refused 'dctcp cannot run without ECN' "$lab" "${link[@]}" --no-ecn red+dctcp
+	check_refused 'has the module tcp_cubik' "$lab" "${link[@]}" red+cubik
+	check_refused 'in an existing folder' "$lab" "${link[@]}" --plot "$tmp/none/link.png"
+}
+
+test_unknown_names_are_refused()
+{
+	check_refused 'no experiment is called blue; there are: .*red' "$lab" run blue
+	check_refused 'no row is called many-7; there are: .*many-100' "$lab" bench many-7
+}
+
+# With a mark every 1/p packets the window is a sawtooth, whose mean is known.
+test_the_model_tends_to_the_sawtooth()
+{
+	local pair alpha beta output want
+
+	for pair in '1 0.5' '0.2 0.875' '0.8 0.6'; do
+		read -r alpha beta <<<"$pair"
+		output=$("$lab" model --rtt 100ms -p 0.000001 --alpha "$alpha" --beta "$beta")
+		want=$(calc "sqrt($alpha * (1 + $beta) / (2 * (1 - $beta) * 0.000001)) / 0.1")
+		check_range "the rate over the sawtooth's at $pair" "$(calc "${output%% *} / $want")" \
+			0.99 1.01
+	done
+}
+
+run_tests "$@"

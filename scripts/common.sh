@@ -4,7 +4,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 # shellcheck disable=SC2034
-cache=${ARED_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ared}
+cache=${ARED_CACHE:-${XDG_CACHE_HOME:-~/.cache}/ared}
 # Debian leaves depmod and tc off a user's PATH.
 PATH=$PATH:/usr/sbin:/sbin
 

@@ -39,7 +39,9 @@ struct subtcp {
 	u64 prior_window;	/* before the last reduction */
 	u32 rtt_us;		/* smoothed; unlike srtt, without the wait for a second packet */
 	u32 snd_una;		/* at the last ACK */
+	u32 acks_out;		/* segments without data, as the last flight began */
 	bool reduced;		/* ssthresh() has been called, and set_state() not yet */
+	bool just_marked;	/* CWR has begun, and no ACK has ended in it yet */
 };
 
 static struct subtcp_params subtcp_params(void)
@@ -173,6 +175,7 @@ static void subtcp_on_ack(struct sock *sk, const struct rate_sample *rs)
 	}
 	tcp_snd_cwnd_set(tp, cwnd);
 	ca->snd_una = tp->snd_una;
+	ca->just_marked = false;
 }
 
 ARED_CONG_CONTROL(subtcp_cong_control, subtcp_on_ack)
@@ -190,16 +193,31 @@ static u32 subtcp_ssthresh(struct sock *sk)
 	return subtcp_packets(ca->window);
 }
 
+static void subtcp_reduce_to(struct sock *sk, u64 window)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+
+	ca->window = window;
+	tcp_sk(sk)->snd_ssthresh = subtcp_packets(window);
+}
+
 static void subtcp_set_state(struct sock *sk, u8 state)
 {
+	bool was_cwr = inet_csk(sk)->icsk_ca_state == TCP_CA_CWR;
 	struct subtcp_params p = subtcp_params();
 	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
 
 	if (state == TCP_CA_CWR && ca->reduced) {
-		ca->window = subtcp_after_mark(ca->prior_window, &p);
-		tp->snd_ssthresh = subtcp_packets(ca->window);
-	} else if (state == TCP_CA_Loss && (ca->reduced || cc_timed_out(sk))) {
+		subtcp_reduce_to(sk, subtcp_after_mark(ca->prior_window, &p));
+		ca->just_marked = true;
+	} else if (was_cwr && ca->prior_window && (ca->just_marked || state == TCP_CA_Recovery)) {
+		/* A loss that a probe repaired passes through CWR at once, and a loss
+		 * during CWR brings no second ssthresh().
+		 */
+		subtcp_reduce_to(sk, min(ca->window, subtcp_after_loss(ca->prior_window)));
+	}
+	if (state == TCP_CA_Loss && (ca->reduced || cc_timed_out(sk))) {
 		ca->window = min(ca->window, SUBTCP_ONE);
 		/* The initial window was a guess, and half of it is no better. */
 		if (p.increase == SUBTCP_FAIR && tp->delivered <= TCP_INIT_CWND)
@@ -227,6 +245,7 @@ static void subtcp_tx_start(struct sock *sk)
 	struct tcp_sock *tp = tcp_sk(sk);
 	u32 spells, gap;
 
+	ca->acks_out = tp->segs_out - tp->data_segs_out;
 	if (!ca->window || tp->packets_out)
 		return;
 	if (ca->window < SUBTCP_ONE) {
@@ -272,9 +291,15 @@ static void subtcp_release(struct sock *sk)
 
 	if (!ca->window)
 		return;
-	/* The next algorithm would stamp its packets with the end of our pause. */
-	if (sk->sk_pacing_status == SK_PACING_NEEDED)
-		tp->tcp_wstamp_ns = min(tp->tcp_wstamp_ns, tp->tcp_clock_cache);
+	/* The pause ends with us, unless an ACK has carried its end to the peer as a
+	 * timestamp: earlier ones would now be refused, so it has to be waited out.
+	 */
+	if (ca->window <= SUBTCP_ONE && sk->sk_pacing_status == SK_PACING_NEEDED &&
+	    tp->tcp_wstamp_ns > tcp_clock_ns()) {
+		if (ca->acks_out != tp->segs_out - tp->data_segs_out)
+			return;
+		tp->tcp_wstamp_ns = tcp_clock_ns();
+	}
 	cc_pacing_stop(sk);
 }
 

@@ -20,8 +20,9 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb);
 int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
 
-/* ared_handshake.c */
-void ared_handshake_init(void);
+/* ared_packet.c */
+void ared_packet_init(void);
+bool ared_mark(struct sk_buff *skb);
 bool ared_is_handshake(const struct sk_buff *skb);
 
 #endif /* _ARED_H */

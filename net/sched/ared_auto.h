@@ -27,6 +27,10 @@
 /* The level grows as if the average were at most so many aims, for so long. */
 #define ARED_AUTO_ERROR_AIMS	4
 #define ARED_AUTO_STEP_MAX_US	(250 * USEC_PER_MSEC)
+/* Growth by a factor is slow to leave ARED_AUTO_LEAST. While the queue is
+ * saturated, the level also gains ARED_AUTO_RISE in this time, up to that much.
+ */
+#define ARED_AUTO_KICK_US	(500 * USEC_PER_MSEC)
 
 static inline u32 ared_auto_aim(const struct ared_red *red)
 {
@@ -64,24 +68,28 @@ static inline void ared_auto_draw(struct ared_red *red, u32 level, u32 lowest, b
  *	d ln(level) = ((avg / aim - 1) dt - 12 level idle) / time constant
  */
 static inline u32 ared_auto_steer(const struct ared_red *red, u32 level, u64 rate, u32 us,
-				  u32 idle_us)
+				  u32 idle_us, bool saturated)
 {
 	u32 aim = ared_auto_aim(red);
 	u32 aim_us = min_t(u64, div64_u64((u64)aim * USEC_PER_SEC, rate), TC_ARED_TARGET_MAX);
 	u64 time_us = ARED_AUTO_TIME_US + (u64)ARED_AUTO_TIME_AIMS * ared_mul(aim_us, level);
 	u64 avg = min_t(u64, ared_red_avg(red), (u64)ARED_AUTO_ERROR_AIMS * aim);
 	u64 down = (u64)ARED_AUTO_IDLE_WEIGHT * ared_mul(idle_us, level), up = 0, next;
+	u32 step_us = min_t(u32, us, ARED_AUTO_STEP_MAX_US + aim_us);
 
 	/* While every packet is picked, a higher level would only have to be unlearnt. */
 	if (avg < aim)
 		down += div_u64((aim - avg) * us, aim);
 	else if (ared_red_probability(red) < ARED_ONE || level < ARED_AUTO_RISE)
-		up = div_u64((avg - aim) * min_t(u32, us, ARED_AUTO_STEP_MAX_US), aim);
+		up = div_u64((avg - aim) * step_us, aim);
 
 	if (up >= down)
 		next = level + div64_u64(level * (up - down), time_us);
 	else
 		next = ared_mul(level, ared_halve(div64_u64((down - up) * ARED_LOG2_E, time_us)));
+	if (saturated && next < ARED_AUTO_RISE)
+		next = min_t(u64, next + div_u64((u64)ARED_AUTO_RISE * step_us, ARED_AUTO_KICK_US),
+			     ARED_AUTO_RISE);
 	return clamp_t(u64, next, ARED_AUTO_LEAST, ARED_ONE);
 }
 

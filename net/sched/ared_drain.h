@@ -8,9 +8,8 @@
 
 #include "ared_math.h"
 
-/* Packets between two readings of the clock. */
-#define ARED_STRIDE		8
 /* A sample spans a shaper's timer slack and a NIC's batches. */
+#define ARED_SAMPLE_PACKETS	8
 #define ARED_SAMPLE_NS		(10 * NSEC_PER_MSEC)
 /* Each sample weighs a quarter. */
 #define ARED_SAMPLE_SHIFT	2
@@ -48,17 +47,18 @@ static inline void ared_drain_fold(u64 *past, u64 *sample)
 	*sample = 0;
 }
 
-/* Returns whether there is a new rate. */
-static inline bool ared_drain_clock(struct ared_drain *d, u32 len, u32 segs, bool more, u64 now)
+/* Returns whether there is a new rate. It is due again after @stride packets. */
+static inline bool ared_drain_clock(struct ared_drain *d, u32 len, u32 segs, bool more, u32 stride,
+				    u64 now)
 {
 	bool complete;
 
 	if (d->busy_since)
 		d->sample.ns += now - d->busy_since;
 	d->busy_since = more ? now : 0;
-	d->countdown = ARED_STRIDE;
+	d->countdown = stride;
 
-	complete = d->sample.ns >= ARED_SAMPLE_NS && d->sample.segs >= ARED_STRIDE;
+	complete = d->sample.ns >= ARED_SAMPLE_NS && d->sample.segs >= ARED_SAMPLE_PACKETS;
 	if (complete) {
 		ared_drain_fold(&d->past.bytes, &d->sample.bytes);
 		ared_drain_fold(&d->past.segs, &d->sample.segs);

@@ -13,21 +13,49 @@
  */
 
 #define ARED_SPARE_SHARE	16
-/* 440 handshakes at once, or 20 full-sized packets. */
-#define ARED_SPARE_MAX		32768
+/* It holds half the limit, or else 440 handshakes or 20 full-sized packets. */
+#define ARED_SPARE_LEAST	32768U
 
-static inline void ared_spare_earn(s32 *allowance, u64 link_bytes)
+struct ared_allowance {
+	s64 bytes;	/* from -most to most */
+	s64 most;
+};
+
+static inline void ared_spare_fit(struct ared_allowance *a, u32 limit)
 {
-	s32 earned = min_t(u64, link_bytes / ARED_SPARE_SHARE, 2 * ARED_SPARE_MAX);
+	s64 most = max(limit / 2, ARED_SPARE_LEAST);
 
-	*allowance = min(*allowance + earned, ARED_SPARE_MAX);
+	a->bytes = a->bytes == a->most ? most : clamp(a->bytes, -most, most);
+	a->most = most;
 }
 
-static inline bool ared_spare(s32 *allowance, u32 len)
+static inline void ared_spare_earn(struct ared_allowance *a, u64 link_bytes)
 {
-	*allowance -= min_t(u32, len, 2 * ARED_SPARE_MAX);
-	*allowance = max(*allowance, -ARED_SPARE_MAX);
-	return *allowance >= 0;
+	a->bytes = min_t(s64, a->bytes + link_bytes / ARED_SPARE_SHARE, a->most);
+}
+
+static inline bool ared_spare(struct ared_allowance *a, u32 len)
+{
+	a->bytes = max(a->bytes - len, -a->most);
+	return a->bytes >= 0;
+}
+
+/* Marks may be as dense as they like, but with more drops than a p_b of this
+ * gives, senders only time out, and some starve.
+ */
+
+#define ARED_DROP_MOST		(ARED_ONE / 4)
+
+/* Whether a packet that was picked by the chance @p is spared, to keep to that. */
+static inline bool ared_thin_drops(u32 *owed, u32 p)
+{
+	if (p <= ARED_DROP_MOST)
+		return false;
+	*owed += ARED_DROP_MOST;
+	if (*owed < p)
+		return true;
+	*owed -= p;
+	return false;
 }
 
 /* Overload: senders have ignored marks on every packet for longer than a

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The whole control law of sch_ared, with no packets and no clock of its own.
  *
- * A packet arrives:	ared_law_arrive(), then ared_law_tick() if it says so,
- *			then ared_law_judge().
+ * A packet arrives:	ared_law_tick() if ared_law_due(), then ared_law_arrive(),
+ *			under Feng's rule ared_law_cross(), and ared_red_pick().
  * A packet leaves:	ared_law_depart(), then ared_law_departed() if it says so.
  *
- * The second of each pair takes the time. Most packets need neither, and there
- * is no timer: what depends on time catches up with it when next asked.
+ * Only ared_law_tick() and ared_law_departed() take the time, and most packets
+ * need neither. There is no timer: what depends on time catches up when asked.
  */
 #ifndef _ARED_LAW_H
 #define _ARED_LAW_H
@@ -19,28 +19,34 @@
 #include "ared_red.h"
 
 /* Time passes in steps of at least this, which bounds the work on fast links. */
-#define ARED_TICK_NS		(10 * NSEC_PER_MSEC)
+#define ARED_TICK_NS		(20 * NSEC_PER_MSEC)
+/* The clock is read once in as many packets as take this long, within bounds. */
+#define ARED_STRIDE_US		(50 * USEC_PER_MSEC)
+#define ARED_STRIDE_LEAST	8
+#define ARED_STRIDE_MOST	64
 /* From this p_b up, a retransmission is too likely to be dropped again. */
 #define ARED_HEAVY		(ARED_ONE / 16)
-/* With more drops than a p_b of this, senders only time out, and some starve. */
-#define ARED_DROP_MOST		(ARED_ONE / 4)
 /* The part of a congested queue's limit that is kept for handshakes. */
 #define ARED_RESERVE_SHARE	64
 
 struct ared_law {
 	struct ared_red red;
 	u32 countdown;		/* arrivals until the next tick */
-	enum ared_zone zone;
-	struct ared_overload overload;
+	u32 room;		/* the limit, less the reserve */
 	struct ared_config config;
 	struct ared_drain drain;
 
-	u64 idle_since;		/* 0 if there is no average to decay */
-	u64 idle_ns;		/* since the last tick */
+	u32 stride;
 	u64 ticked;
+	u64 idle_since;		/* if the queue is empty; else the last tick */
+	u64 idle_ns;		/* since ticked */
 	u32 level;		/* of adapt auto */
+	enum ared_zone zone;	/* of adapt feng */
 	u64 floyd_due;
-	s32 handshakes, retransmissions;	/* allowances */
+
+	struct ared_overload overload;
+	struct ared_allowance handshakes, retransmissions;
+	u32 drops_owed;
 };
 
 /* Under adapt auto, a max_p that the admin gave is held. */
@@ -57,12 +63,28 @@ static inline void ared_law_draw(struct ared_law *law)
 		       ared_given(c, TCA_ARED_GENTLE));
 }
 
+static inline u32 ared_law_forced(const struct ared_law *law)
+{
+	const struct ared_config *c = &law->config;
+	u32 forced = c->gentle ? 2 * c->max : c->max;
+
+	return law->overload.active ? clamp(c->limit / 2, c->max, forced) : forced;
+}
+
 static inline void ared_law_refit(struct ared_law *law)
 {
 	struct ared_config *c = &law->config;
+	u64 stride = 0;
 
 	ared_derive(c, law->drain.rate, law->drain.avpkt);
-	ared_red_set_band(&law->red, c->min, c->max, c->gentle);
+	if (law->drain.rate)
+		stride = div_u64(ared_bytes_in(law->drain.rate, ARED_STRIDE_US), law->drain.avpkt);
+	law->stride = clamp_t(u64, stride, ARED_STRIDE_LEAST, ARED_STRIDE_MOST);
+	law->room = c->limit - (c->ecn ? c->limit / ARED_RESERVE_SHARE : 0);
+	ared_spare_fit(&law->handshakes, c->limit);
+	ared_spare_fit(&law->retransmissions, c->limit);
+
+	ared_red_set_band(&law->red, c->min, c->max, ared_law_forced(law));
 	ared_red_set_weight(&law->red, ared_from_billionths(c->wq), c->bandwidth, c->avpkt);
 	if (ared_law_steers(law))
 		ared_law_draw(law);
@@ -89,14 +111,15 @@ static inline void ared_law_reset(struct ared_law *law, u64 now)
 {
 	law->red.avg = 0;
 	law->red.count = 0;
-	law->countdown = ARED_STRIDE;
+	law->countdown = 0;
 	law->zone = ARED_BELOW;
 	law->overload = (struct ared_overload){};
-	law->idle_since = 0;
+	law->red.forced = ared_law_forced(law);
+	law->idle_since = now;
 	law->idle_ns = 0;
 	law->ticked = now;
-	law->handshakes = ARED_SPARE_MAX;
-	law->retransmissions = ARED_SPARE_MAX;
+	law->handshakes.bytes = law->handshakes.most;
+	law->retransmissions.bytes = law->retransmissions.most;
 	ared_drain_abandon(&law->drain);
 }
 
@@ -120,19 +143,24 @@ static inline void ared_law_run_auto(struct ared_law *law, u32 us)
 	const struct ared_config *c = &law->config;
 	struct ared_red *red = &law->red;
 	/* With a tight limit, the average cannot get as far as forced. */
-	u32 saturation = min(red->forced, c->limit - c->limit / 8);
+	bool saturated = ared_red_avg(red) >= min(red->forced, c->limit - c->limit / 8);
 
 	if (ared_law_steers(law)) {
-		/* Idle time is not clocked once there is no average left. */
-		u32 idle_us = us;
+		u32 idle_us = min_t(u64, div_u64(law->idle_ns, NSEC_PER_USEC), us);
 
-		if (ared_red_avg(red))
-			idle_us = min_t(u64, div_u64(law->idle_ns, NSEC_PER_USEC), us);
-		law->level = ared_auto_steer(red, law->level, c->bandwidth, us, idle_us);
+		law->level = ared_auto_steer(red, law->level, c->bandwidth, us, idle_us, saturated);
 		ared_law_draw(law);
 	}
-	if (!c->nodrop)
-		ared_overload_update(&law->overload, ared_red_avg(red) >= saturation, us);
+	if (!c->nodrop) {
+		ared_overload_update(&law->overload, saturated, us);
+		red->forced = ared_law_forced(law);
+	}
+}
+
+/* With no queue and no average there is nothing to keep up, until a queue forms. */
+static inline bool ared_law_due(const struct ared_law *law, u32 backlog)
+{
+	return backlog ? !law->countdown : law->red.avg != 0;
 }
 
 /* Brings all that depends on time up to @now. */
@@ -141,23 +169,23 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 	u64 link_bytes;
 	u32 us;
 
-	law->countdown = ARED_STRIDE;
-	if (empty && law->idle_since) {
+	if (empty || !law->red.avg) {
 		ared_red_idle(&law->red, now - law->idle_since);
 		law->idle_ns += now - law->idle_since;
-		/* This packet may be dropped, and the queue stay idle. */
-		law->idle_since = ared_red_avg(&law->red) ? now : 0;
+		/* A child may have dropped the last packet. */
+		if (empty && law->drain.busy_since)
+			ared_drain_abandon(&law->drain);
 	}
+	law->idle_since = now;
+	law->countdown = empty && !law->red.avg ? 0 : law->stride;
 	if (now - law->ticked < ARED_TICK_NS)
 		return;
 
 	us = min_t(u64, div_u64(now - law->ticked, NSEC_PER_USEC), TC_ARED_TARGET_MAX);
 	law->ticked = now;
-	if (min(law->handshakes, law->retransmissions) < ARED_SPARE_MAX) {
-		link_bytes = ared_bytes_in(law->config.bandwidth, us);
-		ared_spare_earn(&law->handshakes, link_bytes);
-		ared_spare_earn(&law->retransmissions, link_bytes);
-	}
+	link_bytes = ared_bytes_in(law->config.bandwidth, us);
+	ared_spare_earn(&law->handshakes, link_bytes);
+	ared_spare_earn(&law->retransmissions, link_bytes);
 	if (law->config.adapt == TC_ARED_ADAPT_AUTO)
 		ared_law_run_auto(law, us);
 	else if (law->config.adapt == TC_ARED_ADAPT_FLOYD)
@@ -165,18 +193,13 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 	law->idle_ns = 0;
 }
 
-/* Returns whether ared_law_tick() is due. */
-static inline bool ared_law_arrive(struct ared_law *law, u32 backlog, u32 segs)
+/* At an empty queue, the decay over idle time stands for the sample. */
+static inline void ared_law_arrive(struct ared_law *law, u32 backlog, u32 segs)
 {
-	if (!backlog) {
-		if (unlikely(law->drain.busy_since))
-			ared_drain_abandon(&law->drain);
-		if (law->idle_since)
-			return true;
-	}
-	/* A child may hold a little more than the limit. */
-	ared_red_sample(&law->red, min(backlog, TC_ARED_BYTES_MAX), segs);
-	return !--law->countdown;
+	if (!backlog)
+		return;
+	ared_red_sample(&law->red, backlog, segs);
+	law->countdown--;
 }
 
 /* Feng's rule looks at every new average. */
@@ -189,14 +212,6 @@ static inline void ared_law_cross(struct ared_law *law)
 		return;
 	law->zone = zone;
 	ared_red_set_max_p(&law->red, ared_feng(law->red.max_p, zone, c->alpha, c->beta));
-}
-
-static inline enum ared_pick ared_law_judge(struct ared_law *law, u32 segs)
-{
-	if (unlikely(law->overload.active) &&
-	    ared_red_avg(&law->red) >= min(law->red.forced, law->config.limit / 2))
-		return ARED_FORCED;
-	return ared_red_pick(&law->red, segs);
 }
 
 /* Whether a picked packet may be marked, if it can be. */
@@ -216,34 +231,28 @@ static inline bool ared_law_spare_handshake(struct ared_law *law, u32 len)
 }
 
 /* Nor can a retransmission. Without flow state, it is known only by being one of
- * few such packets among many that are marked. Where they are many, a chance that
- * suits marks is thinned out, by @random, to one that suits drops.
+ * few such packets among many that are marked.
  */
-static inline bool ared_law_spare_other(struct ared_law *law, u32 len, u32 random)
+static inline bool ared_law_spare_other(struct ared_law *law, u32 len)
 {
 	u32 p = ared_red_probability(&law->red);
 
 	if (!ared_law_steers(law))
 		return false;
-	if (ared_spare(&law->retransmissions, len) && p >= ARED_HEAVY)
-		return true;
-	return ared_mul(p, random >> (32 - ARED_SHIFT)) >= ARED_DROP_MOST;
+	return (ared_spare(&law->retransmissions, len) && p >= ARED_HEAVY) ||
+	       ared_thin_drops(&law->drops_owed, p);
 }
 
 /* The bytes that other packets than handshakes may fill. */
 static inline u32 ared_law_room(const struct ared_law *law)
 {
-	const struct ared_config *c = &law->config;
-
-	if (c->ecn && ared_red_avg(&law->red) > law->red.min)
-		return c->limit - c->limit / ARED_RESERVE_SHARE;
-	return c->limit;
+	return ared_red_avg(&law->red) > law->red.min ? law->room : law->config.limit;
 }
 
 /* Returns whether ared_law_departed() is due. @more packets wait. */
 static inline bool ared_law_depart(struct ared_law *law, u32 len, u32 segs, bool more)
 {
-	return ared_drain_count(&law->drain, len, segs, more) || (!more && ared_red_avg(&law->red));
+	return ared_drain_count(&law->drain, len, segs, more) || (!more && law->red.avg);
 }
 
 static inline bool ared_differs(u64 a, u64 b)
@@ -259,7 +268,7 @@ static inline void ared_law_departed(struct ared_law *law, u32 len, u32 segs, bo
 	if (!more)
 		law->idle_since = now;
 	/* Noise in the measurement should not keep the thresholds moving. */
-	if (ared_drain_clock(d, len, segs, more, now) &&
+	if (ared_drain_clock(d, len, segs, more, law->stride, now) &&
 	    ((!ared_given(c, TCA_ARED_BANDWIDTH) && ared_differs(d->rate, c->bandwidth)) ||
 	     (!ared_given(c, TCA_ARED_AVPKT) && ared_differs(d->avpkt, c->avpkt))))
 		ared_law_refit(law);

@@ -5,9 +5,11 @@
  * qdisc's own list, or in a child once one is grafted. Either way the law sees
  * sch->qstats.backlog, which the kernel keeps right when a child drops or
  * splits packets.
+ *
+ * The rare cases are noinline and reached by tail calls, so that the common
+ * packet saves no registers.
  */
 #include <linux/module.h>
-#include <net/inet_ecn.h>
 
 #include "ared.h"
 
@@ -20,23 +22,6 @@ static void ared_report_max_p(const struct Qdisc *sch, const struct ared_law *la
 {
 	if (law->red.max_p != old)
 		trace_ared_max_p(sch, &law->red, old);
-}
-
-/* The rare paths stay out of line, to keep the common one short. */
-static noinline void ared_tick(struct Qdisc *sch, struct ared_law *law)
-{
-	u32 max_p = law->red.max_p;
-
-	ared_law_tick(law, !sch->qstats.backlog, ktime_get_ns());
-	ared_report_max_p(sch, law, max_p);
-}
-
-static noinline void ared_cross(struct Qdisc *sch, struct ared_law *law)
-{
-	u32 max_p = law->red.max_p;
-
-	ared_law_cross(law);
-	ared_report_max_p(sch, law, max_p);
 }
 
 static void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick cause)
@@ -52,8 +37,8 @@ static void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick
 	trace_ared_drop(sch, &q->law.red, len, segs, cause);
 }
 
-static noinline int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-			      enum ared_pick cause)
+static int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+		     enum ared_pick cause)
 {
 	ared_count_drop(sch, qdisc_pkt_len(skb), ared_qdisc_segs(skb), cause);
 	ared_qdisc_drop(skb, sch, to_free, cause == ARED_OVERFLOW);
@@ -62,7 +47,7 @@ static noinline int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_
 }
 
 /* Marks or spares a picked packet. Returns false if it must be dropped. */
-static noinline bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick pick)
+static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick pick)
 {
 	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	struct ared_sched_data *q = qdisc_priv(sch);
@@ -73,7 +58,7 @@ static noinline bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ar
 	ared_red_picked(&law->red, pick == ARED_EARLY ? get_random_u32() : law->red.draw << 1);
 
 	may_mark = ared_law_may_mark(law, pick);
-	if (may_mark && INET_ECN_set_ce(skb)) {
+	if (may_mark && ared_mark(skb)) {
 		*(pick == ARED_EARLY ? &q->stats.early_marks : &q->stats.forced_marks) += segs;
 		trace_ared_mark(sch, &law->red, len, segs, pick);
 		return true;
@@ -84,25 +69,19 @@ static noinline bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ar
 	else if (law->config.ecn && ared_is_handshake(skb))
 		spared = ared_law_spare_handshake(law, len);
 	else
-		spared = may_mark && ared_law_spare_other(law, len, get_random_u32());
+		spared = may_mark && ared_law_spare_other(law, len);
 	if (spared)
 		q->stats.spared += segs;
 	return spared;
 }
 
-/* For a packet that would bring the queue to @bytes, which is near the limit. */
-static noinline bool ared_fits(const struct sk_buff *skb, struct ared_sched_data *q, u64 bytes,
-			       enum ared_pick *pick)
+/* Whether a handshake may use the reserve, and bring the queue to @bytes. */
+static bool ared_fits_reserve(const struct sk_buff *skb, struct ared_sched_data *q, u64 bytes)
 {
-	struct ared_law *law = &q->law;
-
-	if (bytes <= ared_law_room(law))
-		return true;
-	if (bytes > law->config.limit || !ared_is_handshake(skb) ||
-	    !ared_law_spare_handshake(law, qdisc_pkt_len(skb)))
+	if (bytes > q->law.config.limit || !ared_is_handshake(skb) ||
+	    !ared_law_spare_handshake(&q->law, qdisc_pkt_len(skb)))
 		return false;
 	q->stats.spared++;
-	*pick = ARED_UNPICKED;
 	return true;
 }
 
@@ -125,32 +104,78 @@ static noinline int ared_enqueue_child(struct sk_buff *skb, struct Qdisc *sch,
 	return ret;
 }
 
+static __always_inline int ared_store(struct sk_buff *skb, struct Qdisc *sch,
+				      struct sk_buff **to_free)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	return q->child ? ared_enqueue_child(skb, sch, to_free) : qdisc_enqueue_tail(skb, sch);
+}
+
+static u64 ared_backlog_with(const struct sk_buff *skb, const struct Qdisc *sch)
+{
+	return (u64)sch->qstats.backlog + qdisc_pkt_len(skb);
+}
+
+/* For a packet that was picked, or is near the limit. */
+static noinline int ared_enqueue_congested(struct sk_buff *skb, struct Qdisc *sch,
+					   struct sk_buff **to_free, enum ared_pick pick)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	u64 bytes = ared_backlog_with(skb, sch);
+
+	if (bytes > ared_law_room(&q->law)) {
+		if (!ared_fits_reserve(skb, q, bytes))
+			return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
+	} else if (pick != ARED_UNPICKED && !ared_signal(skb, sch, pick)) {
+		return ared_drop(skb, sch, to_free, pick);
+	}
+	return ared_store(skb, sch, to_free);
+}
+
+static __always_inline int ared_judge(struct sk_buff *skb, struct Qdisc *sch,
+				      struct sk_buff **to_free, u32 segs)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	enum ared_pick pick = ared_red_pick(&q->law.red, segs);
+
+	if (pick != ARED_UNPICKED || ared_backlog_with(skb, sch) > q->law.room)
+		return ared_enqueue_congested(skb, sch, to_free, pick);
+	return ared_store(skb, sch, to_free);
+}
+
+/* Every step of an arrival. ared_enqueue() is this, for packets that can skip most. */
+static noinline int ared_enqueue_fully(struct sk_buff *skb, struct Qdisc *sch,
+				       struct sk_buff **to_free)
+{
+	u32 backlog = sch->qstats.backlog, segs = ared_qdisc_segs(skb);
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_law *law = &q->law;
+	u32 max_p = law->red.max_p;
+
+	if (ared_law_due(law, backlog))
+		ared_law_tick(law, !backlog, ktime_get_ns());
+	ared_law_arrive(law, backlog, segs);
+	if (law->config.adapt == TC_ARED_ADAPT_FENG)
+		ared_law_cross(law);
+	ared_report_max_p(sch, law, max_p);
+	return ared_judge(skb, sch, to_free, segs);
+}
+
 static int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	u32 segs = ared_qdisc_segs(skb);
+	u32 backlog = sch->qstats.backlog;
 	struct ared_law *law = &q->law;
-	enum ared_pick pick;
-	u64 bytes;
 
-	if (ared_law_arrive(law, sch->qstats.backlog, segs))
-		ared_tick(sch, law);
-	if (law->config.adapt == TC_ARED_ADAPT_FENG)
-		ared_cross(sch, law);
-	pick = ared_law_judge(law, segs);
-
-	bytes = (u64)sch->qstats.backlog + qdisc_pkt_len(skb);
-	if (unlikely(bytes > law->config.limit / 2) && !ared_fits(skb, q, bytes, &pick))
-		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
-	if (pick != ARED_UNPICKED && !ared_signal(skb, sch, pick))
-		return ared_drop(skb, sch, to_free, pick);
-
-	if (q->child)
-		return ared_enqueue_child(skb, sch, to_free);
-	return qdisc_enqueue_tail(skb, sch);
+	if (ared_law_due(law, backlog) || skb_is_gso(skb) ||
+	    law->config.adapt == TC_ARED_ADAPT_FENG)
+		return ared_enqueue_fully(skb, sch, to_free);
+	ared_law_arrive(law, backlog, 1);
+	return ared_judge(skb, sch, to_free, 1);
 }
 
-static noinline void ared_departed(const struct sk_buff *skb, struct Qdisc *sch)
+static noinline struct sk_buff *ared_clock_departure(struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 max_p = q->law.red.max_p;
@@ -158,6 +183,31 @@ static noinline void ared_departed(const struct sk_buff *skb, struct Qdisc *sch)
 	ared_law_departed(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), sch->q.qlen,
 			  ktime_get_ns());
 	ared_report_max_p(sch, &q->law, max_p);
+	return skb;
+}
+
+static __always_inline struct sk_buff *ared_depart(struct sk_buff *skb, struct Qdisc *sch)
+{
+	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	sch->qstats.backlog -= len;
+	_bstats_update(&sch->bstats, len, segs);
+	/* Idle time starts here: a parent that sees no packets may not ask again. */
+	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))
+		return ared_clock_departure(skb, sch);
+	return skb;
+}
+
+static noinline struct sk_buff *ared_dequeue_child(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb = qdisc_dequeue_peeked(q->child);
+
+	if (!skb)
+		return NULL;
+	sch->q.qlen--;
+	return ared_depart(skb, sch);
 }
 
 static struct sk_buff *ared_dequeue(struct Qdisc *sch)
@@ -165,18 +215,10 @@ static struct sk_buff *ared_dequeue(struct Qdisc *sch)
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct sk_buff *skb;
 
-	skb = q->child ? qdisc_dequeue_peeked(q->child) : __qdisc_dequeue_head(&sch->q);
-	if (!skb)
-		return NULL;
 	if (q->child)
-		sch->q.qlen--;
-	qdisc_qstats_backlog_dec(sch, skb);
-	qdisc_bstats_update(sch, skb);
-
-	/* Idle time starts here: a parent that sees no packets may not ask again. */
-	if (ared_law_depart(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), sch->q.qlen))
-		ared_departed(skb, sch);
-	return skb;
+		return ared_dequeue_child(sch);
+	skb = __qdisc_dequeue_head(&sch->q);
+	return skb ? ared_depart(skb, sch) : NULL;
 }
 
 static void ared_reset(struct Qdisc *sch)
@@ -314,7 +356,7 @@ static struct Qdisc_ops ared_qdisc_ops __read_mostly = {
 
 static int __init ared_module_init(void)
 {
-	ared_handshake_init();
+	ared_packet_init();
 	return register_qdisc(&ared_qdisc_ops);
 }
 

@@ -52,11 +52,11 @@ static inline void ared_red_set_max_p(struct ared_red *red, u32 max_p)
 	red->gentle_slope = div_u64((u64)(ARED_ONE - max_p) << ARED_SHIFT, red->max);
 }
 
-static inline void ared_red_set_band(struct ared_red *red, u32 min, u32 max, bool gentle)
+static inline void ared_red_set_band(struct ared_red *red, u32 min, u32 max, u32 forced)
 {
 	red->min = min;
 	red->max = max;
-	red->forced = gentle ? 2 * max : max;
+	red->forced = forced;
 	ared_red_set_max_p(red, red->max_p);
 }
 
@@ -89,21 +89,26 @@ static inline void ared_red_idle(struct ared_red *red, u64 ns)
 	if (ns < ARED_IDLE_MAX_NS && ns / 32 < red->half_life && red->wq < ARED_ONE)
 		left = ared_halve(div64_u64(ns << 24, red->half_life) << (ARED_SHIFT - 24));
 	red->avg = mul_u64_u32_shr(red->avg, left, ARED_SHIFT);
+	if (!ared_red_avg(red))
+		red->avg = 0;
+}
+
+/* For an average between foot and forced. A lifted line may pass 1. */
+static inline u64 ared_red_on_slope(const struct ared_red *red, u32 avg)
+{
+	if (avg >= red->max)
+		return red->max_p + ((avg - red->max) * red->gentle_slope >> ARED_SHIFT);
+	return red->foot_p + ((avg - red->foot) * red->slope >> ARED_SHIFT);
 }
 
 /* The paper's p_b. */
 static inline u32 ared_red_probability(const struct ared_red *red)
 {
 	u32 avg = ared_red_avg(red);
-	u64 p = 0;
 
 	if (avg >= red->forced)
-		p = ARED_ONE;
-	else if (avg >= red->max)
-		p = red->max_p + ((avg - red->max) * red->gentle_slope >> ARED_SHIFT);
-	else if (avg > red->foot)
-		p = red->foot_p + ((avg - red->foot) * red->slope >> ARED_SHIFT);
-	return min_t(u64, p, ARED_ONE);
+		return ARED_ONE;
+	return avg > red->foot ? min_t(u64, ared_red_on_slope(red, avg), ARED_ONE) : 0;
 }
 
 /* Picks are from 1 to 1/p_b packets apart, each distance as likely as the next.
@@ -119,8 +124,8 @@ static inline enum ared_pick ared_red_pick(struct ared_red *red, u32 segs)
 		red->count = 0;
 		return ARED_UNPICKED;
 	}
-	red->count = min(red->count + segs, ARED_ONE);
-	return (u64)red->count * ared_red_probability(red) > red->draw ? ARED_EARLY : ARED_UNPICKED;
+	red->count += segs;
+	return red->count * ared_red_on_slope(red, avg) > red->draw ? ARED_EARLY : ARED_UNPICKED;
 }
 
 static inline void ared_red_picked(struct ared_red *red, u32 random)

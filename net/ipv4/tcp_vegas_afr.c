@@ -3,7 +3,7 @@
  *
  *	backlog = cwnd * (rtt - base_rtt) / rtt: our segments in the queues
  *
- *	Vegas-SS:  cwnd doubles every other round trip, until backlog > gamma
+ *	Vegas-SS:  from 2, cwnd doubles every other round trip, until backlog > gamma
  *	Vegas-CA:  each round trip, cwnd + 1 if backlog < alpha, - 1 if > beta
  *	Vegas-RM:  a loss leaves 3/4; one duplicate ACK resends an overdue segment
  *	AFR:	   where segments are lost in pairs, a fast retransmit resends two
@@ -20,10 +20,10 @@
 #include "vegas_afr_law.h"
 #include "vegas_afr_rexmit.h"
 
-CC_PARAM_DECIMAL(alpha, 2000000, 100000, 1000000000,
-		 "grow while fewer segments than this are queued (0.1 to 1000, default 2)");
-CC_PARAM_DECIMAL(beta, 4000000, 100000, 1000000000,
-		 "shrink while more segments than this are queued (0.1 to 1000, default 4)");
+CC_PARAM_DECIMAL(alpha, 1000000, 100000, 1000000000,
+		 "grow while fewer segments than this are queued (0.1 to 1000, default 1)");
+CC_PARAM_DECIMAL(beta, 3000000, 100000, 1000000000,
+		 "shrink while more segments than this are queued (0.1 to 1000, default 3)");
 CC_PARAM_DECIMAL(gamma, 1000000, 100000, 1000000000,
 		 "leave slow start when more segments than this are queued (0.1 to 1000, default 1)");
 CC_PARAM_UINT(afr, 1, 0, 1, "1 for adaptive fast retransmit (default), 0 for none");
@@ -33,10 +33,9 @@ struct vegas_afr_sock {
 	struct vegas vegas;
 	struct rexmit_loan loan;
 	u32 round_seq;		/* the round ends when data beyond this is acknowledged */
-	u32 dupacks;		/* for the hole under repair; 0 once it is judged */
 	u8 predictor;		/* enum afr_state */
 	u8 prior_predictor;	/* for undo */
-	bool resent_two;
+	bool judging;		/* a fast retransmit awaits its ACK */
 };
 
 static struct vegas_params vegas_read_params(void)
@@ -56,10 +55,25 @@ static void vegas_afr_restart(struct sock *sk)
 	ca->round_seq = tcp_sk(sk)->snd_nxt;
 }
 
+/* Ten segments from each new flow build a queue that the next flow mistakes for
+ * the path's own delay, and then keeps for good. But a route's initcwnd stands.
+ */
+static void vegas_afr_initial_window(struct sock *sk)
+{
+	const struct dst_entry *dst = __sk_dst_get(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	if (!dst || !dst_metric(dst, RTAX_INITCWND))
+		tcp_snd_cwnd_set(tp, min(tcp_snd_cwnd(tp), VEGAS_INITIAL_WINDOW));
+}
+
 static void vegas_afr_init(struct sock *sk)
 {
 	struct vegas_afr_sock *ca = inet_csk_ca(sk);
 	const struct tcp_sock *tp = tcp_sk(sk);
+
+	if (!tp->data_segs_out && cc_param(vegas))
+		vegas_afr_initial_window(sk);
 
 	/* A handshake's small packets understate the base. But the algorithm that
 	 * ran before us may have filled the queue, and the stack remembers better.
@@ -93,12 +107,11 @@ static void vegas_afr_ack_without_sack(struct sock *sk, u32 acked)
 	if (rexmit_owes(&ca->loan))
 		rexmit_repay(sk, &ca->loan);
 
-	if (ca->dupacks && acked) {
-		ca->predictor = afr_learn(ca->predictor,
-					  afr_was_pair(acked, ca->dupacks, ca->resent_two));
-		ca->dupacks = 0;
-	} else if (ca->dupacks) {
-		ca->dupacks++;
+	if (ca->judging && acked) {
+		/* If the ACK stops after the head, its successor was lost too. */
+		ca->predictor = afr_learn(ca->predictor, acked == 1);
+		ca->judging = false;
+		rexmit_confirm(sk, &ca->loan);
 	} else if (!acked && inet_csk(sk)->icsk_ca_state < TCP_CA_Recovery && cc_param(vegas) &&
 		   vegas_afr_head_overdue(sk)) {
 		rexmit_on_this_dupack(sk, &ca->loan);
@@ -111,11 +124,15 @@ static void vegas_afr_ack_without_sack(struct sock *sk, u32 acked)
 static void vegas_afr_pkts_acked(struct sock *sk, const struct ack_sample *sample)
 {
 	struct vegas_afr_sock *ca = inet_csk_ca(sk);
+	const struct tcp_sock *tp = tcp_sk(sk);
 
-	/* A retransmission is timed in whole milliseconds, and would spoil the base. */
-	if (sample->rtt_us >= 0 && inet_csk(sk)->icsk_ca_state < TCP_CA_Recovery)
+	/* A retransmission, which a tail probe may be too, is timed in whole
+	 * milliseconds and would spoil the base.
+	 */
+	if (sample->rtt_us >= 0 && inet_csk(sk)->icsk_ca_state < TCP_CA_Recovery &&
+	    !tp->tlp_high_seq)
 		vegas_on_rtt(&ca->vegas, sample->rtt_us);
-	if (tcp_is_reno(tcp_sk(sk)))
+	if (tcp_is_reno(tp))
 		vegas_afr_ack_without_sack(sk, sample->pkts_acked);
 }
 
@@ -179,8 +196,10 @@ static void vegas_afr_fast_retransmit(struct sock *sk)
 {
 	struct vegas_afr_sock *ca = inet_csk_ca(sk);
 
-	ca->dupacks = tcp_sk(sk)->sacked_out;
-	ca->resent_two = afr_expects_pair(ca->predictor) && rexmit_second(sk, &ca->loan);
+	ca->judging = true;
+	ca->loan.resent = false;
+	if (afr_expects_pair(ca->predictor))
+		rexmit_second(sk, &ca->loan);
 }
 
 static void vegas_afr_set_state(struct sock *sk, u8 state)
@@ -188,10 +207,7 @@ static void vegas_afr_set_state(struct sock *sk, u8 state)
 	struct vegas_afr_sock *ca = inet_csk_ca(sk);
 
 	rexmit_restore(sk, &ca->loan);
-	if (state == TCP_CA_Loss && ca->resent_two && cc_timed_out(sk))
-		rexmit_on_timeout(sk);
-	ca->dupacks = 0;
-	ca->resent_two = false;
+	ca->judging = false;
 
 	if (state == TCP_CA_Recovery && tcp_is_reno(tcp_sk(sk)) && cc_param(afr))
 		vegas_afr_fast_retransmit(sk);
@@ -199,17 +215,18 @@ static void vegas_afr_set_state(struct sock *sk, u8 state)
 		vegas_afr_restart(sk);
 }
 
-/* After a timeout or an idle spell the route may be another, with a longer base. */
 static void vegas_afr_cwnd_event(struct sock *sk, enum tcp_ca_event event)
 {
 	struct vegas_afr_sock *ca = inet_csk_ca(sk);
 
-	if (event != CA_EVENT_LOSS && event != CA_EVENT_CWND_RESTART)
-		return;
-	if (event == CA_EVENT_LOSS)
+	if (event == CA_EVENT_LOSS) {
+		/* The gentler reduction is not for timeouts. */
 		tcp_sk(sk)->snd_ssthresh = tcp_reno_ssthresh(sk);
-	ca->vegas.base_rtt = 0;
-	vegas_afr_restart(sk);
+	} else if (event == CA_EVENT_CWND_RESTART) {
+		/* The route may be another by now, with a longer base. */
+		ca->vegas.base_rtt = 0;
+		vegas_afr_restart(sk);
+	}
 }
 
 static u32 vegas_afr_undo_cwnd(struct sock *sk)

@@ -10,6 +10,7 @@
 
 #define VEGAS_SHIFT		8	/* fraction bits of the thresholds and the backlog */
 #define VEGAS_MIN_WINDOW	2U
+#define VEGAS_INITIAL_WINDOW	2U	/* section 5.3 */
 
 /* Segments of ours in the path's queues. */
 struct vegas_params {
@@ -155,16 +156,6 @@ static inline enum afr_state afr_learn(enum afr_state state, bool pair)
 	if (pair)
 		return state == AFR_SINGLE ? AFR_SINGLE_UNSURE : AFR_DOUBLE;
 	return state == AFR_DOUBLE ? AFR_DOUBLE_UNSURE : AFR_SINGLE;
-}
-
-/* Was the successor lost too? The first ACK after a fast retransmit tells: it
- * covers @acked segments, and @dupacks came before it. If both were resent, one
- * ACK may cover both (receive offload merges them), and then the sign is that
- * two of its segments caused no duplicate ACK.
- */
-static inline bool afr_was_pair(u32 acked, u32 dupacks, bool resent_two)
-{
-	return acked == 1 || (resent_two && acked == dupacks + 2);
 }
 
 #endif /* _ARED_VEGAS_AFR_LAW_H */

@@ -8,7 +8,9 @@
  * 2. No skb is allocated, freed, split or moved, and no pointer to one is kept.
  * 3. lost_out and retrans_out count the segments tagged TCPCB_LOST and
  *    TCPCB_SACKED_RETRANS, and sacked_out + lost_out <= packets_out.
- * 4. A state with a loan is one that the stack can reach by itself. A loan that
+ * 4. No segment is left with TCPCB_SACKED_RETRANS but not TCPCB_LOST: a timeout
+ *    would count its retransmission twice.
+ * 5. A state with a loan is one that the stack can reach by itself. A loan that
  *    is never repaid costs needless retransmissions, and nothing worse.
  */
 #ifndef _ARED_VEGAS_AFR_REXMIT_H
@@ -18,11 +20,14 @@
 
 #include <ared/compat.h>
 
+#define REXMIT_TAGS	(TCPCB_LOST | TCPCB_SACKED_RETRANS)
+
 struct rexmit_loan {
 	u32 reordering;	/* the stack's value, or 0 if it is not lent */
 	u32 ssthresh;	/* likewise; while it is lent, so is a tag... */
 	u32 seq;	/* ...on these bytes */
 	u32 end_seq;
+	bool resent;	/* the stack did resend the segment at seq */
 };
 
 /* Before the stack looks for losses: if this ACK is a duplicate, it is enough. */
@@ -37,23 +42,29 @@ static inline void rexmit_on_this_dupack(struct sock *sk, struct rexmit_loan *lo
 }
 
 /* On entering Recovery: has the stack resend the head's successor with the head.
- * Returns whether it will try.
  *
  * The successor may be the start of a GSO skb, which can only be tagged whole.
  * The window has room for just two segments, so the stack splits the first off,
  * and the rest loses the tag before the window opens again.
  */
-static inline bool rexmit_second(struct sock *sk, struct rexmit_loan *loan)
+static inline void rexmit_second(struct sock *sk, struct rexmit_loan *loan)
 {
 	struct sk_buff *head = tcp_rtx_queue_head(sk), *skb;
 	struct tcp_sock *tp = tcp_sk(sk);
 
 	if (!head || tcp_skb_pcount(head) != 1 || tp->lost_out != 1 || tp->retrans_out ||
 	    !(TCP_SKB_CB(head)->sacked & TCPCB_LOST))
-		return false;
+		return;
+	/* A recovery that began in CWR may end with the head. */
 	skb = skb_rb_next(head);
-	if (!skb || tcp_left_out(tp) + tcp_skb_pcount(skb) > tp->packets_out)
-		return false;
+	if (!skb || !before(TCP_SKB_CB(skb)->seq, tp->high_seq) ||
+	    tcp_left_out(tp) + tcp_skb_pcount(skb) > tp->packets_out)
+		return;
+
+	/* Or receive offload would merge the two, and their one ACK would not say
+	 * whether the second was needed.
+	 */
+	TCP_SKB_CB(head)->tcp_flags |= TCPHDR_PSH;
 
 	loan->seq = TCP_SKB_CB(skb)->seq;
 	loan->end_seq = TCP_SKB_CB(skb)->end_seq;
@@ -68,41 +79,46 @@ static inline bool rexmit_second(struct sock *sk, struct rexmit_loan *loan)
 	tp->snd_ssthresh = tcp_packets_in_flight(tp) + 2;
 	tp->prr_delivered = max(tp->prr_delivered, tp->prr_out + 1);
 	tcp_snd_cwnd_set(tp, tp->snd_ssthresh);
-	return true;
 }
 
-/* The segment that was resent loses its tag too, for the loss was only a guess.
- * Were it wrong, the stack would count one duplicate ACK too many, and raise its
- * threshold for reordering. If it was right, the partial ACK tags the segment
- * again, and TCPCB_SACKED_RETRANS keeps it from being sent a third time.
+/* Takes the guess back. Were it wrong and left in place, the stack would count
+ * one duplicate ACK too many, and raise its threshold for reordering.
  */
-static inline void rexmit_untag(struct sock *sk, const struct rexmit_loan *loan)
+static inline void rexmit_untag(struct sock *sk, struct rexmit_loan *loan)
 {
 	struct sk_buff *skb = tcp_rtx_queue_head(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
 
 	for (; skb && before(TCP_SKB_CB(skb)->seq, loan->end_seq); skb = skb_rb_next(skb)) {
-		if (before(TCP_SKB_CB(skb)->seq, loan->seq) ||
-		    !(TCP_SKB_CB(skb)->sacked & TCPCB_LOST))
+		struct tcp_skb_cb *cb = TCP_SKB_CB(skb);
+
+		if (before(cb->seq, loan->seq) || !(cb->sacked & TCPCB_LOST))
 			continue;
-		TCP_SKB_CB(skb)->sacked &= ~TCPCB_LOST;
+		if (cb->sacked & TCPCB_SACKED_RETRANS) {
+			tp->retrans_out -= tcp_skb_pcount(skb);
+			loan->resent |= cb->seq == loan->seq;
+		}
 		tp->lost_out -= tcp_skb_pcount(skb);
+		cb->sacked &= ~REXMIT_TAGS;
 	}
 	tcp_clear_all_retrans_hints(tp);
 }
 
-/* A timeout gives up on earlier retransmissions, but only on those tagged lost. */
-static inline void rexmit_on_timeout(struct sock *sk)
+/* A partial ACK has proved the guess right. Tags the segment as lost and resent,
+ * or the stack would send it a third time.
+ */
+static inline void rexmit_confirm(struct sock *sk, const struct rexmit_loan *loan)
 {
 	struct sk_buff *head = tcp_rtx_queue_head(sk);
-	struct sk_buff *skb = head ? skb_rb_next(head) : NULL;
 	struct tcp_sock *tp = tcp_sk(sk);
 
-	if (!skb || !(TCP_SKB_CB(skb)->sacked & TCPCB_SACKED_RETRANS))
+	if (!loan->resent || !head || TCP_SKB_CB(head)->seq != loan->seq ||
+	    TCP_SKB_CB(head)->sacked & REXMIT_TAGS ||
+	    tcp_left_out(tp) + tcp_skb_pcount(head) > tp->packets_out)
 		return;
-	TCP_SKB_CB(skb)->sacked &= ~TCPCB_SACKED_RETRANS;
-	tp->retrans_out -= tcp_skb_pcount(skb);
-	tcp_snd_cwnd_set(tp, tcp_packets_in_flight(tp) + 1);
+	TCP_SKB_CB(head)->sacked |= REXMIT_TAGS;
+	tp->lost_out += tcp_skb_pcount(head);
+	tp->retrans_out += tcp_skb_pcount(head);
 }
 
 /* Repays all but the tag, which after a timeout is the stack's own. */

@@ -65,3 +65,20 @@ trace_last() { trace_fold "$1" "$2" x; }
 trace_min() { trace_fold "$1" "$2" 'x < r ? x : r'; }
 trace_max() { trace_fold "$1" "$2" 'x > r ? x : r'; }
 trace_mean() { trace_fold "$1" "$2" 'r + (x - r) / n'; }
+
+# trace_resends: the segments resent, in order; a + joins those that one ACK released.
+trace_resends()
+{
+	trace_awk 'resend { printf "%s%s", !n++ ? "" : acks == last && gap < 10 ? "+" : " ", seg
+		last = acks }'
+}
+
+# trace_slope CONDITION [EXPRESSION]: what cwnd, or that, gains in a smoothed round
+# trip, from its first rise in those rows to its last.
+trace_slope()
+{
+	trace_awk "$1 { x = ${2-cwnd}"'
+		if (n++ && x > before + 0.05) { if (!t0) { t0 = time; x0 = x }; t1 = time; x1 = x }
+		before = x; rtt = srtt }
+	END { print (t1 > t0 ? (x1 - x0) * rtt / (t1 - t0) : "none") }'
+}

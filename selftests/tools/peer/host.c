@@ -154,7 +154,8 @@ void host_connect(void)
 	set_option(IPPROTO_TCP, TCP_NODELAY, 1);
 	if (script.max_pacing)
 		set_option(SOL_SOCKET, SO_MAX_PACING_RATE, script.max_pacing);
-	host_set_cc(script.cc);
+	if (*script.cc)
+		host_set_cc(script.cc);
 	if (connect(host.sock, to, script.ipv6 ? sizeof(v6) : sizeof(v4)) && errno != EINPROGRESS)
 		err(1, "connect");
 }

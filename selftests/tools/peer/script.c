@@ -10,7 +10,7 @@ static const char usage[] =
 "Has the kernel send 1000-byte segments, numbered from 1, to a scripted receiver.\n"
 "A TIME is a number with s, ms or us, counted from the end of the handshake.\n"
 "\n"
-"  cc=NAME          the sender's congestion control (reno)\n"
+"  cc=NAME          the sender's congestion control (reno); if empty, the namespace's\n"
 "  segments=N       how much to send (without end, or nothing if there is a write)\n"
 "  time=TIME        when to stop (60s); it is an error if data is then outstanding\n"
 "                   from segments= or a write\n"

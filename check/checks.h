@@ -36,6 +36,7 @@ void check_holders(void);
 const char *dkms_version(void);
 const char *dkms_build_error(const char *release, const char **log);
 const char *build_command(const char *release);
+const char *signing_command(void);
 const char *reinstall_command(void);
 
 #endif

@@ -2,6 +2,7 @@
 /* How ared came onto this machine, and so how to build it again. */
 #include <glob.h>
 #include <string.h>
+#include <sys/utsname.h>
 
 #include "checks.h"
 
@@ -56,6 +57,20 @@ const char *build_command(const char *release)
 	if (version)
 		return str("dkms install --force ared/%s -k %s", quoted(version), quoted(release));
 	return str("make install KDIR=/lib/modules/%s/build  # in ared's source", quoted(release));
+}
+
+/* DKMS signs what it builds, but only if it finds openssl to make a key with. */
+const char *signing_command(void)
+{
+	const char *version = dkms_version();
+	struct utsname system;
+
+	if (!version)
+		return "make uninstall install-dkms  # in ared's source; DKMS signs what it builds";
+	uname(&system);
+	return str("%s && dkms build --force ared/%s && %s",
+		   install_command("openssl", "openssl", "openssl"), quoted(version),
+		   build_command(system.release));
 }
 
 const char *reinstall_command(void)

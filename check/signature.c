@@ -99,8 +99,7 @@ void check_signatures(void)
 	}
 
 	if (unsigned_names)
-		report(severity, "signature-missing",
-		       "make uninstall install-dkms  # in ared's source; DKMS signs what it builds",
+		report(severity, "signature-missing", signing_command(),
 		       "This kernel loads only signed modules, and these are not signed: %s.",
 		       unsigned_names);
 	if (untrusted)

@@ -210,6 +210,9 @@ test_signature_missing()
 	fake_file /sys/module/module/parameters/sig_enforce Y
 	check
 	finds error signature-missing 'not signed: sch_ared' install-dkms
+	with_dkms
+	check
+	finds error signature-missing 'not signed' "openssl && dkms build --force ared/$version &&"
 }
 
 # Signs sch_ared as DKMS would, with a key whose id is 0102030405060708.

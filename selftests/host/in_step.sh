@@ -102,6 +102,18 @@ test_each_finding_is_documented_and_tested()
 		selftests/ared_check.sh | words)" "$ids"
 }
 
+test_each_recipe_is_run()
+{
+	local line heading='' count=0
+
+	while read -r line; do
+		[[ $line != '## '* ]] || heading=${line#'## '} count=0
+		[[ $line == '```sh' ]] || continue
+		grep -qF "follow '$heading' $((++count))" selftests/{admin_guide,package/guest}.sh ||
+			fail "no test follows block $count of '$heading'"
+	done <docs/admin-guide.md
+}
+
 test_version()
 {
 	local version

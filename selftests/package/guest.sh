@@ -76,12 +76,12 @@ use()
 
 	check_eq "what is loaded" "$(loaded)${TC_LIB_DIR-}" ''
 	plug_in
-	follow 'A shaped uplink'
+	follow 'A shaped uplink' 1
 	for name in "${ALGORITHMS[@]}"; do
 		sysctl -qw "net.ipv4.tcp_congestion_control=$name"
 		check_eq "the version of $name" "$(<"/sys/module/tcp_$name/version")" "$version"
 	done
-	follow 'A server with many flows'
+	follow 'A server with many flows' 1
 	check_marks_on_the_wire
 	quietly ared-check eth0
 	check_eq "the versions" "$(modinfo -F version sch_ared) $(ared-check --version)" \
@@ -118,8 +118,8 @@ test_secure_boot_refuses_an_unknown_key()
 	check_eq "Secure Boot" "$(mokutil --sb-state)" 'SecureBoot enabled'
 	check_refused 'kind is unknown' tc qdisc add dev lo root ared
 	check_match "the finding" "$(finding signature-refused)" \
-		"\"error\".*\"fix\":\"$(recipe 'Signing for Secure Boot')"
-	printf 'secret\nsecret\n' | follow 'Signing for Secure Boot'
+		"\"error\".*\"fix\":\"$(recipe 'Signing for Secure Boot' 1)"
+	printf 'secret\nsecret\n' | follow 'Signing for Secure Boot' 1
 }
 
 has_ared()

@@ -1,0 +1,125 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Runs the recipes of docs/admin-guide.md, and checks that each does what it
+# promises. Those that change the whole machine are in package/guest.sh.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/recipe.sh
+source "$root/selftests/lib/recipe.sh"
+
+# follow HEADING N NAMESPACE DEVICE: sets $output.
+follow()
+{
+	local commands
+
+	commands=$(recipe "$1" "$2")
+	output=$(PATH=$root/check:$PATH in_ns "$3" bash -ec "${commands//eth0/$4}" 2>&1) ||
+		fail "block $2 of '$1' failed: $output"
+}
+
+# key_range KEY LO HI, of flowgen's $result.
+key_range()
+{
+	check_range "$1" "$(json_get "$result" "$1")" "$2" "$3"
+}
+
+test_a_shaped_uplink()
+{
+	local row
+
+	need_module sch_ared
+	dumbbell 1gbit 20
+	tc -n "$rtr" qdisc del dev to_rcv root
+	follow 'A shaped uplink' 1 "$rtr" to_rcv
+
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 6 n=8,cc=reno >/dev/null &
+	defer stop_process $!
+	sleep 2
+	follow 'A shaped uplink' 2 "$rtr" to_rcv
+	read -ra row <<<"${output##*$'\n'}"
+	check_range Mbit/s "${row[2]}" 8 9.7
+	check_range marks/s "${row[6]}" 5 800
+	check_range drops/s "${row[7]}" 0 2
+}
+
+test_a_server_with_many_flows()
+{
+	need_module tcp_subtcp
+	dumbbell 1mbit 40 ared
+	set_sysctl "$snd" net.ipv4.tcp_ecn=2
+	follow 'A server with many flows' 1 "$snd" eth0
+	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 60 --warmup 40 \
+		--queue "$rtr,to_rcv,10:,1mbit" n=30,spread=10)
+	check_eq "the algorithm" "$(json_get "$result" cc)" subtcp
+	key_range ecn_flows 30 30
+	key_range loss_pct 0 1
+	key_range link_pct 85 101
+}
+
+# A veth never makes packets wait, so a tbf below ared plays the slow port.
+test_an_incast()
+{
+	local handle
+
+	need_module sch_ared sch_tbf tcp_subtcp
+	dumbbell 1gbit 0.2
+	follow 'A server with many flows' 1 "$snd" eth0
+	follow 'An incast' 1 "$rtr" to_rcv
+	read -r _ _ handle _ < <(tc -n "$rtr" qdisc show dev to_rcv)
+	tc -n "$rtr" qdisc add dev to_rcv parent "${handle}1" tbf rate 100mbit burst 3k limit 10m
+	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 2 \
+		--queue "$rtr,to_rcv,$handle,100mbit" n=64,type=short,size=40000,gap=100000)
+	key_range transfers 64 64
+	key_range drops 0 0
+	key_range timeouts 0 0
+	key_range marks 64 2000
+}
+
+test_a_multi_queue_nic()
+{
+	local queues
+
+	need_cmd ethtool
+	need_module veth sch_ared
+	ns_add ns
+	ip -n "$ns" link add eth0 numtxqueues 12 up type veth peer name far numrxqueues 12
+	for queues in 2 12; do
+		in_ns "$ns" ethtool -L eth0 tx "$queues"
+		follow 'A multi-queue NIC' 1 "$ns" eth0
+		output=$(tc -n "$ns" qdisc show dev eth0)
+		check_eq "the queues that have ared" "$(grep -c 'ared .* parent 1:' <<<"$output")" \
+			"$(grep -c parent <<<"$output")"
+		check_range "the queues" "$(grep -c parent <<<"$output")" "$queues" 12
+	done
+}
+
+test_moving_from_red()
+{
+	local red ared key show=(-j qdisc show dev eth0)
+
+	need_module dummy sch_red sch_ared
+	ns_add ns
+	ip -n "$ns" -batch - <<<$'link add eth0 type dummy\nlink add bare type dummy'
+	follow 'Moving from red' 1 "$ns" eth0
+	red=$(tc -n "$ns" -d "${show[@]}")
+	follow 'Moving from red' 2 "$ns" eth0
+	ared=$(tc -n "$ns" "${show[@]}")
+	check_eq "the kinds" "$(json_get "$red" kind) $(json_get "$ared" kind)" 'red ared'
+	for key in limit min max ecn harddrop nodrop; do
+		check_eq "$key" "$(json_get "$ared" "$key")" "$(json_get "$red" "$key")"
+	done
+	check_eq gentle "$(json_get "$ared" gentle)" false
+	check_range "max_p over red's" \
+		"$(calc "$(json_get "$ared" max_p) / $(json_get "$red" probability)")" 0.99 1.01
+	# red rounds its weight down to a power of two.
+	check_range "wq over red's" "$(calc "$(json_get "$ared" wq) * 2 ^ $(json_get "$red" ewma)")" 1 2
+
+	follow 'Moving from red' 3 "$ns" eth0
+	tc -n "$ns" qdisc add dev bare root ared
+	ared=$(tc -n "$ns" "${show[@]}")
+	output=$(tc -n "$ns" -j qdisc show dev bare)
+	check_eq "the options" "${ared#*options}" "${output#*options}"
+}
+
+run_tests "$@"

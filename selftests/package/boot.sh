@@ -6,7 +6,9 @@
 
 OVMF=/usr/share/OVMF
 BOOT_LIMIT=3600
-CMDLINE='root=/dev/vda rw console=ttyS0 loglevel=4 panic=-1 mitigations=off'
+CMDLINE='root=/dev/vda rw console=ttyS0 loglevel=4 panic=-1'
+# These spare the emulator work.
+CMDLINE+=' mitigations=off norandmaps init_on_alloc=0 cryptomgr.notests audit=0 nowatchdog'
 CMDLINE+=' systemd.unit=ared-test.service systemd.show_status=0'
 
 # make_machine ROOT RELEASE: a disk, and firmware that starts shim and GRUB.
@@ -21,11 +23,13 @@ make_machine()
 		FailureAction=poweroff-force
 		[Service]
 		Type=oneshot
+		User=root
 		StandardOutput=file:/dev/ttyS1
 		ExecStart=bash -c 'c=$$(</proc/cmdline); c=$${c##*ared-cases=}; \
 			/srv/test/selftests/package/guest.sh $${c//,/ }'
 	END
-	rm -f "$work/disk"
+	# The guest has no network, and apt would spend its time on the lists.
+	rm -rf "$work/disk" "$1"/var/{lib/apt/lists/*,cache/apt/*.bin}
 	mke2fs -q -t ext4 -d "$1" "$work/disk" 6G >/dev/null
 
 	mkdir -p "$esp"/{BOOT,debian}

@@ -23,17 +23,44 @@ check_built_for()
 test_make_install_dkms_and_uninstall()
 {
 	list_files >"$tmp/files"
-	quietly make -C "$root/ared-$version" install-dkms
+	quietly make -C "$root/clone" install-dkms
 	check_built_for 6.1
-	quietly make -C "$root/ared-$version" uninstall
+	quietly make -C "$root/clone" uninstall
 	check_nothing_left "$tmp/files"
+}
+
+test_a_failed_build_shows_why()
+{
+	list_files >"$tmp/files"
+	cp -a "$root/clone" "$tmp"
+	# shellcheck disable=SC2016
+	echo '$(if $(filter clean,$(MAKECMDGOALS)),,$(error on purpose))' >>"$tmp/clone/Kbuild"
+	check_refused 'on purpose.*DKMS failed' make -C "$tmp/clone" install-dkms
+	quietly make -C "$tmp/clone" uninstall
+	check_nothing_left "$tmp/files"
+}
+
+# This kernel's Makefile only tells what it was asked to build with.
+test_dkms_takes_a_clone_and_picks_clang()
+{
+	local build=/lib/modules/6.6.0-clang/build
+
+	mkdir -p "$build/include"
+	defer rm -r "${build%/*}" "/usr/src/ared-$version"
+	printf 'CONFIG_%s=y\n' NET_SCHED INET CC_IS_CLANG LD_IS_LLD >"$build/.config"
+	# shellcheck disable=SC2016
+	echo 'modules clean: ; @echo "with $(CC) and $(LD)"' >"$build/Makefile"
+	quietly dkms add "$root/clone"
+	defer dkms remove "ared/$version" --all
+	check_refused 'Build of sch_ared.ko failed' /etc/kernel/postinst.d/dkms 6.6.0-clang
+	check_match "the log" "$(<"/var/lib/dkms/ared/$version/build/make.log")" 'with clang and ld.lld'
 }
 
 test_a_new_kernel_gets_the_modules()
 {
 	quietly apt-get -y install "$root"/*.deb
 	check_built_for 6.1
-	check_refused 'packages are installed' make -C "$root/ared-$version" install-dkms
+	check_refused 'packages are installed' make -C "$root/clone" install-dkms
 
 	# Nothing boots this root.
 	echo update_initramfs=no >/etc/initramfs-tools/update-initramfs.conf

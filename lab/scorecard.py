@@ -70,14 +70,16 @@ def share(low: float = -math.inf, high: float = math.inf) -> tuple[Goal, ...]:
 
 def sharing() -> Section:
     case = ORDINARY.lasting(40, 10)
-    ecnab = SHALLOW.lasting(60, 20)
+    ecnab, short = SHALLOW.lasting(60, 20), ORDINARY.lasting(30, 10)
     return Section("Sharing a link: the first algorithm's part of it", (
         Row("share-reno", versus(case, case.bare_ared(), 2, "subtcp", "reno"), share(35, 65),
             {"codel, cubic": versus(case, case.peer_queue("codel"), 2, "cubic", "reno")}),
         Row("share-ecnab", versus(ecnab, SHALLOW_RED, 4, "ecnab", "reno"), share(35, 60),
             {"cubic": versus(ecnab, SHALLOW_RED, 4, "cubic", "reno")}),
         Row("share-floor", versus(MANY_FLOWS, MANY_FLOWS.bare_ared(), 10, "subtcp", "cubic"),
-            share())))
+            share()),
+        Row("share-lildh", short.scenario(short.peer_queue("bfifo"), *(
+            short.flows(2, cc, ecn=False) for cc in ("lildh", "reno"))), share())))
 
 
 def change_row(name: str, ours: Scenario) -> Row:

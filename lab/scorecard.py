@@ -25,8 +25,10 @@ START_UP = Goal("Start-up loss %", "warmup_loss_pct")
 
 def best_peers(case: Case, n: int) -> dict[str, Scenario]:
     """With our buffer, the least loss that starves next to none; with a deep one, no loss."""
-    return {"fq_codel + cubic": case.peer("fq_codel", "cubic", n),
-            "codel, own limit + dctcp": case.peer("codel", "dctcp", n, own_limit=True)}
+    same = {"fq_codel + cubic": case.peer("fq_codel", "cubic", n)}
+    deep = {"codel, own limit + dctcp": case.peer("codel", "dctcp", n, own_limit=True)}
+    # The windows of 25 flows fit our buffer, and those of 300 would take 3 s to drain.
+    return {25: {"codel + dctcp": case.peer("codel", "dctcp", n)}, 300: same}.get(n, same | deep)
 
 
 def many_flows() -> Section:

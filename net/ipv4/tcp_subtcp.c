@@ -39,7 +39,6 @@ struct subtcp {
 	u64 prior_window;	/* before the last reduction */
 	u32 rtt_us;		/* smoothed; unlike srtt, without the wait for a second packet */
 	u32 snd_una;		/* at the last ACK */
-	u32 acks_out;		/* segments without data, as the last flight began */
 	bool reduced;		/* ssthresh() has been called, and set_state() not yet */
 	bool just_marked;	/* CWR has begun, and no ACK has ended in it yet */
 };
@@ -245,7 +244,6 @@ static void subtcp_tx_start(struct sock *sk)
 	struct tcp_sock *tp = tcp_sk(sk);
 	u32 spells, gap;
 
-	ca->acks_out = tp->segs_out - tp->data_segs_out;
 	if (!ca->window || tp->packets_out)
 		return;
 	if (ca->window < SUBTCP_ONE) {
@@ -286,21 +284,13 @@ static void subtcp_init(struct sock *sk)
 
 static void subtcp_release(struct sock *sk)
 {
-	struct subtcp *ca = inet_csk_ca(sk);
-	struct tcp_sock *tp = tcp_sk(sk);
+	const struct subtcp *ca = inet_csk_ca(sk);
 
-	if (!ca->window)
-		return;
-	/* The pause ends with us, unless an ACK has carried its end to the peer as a
-	 * timestamp: earlier ones would now be refused, so it has to be waited out.
+	/* A pause cannot be taken back: an ACK may have carried its end to the peer
+	 * as a timestamp. The next algorithm needs pacing to wait it out.
 	 */
-	if (ca->window <= SUBTCP_ONE && sk->sk_pacing_status == SK_PACING_NEEDED &&
-	    tp->tcp_wstamp_ns > tcp_clock_ns()) {
-		if (ca->acks_out != tp->segs_out - tp->data_segs_out)
-			return;
-		tp->tcp_wstamp_ns = tcp_clock_ns();
-	}
-	cc_pacing_stop(sk);
+	if (ca->window > SUBTCP_ONE || (ca->window && tcp_sk(sk)->tcp_wstamp_ns <= tcp_clock_ns()))
+		cc_pacing_stop(sk);
 }
 
 static struct tcp_congestion_ops subtcp __read_mostly = {

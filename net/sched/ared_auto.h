@@ -21,7 +21,7 @@
 #define ARED_AUTO_LEAST		(ARED_ONE / 1000000)
 /* The level's time constant is this, and so many aims' worth of time at level 1. */
 #define ARED_AUTO_TIME_US	(700 * USEC_PER_MSEC)
-#define ARED_AUTO_TIME_AIMS	800
+#define ARED_AUTO_TIME_AIMS	640
 /* An empty queue is a small error in bytes, but a large one in link use. */
 #define ARED_AUTO_IDLE_WEIGHT	12
 /* The level grows as if the average were at most so many aims, for so long. */

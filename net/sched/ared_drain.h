@@ -13,6 +13,8 @@
 #define ARED_SAMPLE_NS		(10 * NSEC_PER_MSEC)
 /* Each sample weighs a quarter. */
 #define ARED_SAMPLE_SHIFT	2
+/* The sum of segments has a fraction, as they may be few. */
+#define ARED_SEGS_SHIFT		16
 
 struct ared_tally {
 	u64 bytes, segs, ns;
@@ -61,13 +63,14 @@ static inline bool ared_drain_clock(struct ared_drain *d, u32 len, u32 segs, boo
 	complete = d->sample.ns >= ARED_SAMPLE_NS && d->sample.segs >= ARED_SAMPLE_PACKETS;
 	if (complete) {
 		ared_drain_fold(&d->past.bytes, &d->sample.bytes);
+		d->sample.segs <<= ARED_SEGS_SHIFT;
 		ared_drain_fold(&d->past.segs, &d->sample.segs);
 		ared_drain_fold(&d->past.ns, &d->sample.ns);
 		d->rate = div64_u64(d->past.bytes * USEC_PER_SEC,
 				    div_u64(d->past.ns, NSEC_PER_USEC));
 		d->rate = clamp(d->rate, TC_ARED_BANDWIDTH_MIN, TC_ARED_BANDWIDTH_MAX);
-		d->avpkt = clamp_t(u64, div64_u64(d->past.bytes, d->past.segs), 1,
-				   TC_ARED_AVPKT_MAX);
+		d->avpkt = clamp_t(u64, div64_u64(d->past.bytes << ARED_SEGS_SHIFT, d->past.segs),
+				   1, TC_ARED_AVPKT_MAX);
 	}
 	if (more) {
 		d->sample.bytes += len;

@@ -8,13 +8,14 @@
 
 #include "ared_math.h"
 
-/* An allowance of bytes to spare. It earns a sixteenth of the link. Refused
+/* An allowance of bytes to spare. It earns a share of the link. Refused
  * packets are charged too, so a flood stays in debt and none of it is spared.
  */
 
-#define ARED_SPARE_SHARE	16
+#define ARED_HANDSHAKE_SHARE		16
+#define ARED_RETRANSMISSION_SHARE	8
 /* It holds half the limit, or else 440 handshakes or 20 full-sized packets. */
-#define ARED_SPARE_LEAST	32768U
+#define ARED_SPARE_LEAST		32768U
 
 struct ared_allowance {
 	s64 bytes;	/* from -most to most */
@@ -29,9 +30,9 @@ static inline void ared_spare_fit(struct ared_allowance *a, u32 limit)
 	a->most = most;
 }
 
-static inline void ared_spare_earn(struct ared_allowance *a, u64 link_bytes)
+static inline void ared_spare_earn(struct ared_allowance *a, u64 bytes)
 {
-	a->bytes = min_t(s64, a->bytes + link_bytes / ARED_SPARE_SHARE, a->most);
+	a->bytes = min_t(s64, a->bytes + bytes, a->most);
 }
 
 static inline bool ared_spare(struct ared_allowance *a, u32 len)

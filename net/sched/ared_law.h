@@ -184,8 +184,8 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 	us = min_t(u64, div_u64(now - law->ticked, NSEC_PER_USEC), TC_ARED_TARGET_MAX);
 	law->ticked = now;
 	link_bytes = ared_bytes_in(law->config.bandwidth, us);
-	ared_spare_earn(&law->handshakes, link_bytes);
-	ared_spare_earn(&law->retransmissions, link_bytes);
+	ared_spare_earn(&law->handshakes, link_bytes / ARED_HANDSHAKE_SHARE);
+	ared_spare_earn(&law->retransmissions, link_bytes / ARED_RETRANSMISSION_SHARE);
 	if (law->config.adapt == TC_ARED_ADAPT_AUTO)
 		ared_law_run_auto(law, us);
 	else if (law->config.adapt == TC_ARED_ADAPT_FLOYD)

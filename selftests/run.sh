@@ -8,8 +8,8 @@ set -uo pipefail
 
 here=$(dirname "$0")
 timeout=$(sed -n 's/^timeout=//p' "$here/settings")
-# A debug kernel is slower by this much.
-[[ -z ${ARED_SLOW-} ]] || timeout=$((timeout * 10))
+# A debug kernel is this much slower, and in virtual time idle hours are cheap.
+[[ -z ${ARED_SLOW-} && ${ARED_VIRTUAL_TIME-} != 1 ]] || timeout=$((timeout * 10))
 
 if (($# == 0)); then
 	for program in "$here"/*.sh; do

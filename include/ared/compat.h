@@ -20,13 +20,6 @@
 #include <net/sch_generic.h>
 #include <net/tcp.h>
 
-#ifndef ARED_HAVE_RANDOM_BELOW
-static inline u32 get_random_u32_below(u32 ceil)
-{
-	return reciprocal_scale(get_random_u32(), ceil);
-}
-#endif
-
 /* Queueing disciplines */
 
 /* Before 6.9 autoloading asks for sch_NAME, which is the module's own name. */
@@ -52,12 +45,16 @@ static inline int ared_qdisc_drop(struct sk_buff *skb, struct Qdisc *sch,
 #endif
 }
 
-/* The packets that skb becomes on the wire; never 0, which is what gso_segs
- * may hold when a guest or a packet socket made the skb.
+/* The packets that skb becomes on the wire. A guest or a packet socket leaves
+ * gso_segs 0; the estimate for those takes the headers for payload.
  */
 static inline u32 ared_qdisc_segs(const struct sk_buff *skb)
 {
-	return skb_is_gso(skb) ? max_t(u32, skb_shinfo(skb)->gso_segs, 1) : 1;
+	const struct skb_shared_info *info = skb_shinfo(skb);
+
+	if (!skb_is_gso(skb))
+		return 1;
+	return info->gso_segs ?: min_t(u32, skb->len / info->gso_size + 1, U16_MAX);
 }
 
 /* TCP */
@@ -96,7 +93,7 @@ static void name(struct sock *sk, const struct rate_sample *rs)		\
 #ifdef ARED_HAVE_TX_START_OP
 #define ARED_CA_TX_START_OP(fn)		.cwnd_event_tx_start = (fn),
 #else
-#define ARED_CA_TX_START_OP(fn)
+#define ARED_CA_TX_START_OP(...)
 #endif
 
 /* Whether the connection has ECN, classic or accurate. */

@@ -8,7 +8,6 @@ ared-comma := ,
 ared-probe = $(shell grep -qsF '$(3)' $(srctree)/include/$(2) && echo -D$(1))
 
 ared-features := \
-	$(call ared-probe,ARED_HAVE_RANDOM_BELOW,linux/random.h,get_random_u32_below) \
 	$(call ared-probe,ARED_HAVE_SND_CWND,net/tcp.h,tcp_snd_cwnd_set) \
 	$(call ared-probe,ARED_HAVE_CONG_CONTROL_ACK,net/tcp.h,int flag$(ared-comma) const struct rate_sample) \
 	$(call ared-probe,ARED_HAVE_TX_START_OP,net/tcp.h,cwnd_event_tx_start) \

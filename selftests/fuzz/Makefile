@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0
+# libFuzzer targets; ../host/fuzz.sh runs them.
+
+CLANG ?= clang
+FLAGS := -O1 -g -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
+	-fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
+	-I../../include -I../../include/uapi -I../../tc-plugin -DARED_VERSION='"fuzz"'
+HEADERS := $(wildcard *.h ../../tc-plugin/*.h ../../include/ared/*.h ../../include/uapi/linux/*.h)
+OUT := ../bin/fuzz
+PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard ../../tc-plugin/*.c)))
+
+vpath %.c ../../tc-plugin
+
+all: $(OUT)/parser $(OUT)/printer $(OUT)/decimal
+
+$(OUT)/parser $(OUT)/printer: $(PLUGIN)
+
+$(OUT)/parser $(OUT)/printer $(OUT)/decimal: %: %.o
+	$(CLANG) $(FLAGS) -o $@ $^
+
+$(OUT)/%.o: %.c $(HEADERS)
+	@mkdir -p $(@D)
+	$(CLANG) $(FLAGS) -c -o $@ $<

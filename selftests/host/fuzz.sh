@@ -1,0 +1,52 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Short seeded runs of the fuzzers in selftests/fuzz/. ARED_SEED varies them, and
+# ARED_LONG makes them thirty times as long.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/../lib.sh"
+# shellcheck source=selftests/lib/stress.sh
+source "$root/selftests/lib/stress.sh"
+
+# fuzz TARGET INPUT...: starts from those inputs, which are formats for printf.
+fuzz()
+{
+	local input n=0
+
+	need_cmd "${CLANG:-clang}"
+	MAKEFLAGS='' make -s -C "$root/selftests/fuzz" "../bin/fuzz/$1"
+	mkdir "$tmp/corpus"
+	for input in "${@:2}"; do
+		printf %b "$input" >"$tmp/corpus/$n"
+		((++n))
+	done
+	"$bin/fuzz/$1" -seed="${ARED_SEED:-1}" -runs="$(effort 30000 900000)" -max_len=300 \
+		-close_fd_mask=2 -artifact_prefix="$tmp/" "$tmp/corpus" 2>"$tmp/log" ||
+		fail "$(tail -n 40 "$tmp/log")"
+}
+
+test_parser()
+{
+	fuzz parser 'limit 1m min 30k max 90kb avpkt 1500 burst 55 ecn adaptive' \
+		'target 5ms bandwidth 1.5mbit adapt feng alpha 3 beta 2.5 max_p 2%' \
+		'wq 1e-3 probability 0.02 noecn nogentle harddrop nodrop nonodrop' \
+		'auto min,max,wq limit auto bandwidth 50% help' 'limti 10 kb min=5'
+}
+
+test_printer()
+{
+	local type dump=''
+
+	for type in 02 03 04 05 06 07 08 09 0a 0b 0c 0d 0e 10 11 12; do
+		dump+="\\x08\\x00\\x$type\\x00\\x01\\x00\\x00\\x00"
+	done
+	fuzz printer "$dump" '\x0c\x00\x0f\x00\x48\xe8\x01\x00\x00\x00\x00\x00' \
+		'\x08\x00\x02\x00\x00\x00\x10\x00\x08\x00\x07\x00\x00\x2d\x31\x01'
+}
+
+test_decimal()
+{
+	fuzz decimal '0.875\n' .5 18446744073709551615 18446744073709.5516155 0.9999999995
+}
+
+run_tests "$@"

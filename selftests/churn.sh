@@ -1,0 +1,201 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Everything that an admin can do, done over and over while packets flow. With
+# two CPUs and a debug kernel (make test-debug) this is what finds races.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/stress.sh
+source "$root/selftests/lib/stress.sh"
+
+SHAPER='htb rate 2mbit quantum 1514'
+
+# Sleeps without starting a process.
+pause()
+{
+	[[ -n ${silence-} ]] || exec {silence}<> <(:)
+	read -rt "$1" -u "$silence" || :
+}
+
+# Floods "out" in $ns, and reads its statistics, until the case ends.
+start_load()
+{
+	spawn "$ns" "$bin/frames" flood out 1000000 "$(effort 4000 10000)" big udp syn
+	spawn "$ns" tc -s -batch <(while echo qdisc show; do pause 0.02; done) >/dev/null
+}
+
+# Each line of the standard input is a command for tc, given time to meet packets.
+slowly()
+{
+	local line
+
+	while read -r line; do
+		echo "$line"
+		pause 0.03
+	done | tc -n "$ns" -batch -
+}
+
+qdisc_round()
+{
+	cat <<-END
+		qdisc replace dev out root handle 1: htb default 1
+		class add dev out parent 1: classid 1:1 $SHAPER
+		qdisc add dev out parent 1:1 handle 2: ared
+		qdisc change dev out handle 2: ared adapt feng min 1000 max 5000 limit 50000
+		qdisc change dev out handle 2: ared min 100 max 200 limit 300
+		qdisc change dev out handle 2: ared adapt floyd auto min,max,limit
+		qdisc add dev out parent 2: handle 3: sfq limit 5
+		qdisc replace dev out parent 2: handle 4: ared noecn limit 5000
+		qdisc change dev out handle 2: ared adapt auto nodrop bandwidth 1kbit
+		qdisc del dev out parent 2: handle 4:
+		qdisc replace dev out parent 1:1 handle 5: ared adapt off harddrop
+		class del dev out classid 1:1
+		qdisc replace dev out root handle 6: ared
+		qdisc add dev out parent 6: handle 7: netem delay 20ms
+		qdisc del dev out root
+	END
+}
+
+congested_link()
+{
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev out root handle 1: htb default 1
+		class add dev out parent 1: classid 1:1 $SHAPER
+		qdisc add dev out parent 1:1 handle 2: ared
+	END
+}
+
+users_of()
+{
+	echo "$(<"/sys/module/$1/refcnt")"
+}
+
+has_at_most()
+{
+	(($(users_of "$1") <= $2))
+}
+
+test_qdiscs_changed_grafted_and_deleted()
+{
+	local round users
+
+	need_module sch_{htb,sfq,netem}
+	quiet_namespace out
+	users=$(users_of sch_ared)
+	start_load
+	for ((round = $(effort 2 30); round; round--)); do
+		qdisc_round
+	done | slowly
+	check_range "the users of sch_ared" "$(users_of sch_ared)" 0 "$users"
+}
+
+test_link_down_and_up()
+{
+	local round
+
+	need_module sch_htb
+	quiet_namespace out
+	congested_link
+	spawn "$ns" "$bin/frames" flood out 1000000 4000 big udp syn
+	for ((round = $(effort 3 30); round; round--)); do
+		sleep 0.1
+		printf 'link set out %s\n' down up | ip -n "$ns" -batch -
+	done
+	stop_process $! || :
+	check_drains out
+	check_range "the packets sent" \
+		"$(json_get "$(tc -n "$ns" -s -j qdisc show dev out parent 1:1)" packets)" 10 1e9
+}
+
+test_namespace_deleted_with_a_backlog()
+{
+	local round users
+
+	need_module sch_htb sch_ared
+	# A queued packet keeps its socket's namespace alive, so that is another.
+	ns_add source
+	users=$(users_of sch_ared)
+	for ((round = $(effort 1 10); round; round--)); do
+		quiet_namespace out
+		SHAPER='htb rate 8kbit quantum 1514' congested_link
+		arrive "$source" redirect
+		in_ns "$source" "$bin/frames" flood in 20 0 big
+		[[ $(backlogs out) ]] || fail "nothing is queued"
+		ip netns del "$ns"
+	done
+	wait_until 10 has_at_most sch_ared "$users"
+}
+
+# Until it is stopped: each parameter goes to the ends of its range, and beyond.
+write_parameters()
+{
+	local file value
+
+	while :; do
+		for value in 0 1 0.001 0.1 0.999 16 100 1000 fair scaled bandwidth halving; do
+			for file; do
+				echo "$value" >"$file" || :
+			done
+			pause 0.1
+		done
+	done 2>/dev/null
+}
+
+test_parameters_written_under_transfers()
+{
+	local algorithm file files=()
+
+	need_module tun "${MODULES[@]:1}"
+	for algorithm in "${ALGORITHMS[@]}"; do
+		files+=(/sys/module/tcp_"$algorithm"/parameters/*)
+	done
+	for file in "${files[@]}"; do
+		defer write_file "$file" "$(<"$file")"
+	done
+	write_parameters "${files[@]}" &
+	defer stop_process $!
+	"$bin/ordeal" loss,reorder,switch "$(effort 1 10)" 300 "$(effort 100000 1000000)" \
+		"${ALGORITHMS[@]}" >/dev/null
+}
+
+need_own_machine()
+{
+	[[ -n ${ARED_VM-} ]] || skip "unloads the modules, so it runs only in a VM"
+}
+
+test_unloading_is_refused_while_in_use()
+{
+	local algorithm module
+
+	need_own_machine
+	need_module "${MODULES[@]}"
+	quiet_namespace out
+	tc -n "$ns" qdisc add dev out root ared
+	check_refused 'in use' rmmod sch_ared
+	tc -n "$ns" qdisc del dev out root
+	for algorithm in "${ALGORITHMS[@]}"; do
+		set_sysctl "$ns" "net.ipv4.tcp_congestion_control=$algorithm"
+		check_refused 'in use' rmmod "tcp_$algorithm"
+	done
+	set_sysctl "$ns" net.ipv4.tcp_congestion_control=reno
+	for module in "${MODULES[@]}"; do
+		unload_module "$module" || fail "$module still has $(users_of "$module") users"
+	done
+}
+
+test_loaded_and_unloaded()
+{
+	local round
+
+	need_own_machine
+	quiet_namespace out
+	start_load
+	for ((round = $(effort 2 100); round; round--)); do
+		modprobe -a "${MODULES[@]}"
+		printf 'qdisc %s dev out root ared\n' add del | tc -n "$ns" -batch -
+		in_ns "$ns" "$bin/crowd" 2 "${ALGORITHMS[round % ${#ALGORITHMS[@]}]}" >/dev/null
+		rmmod "${MODULES[@]}"
+	done
+}
+
+run_tests "$@"

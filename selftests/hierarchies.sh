@@ -1,0 +1,147 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# ared under and over other qdiscs, one tree on each device and named after it.
+# A count that goes wrong at any level shows as a backlog that never drains.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/stress.sh
+source "$root/selftests/lib/stress.sh"
+
+ARED='ared limit 60000 min 2000 max 8000'
+SHAPER='tbf rate 2mbit burst 10000 limit 100000'
+PARENTS=(mq htb hfsc drr qfq ets prio tbf)
+declare -A CHILDREN=(
+	[bfifo]='bfifo limit 20000'
+	[head_drop]='pfifo_head_drop limit 10'
+	[codel]='codel target 1ms interval 5ms noecn'
+	[fq_codel]='fq_codel limit 15 target 1ms interval 5ms noecn'
+	[sfq]='sfq limit 10'
+	[tbf]='tbf rate 1mbit burst 10000 limit 30000'
+	[cake]='cake bandwidth 1mbit rtt 5ms memlimit 40000'
+	[netem]='netem delay 5ms duplicate 30% loss 10% limit 20'
+	[ared]='ared limit 20000 noecn'
+)
+
+# under PARENT: the commands that put ared, as a:, below it. A parent that does
+# not shape gets a shaper above it, which also makes it peek.
+under()
+{
+	local add="qdisc add dev $1" class="class add dev $1 parent 2: classid 2:1" queue
+
+	case $1 in
+	mq)
+		echo "$add root handle 2: mq"
+		for queue in '' 2 3 4; do
+			echo "$add parent 2:${queue:-1} handle a$queue: $ARED"
+			echo "$add parent a$queue: $SHAPER"
+		done
+		return ;;
+	htb)
+		echo "$add root handle 2: htb default 1"
+		echo "$class htb rate 2mbit quantum 1514" ;;
+	hfsc)
+		echo "$add root handle 2: hfsc default 1"
+		echo "$class hfsc sc rate 2mbit ul rate 2mbit" ;;
+	tbf)
+		echo "$add root handle 2: $SHAPER" ;;
+	*)
+		echo "$add root handle 1: $SHAPER" ;;&
+	drr | qfq)
+		echo "$add parent 1: handle 2: $1"
+		echo "$class $1"
+		echo "filter add dev $1 parent 2: matchall classid 2:1" ;;
+	ets | prio)
+		echo "$add parent 1: handle 2: $1 bands 2 priomap 0 0 0 0 0 0 0 0" ;;
+	esac
+	echo "$add parent 2:1 handle a: $ARED"
+}
+
+# traffic DEVICE...: about 10 Mbit/s of all sorts, which leaves the queues full.
+traffic()
+{
+	local IFS=,
+
+	in_ns "$ns" "$bin/frames" flood "$*" "$(effort 12 40)" 20000 ect udp big syn big gso6 big
+}
+
+# counts KEY: that statistic of the ared under test, as lines of "DEVICE VALUE".
+counts()
+{
+	tc -n "$ns" -s qdisc show | awk -v key="$1" '
+		$1 == "qdisc" { dev = $3 ~ /^a.?:/ ? $5 : "" }
+		dev { for (i = 1; i < NF; i++) if ($i == key) sum[dev] += $(i + 1) }
+		END { for (dev in sum) print dev, sum[dev] }'
+}
+
+# check_works DEVICE...: every tree drains, and then carries one more packet.
+check_works()
+{
+	local before stalled
+
+	check_drains "$@"
+	before=$(counts Sent)
+	sleep 1
+	(IFS=, && in_ns "$ns" "$bin/frames" flood "$*" 8 10000 ect)
+	check_drains "$@"
+	stalled=$(counts Sent | grep -Fx "$before") || return 0
+	fail "nothing more passes: $stalled"
+}
+
+check_congested()
+{
+	check_eq "the trees with a queue to act on" "$(counts '(dropped' | grep -vc ' 0$')" $#
+}
+
+build_parents()
+{
+	local parent
+
+	need_module sch_{htb,hfsc,drr,qfq,ets,prio,tbf} cls_matchall
+	quiet_namespace "${PARENTS[@]:1}"
+	ip -n "$ns" link add mq mtu 9000 numtxqueues 4 up type dummy
+	for parent in "${PARENTS[@]}"; do
+		under "$parent"
+	done | tc -n "$ns" -batch -
+}
+
+test_under_other_qdiscs()
+{
+	build_parents
+	traffic "${PARENTS[@]}"
+	check_congested "${PARENTS[@]}"
+	check_works "${PARENTS[@]}"
+}
+
+test_over_other_qdiscs()
+{
+	local child
+
+	need_module sch_{htb,codel,fq_codel,sfq,tbf,cake,netem}
+	quiet_namespace "${!CHILDREN[@]}"
+	for child in "${!CHILDREN[@]}"; do
+		under htb | sed "s/dev htb/dev $child/"
+		echo "qdisc add dev $child parent a: ${CHILDREN[$child]}"
+	done | tc -n "$ns" -batch -
+	traffic "${!CHILDREN[@]}"
+	check_congested "${!CHILDREN[@]}"
+	check_works "${!CHILDREN[@]}"
+}
+
+# The parent has packets counted, and perhaps one peeked at, when each of these happens.
+test_rebuilt_while_full()
+{
+	local step
+
+	build_parents
+	for step in 'change dev %s handle a: ared limit 3000 min 1000 max 2000' \
+		"change dev %s handle a: $ARED" 'replace dev %s parent a: handle b: pfifo limit 20' \
+		'replace dev %s parent a: handle c: ared' 'del dev %s parent a: handle c:'; do
+		traffic "${PARENTS[@]}"
+		# shellcheck disable=SC2059
+		printf "qdisc $step\n" "${PARENTS[@]}" | tc -n "$ns" -batch -
+	done
+	check_works "${PARENTS[@]}"
+}
+
+run_tests "$@"

@@ -1,0 +1,29 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Many sockets cost the algorithms no memory.
+# shellcheck disable=SC2154,SC2317
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/stress.sh
+source "$root/selftests/lib/stress.sh"
+
+test_5000_sockets()
+{
+	local name users memory base=0
+
+	need_module "${MODULES[@]:1}"
+	ns_add ns
+	in_ns "$ns" "$bin/crowd" 5000 reno "${ALGORITHMS[@]}" >"$tmp/weights"
+	while read -r name users memory; do
+		if [[ $name == reno ]]; then
+			base=$memory
+			continue
+		fi
+		check_range "the users of $name" "$users" 5000 6000
+		# KASAN holds on to what is freed, and an admin's machine has other work.
+		[[ -n ${ARED_SLOW-} || -z ${ARED_VM-} ]] ||
+			check_range "the kB that $name adds" $((memory - base)) -10000 32
+	done <"$tmp/weights"
+}
+
+run_tests "$@"

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Holds many TCP sockets, and weighs what each congestion control adds to them.
+ *
+ *	crowd SOCKETS ALGORITHM...
+ *
+ * Connects them in pairs over loopback. For each algorithm in turn it gives that
+ * to all, passes a byte each way, and prints its name, its module's count of
+ * users (0 if it is built in) and the kernel's memory in kB.
+ */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/resource.h>
+
+/* The number after @key in @path, or 0. */
+static long read_number(const char *path, const char *key)
+{
+	char text[4096] = "", *at = NULL;
+	FILE *f = fopen(path, "r");
+
+	if (f) {
+		if (fread(text, 1, sizeof(text) - 1, f))
+			at = strstr(text, key);
+		fclose(f);
+	}
+	return at ? atol(at + strlen(key)) : 0;
+}
+
+static void connect_pairs(int *fds, int n)
+{
+	struct sockaddr_in at = { AF_INET, 0, { htonl(INADDR_LOOPBACK) }, {} };
+	int listener = socket(AF_INET, SOCK_STREAM, 0);
+	socklen_t len = sizeof(at);
+
+	if (bind(listener, (void *)&at, len) || listen(listener, 1) ||
+	    getsockname(listener, (void *)&at, &len))
+		err(1, "listening");
+	/* A reset at the end leaves nothing behind. Accepted sockets inherit this. */
+	setsockopt(listener, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 0 },
+		   sizeof(struct linger));
+	for (int i = 0; i < n; i += 2) {
+		fds[i + 1] = socket(AF_INET, SOCK_STREAM, 0);
+		if (connect(fds[i + 1], (void *)&at, len))
+			err(1, "connecting socket %d", i);
+		fds[i] = accept(listener, NULL, NULL);
+		if (fds[i] < 0)
+			err(1, "accepting socket %d", i);
+	}
+	close(listener);
+}
+
+static void use(const int *fds, int n, const char *algorithm)
+{
+	char byte = 0, path[80];
+
+	for (int i = 0; i < n; i++)
+		if (setsockopt(fds[i], IPPROTO_TCP, TCP_CONGESTION, algorithm, strlen(algorithm)))
+			err(1, "%s", algorithm);
+	for (int i = 0; i < n; i++)
+		if (write(fds[i], &byte, 1) != 1 || read(fds[i ^ 1], &byte, 1) != 1)
+			err(1, "%s, socket %d", algorithm, i);
+	/* For the delayed ACKs, which free what was sent. */
+	usleep(500000);
+
+	snprintf(path, sizeof(path), "/sys/module/tcp_%s/refcnt", algorithm);
+	printf("%s %ld %ld\n", algorithm, read_number(path, ""),
+	       read_number("/proc/meminfo", "SUnreclaim:") +
+	       read_number("/proc/meminfo", "VmallocUsed:") +
+	       read_number("/proc/meminfo", "Percpu:"));
+}
+
+int main(int argc, char **argv)
+{
+	int n = argc > 2 ? atoi(argv[1]) & ~1 : 0, *fds;
+
+	if (n <= 0)
+		errx(2, "usage: crowd SOCKETS ALGORITHM...");
+	fds = calloc(n, sizeof(*fds));
+	if (!fds || setrlimit(RLIMIT_NOFILE, &(struct rlimit){ n + 16, n + 16 }))
+		err(1, "making room for %d sockets", n);
+	connect_pairs(fds, n);
+	for (int i = 2; i < argc; i++)
+		use(fds, n, argv[i]);
+	free(fds);
+	return 0;
+}

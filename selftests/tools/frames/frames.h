@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef FRAMES_H
+#define FRAMES_H
+
+#include <linux/virtio_net.h>
+
+#include <ared/fixed.h>
+
+#define FRAME_MAX	65000
+/* The last byte of the source address tells a frame's kind. */
+#define KIND_AT		11
+
+/* What a queue that picks every packet should do. */
+enum fate {
+	DROPPED,
+	MARKED,
+	SPARED,
+	UNHARMED,	/* any of those */
+};
+
+struct kind {
+	const char *name;
+	const char *layers;	/* see frame_build() */
+	enum fate fate;
+	int len;		/* 0: a small frame */
+	int linear;		/* bytes in the skb's head; 0: all */
+	int gso_size;
+};
+
+struct frame {
+	struct virtio_net_hdr vnet;
+	u8 data[FRAME_MAX];
+	int len;
+	int ip;			/* where the outermost IP header is, or 0 */
+};
+
+extern const struct kind kinds[];
+extern const int kind_count;
+
+void frame_build(struct frame *f, int kind);
+void frame_mark(struct frame *f);
+
+#endif

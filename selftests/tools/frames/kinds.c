@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The frames, byte by byte. */
+#include <string.h>
+
+#include "frames.h"
+
+#define SMALL	200
+
+const struct kind kinds[] = {
+	{ "udp",		"4u",	.fate = DROPPED },
+	{ "ect",		"*4u",	.fate = MARKED },
+	{ "big",		"*4u",	.fate = MARKED, 1514 },
+	{ "ect6",		"*6u",	.fate = MARKED },
+	{ "udp6",		"6u",	.fate = DROPPED },
+	{ "ack",		"4t",	.fate = DROPPED },
+	{ "syn",		"4s",	.fate = SPARED },
+	{ "syn6",		"6s",	.fate = SPARED },
+	{ "not-ip",		"x",	.fate = DROPPED },
+	{ "vlan",		"q*4u",	.fate = MARKED },
+	{ "vlan-udp",		"q4u",	.fate = DROPPED },
+	{ "vlan-syn",		"q4s",	.fate = SPARED },
+	{ "qinq",		"Qq*4u", .fate = MARKED },
+	{ "qinq6",		"Qq*6u", .fate = MARKED },
+	{ "qinq-udp",		"Qq4u",	.fate = DROPPED },
+	{ "qinq-syn",		"Qq4s",	.fate = SPARED },
+	{ "qinq-not-ip",	"Qqx",	.fate = DROPPED },
+	{ "ip-options",		"*ou",	.fate = MARKED },
+	{ "ip-options-syn",	"os",	.fate = SPARED },
+	{ "fragment",		"*fu",	.fate = MARKED },
+	{ "fragment-like-syn",	"fs",	.fate = DROPPED },
+	{ "extensions",		"*6hdu", .fate = MARKED },
+	{ "extensions-syn",	"6hds",	.fate = SPARED },
+	{ "fragment6-like-syn",	"6Fs",	.fate = DROPPED },
+	{ "ipip",		"*4*4u", .fate = MARKED },
+	{ "ipip-inner-ect",	"4*4u",	.fate = DROPPED },
+	{ "gre",		"*4g*6t", .fate = MARKED },
+	{ "6in4-syn",		"46s",	.fate = SPARED },
+	{ "jumbo",		"*4u",	.fate = MARKED, 9000 },
+	{ "paged",		"*4u",	.fate = MARKED, 9000, 42 },
+	{ "paged-header",	"*4u",	.fate = UNHARMED, 9000, 14 },
+	{ "paged-syn",		"4s",	.fate = UNHARMED, 9000, 14 },
+	{ "gso",		"*4t",	.fate = MARKED, 60000, 54, 1448 },
+	{ "gso6",		"*6t",	.fate = MARKED, 20000, 74, 1428 },
+	{ "gso-tiny",		"*4t",	.fate = MARKED, 5000, 54, 8 },
+	{ "gso-not-ect",	"4t",	.fate = DROPPED, 20000, 54, 1448 },
+	{ "gso-syn",		"4s",	.fate = DROPPED, 20000, 54, 1448 },
+};
+
+const int kind_count = sizeof(kinds) / sizeof(*kinds);
+
+/* How the layer before names each one: as an EtherType, and as an IP protocol. */
+static const struct layer {
+	u16 ethertype;
+	u8 protocol, len;
+} layers[128] = {
+	['x'] = { 0x88b5, 0, 0 },	/* not IP */
+	['q'] = { 0x8100, 0, 4 },	/* 802.1Q */
+	['Q'] = { 0x88a8, 0, 4 },	/* 802.1ad */
+	['4'] = { 0x0800, 4, 20 },
+	['o'] = { 0x0800, 4, 28 },	/* IPv4 with options */
+	['f'] = { 0x0800, 4, 20 },	/* a later fragment of IPv4 */
+	['6'] = { 0x86dd, 41, 40 },
+	['h'] = { 0, 0, 8 },		/* hop-by-hop options */
+	['d'] = { 0, 60, 8 },		/* destination options */
+	['F'] = { 0, 44, 8 },		/* a later fragment of IPv6 */
+	['g'] = { 0, 47, 4 },		/* GRE */
+	['u'] = { 0, 17, 8 },
+	['t'] = { 0, 6, 20 },
+	['s'] = { 0, 6, 20 },		/* TCP with SYN */
+};
+
+static void put16(u8 *at, u16 value)
+{
+	at[0] = value >> 8;
+	at[1] = value;
+}
+
+static void sum_ipv4(u8 *ip)
+{
+	u32 sum = 0;
+
+	put16(ip + 10, 0);
+	for (int i = 0; i < (ip[0] & 15) * 4; i += 2)
+		sum += ip[i] << 8 | ip[i + 1];
+	put16(ip + 10, ~(sum % 0xffff));
+}
+
+/* @rest is the bytes from @at to the frame's end. Addresses are for documentation. */
+static void put_layer(u8 *at, char id, const struct layer *next, int rest, bool ect)
+{
+	switch (id) {
+	case 'q':
+	case 'Q':
+		/* Taken for an IPv4 or IPv6 header, this tag would read as ECN-capable. */
+		put16(at, 0x022);
+		put16(at + 2, next->ethertype);
+		break;
+	case '4':
+	case 'o':
+	case 'f':
+		put16(at, (0x40 | layers[(int)id].len / 4) << 8 | ect << 1);
+		put16(at + 2, rest);
+		put16(at + 6, id == 'f' ? 100 : 0);
+		put16(at + 8, 64 << 8 | next->protocol);
+		memcpy(at + 12, (u8[]){ 192, 0, 2, 1, 192, 0, 2, 2 }, 8);
+		sum_ipv4(at);
+		break;
+	case '6':
+		put16(at, 0x6000 | ect << 5);
+		put16(at + 4, rest - 40);
+		put16(at + 6, next->protocol << 8 | 64);
+		memcpy(at + 8, (u8[]){ 0x20, 0x01, 0x0d, 0xb8, 0, 1 }, 6);
+		memcpy(at + 24, (u8[]){ 0x20, 0x01, 0x0d, 0xb8, 0, 2 }, 6);
+		break;
+	case 'F':
+		put16(at + 2, 800);
+		/* fallthrough */
+	case 'h':
+	case 'd':
+		at[0] = next->protocol;
+		break;
+	case 'g':
+		put16(at + 2, next->ethertype);
+		break;
+	case 'u':
+		put16(at + 4, rest);
+		break;
+	case 't':
+	case 's':
+		put16(at + 12, 5 << 12 | (id == 's' ? 0x02 : 0x10));
+		break;
+	}
+}
+
+static const struct layer *first_layer(const char *ids)
+{
+	return &layers[(int)ids[*ids == '*']];
+}
+
+/* A kind's layers are letters from the table above; "*" makes the next ECN-capable. */
+void frame_build(struct frame *f, int kind)
+{
+	const struct kind *k = &kinds[kind];
+	int at = 14, last = 0;
+
+	f->len = k->len ?: SMALL;
+	f->ip = 0;
+	memset(f->data, 0, f->len);
+	memcpy(f->data, (u8[]){ 2, 0, 0, 0, 0, 1, 2, 0xa2, 0xed, 0, 0, kind }, 12);
+	put16(f->data + 12, first_layer(k->layers)->ethertype);
+
+	for (const char *id = k->layers; *id; id++) {
+		bool ect = *id == '*';
+
+		id += ect;
+		if (!f->ip && strchr("4of6", *id))
+			f->ip = at;
+		put_layer(f->data + at, *id, first_layer(id + 1), f->len - at, ect);
+		last = at;
+		at += layers[(int)*id].len;
+	}
+
+	f->vnet = (struct virtio_net_hdr){ .hdr_len = k->linear ?: k->len,
+					   .gso_size = k->gso_size };
+	if (k->gso_size) {
+		f->vnet.gso_type = f->data[f->ip] >> 4 == 4 ? VIRTIO_NET_HDR_GSO_TCPV4 :
+							      VIRTIO_NET_HDR_GSO_TCPV6;
+		f->vnet.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM;
+		f->vnet.csum_start = last;
+		f->vnet.csum_offset = 16;
+	}
+}
+
+/* What a router may do to the frame, and no more. */
+void frame_mark(struct frame *f)
+{
+	u8 *ip = f->data + f->ip;
+
+	if (!f->ip)
+		return;
+	if (ip[0] >> 4 == 6) {
+		ip[1] |= ip[1] & 0x30 ? 0x30 : 0;
+	} else if (ip[1] & 3) {
+		ip[1] |= 3;
+		sum_ipv4(ip);
+	}
+}

@@ -127,7 +127,7 @@ kernel_faults()
 	printf -v "$1" %d $((taint & (1 << 5 | 1 << 7 | 1 << 9)))
 }
 
-# Runs the named cases, or all of them, and exits as kselftest expects.
+# Runs the named cases, or all of them, and returns the status that kselftest expects.
 run_tests()
 {
 	local cases=("${@#test_}") name n=0 failed=0 skipped=0 status before after
@@ -162,5 +162,5 @@ run_tests()
 			((++failed))
 		fi
 	done
-	exit $((failed ? 1 : skipped == n ? KSFT_SKIP : 0))
+	return $((failed ? 1 : skipped == n ? KSFT_SKIP : 0))
 }

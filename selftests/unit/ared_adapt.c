@@ -24,9 +24,9 @@ TEST(feng_is_figure_8_within_its_bounds)
 		u32 beta = unit_any_size(TC_ARED_FACTOR_MIN, TC_ARED_FACTOR_MAX);
 
 		CHECK_NEAR(real(ared_feng(max_p, ARED_BELOW, alpha, beta)),
-			   fmax(real(max_p) / (alpha / 1e6), 1e-4), 1e-9);
+			   fmax(real(max_p) / (alpha / 1e6), 0.0001), NANO);
 		CHECK_NEAR(real(ared_feng(max_p, ARED_ABOVE, alpha, beta)),
-			   fmin(real(max_p) * (beta / 1e6), 1), 1e-9);
+			   fmin(real(max_p) * (beta / 1e6), 1), NANO);
 		CHECK_EQ(ared_feng(max_p, ARED_BETWEEN, alpha, beta), max_p);
 	}
 }
@@ -42,7 +42,7 @@ TEST(floyd_adds_and_multiplies_towards_the_middle_fifth)
 			want += fmin(0.01, want / 4);
 		else if (avg < 18000 && want >= 0.01)
 			want *= 0.9;
-		CHECK_NEAR(real(ared_floyd(&red, max_p)), want, 1e-9);
+		CHECK_NEAR(real(ared_floyd(&red, max_p)), want, NANO);
 	}
 }
 
@@ -57,7 +57,8 @@ TEST(auto_draws_one_line_of_bounded_slope_through_the_aim)
 		double want = avg > lowest ? real(level) + slope * (avg - aim) : 0;
 
 		ared_auto_draw(&red, level, lowest, false);
-		CHECK_NEAR(real(ared_red_probability(&red)), fmin(fmax(want, 0), 1), slope + 1e-8);
+		CHECK_NEAR(real(ared_red_probability(&red)), fmin(fmax(want, 0), 1),
+			   slope + 10 * NANO);
 	}
 }
 
@@ -66,7 +67,7 @@ TEST(auto_bends_at_max_when_asked_to_be_gentle)
 	struct ared_red red = red_at(5000, 20000, 30000);
 
 	ared_auto_draw(&red, ARED_ONE / 100, 0, true);
-	CHECK_NEAR(real(ared_red_probability(&red)), 0.03 + 0.97 / 2, 1e-6);
+	CHECK_NEAR(real(ared_red_probability(&red)), 0.03 + 0.97 / 2, 0.000001);
 }
 
 /* From 64 kbit/s to 100 Gbit/s, with the aim at 4 ms or 4 packets. */
@@ -75,7 +76,8 @@ TEST(auto_steers_the_level_by_its_equation)
 	for (int i = 0; i < 200000; i++) {
 		u64 rate = unit_any_size(8000, 12500000000);
 		u32 aim = max_t(u64, rate / 250, 6000) & ~1U, us = unit_between(20000, 250000);
-		u32 level = unit_any_size(ARED_AUTO_LEAST, ARED_ONE / 2), idle = unit_between(0, us);
+		u32 level = unit_any_size(ARED_AUTO_LEAST, ARED_ONE / 2);
+		u32 idle = unit_between(0, us);
 		struct ared_red red = red_at(aim / 2, 2 * aim, unit_between(0, 4 * aim - 1));
 		double time = 0.7 + 640 * real(level) * aim / rate, want;
 		double x = ((double)ared_red_avg(&red) / aim - 1) * us - 12 * real(level) * idle;

@@ -36,7 +36,7 @@ TEST(halve_is_a_power_of_two)
 		u64 x = unit_any_size(0, 40ULL << ARED_SHIFT);
 		double want = exp2(-real(x));
 
-		CHECK_NEAR(real(ared_halve(x)), want, want * 3e-4 + 1e-9);
+		CHECK_NEAR(real(ared_halve(x)), want, want * 0.0003 + NANO);
 	}
 }
 
@@ -46,7 +46,7 @@ TEST(halvings_is_the_logarithm_of_what_a_sample_leaves)
 		u32 w = unit_any_size(200, ARED_ONE - 1);
 		double want = -log2(1 - real(w));
 
-		CHECK_NEAR(real(ared_halvings(w)), want, want * 1e-6 + 2e-8);
+		CHECK_NEAR(real(ared_halvings(w)), want, want * 0.000001 + 20 * NANO);
 	}
 }
 
@@ -62,7 +62,7 @@ TEST(average_follows_the_moving_average_of_the_paper)
 
 			ared_red_sample(&red, backlog, 1);
 			want += real(red.wq) * (backlog - want);
-			CHECK_NEAR(average(&red), want, 1e-5 + want * 1e-9);
+			CHECK_NEAR(average(&red), want, 0.00001 + want * NANO);
 		}
 	}
 }
@@ -111,7 +111,7 @@ TEST(probability_is_the_curve_of_gentle_red)
 		else if (avg > min)
 			want = max_p * (avg - min) / (max - min);
 		red.avg = (u64)avg << 32;
-		CHECK_NEAR(real(ared_red_probability(&red)), want, 2e-9);
+		CHECK_NEAR(real(ared_red_probability(&red)), want, 2 * NANO);
 	}
 }
 

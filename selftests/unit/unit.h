@@ -20,6 +20,8 @@ static int unit_count;
 static jmp_buf unit_abort;
 static u64 unit_state;
 
+#define NANO	0.000000001
+
 #define TEST(name)								\
 	static void test_##name(void);						\
 	static void __attribute__((__constructor__)) add_##name(void)		\

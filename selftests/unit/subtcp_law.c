@@ -62,7 +62,7 @@ TEST(each_law_follows_its_figure_step_by_step)
 				want = opened(real(w), real(prior), &p);
 				w = subtcp_grow(w, prior, 1, 1, &p);
 			}
-			CHECK_NEAR(real(w), want, want * 1e-6);
+			CHECK_NEAR(real(w), want, want * 0.000001);
 		}
 	}
 }
@@ -73,7 +73,7 @@ TEST(the_floor_is_a_thousandth_of_a_packet)
 
 	for (int i = 0; i < 20; i++)
 		w = subtcp_after_loss(w);
-	CHECK_NEAR(real(w), 0.001, 1e-9);
+	CHECK_NEAR(real(w), 0.001, NANO);
 	CHECK_NEAR(subtcp_gap(w, 40000), 40 * USEC_PER_SEC, 10);
 	CHECK_EQ(subtcp_gap(w, SUBTCP_GAP_MAX_US), SUBTCP_GAP_MAX_US);
 }
@@ -87,7 +87,7 @@ TEST(slow_start_adds_what_is_acknowledged_up_to_ssthresh)
 
 TEST(a_stretched_ack_is_worth_one_round_trip_at_most)
 {
-	CHECK_NEAR(real(subtcp_grow(fixed(20), 0, 1, 10, &fair)), 20.5, 1e-6);
+	CHECK_NEAR(real(subtcp_grow(fixed(20), 0, 1, 10, &fair)), 20.5, 0.000001);
 	CHECK_EQ(real(subtcp_grow(fixed(20), 0, 1, U32_MAX, &fair)), 21);
 }
 
@@ -105,8 +105,8 @@ TEST(under_fair_each_marking_rate_balances_one_window)
 
 TEST(fair_meets_reno_without_a_step)
 {
-	CHECK_NEAR(balance(SUBTCP_RENO - 1), balance(SUBTCP_RENO), 1e-6);
-	CHECK_NEAR(balance(fixed(30)), 2.0 / (30 * 30), 1e-9);
+	CHECK_NEAR(balance(SUBTCP_RENO - 1), balance(SUBTCP_RENO), 0.000001);
+	CHECK_NEAR(balance(fixed(30)), 2.0 / (30 * 30), NANO);
 }
 
 TEST(idling_brings_a_window_towards_the_ordinary)

@@ -33,6 +33,8 @@ APART = Scenario((FIFO, replace(FIFO, rate=3 * MBIT)),
 CUT_OFF = Scenario((FIFO,), (TCP, replace(TCP, loss_pct=100)), 1.8, 0.5, samples=20)
 SHORT = Scenario((FIFO,), (replace(TCP, rtt_ms=100, kind="short", size=100, gap=0.05),), 2, 0,
                  samples=20)
+JUMBO = Scenario((Link(40 * MBIT, "bfifo limit 4000000"),), (replace(TCP, rtt_ms=60),), 1.5, 1,
+                 mss=9140, samples=20)
 # Thresholds out of the flow's reach, so that the answer does not depend on either law.
 OURS = Scenario((Link(MBIT, "ared limit 4000000 min 1000000 max 2000000 adapt off max_p 0.25"),),
                 (replace(TCP, cc="subtcp"),), 3, 1, samples=20)
@@ -58,6 +60,8 @@ CHECKS = (
           series.goodput_pct, 100, 3),
     Check("and the max_p that was set", OURS,
           lambda result: float(series.queue_series(result)["max_p"][-1]), 0.25, 0),
+    Check("One flow of jumbo frames on a path that holds 300 kB: link use %", JUMBO,
+          "link_pct", 100, 1),
     Check("A handshake and one packet, at 100 ms: completion, ms", SHORT,
           lambda result: float(result.report["groups"][0]["completion_ms"]), 200, 3),
     Check("Two senders offer 150 % to the packet switch: loss %", two_into_switch(False, 1.5),

@@ -24,6 +24,8 @@
  * grow the receive window, and while that grows it acknowledges every segment.
  */
 #define READ_SEGMENTS	8
+/* A low-water mark that outgrows the first receive buffer pins the window there. */
+#define READ_MAX_BYTES	(24 << 10)
 #define DEFAULT_MSS	1448
 #define LARGEST_FACTOR	100	/* Pareto sizes end at this many times the mean */
 #define ECT_0		2
@@ -272,7 +274,8 @@ static void group_listen(struct group *g)
 		err(2, "cannot receive on %s", g->addr);
 	g->listener = (struct watcher){ fd, datagram_ready };
 	if (g->type != FLOW_UDP) {
-		set_int(fd, SOL_SOCKET, SO_RCVLOWAT, READ_SEGMENTS * (g->mss ?: DEFAULT_MSS));
+		set_int(fd, SOL_SOCKET, SO_RCVLOWAT,
+			fmin(READ_SEGMENTS * (g->mss ?: DEFAULT_MSS), READ_MAX_BYTES));
 		/* The only sender that needs a receiver of its own kind. */
 		if (g->cc && !strcmp(g->cc, "dctcp"))
 			set_cc(fd, g->cc);

@@ -16,6 +16,7 @@
 #define LILDH_MAX_RATE		(LILDH_MAX_PACKETS * LILDH_ONE)
 #define LILDH_MEAN_SHIFT	3		/* the mean's gain is 1/8 */
 #define LILDH_DEV_SHIFT		2		/* the deviation's is 1/4 */
+#define LILDH_LEAST_DEV_PART	12		/* of the mean */
 #define LILDH_MAX_STREAK	16		/* keeps d * rate within 64 bits */
 
 struct lildh_params {
@@ -107,7 +108,7 @@ static inline u64 lildh_lost_rate(const struct lildh *law, const struct lildh_ep
  */
 static inline u64 lildh_bound(const struct lildh *law, u32 eta)
 {
-	u64 margin = law->dev * eta >> LILDH_SHIFT;
+	u64 margin = max(law->dev, div_u64(law->mean, LILDH_LEAST_DEV_PART)) * eta >> LILDH_SHIFT;
 
 	return law->mean > margin ? min(law->mean - margin, law->rate) : 0;
 }

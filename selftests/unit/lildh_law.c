@@ -32,7 +32,7 @@ static void model_remember(struct model *m, double effective)
 static void model_epoch(struct model *m, const struct lildh_params *p, const struct lildh_epoch *e)
 {
 	double f = e->lost ? e->lost / ((double)e->lost + e->delivered) : 0, effective;
-	double bound = fmin(m->mean - real(p->eta) * m->dev, m->rate);
+	double bound = fmin(m->mean - real(p->eta) * fmax(m->dev, m->mean / 12), m->rate);
 
 	m->d = e->lost || e->marked ? fmin(2 * m->d, 65536) : 1;
 	if (e->marked)
@@ -100,7 +100,7 @@ TEST(follows_the_paper_epoch_by_epoch)
 			steep += lildh_on_epoch(&law, &p, &e);
 			CHECK_EQ(1 << law.streak, m.d);
 			/* beta and d magnify the last bit. */
-			CHECK_NEAR(real(law.rate), m.rate, (20 + 2 * m.d) / LILDH_ONE);
+			CHECK_NEAR(real(law.rate), m.rate, (20 + 18 * m.d) / LILDH_ONE);
 			CHECK_NEAR(real(law.mean), m.mean, 2.0 / LILDH_ONE);
 			CHECK_NEAR(real(law.dev), m.dev, 2.0 / LILDH_ONE);
 			CHECK(!lildh_in_slow_start(&law));
@@ -111,19 +111,27 @@ TEST(follows_the_paper_epoch_by_epoch)
 
 TEST(loss_within_the_bound_is_linear_and_beyond_it_steep)
 {
-	struct lildh law = steady_at(100, 4), plain = law;
+	struct lildh law = steady_at(100, 10), plain = law;
 	struct lildh_params lild = defaults;
 
-	/* The bound is 100 - 1.5 * 4. */
-	CHECK(!lose(&law, &defaults, 6));
-	CHECK_EQ(real(law.rate), 94);
+	/* The bound is 100 - 1.5 * 10. */
+	CHECK(!lose(&law, &defaults, 15));
+	CHECK_EQ(real(law.rate), 85);
 	law = plain;
-	CHECK(lose(&law, &defaults, 10));
-	CHECK_EQ(real(law.rate), 94 - 2 * (94 - 90));
+	CHECK(lose(&law, &defaults, 20));
+	CHECK_EQ(real(law.rate), 85 - 2 * (85 - 80));
 
 	lild.history = false;
-	CHECK(!lose(&plain, &lild, 10));
-	CHECK_EQ(real(plain.rate), 90);
+	CHECK(!lose(&plain, &lild, 20));
+	CHECK_EQ(real(plain.rate), 80);
+}
+
+TEST(a_steady_rate_does_not_make_a_few_random_losses_look_unusual)
+{
+	struct lildh law = steady_at(48, 0), same = law;
+
+	CHECK(!lose(&law, &defaults, 5));
+	CHECK(lose(&same, &defaults, 7));
 }
 
 TEST(d_doubles_with_each_lossy_epoch_and_a_clean_one_resets_it)

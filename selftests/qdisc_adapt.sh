@@ -42,8 +42,8 @@ test_floyd_steps_twice_a_second()
 {
 	shaped htb 2mbit "${BAND[@]}" max_p 0.1 adapt floyd
 	offer 28:1250 20:1000
-	# Ten steps of 0.01, less a few of a tenth while the queue was empty.
-	check_range "marks, 190 at p_b 0.1" "$(result 1 marked)" 125 225
+	# Ten steps of 0.01 have doubled max_p.
+	check_range "marks at mid-band, 95 at first" "$(result 1 marked)" 125 225
 	sleep 30
 	check_max_p "after idling" 0.009 0.01
 }
@@ -86,6 +86,8 @@ test_auto_measures_the_link_under_tbf()
 test_auto_marks_more_above_the_target_and_less_below()
 {
 	shaped htb 2mbit
+	show
+	check_eq "max_p at the start" "$(shown max_p)" 0.02
 	offer 16:200 16:1500 16:200 2:2500 2:200
 	check_range "marks at first" "$(result 0 marked)" 0 25
 	check_range "marks after 6 s above the target" "$(result 2 marked)" 40 199
@@ -107,10 +109,10 @@ test_auto_keeps_what_the_admin_gave()
 
 test_auto_spares_a_few_packets_without_ecn_while_it_marks_heavily()
 {
-	shaped htb 2mbit limit 100000
-	offer -n 45:20 "!true" 30:600
+	shaped htb 2mbit limit 100000 bandwidth 2mbit avpkt 1000
+	offer -n 60:40 60:400
 	check_eq "drops of a few" "$(result 0 dropped)" 0
-	check_range "drops of many" "$(result 1 dropped)" 60 300
+	check_range "drops of many, a quarter" "$(result 1 dropped)" 85 105
 }
 
 test_auto_drops_from_senders_that_ignore_marks()

@@ -155,6 +155,16 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 	return ared_check(config, extack);
 }
 
+/* For a value that nobody typed, whose last digits are noise. */
+static u32 ared_three_digits(u32 n)
+{
+	u32 unit = 1;
+
+	while (n / unit >= 1000)
+		unit *= 10;
+	return (n + unit / 2) / unit * unit;
+}
+
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
@@ -164,8 +174,8 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 
 	sch_tree_lock(sch);
 	config = q->law.config;
-	if (config.adapt == TC_ARED_ADAPT_AUTO)
-		config.max_p = ared_to_billionths(q->law.red.max_p);
+	if (ared_law_steers(&q->law))
+		config.max_p = ared_three_digits(ared_to_billionths(q->law.red.max_p));
 	sch_tree_unlock(sch);
 
 	nest = nla_nest_start(skb, TCA_OPTIONS);

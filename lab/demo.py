@@ -27,6 +27,7 @@ def main(args: argparse.Namespace) -> int:
     print(tables.outcome_table("Queue + sender", outcomes, tables.BASIC))
     print(f"\nThe last row is `{case.bare_ared()}` and subtcp, with their defaults.\n"
           f"Measured from {case.warmup:g} s to {case.time:g} s. Jain's index is 1 when all shares "
-          "are equal;\na starved flow had nothing acknowledged in that time.")
+          "are equal;\na starved flow had nothing acknowledged in that time, and so has little "
+          "to lose.")
     print(provenance(outcomes.values()))
     return 0

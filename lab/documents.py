@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """The parts of a page under docs/ that the lab writes."""
+import re
 import textwrap
 from pathlib import Path
 
@@ -22,10 +23,16 @@ def replace_part(page: Path, name: str, text: str) -> None:
         raise LabError(f"cannot write the results: {error}") from error
 
 
+def wrap(text: str) -> str:
+    """A number stays on one line with its unit."""
+    tied = re.sub(r"(?<=\d) (?=(%|s|ms|kB|[kM]bit/s)\W)", "\0", text)
+    return textwrap.fill(tied, 100, break_on_hyphens=False).replace("\0", " ")
+
+
 def page(*blocks: str) -> str:
     """Prose is wrapped; tables, pictures and what is already several lines stay as they are."""
     return "\n\n".join(block if block[0] in "|!#" or "\n" in block
-                       else textwrap.fill(block, 100, break_on_hyphens=False) for block in blocks)
+                       else wrap(block) for block in blocks)
 
 
 def picture(path: Path, description: str) -> str:

@@ -43,7 +43,7 @@ def claims(measured: Outcomes) -> list[Claim]:
                      for label in SHORT_LABELS)
 
     def gain(better: list[float], worse: list[float]) -> list[float]:
-        return [round(a - b, 1) for a, b in zip(better, worse)]
+        return [round(a - b, 1) or 0 for a, b in zip(better, worse)]
 
     penalty, left = gain(packets[RENO], cells[RENO]), gain(packets[VEGAS_AFR], cells[VEGAS_AFR])
     afr, idle = ([gain(runs[RENO_AFR], runs[RENO]), gain(runs[VEGAS_AFR], runs[VEGAS])]
@@ -52,22 +52,31 @@ def claims(measured: Outcomes) -> list[Claim]:
     return [
         Claim("Cells cost Reno 10 to 30 % of its goodput.",
               f"It loses {tables.listed(penalty)} points.",
-              [lost >= 0.1 * full for lost, full in zip(penalty, packets[RENO])], "CAUSE"),
+              [lost >= 0.1 * full for lost, full in zip(penalty, packets[RENO])]),
         Claim("Vegas-AFR does almost as well over cells as over packets.",
-              f"It loses {tables.listed(left)} points.", [lost <= ALIKE for lost in left], "CAUSE"),
+              f"It loses {tables.listed(left)} points.", [lost <= ALIKE for lost in left],
+              "Vegas keeps 1 to 3 packets of each flow queued, and eight flows' do not fit a "
+              "small buffer. It then loses packets as Reno does."),
         Claim("It beats Reno over cells, and by 5 to 15 % over packets.",
               f"By {tables.listed(over_cells)} points, and by {tables.listed(over_packets)}.",
               [more > 0 for more in over_cells]
-              + [more >= 0.05 * full for more, full in zip(over_packets, packets[RENO])], "CAUSE"),
+              + [more >= 0.05 * full for more, full in zip(over_packets, packets[RENO])],
+              "The seeds differ by more than the margin."),
         Claim("AFR adds noticeably to the goodput over cells.",
               f"{tables.listed(afr[0])} points to Reno's, {tables.listed(afr[1])} to Vegas's.",
-              [more >= 2 for gains in afr for more in gains], "CAUSE"),
+              [more >= 2 for gains in afr for more in gains],
+              "The paper's gain came from sparing a stall or a 500 ms timer. Linux resends one "
+              "hole a round trip and keeps sending meanwhile, so AFR saves one round trip of "
+              "recovery, which is less than the seeds differ by."),
         Claim("It changes little over packets.",
               f"{tables.listed(idle[0])} points, and {tables.listed(idle[1])}.",
-              [abs(more) <= ALIKE for gains in idle for more in gains], "CAUSE"),
+              [abs(more) <= ALIKE for gains in idle for more in gains],
+              "The seeds differ by as much."),
         Claim("Vegas-AFR ends short transfers over cells sooner than Reno.",
               f"{tables.listed(SIZES_KB)} kB take {tables.listed(ours)} ms; Reno's take "
-              f"{tables.listed(reno)} ms.", [a < 0.98 * b for a, b in zip(ours, reno)], "CAUSE")]
+              f"{tables.listed(reno)} ms.", [a < 0.98 * b for a, b in zip(ours, reno)],
+              "The paper's Vegas started with 2 segments against Lite's 1. Linux's Reno starts "
+              "with 10.")]
 
 
 def report(measured: Outcomes, folder: Path) -> str:

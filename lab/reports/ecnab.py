@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """ECN(α, β): the paper's tables and models beside our runs."""
+import statistics
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,9 @@ def chain_loss(result: Result) -> float:
 CHAIN_COLUMNS: tables.Columns = {
     "Web mean ms": web("completion_ms"), "Web 99th pct ms": web("completion_p99_ms"),
     "Web Mbit/s": goodput_of("web"), "UDP Mbit/s": goodput_of("udp"),
-    "Bulk Mbit/s": goodput_of("bulk"), "Loss %": chain_loss}
+    "Bulk Mbit/s": goodput_of("bulk"), "Loss %": chain_loss,
+    "Links' use %": lambda result: statistics.fmean(queue["link_pct"]
+                                                    for queue in result.report["queues"])}
 
 
 def first_three_pct(result: Result) -> float:
@@ -114,7 +117,7 @@ def wan_claim(measured: Outcomes) -> Claim:
                  f"goodput {tables.listed(goodput[OURS])} % against "
                  f"{tables.listed(goodput[RENO])} %.",
                  [a < b for a, b in zip(loss[OURS], loss[PLAIN])]
-                 + [a > b - 2 for a, b in zip(goodput[OURS], goodput[RENO])], "CAUSE")
+                 + [a > b - 2 for a, b in zip(goodput[OURS], goodput[RENO])])
 
 
 def chain_claim(says: str, outcomes: dict[str, Outcome], cause: str) -> Claim:
@@ -135,19 +138,26 @@ def claims(measured: Outcomes) -> list[Claim]:
     return [
         wan_claim(measured),
         chain_claim("Table II: over several bottlenecks it has the most goodput, the least loss "
-                    "and the quickest web.", {k: measured[v] for k, v in CHAIN.items()}, "CAUSE"),
+                    "and the quickest web.", {k: measured[v] for k, v in CHAIN.items()},
+              "The links are nearly full under all three senders, so the bulk total shows mainly "
+              "how they are split between long and short paths."),
         chain_claim("Table III: and so it has through a surge of new flows.",
-                    {k: measured[v] for k, v in SURGE.items()}, "CAUSE"),
+                    {k: measured[v] for k, v in SURGE.items()},
+              "It takes an eighth off its window each round trip, so it yields slowly to a "
+              "surge, and the queue then drops what cannot be marked: UDP, and the web's "
+              "retransmissions."),
         Claim("Table IV: each TCP-friendly pair has more goodput than (1, 0.5), and (1, 0.9) "
               "loses the most.", "See the last rows of the second table.",
               [value > bulk[0] for value in (*bulk[1:3], bulk[4])] + [loss[3] == max(loss)],
-              "CAUSE"),
+              "The links are nearly full with every pair, and the totals differ by about as much "
+              "as the seeds do."),
         Claim("It takes no more than its share from Reno with ECN, and little more from Reno "
               "without.", f"Three flows against three take {figure(with_ecn)} % and "
               f"{figure(without)} %. Reno with ECN takes {figure(reno)} % from Reno without.",
-              [with_ecn <= 52, without <= 60], "CAUSE"),
-        model_claim("Eq. 1 predicts a flow's rate.", modelled, rate, "CAUSE"),
-        model_claim("Eq. 19 predicts RED's queue.", modelled, queue, "CAUSE")]
+              [with_ecn <= 52, without <= 60]),
+        model_claim("Eq. 1 predicts a flow's rate.", modelled, rate,
+              "Eq. 9 has lost its α. With that put back, the model is accurate."),
+        model_claim("Eq. 19 predicts RED's queue.", modelled, queue)]
 
 
 def wan_table(measured: Outcomes) -> str:

@@ -78,18 +78,18 @@ def claims(measured: Outcomes) -> list[Claim]:
 
     return [
         Claim("Behind a fair-dropping queue, linear decrease is fair.", "Jain: " + each(jain, ""),
-              [jain[LILD] >= 0.9, jain[LILDH] >= 0.9], "CAUSE"),
+              [jain[LILD] >= 0.9, jain[LILDH] >= 0.9]),
         Claim("LILD/H uses the link better than halving does.", each(use, " %"),
-              [use[LILDH] > use[RENO]], "CAUSE"),
+              [use[LILDH] > use[RENO]]),
         Claim("Its rate varies less.", each(variation, " %"),
-              [variation[LILDH] < variation[RENO]], "CAUSE"),
+              [variation[LILDH] < variation[RENO]]),
         Claim("It makes room about as fast as halving, and faster than plain LILD.",
               each(room, " s"), [room[LILDH] <= 1.5 * room[RENO], room[LILDH] < room[LILD]],
-              "CAUSE"),
+              "The newcomers' slow start causes enough loss to slow plain LILD as well."),
         Claim("It reacts gently to random loss.",
               f"At {tables.listed(LOSSES)} % it uses {tables.listed(swept[LILDH])} % of the link; "
               f"Reno {tables.listed(swept[RENO])} %, plain LILD {tables.listed(swept[LILD])} %.",
-              [ours > reno for ours, reno in zip(swept[LILDH], swept[RENO])], "CAUSE")]
+              [ours > reno for ours, reno in zip(swept[LILDH], swept[RENO])])]
 
 
 def report(measured: Outcomes, folder: Path) -> str:

@@ -56,6 +56,7 @@ def draw_switching(path: Path, measured: Outcomes) -> None:
             ax.set(title=label, ylabel="Queue (kB)", ylim=(0, 105))
             axes[3].plot(queue["t"], queue["max_p"], color=colour, label=label)
         axes[3].set(xlabel="Time (s); 32 flows where shaded, else 8", ylabel="max_p", yscale="log")
+        axes[3].set_yticks((0.01, 0.1, 1), ("0.01", "0.1", "1"))
         for ax in axes:
             ax.axvspan(40, 80, color=plots.PEER_COLOUR, alpha=0.15, linewidth=0)
         plots.legend(axes[3])
@@ -83,7 +84,8 @@ def sweep_claims(measured: Outcomes) -> list[Claim]:
         Claim("With ECN and many flows, only a large max_p prevents loss.",
               " ".join(f"{n} flows lose {tables.listed(loss[n])} %." for n in loss),
               [values[-1] < values[0] / 10 for values in loss.values()],
-              "CAUSE")]
+              "Linux keeps two packets in flight after a mark, and 64 such windows exceed the "
+              "111 packets that this path and buffer hold.")]
 
 
 def switching_claims(measured: Outcomes) -> list[Claim]:
@@ -93,13 +95,16 @@ def switching_claims(measured: Outcomes) -> list[Claim]:
     return [
         Claim("The adaptive max_p rises with 32 flows, and falls with 8.",
               f"{figure(heavy_p[ADAPTIVE])}, then {figure(light_p[ADAPTIVE])}.",
-              [heavy_p[ADAPTIVE] > 1.5 * light_p[ADAPTIVE]], "CAUSE"),
+              [heavy_p[ADAPTIVE] > 1.5 * light_p[ADAPTIVE]],
+              "It rises, but falls only when the average crosses `min`. With 8 flows the average "
+              "stays just above it."),
         Claim("Each static RED suits one load only; the adaptive one suits both.",
               f"With 32 flows it loses {figure(loss[ADAPTIVE])} %, the conservative one "
               f"{figure(loss[CONSERVATIVE])} %. With 8 it uses {figure(use[ADAPTIVE])} % of the "
               f"link, the aggressive one {figure(use[AGGRESSIVE])} %.",
               [loss[ADAPTIVE] < loss[CONSERVATIVE] / 2, use[ADAPTIVE] > use[AGGRESSIVE] + 0.5],
-              "CAUSE")]
+              "This path holds less than half the buffer, so at max_p 0.25 the queue of 8 flows "
+              "only touches zero, and little is left to gain.")]
 
 
 def report(measured: Outcomes, folder: Path) -> str:

@@ -24,6 +24,7 @@ def draw_schemes(path: Path, measured: Outcomes) -> None:
                 scheme: [measured[SCHEMES[scheme, kb]].spread(measure) for kb in BUFFERS_KB]
                 for scheme in LABELS}, "Buffer (kB)", label, log_x=True)
         plots.wide_range(grid[0, 0])
+        grid[0, 1].set_ylim(top=101, bottom=min(90, grid[0, 1].get_ylim()[0]))
         plots.legend(grid[0, 0], 4)
 
 
@@ -48,21 +49,29 @@ def scheme_claims(measured: Outcomes) -> list[Claim]:
         return [a <= factor * b for a, b in zip(loss[scheme], loss[other])]
 
     return [
-        Claim("RED alone barely lessens the loss.", losses(TAIL, RED), below(TAIL, 1.5, RED),
-              "CAUSE"),
-        Claim("ECN lessens it significantly.", losses(RED_ECN), below(RED_ECN, 0.5, RED), "CAUSE"),
+        Claim("RED alone barely lessens the loss.", losses(TAIL, RED), below(TAIL, 1.5, RED)),
+        Claim("ECN lessens it significantly.", losses(RED_ECN), below(RED_ECN, 0.5, RED),
+              "Linux's Reno keeps two packets in flight after a mark: 100 flows cannot fit, "
+              "however many are marked. The paper saw the same with a minimum window of two."),
         Claim("Adaptive RED with ECN all but ends it, given enough buffer.", losses(ADAPTIVE),
-              [loss[ADAPTIVE][-1] < 1], "CAUSE"),
+              [loss[ADAPTIVE][-1] < 1],
+              "For the same reason. max_p rises to 1, and the loss falls only because "
+              "retransmissions, which cannot be marked, are dropped until flows starve."),
         Claim("Windows below one packet (`halving`) are not enough to end it.", losses(HALVING),
-              [value > 0.1 for value in loss[HALVING]], "CAUSE"),
+              [value > 0.1 for value in loss[HALVING]]),
         Claim("The two slower increases cut it by orders of magnitude.", losses(SCALED, BANDWIDTH),
-              below(SCALED, 0.1, RED_ECN) + below(BANDWIDTH, 0.1, RED_ECN), "CAUSE"),
+              below(SCALED, 0.1, RED_ECN) + below(BANDWIDTH, 0.1, RED_ECN),
+              "`scaled` gains less: the queue still swings past `max` and into the limit, as the "
+              "paper describes."),
         Claim("`scaled` cannot keep the link full; `bandwidth` can.",
               f"They use {tables.listed(use[SCALED])} % and {tables.listed(use[BANDWIDTH])} %.",
               [value < 97 for value in use[SCALED]] + [value >= 97 for value in use[BANDWIDTH]],
-              "CAUSE"),
+              "On 40 ms the swings of `scaled` are too short to empty the queue."),
         Claim("Adaptive RED with `bandwidth` loses next to nothing, whatever the buffer.",
-              losses(BOTH), [value <= 0.1 for value in loss[BOTH]], "CAUSE")]
+              losses(BOTH), [value <= 0.1 for value in loss[BOTH]],
+              "Linux's first window is 10 packets. In a small buffer one flow comes out of the "
+              "start far ahead and keeps most of the link; its swings cross `min` so often that "
+              "max_p sinks to its floor.")]
 
 
 def pair_claims(measured: Outcomes) -> list[Claim]:
@@ -75,14 +84,15 @@ def pair_claims(measured: Outcomes) -> list[Claim]:
         Claim("That holds from 25 to 300 flows, with the link full.",
               f"At {tables.listed(BY_LOAD)} flows: {tables.listed(loss)} % lost, "
               f"{tables.listed(use)} % used.",
-              [a <= 0.1 and b >= 97 for a, b in zip(loss, use)], "CAUSE"),
+              [a <= 0.1 and b >= 97 for a, b in zip(loss, use)]),
         Claim("Its weakness is that shares do not converge.", f"Jain {tables.listed(jain)}.",
-              [value < 0.9 for value in jain], "CAUSE"),
+              [value < 0.9 for value in jain]),
         Claim("A larger increase adds loss, which stays below that of other schemes.",
               f"{tables.listed(near)} % at {tables.listed(PERCENTS)} %; Reno with ECN loses "
-              f"{figure(reno)} %.", [near[0] <= near[-1], max(near) < reno], "CAUSE"),
+              f"{figure(reno)} %.", [near[0] <= near[-1], max(near) < reno]),
         Claim("A longer round trip changes little.", f"{tables.listed(far)} % at {RTTS_MS[1]} ms.",
-              [abs(a - b) <= max(0.1, a / 2) for a, b in zip(near, far)], "CAUSE")]
+              [abs(a - b) <= max(0.1, a / 2) for a, b in zip(near, far)],
+              "Both lose little, and the difference is a few packets.")]
 
 
 def report(measured: Outcomes, folder: Path) -> str:

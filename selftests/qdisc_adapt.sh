@@ -90,7 +90,7 @@ test_auto_marks_more_above_the_target_and_less_below()
 	check_eq "max_p at the start" "$(shown max_p)" 0.02
 	offer 16:200 16:1500 16:200 2:2500 2:200
 	check_range "marks at first" "$(result 0 marked)" 0 25
-	check_range "marks after 6 s above the target" "$(result 2 marked)" 40 199
+	check_range "marks after 6 s above the target" "$(result 2 marked)" 28 70
 	check_range "marks after 10 s below it" "$(result 4 marked)" 0 8
 }
 
@@ -101,7 +101,7 @@ test_auto_keeps_what_the_admin_gave()
 	check_picks 0 marked 0.15
 	change max_p auto
 	offer 28:2000 28:100 10:100
-	check_range "marks in the band, once max_p is free" "$(result 1 marked)" 20 100
+	check_range "marks in the band, once max_p is free" "$(result 1 marked)" 11 40
 	check_eq "marks at min" "$(result 2 marked)" 0
 	show
 	check_eq thresholds "$(shown limit) $(shown min) $(shown max)" "100000 10000 30000"

@@ -94,7 +94,7 @@ def vm_command(runs: list[Run], series: str, vms: int, out: Path) -> list[str]:
     command = ["chrt", "--batch", "0", str(sources.ROOT / "scripts/vm"), "--kernel", series,
                "--timeout", "0", "--out", str(out)]
     if sum(map(cost, runs)) < SHORT_BOOT_PACKETS * vms:
-        command += ["--append", "nolapic"]
+        command += ["--append", "nolapic pci=nomsi"]
     return command + ["--", "lab/guest.sh", "veth", "sch_htb", "sch_netem", *modules]
 
 

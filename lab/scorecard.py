@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import cost
 import series
-from cases import INCAST, MANY_FLOWS, ORDINARY, Case, lossy, papers_pair
+from cases import INCAST, KEEP_ECN, MANY_FLOWS, ORDINARY, Case, lossy, papers_pair
 from rows import Goal, Ratio, Row, Section, behind
 from scenario import MBIT, Scenario
 from store import Result
@@ -72,12 +72,14 @@ def share(low: float = -math.inf, high: float = math.inf) -> tuple[Goal, ...]:
 
 def sharing() -> Section:
     case = ORDINARY.lasting(40, 10)
-    ecnab, short = SHALLOW.lasting(60, 20), ORDINARY.lasting(30, 10)
+    short = ORDINARY.lasting(30, 10)
+    # This red drops SYNs, and ecnab without ECN is Reno.
+    ecnab, cubic = (replace(versus(SHALLOW, SHALLOW_RED, 4, cc, "reno"), sysctls=(KEEP_ECN,))
+                    for cc in ("ecnab", "cubic"))
     return Section("Sharing a link: the first algorithm's part of it", (
         Row("share-reno", versus(case, case.bare_ared(), 2, "subtcp", "reno"), share(35, 65),
             {"codel, cubic": versus(case, case.peer_queue("codel"), 2, "cubic", "reno")}),
-        Row("share-ecnab", versus(ecnab, SHALLOW_RED, 4, "ecnab", "reno"), share(35, 60),
-            {"cubic": versus(ecnab, SHALLOW_RED, 4, "cubic", "reno")}),
+        Row("share-ecnab", ecnab, share(35, 60), {"cubic": cubic}),
         Row("share-floor", versus(MANY_FLOWS, MANY_FLOWS.bare_ared(), 10, "subtcp", "cubic"),
             share()),
         Row("share-lildh", short.scenario(short.peer_queue("bfifo"), *(
@@ -135,13 +137,15 @@ def other_senders() -> Section:
     ecnab = SHALLOW.scenario(SHALLOW_RED, SHALLOW.flows(1, "ecnab"))
     vegas = replace(ORDINARY.scenario(ORDINARY.peer_queue("bfifo"),
                                       ORDINARY.flows(8, "vegas_afr", ecn=False)), time=12)
+    small = {cc: replace(lossy(cc, 1), mss=1000) for cc in ("lildh", "reno", "bbr")}
     return Section("ecnab behind a shallow RED, lildh at 1 % random loss, 8 vegas_afr flows", (
         Row("ecnab", ecnab, basic(link=97),
             {cc: behind(ecnab, SHALLOW_RED, cc) for cc in ("reno", "cubic")},
             (Ratio("Link use %", "reno", "link_pct", offset=10),)),
-        Row("lildh", lossy("lildh", 1), basic(link=85),
-            {cc: lossy(cc, 1) for cc in ("reno", "cubic", "bbr")},
+        Row("lildh", small["lildh"], basic(link=85), {cc: small[cc] for cc in ("reno", "bbr")},
             (Ratio("Link use %", "reno", "link_pct", factor=3),)),
+        Row("lildh-1460", lossy("lildh", 1), NO_TARGET,
+            {cc: lossy(cc, 1) for cc in ("reno", "bbr")}),
         Row("vegas_afr", vegas, basic(),
             {cc: behind(vegas, vegas.links[0].queue, cc) for cc in ("reno", "vegas")},
             (Ratio("Queue ms", "reno", "queue_ms", factor=0.5, at_most=True),))))

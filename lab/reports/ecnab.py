@@ -97,7 +97,7 @@ def draw_models(path: Path, outcomes: list[Outcome]) -> None:
         plots.legend(grid[0, 0])
 
 
-def model_claim(says: str, outcomes: list[Outcome], equation: Any, cause: str) -> Claim:
+def model_claim(says: str, outcomes: list[Outcome], equation: Any, cause: str = "") -> Claim:
     measure, predicted = equation
     ratios = {label: [outcome[predicted(sender)] / outcome[measure] for outcome in outcomes]
               for label, sender in MODELS.items()}
@@ -139,13 +139,12 @@ def claims(measured: Outcomes) -> list[Claim]:
         wan_claim(measured),
         chain_claim("Table II: over several bottlenecks it has the most goodput, the least loss "
                     "and the quickest web.", {k: measured[v] for k, v in CHAIN.items()},
-              "The links are nearly full under all three senders, so the bulk total shows mainly "
-              "how they are split between long and short paths."),
+                    "The links are nearly full under all three senders, so the bulk total shows "
+                    "mainly how they are split between long and short paths."),
         chain_claim("Table III: and so it has through a surge of new flows.",
                     {k: measured[v] for k, v in SURGE.items()},
-              "It takes an eighth off its window each round trip, so it yields slowly to a "
-              "surge, and the queue then drops what cannot be marked: UDP, and the web's "
-              "retransmissions."),
+                    "It takes an eighth off its window each round trip, so it yields slowly to a "
+                    "surge, and the queue then drops what cannot be marked, such as UDP."),
         Claim("Table IV: each TCP-friendly pair has more goodput than (1, 0.5), and (1, 0.9) "
               "loses the most.", "See the last rows of the second table.",
               [value > bulk[0] for value in (*bulk[1:3], bulk[4])] + [loss[3] == max(loss)],
@@ -156,7 +155,7 @@ def claims(measured: Outcomes) -> list[Claim]:
               f"{figure(without)} %. Reno with ECN takes {figure(reno)} % from Reno without.",
               [with_ecn <= 52, without <= 60]),
         model_claim("Eq. 1 predicts a flow's rate.", modelled, rate,
-              "Eq. 9 has lost its α. With that put back, the model is accurate."),
+                    "Eq. 9 has lost its α. With that put back, the model is accurate."),
         model_claim("Eq. 19 predicts RED's queue.", modelled, queue)]
 
 

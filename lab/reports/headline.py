@@ -26,8 +26,8 @@ def report(measured: Outcomes, folder: Path) -> str:
     return documents.page(
         "The test of Feng et al., at full length: 40 ms, 1000-byte segments, a buffer of 96 kB. "
         "The flows start in the first 10 s and are measured from 100 s to 200 s. `make demo` runs "
-        "it with one seed. The papers' pair is `adapt feng` with `increase=bandwidth`. Read loss and "
-        "starved flows together: `red` drops every retransmission and SYN while its average is "
-        "above `max`, so the flows that it has shut out send next to nothing.",
+        "it with one seed. The papers' pair is `adapt feng` with `increase=bandwidth`.",
+        "Read loss and starved flows together: `red` drops every retransmission and SYN while its "
+        "average is above `max`, so the flows that it has shut out send next to nothing.",
         documents.picture(plot, "Loss, link use, queue, fairness and starved flows"),
         tables.outcome_table("Queue + sender", outcomes, tables.FULL))

@@ -48,6 +48,7 @@ test_dkms_takes_a_clone_and_picks_clang()
 	mkdir -p "$build/include"
 	defer rm -r "${build%/*}" "/usr/src/ared-$version"
 	printf 'CONFIG_%s=y\n' NET_SCHED INET CC_IS_CLANG LD_IS_LLD >"$build/.config"
+	: >"$build/vmlinux"
 	# shellcheck disable=SC2016
 	echo 'modules clean: ; @echo "with $(CC) and $(LD)"' >"$build/Makefile"
 	quietly dkms add "$root/clone"

@@ -24,6 +24,7 @@ make_machine()
 		[Service]
 		Type=oneshot
 		User=root
+		IgnoreSIGPIPE=no
 		StandardOutput=file:/dev/ttyS1
 		ExecStart=bash -c 'c=$$(</proc/cmdline); c=$${c##*ared-cases=}; \
 			/srv/test/selftests/package/guest.sh $${c//,/ }'

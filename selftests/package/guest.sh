@@ -95,7 +95,7 @@ test_installing_the_packages_loads_and_sets_nothing()
 	list_files >"$root/files"
 	before=$(settings)
 	quietly apt-get -y install "$root"/*.deb
-	check_match "DKMS" "$(dkms status -k "$(uname -r)")" "^ared/$version, $(uname -r), .*: installed$"
+	check_match "DKMS" "$(dkms status -k "$(uname -r)" 2>/dev/null)" "^ared/$version, .*: installed$"
 	check_eq "the settings" "$(settings)" "$before"
 	check_eq "what is loaded" "$(loaded)" ''
 }

@@ -12,6 +12,9 @@
 
 #include "checks.h"
 
+/* These commands undo a working set-up, so nobody may take them for a repair. */
+#define IF_YOU_WANT	"If you want to unload it:"
+
 struct netns {
 	const char *path;
 	ino_t inode;
@@ -77,7 +80,7 @@ static long report_default_qdisc(const struct module *m, const struct netns *ns)
 	if (strcmp(read_line("/proc/sys/net/core/default_qdisc") ?: "", "ared"))
 		return 0;
 	report(NOTE, "in-use", str("%ssysctl -w net.core.default_qdisc=pfifo_fast", ns->enter),
-	       "%s cannot be unloaded while it is the default qdisc.", m->name);
+	       "%s cannot be unloaded while it is the default qdisc. " IF_YOU_WANT, m->name);
 	return 1;
 }
 
@@ -105,8 +108,8 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 		last = q->ifindex;
 	}
 	if (count)
-		report(NOTE, "in-use", fix, "%s cannot be unloaded while it is on %s%s.",
-		       m->name, devices, ns->where);
+		report(NOTE, "in-use", fix, "%s cannot be unloaded while it is on %s%s. %s",
+		       m->name, devices, ns->where, IF_YOU_WANT);
 	return count;
 }
 
@@ -115,8 +118,8 @@ static long report_default_algorithm(const struct module *m, const struct netns 
 	if (strcmp(read_line(CONGESTION_CONTROL) ?: "", m->algorithm))
 		return 0;
 	report(NOTE, "in-use", str("%ssysctl -w net.ipv4.tcp_congestion_control=reno", ns->enter),
-	       "%s cannot be unloaded while it is the default congestion control%s.",
-	       m->name, ns->where);
+	       "%s cannot be unloaded while it is the default congestion control%s. %s",
+	       m->name, ns->where, IF_YOU_WANT);
 	return 1;
 }
 
@@ -135,7 +138,7 @@ static void report_rest(const struct module *m, long count)
 		fix = append(fix, "; ", str("%sss -HOtanpi", spaces[i].enter));
 	report(NOTE, "in-use", str("{ %s; } | grep -w %s", fix ?: "ss -HOtanpi", m->algorithm),
 	       "%s cannot be unloaded while sockets use it: %ld now, listeners included. %s",
-	       m->name, count, "Restart the programs that own them.");
+	       m->name, count, "To unload it, restart the programs that own them:");
 }
 
 static void check_module(const struct module *m)
@@ -152,10 +155,12 @@ static void check_module(const struct module *m)
 	for (size_t i = 0; i < space_count; i++) {
 		if (i && !enter(spaces[i].path))
 			continue;
-		if (m->algorithm)
+		if (m->algorithm) {
 			left -= report_default_algorithm(m, &spaces[i]);
-		else
-			left -= report_default_qdisc(m, &spaces[i]) + report_qdiscs(m, &spaces[i]);
+		} else {
+			left -= report_default_qdisc(m, &spaces[i]);
+			left -= report_qdiscs(m, &spaces[i]);
+		}
 	}
 	if (home >= 0) {
 		setns(home, CLONE_NEWNET);

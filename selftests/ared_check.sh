@@ -275,6 +275,14 @@ test_plugin_missing()
 	TC_LIB_DIR=$tmp check
 	finds error plugin-missing "$tmp"
 	check_eq "the exit status" "$status" 2
+
+	# A tc with another folder compiled in, which has the plugin.
+	mkdir -p "$tmp/lib/tc"
+	cp "$TC_LIB_DIR/q_ared.so" "$tmp/lib/tc"
+	printf '#!/bin/sh\nexit 1\n\0%s\0' "$tmp/lib/tc/" >"$tmp/tc"
+	chmod +x "$tmp/tc"
+	as="env PATH=$tmp" TC_LIB_DIR=/nowhere check
+	finds error plugin-missing "sends tc to /nowhere, .* in $tmp/lib/tc" '^unset TC_LIB_DIR$'
 }
 
 test_plugin_unloadable()
@@ -320,17 +328,23 @@ test_no_qdisc_and_no_queue()
 	check_eq "the exit status" "$status" 0
 }
 
-# Like a NIC, a tun device could push back, so it takes traffic to tell.
-test_no_queue_so_far()
+# make_tun NAMESPACE: tun0, which has a carrier while a program holds it.
+make_tun()
 {
 	local TUNSETIFF=0x400454ca
 
-	need_module tun sch_ared
 	need_cmd perl
-	healthy
-	spawn "$ns" perl -e "open T, '+<', '/dev/net/tun'; ioctl T, $TUNSETIFF,
+	spawn "$1" perl -e "open T, '+<', '/dev/net/tun'; ioctl T, $TUNSETIFF,
 		my \$request = pack 'a16 s x22', 'tun0', 1; sleep"
-	wait_until 10 ip -n "$ns" link set tun0 up 2>/dev/null
+	wait_until 10 ip -n "$1" link set tun0 up 2>/dev/null
+}
+
+# Like a NIC, a tun device could push back, so it takes traffic to tell.
+test_no_queue_so_far()
+{
+	need_module tun sch_ared
+	healthy
+	make_tun "$ns"
 	ip -n "$ns" address add 10.9.0.1/24 dev tun0
 	tc -n "$ns" qdisc add dev tun0 root ared
 	check tun0
@@ -400,6 +414,44 @@ test_in_use()
 	mend
 	check
 	[[ $report != *"namespace $holder"* ]] || fail "the holders are still there: $report"
+}
+
+# A qdisc that the kernel made by default cannot be deleted, only replaced.
+test_in_use_as_the_default_qdisc()
+{
+	local file=/proc/sys/net/core/default_qdisc holder
+
+	[[ ${ARED_VM-} ]] || skip "changes the whole machine's default"
+	need_module tun sch_ared
+	ns_add holder
+	defer write_file "$file" "$(<"$file")"
+	write_file "$file" ared
+	make_tun "$holder"
+	report=$("$checker" --json) || :
+
+	finds note in-use 'sch_ared .* the default qdisc'
+	sh -ec "$fix" >/dev/null
+	finds note in-use "sch_ared .* on tun0 in namespace $holder"
+	sh -ec "$fix"
+	report=$("$checker" --json) || :
+	[[ $report != *'default qdisc'* && $report != *"namespace $holder"* ]] ||
+		fail "the holders are still there: $report"
+}
+
+test_in_use_out_of_sight()
+{
+	local hidden fd
+
+	need_module sch_ared
+	healthy
+	fakes=()
+	ns_add hidden
+	tc -n "$hidden" qdisc add dev lo root ared
+	# shellcheck disable=SC2034
+	exec {fd}<"/run/netns/$hidden"
+	ip netns del "$hidden"
+	check
+	finds note in-use 'sch_ared has [0-9]+ more users' ^null
 }
 
 test_watch()

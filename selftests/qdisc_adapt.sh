@@ -86,8 +86,9 @@ test_auto_measures_the_link_under_tbf()
 test_auto_marks_more_above_the_target_and_less_below()
 {
 	shaped htb 2mbit
-	show
-	check_eq "max_p at the start" "$(shown max_p)" 0.02
+	sleep 1
+	check_max_p "before any traffic" 0.0199 0.0201
+	check_eq max_p "$(shown max_p)" 0.02
 	offer 16:200 16:1500 16:200 2:2500 2:200
 	check_range "marks at first" "$(result 0 marked)" 0 25
 	check_range "marks after 6 s above the target" "$(result 2 marked)" 28 70

@@ -73,11 +73,12 @@ struct ared_overload {
 
 static inline void ared_overload_update(struct ared_overload *o, bool saturated, u32 us)
 {
-	/* One late update is not evidence enough. */
-	if (saturated || o->dropped)
-		o->strain = min(o->strain + min(us, ARED_PATIENCE_US / 4), ARED_PATIENCE_US);
-	else
-		o->strain -= min(o->strain, us);
+	/* What we know of speaks for a short while only, however long the gap was. */
+	u32 strained = saturated || o->dropped ? min(us, ARED_PATIENCE_US / 4) : 0;
+	u32 calm = saturated ? 0 : us - strained;
+
+	o->strain = min(o->strain + strained, ARED_PATIENCE_US);
+	o->strain -= min(o->strain, calm);
 	o->active = o->strain > (o->active ? ARED_PATIENCE_US / 2 : ARED_PATIENCE_US - 1);
 	o->dropped = false;
 }

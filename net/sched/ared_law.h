@@ -145,7 +145,8 @@ static inline void ared_law_run_auto(struct ared_law *law, u32 us)
 	/* With a tight limit, the average cannot get as far as forced. */
 	bool saturated = ared_red_avg(red) >= min(red->forced, c->limit - c->limit / 8);
 
-	if (ared_law_steers(law)) {
+	/* Until a queue has formed there is nothing to learn from. */
+	if (ared_law_steers(law) && (law->drain.rate || red->avg)) {
 		u32 idle_us = min_t(u64, div_u64(law->idle_ns, NSEC_PER_USEC), us);
 
 		law->level = ared_auto_steer(red, law->level, c->bandwidth, us, idle_us, saturated);

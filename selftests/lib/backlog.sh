@@ -3,14 +3,15 @@
 # One ared, 10: on d0 in $ns, and known backlogs in it (bin/backlog explains the
 # steps). Frames are 1000 bytes, so a backlog of N packets is N kB.
 
-# backlog_device QUEUES
+# backlog_device QUEUES. With a link-local address it would solicit routers through the queue.
 backlog_device()
 {
 	need_module dummy sch_ared
 	ns_add ns
 	ip -n "$ns" -batch - <<-END
 		link add d0 numtxqueues $1 type dummy
-		link set d0 addrgenmode none up
+		link set d0 addrgenmode none
+		link set d0 up
 		address add 10.0.0.1/24 dev d0
 		address add fd00::1/64 dev d0 nodad
 	END

@@ -154,6 +154,17 @@ TEST(overload_begins_after_two_seconds_and_ends_with_its_cause)
 	CHECK(ared_law_may_mark(&law, ARED_FORCED));
 }
 
+TEST(overload_does_not_outlast_an_idle_link)
+{
+	start(ARED_CONFIG_DEFAULT);
+	stand(1000000, 1000, 100000, 3000);
+	CHECK(!ared_law_may_mark(&law, arrive(100000, 1)));
+	depart(1000, 1, false);
+	now += 2 * NSEC_PER_SEC;
+	arrive(0, 1);
+	CHECK(ared_law_may_mark(&law, ARED_FORCED));
+}
+
 TEST(a_flood_spends_the_allowance_and_gains_nothing_after)
 {
 	struct ared_allowance allowance = {};

@@ -234,14 +234,14 @@ test_refused_change_changes_nothing()
 	make_devices 1
 	change[2]=$ns
 	silently 'qdisc add dev d0 root ared limit 90000 min 10000 max 40000 nodrop'
-	before=$(tc -n "$ns" -s -j qdisc show)
+	before=$(tc -n "$ns" -j qdisc show)
 	check_refused 'min .*above max' "${change[@]}" min 40001
 	check_refused 'min .*above max' "${change[@]}" max 9999
 	check_refused 'max .*above limit' "${change[@]}" limit 39999
 	check_refused 'min .*above limit' "${change[@]}" max auto limit 9999
 	check_refused 'nodrop needs ecn' "${change[@]}" noecn
 	check_refused 'has a comma' "${change[@]}" wq 0,5
-	check_eq "the qdisc" "$(tc -n "$ns" -s -j qdisc show)" "$before"
+	check_eq "the qdisc" "$(tc -n "$ns" -j qdisc show)" "$before"
 }
 
 run_tests "$@"

@@ -159,6 +159,21 @@ test_a_timeout_in_the_first_window_skips_slow_start()
 	check_range "ssthresh after a later one" "$(trace_last 'state == "loss"' ssthresh)" 5 40
 }
 
+# second_timeout_spread INCREASE: in ms, over connections that hear nothing at first.
+second_timeout_spread()
+{
+	for _ in {1..8}; do
+		with_law "$1" drop=0s-3s time=3s
+		trace_first 'send && resend && backoff == 2' 'int(gap)'
+	done | sort -n | awk 'NR == 1 { least = $1 } END { print $1 - least }'
+}
+
+test_flows_that_time_out_in_their_first_window_drift_apart()
+{
+	check_range "the spread of the second timeout, ms" "$(second_timeout_spread fair)" 60 400
+	check_range "and under the paper's law" "$(second_timeout_spread bandwidth)" 0 40
+}
+
 # The path holds 5 packets, and the receivers are Linux's own.
 test_twenty_flows_share_a_slow_link_without_loss()
 {

@@ -200,6 +200,19 @@ static void subtcp_reduce_to(struct sock *sk, u64 window)
 	tcp_sk(sk)->snd_ssthresh = subtcp_packets(window);
 }
 
+/* The initial window timed out. It was a guess, and half of it is no better. Flows
+ * that started together would also retry together, after every backoff, and the
+ * same ones could lose each time: so they wait up to half as long again, at random.
+ */
+static void subtcp_start_failed(struct sock *sk)
+{
+	struct inet_connection_sock *icsk = inet_csk(sk);
+	u32 extra = reciprocal_scale(get_random_u32(), icsk->icsk_rto / 2 + 1);
+
+	tcp_sk(sk)->snd_ssthresh = 1;
+	icsk->icsk_rto = min_t(u32, icsk->icsk_rto + extra, TCP_RTO_MAX);
+}
+
 static void subtcp_set_state(struct sock *sk, u8 state)
 {
 	bool was_cwr = inet_csk(sk)->icsk_ca_state == TCP_CA_CWR;
@@ -218,9 +231,8 @@ static void subtcp_set_state(struct sock *sk, u8 state)
 	}
 	if (state == TCP_CA_Loss && (ca->reduced || cc_timed_out(sk))) {
 		ca->window = min(ca->window, SUBTCP_ONE);
-		/* The initial window was a guess, and half of it is no better. */
-		if (p.increase == SUBTCP_FAIR && tp->delivered <= TCP_INIT_CWND)
-			tp->snd_ssthresh = 1;
+		if (p.increase == SUBTCP_FAIR && ca->reduced && tp->delivered <= TCP_INIT_CWND)
+			subtcp_start_failed(sk);
 	}
 	ca->reduced = false;
 }

@@ -55,7 +55,7 @@ static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick p
 	bool may_mark, spared;
 
 	qdisc_qstats_overlimit(sch);
-	ared_red_picked(&law->red, pick == ARED_EARLY ? get_random_u32() : law->red.draw << 1);
+	ared_red_picked(&law->red);
 
 	may_mark = ared_law_may_mark(law, pick);
 	if (may_mark && ared_mark(skb)) {
@@ -270,7 +270,8 @@ static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_a
 
 	ared_law_reset(&q->law, now);
 	ared_law_configure(&q->law, &config, true, now);
-	ared_red_picked(&q->law.red, get_random_u32());
+	q->law.red.seed = get_random_u64();
+	ared_red_picked(&q->law.red);
 	return 0;
 }
 

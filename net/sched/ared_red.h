@@ -25,6 +25,7 @@ enum ared_pick {
 
 struct ared_red {
 	u64 avg;		/* bytes << 32 */
+	u64 seed;		/* of the draws; random at first */
 	u32 count;		/* wire packets since the last pick */
 	u32 draw;		/* a random fraction, new after each pick */
 
@@ -128,10 +129,14 @@ static inline enum ared_pick ared_red_pick(struct ared_red *red, u32 segs)
 	return red->count * ared_red_on_slope(red, avg) > red->draw ? ARED_EARLY : ARED_UNPICKED;
 }
 
-static inline void ared_red_picked(struct ared_red *red, u32 random)
+/* Under heavy marking get_random_u32() would be most of a packet's cost. The draws
+ * only space the picks, so Knuth's linear congruential generator will do.
+ */
+static inline void ared_red_picked(struct ared_red *red)
 {
 	red->count = 0;
-	red->draw = random >> (32 - ARED_SHIFT);
+	red->seed = red->seed * 6364136223846793005ULL + 1442695040888963407ULL;
+	red->draw = red->seed >> (64 - ARED_SHIFT);
 }
 
 #endif /* _ARED_RED_H */

@@ -32,7 +32,7 @@ static enum ared_pick arrive(u32 backlog, u32 segs)
 		ared_law_cross(&law);
 	pick = ared_red_pick(&law.red, segs);
 	if (pick != ARED_UNPICKED)
-		ared_red_picked(&law.red, unit_random());
+		ared_red_picked(&law.red);
 	return pick;
 }
 

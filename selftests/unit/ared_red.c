@@ -120,12 +120,13 @@ TEST(picks_are_spaced_evenly_from_one_to_the_inverse_of_p)
 	struct ared_red red = red_with(1000, 3000, 0.2, false, 1);
 	int gaps[12] = {}, gap = 0, picks = 0;
 
+	red.seed = unit_random();
 	ared_red_sample(&red, 2000, 1);
 	while (picks < 100000) {
 		CHECK(++gap < 12);
 		if (ared_red_pick(&red, 1) == ARED_UNPICKED)
 			continue;
-		ared_red_picked(&red, unit_random());
+		ared_red_picked(&red);
 		gaps[gap]++;
 		gap = 0;
 		picks++;

@@ -54,11 +54,14 @@ def timed(scenario: Scenario, functions: tuple[str, ...] = STACK) -> Scenario:
     return replace(scenario, timed=functions, samples=50)
 
 
-def crowd_row(name: str, goals: tuple[Goal, ...], functions: tuple[str, ...]) -> Row:
+def crowd_rows(name: str, goals: tuple[Goal, ...], functions: tuple[str, ...]) -> list[Row]:
+    """On one link more flows are also more congestion. On a link that grows with them, not."""
     case = replace(CASE.lasting(13, 12), spread=5)
-    return Row(name, timed(case.ours(1000), functions), goals,
-               {"100 flows": timed(case.ours(100), functions)},
-               (Ratio(goals[0].name, "100 flows", goals[0].measure, SAME, at_most=True),))
+    wide = replace(case, rate=10 * case.rate, buffer=10 * case.buffer, time=12.2)
+    return [Row(name + suffix, timed(link.ours(1000), functions), goals,
+                {"100 flows": timed(case.ours(100), functions)},
+                (Ratio(goals[0].name, "100 flows", goals[0].measure, SAME, at_most=True),))
+            for suffix, link in (("", case), ("-wide", wide))]
 
 
 def queues() -> Section:
@@ -70,7 +73,7 @@ def queues() -> Section:
         ours = timed(CASE.scenario(CASE.bare_ared(), flows))
         rows.append(Row(f"cost-{label}", ours, goals, {"red": behind(ours, RED)},
                         (Ratio(PER_PACKET, "red", per_packet, at_most=True),)))
-    return Section("Cost of enqueue and dequeue", (*rows, crowd_row("cost-1000", goals, STACK)))
+    return Section("Cost of enqueue and dequeue", (*rows, *crowd_rows("cost-1000", goals, STACK)))
 
 
 def sender_row(name: str, cc: str, peer: str, goal: Goal, functions: tuple[str, ...]) -> Row:
@@ -94,4 +97,4 @@ def algorithms() -> Section:
     rows = [sender_row(f"cost-{cc}", cc, peer, goal, ALGORITHM) for cc, peer in (
         ("subtcp", "bbr"), ("lildh", "bbr"), ("ecnab", "cubic"), ("vegas_afr", "cubic"))]
     return Section("Instructions an ACK, in the algorithm alone",
-                   (*rows, crowd_row("cost-subtcp-1000", (goal,), ALGORITHM)))
+                   (*rows, *crowd_rows("cost-subtcp-1000", (goal,), ALGORITHM)))

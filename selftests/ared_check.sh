@@ -3,7 +3,7 @@
 # ared-check: a case for each finding. Faults of the network are real ones, in a
 # namespace. Those of the installation are folders that only ared-check sees,
 # mounted over the real ones; "make test-package" has them for real.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 

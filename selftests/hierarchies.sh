@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # ared under and over other qdiscs, one tree on each device and named after it.
 # A count that goes wrong at any level shows as a backlog that never drains.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/stress.sh

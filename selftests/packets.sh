@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Odd packets and floods. tools/frames/kinds.c lists the packets, and the fate
 # that each should meet.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/stress.sh

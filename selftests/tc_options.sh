@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Options on their way from tc to the kernel and back, and what the kernel refuses.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 

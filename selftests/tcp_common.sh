@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # What all four congestion controls must do alike. Each each_NAME runs as the
 # case ALGORITHM_NAME, with the algorithm in $cc.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/peer.sh

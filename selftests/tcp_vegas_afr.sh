@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # tcp_vegas_afr's window and retransmissions, against the scripted peer and
 # against Linux's own receiver.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/peer.sh

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # The tracepoints of sch_ared against its counters and the packets that arrive.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 

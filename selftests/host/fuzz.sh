@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Short seeded runs of the fuzzers in selftests/fuzz/. ARED_SEED varies them, and
 # ARED_LONG makes them thirty times as long.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
 # shellcheck source=selftests/lib/stress.sh

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Installing under DESTDIR, and ared-check's command line. "make test-package"
 # installs for real.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
 

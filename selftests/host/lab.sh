@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # The lab: one tiny experiment from end to end, its refusals, and the rate model.
-# shellcheck disable=SC2119,SC2154,SC2317
+# shellcheck disable=SC2119,SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
 

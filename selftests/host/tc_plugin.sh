@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The plugin inside the real tc, with no module: typing mistakes, and the answers
 # of modules that are older or newer than it.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
 

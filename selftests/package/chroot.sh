@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The cases of "make test-package" that only build, and so need no VM. They run
 # in a chroot of the clean Debian with 6.1, each on what the last has left.
-# shellcheck disable=SC2154,SC2317
+# shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
 # shellcheck source=selftests/package/files.sh

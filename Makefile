@@ -23,7 +23,7 @@ tools:
 unit: ## Run the control laws' tests, which need no VM
 	@$(MAKE) -s -C selftests unit
 
-test: ## Set up, and run every test; the kernel's in a VM for each of KERNELS
+test: ## Set up, and run all but the long tests; the kernel's in a VM for each of KERNELS
 	@scripts/test $(KERNELS)
 
 lint: ## Set up, and run checkpatch, sparse, W=1, shellcheck, flake8, mypy and mandoc

@@ -128,6 +128,26 @@ test_over_other_qdiscs()
 	check_works "${!CHILDREN[@]}"
 }
 
+# A full hhf makes room for a large packet by dropping a small one, and reports neither.
+test_survives_a_child_that_miscounts()
+{
+	local before
+
+	need_module sch_{tbf,hhf}
+	quiet_namespace out
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev out root handle 1: tbf rate 100kbit burst 1600 limit 1
+		qdisc add dev out parent 1: handle a: ared limit 1m min 200k max 400k
+		qdisc add dev out parent a: hhf limit 10
+	END
+	in_ns "$ns" "$bin/frames" flood out 25 100 ect
+	in_ns "$ns" "$bin/frames" flood out 5 100 big
+	sleep 2
+	before=$(counts Sent)
+	in_ns "$ns" "$bin/frames" flood out 5 50000 ect
+	check_eq "bytes that pass afterwards" "$(counts Sent)" "out $((${before#* } + 1000))"
+}
+
 # The parent has packets counted, and perhaps one peeked at, when each of these happens.
 test_rebuilt_while_full()
 {

@@ -44,6 +44,30 @@ test_cloned()
 	check_fates in
 }
 
+# ifb stops its queue like a card with a full ring, here in the middle of each GSO packet.
+# The plug makes them arrive together.
+test_segments_that_the_driver_gave_back_do_not_fill_the_queue()
+{
+	local stats
+
+	need_cmd ethtool
+	need_module ifb sch_plug
+	quiet_namespace idle
+	ip -n "$ns" link add out mtu 9000 txqueuelen 1 up type ifb
+	in_ns "$ns" ethtool -K out tso off gso off >/dev/null
+	arrive "$ns" redirect
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev out root ared limit 150000 min 140000 max 150000
+		qdisc add dev in root handle 1: plug limit 1000000
+	END
+	in_ns "$ns" "$bin/frames" flood in 3 100 gso6
+	tc -n "$ns" qdisc change dev in handle 1: plug release_indefinite
+	check_drains out
+	stats=$(tc -n "$ns" -s -j qdisc show dev out)
+	check_range requeues "$(json_get "$stats" requeues)" 3 1000
+	check_eq drops "$(json_get "$stats" drops)" 0
+}
+
 # The link carries 125 of the floods' 200-byte frames a second.
 slow_link()
 {

@@ -10,9 +10,21 @@
 /* All of it is guarded by the root qdisc's lock. */
 struct ared_sched_data {
 	struct Qdisc *child;	/* NULL: packets wait in the qdisc's own list */
+	u32 listed;		/* bytes in that list */
 	struct ared_law law;
 	struct tc_ared_xstats stats;
 };
+
+/* The bytes that the law sees. sch->qstats.backlog will not do: a driver's requeue
+ * adds a GSO packet's whole length for each of its segments, and some children
+ * swap one packet for another without telling their parents.
+ */
+static inline u32 ared_backlog(const struct ared_sched_data *q)
+{
+	if (!q->child)
+		return q->listed;
+	return q->child->q.qlen ? q->child->qstats.backlog : 0;
+}
 
 /* ared_netlink.c */
 int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,

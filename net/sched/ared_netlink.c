@@ -207,7 +207,7 @@ int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	sch_tree_lock(sch);
 	stats = q->stats;
 	law = q->law;
-	empty = !sch->qstats.backlog;
+	empty = !ared_backlog(q);
 	sch_tree_unlock(sch);
 
 	/* Show what a packet would find now, but on a copy: looking changes nothing. */

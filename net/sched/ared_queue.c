@@ -2,9 +2,7 @@
 /* sch_ared: RED with ECN, which can fit itself to the link and the load.
  *
  * This file moves packets; ared_law.h decides their fate. They wait in the
- * qdisc's own list, or in a child once one is grafted. Either way the law sees
- * sch->qstats.backlog, which the kernel keeps right when a child drops or
- * splits packets.
+ * qdisc's own list, or in a child once one is grafted.
  *
  * The rare cases are noinline and reached by tail calls, so that the common
  * packet saves no registers.
@@ -34,7 +32,7 @@ static void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick
 		q->stats.forced_drops += segs;
 	else
 		q->stats.overflow_drops += segs;
-	trace_ared_drop(sch, &q->law.red, len, segs, cause);
+	trace_ared_drop(sch, q, len, segs, cause);
 }
 
 static int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
@@ -60,7 +58,7 @@ static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick p
 	may_mark = ared_law_may_mark(law, pick);
 	if (may_mark && ared_mark(skb)) {
 		*(pick == ARED_EARLY ? &q->stats.early_marks : &q->stats.forced_marks) += segs;
-		trace_ared_mark(sch, &law->red, len, segs, pick);
+		trace_ared_mark(sch, q, len, segs, pick);
 		return true;
 	}
 
@@ -109,12 +107,10 @@ static __always_inline int ared_store(struct sk_buff *skb, struct Qdisc *sch,
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	return q->child ? ared_enqueue_child(skb, sch, to_free) : qdisc_enqueue_tail(skb, sch);
-}
-
-static u64 ared_backlog_with(const struct sk_buff *skb, const struct Qdisc *sch)
-{
-	return (u64)sch->qstats.backlog + qdisc_pkt_len(skb);
+	if (q->child)
+		return ared_enqueue_child(skb, sch, to_free);
+	q->listed += qdisc_pkt_len(skb);
+	return qdisc_enqueue_tail(skb, sch);
 }
 
 /* For a packet that was picked, or is near the limit. */
@@ -122,7 +118,7 @@ static noinline int ared_enqueue_congested(struct sk_buff *skb, struct Qdisc *sc
 					   struct sk_buff **to_free, enum ared_pick pick)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	u64 bytes = ared_backlog_with(skb, sch);
+	u64 bytes = (u64)ared_backlog(q) + qdisc_pkt_len(skb);
 
 	if (bytes > ared_law_room(&q->law)) {
 		if (!ared_fits_reserve(skb, q, bytes))
@@ -134,12 +130,12 @@ static noinline int ared_enqueue_congested(struct sk_buff *skb, struct Qdisc *sc
 }
 
 static __always_inline int ared_judge(struct sk_buff *skb, struct Qdisc *sch,
-				      struct sk_buff **to_free, u32 segs)
+				      struct sk_buff **to_free, u32 backlog, u32 segs)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	enum ared_pick pick = ared_red_pick(&q->law.red, segs);
 
-	if (pick != ARED_UNPICKED || ared_backlog_with(skb, sch) > q->law.room)
+	if (pick != ARED_UNPICKED || (u64)backlog + qdisc_pkt_len(skb) > q->law.room)
 		return ared_enqueue_congested(skb, sch, to_free, pick);
 	return ared_store(skb, sch, to_free);
 }
@@ -148,8 +144,8 @@ static __always_inline int ared_judge(struct sk_buff *skb, struct Qdisc *sch,
 static noinline int ared_enqueue_fully(struct sk_buff *skb, struct Qdisc *sch,
 				       struct sk_buff **to_free)
 {
-	u32 backlog = sch->qstats.backlog, segs = ared_qdisc_segs(skb);
 	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 backlog = ared_backlog(q), segs = ared_qdisc_segs(skb);
 	struct ared_law *law = &q->law;
 	u32 max_p = law->red.max_p;
 
@@ -159,20 +155,19 @@ static noinline int ared_enqueue_fully(struct sk_buff *skb, struct Qdisc *sch,
 	if (law->config.adapt == TC_ARED_ADAPT_FENG)
 		ared_law_cross(law);
 	ared_report_max_p(sch, law, max_p);
-	return ared_judge(skb, sch, to_free, segs);
+	return ared_judge(skb, sch, to_free, backlog, segs);
 }
 
 static int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	u32 backlog = sch->qstats.backlog;
 	struct ared_law *law = &q->law;
 
-	if (ared_law_due(law, backlog) || skb_is_gso(skb) ||
+	if (q->child || ared_law_due(law, q->listed) || skb_is_gso(skb) ||
 	    law->config.adapt == TC_ARED_ADAPT_FENG)
 		return ared_enqueue_fully(skb, sch, to_free);
-	ared_law_arrive(law, backlog, 1);
-	return ared_judge(skb, sch, to_free, 1);
+	ared_law_arrive(law, q->listed, 1);
+	return ared_judge(skb, sch, to_free, q->listed, 1);
 }
 
 static noinline struct sk_buff *ared_clock_departure(struct sk_buff *skb, struct Qdisc *sch)
@@ -218,7 +213,18 @@ static struct sk_buff *ared_dequeue(struct Qdisc *sch)
 	if (q->child)
 		return ared_dequeue_child(sch);
 	skb = __qdisc_dequeue_head(&sch->q);
-	return skb ? ared_depart(skb, sch) : NULL;
+	if (!skb)
+		return NULL;
+	q->listed -= qdisc_pkt_len(skb);
+	return ared_depart(skb, sch);
+}
+
+/* The packet stays where it is, so that it counts until it really leaves. */
+static struct sk_buff *ared_peek(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	return q->child ? q->child->ops->peek(q->child) : qdisc_peek_head(sch);
 }
 
 static void ared_reset(struct Qdisc *sch)
@@ -228,6 +234,7 @@ static void ared_reset(struct Qdisc *sch)
 	if (q->child)
 		qdisc_reset(q->child);
 	qdisc_reset_queue(sch);
+	q->listed = 0;
 	ared_law_reset(&q->law, ktime_get_ns());
 }
 
@@ -290,7 +297,7 @@ static int ared_graft(struct Qdisc *sch, unsigned long cl, struct Qdisc *new, st
 	struct ared_sched_data *q = qdisc_priv(sch);
 
 	sch_tree_lock(sch);
-	/* This reaches the old child, and a packet that our parent has peeked at. */
+	/* This reaches the old child, and any packet that the driver gave back. */
 	qdisc_purge_queue(sch);
 	*old = q->child;
 	q->child = new;
@@ -345,7 +352,7 @@ static struct Qdisc_ops ared_qdisc_ops __read_mostly = {
 	.cl_ops		= &ared_class_ops,
 	.enqueue	= ared_enqueue,
 	.dequeue	= ared_dequeue,
-	.peek		= qdisc_peek_dequeued,
+	.peek		= ared_peek,
 	.init		= ared_init,
 	.reset		= ared_reset,
 	.destroy	= ared_destroy,

@@ -18,9 +18,9 @@ TRACE_DEFINE_ENUM(ARED_EARLY);
 TRACE_DEFINE_ENUM(ARED_FORCED);
 
 DECLARE_EVENT_CLASS(ared_packet,
-		    TP_PROTO(const struct Qdisc *sch, const struct ared_red *red, u32 len,
+		    TP_PROTO(const struct Qdisc *sch, const struct ared_sched_data *q, u32 len,
 			     u32 segs, enum ared_pick cause),
-		    TP_ARGS(sch, red, len, segs, cause),
+		    TP_ARGS(sch, q, len, segs, cause),
 		    TP_STRUCT__entry(__array(char, dev, IFNAMSIZ)
 				     __field(u32, handle)
 				     __field(u32, cause)
@@ -33,8 +33,8 @@ DECLARE_EVENT_CLASS(ared_packet,
 				   __entry->cause = cause;
 				   __entry->len = len;
 				   __entry->segs = segs;
-				   __entry->backlog = sch->qstats.backlog;
-				   __entry->avg_queue = ared_red_avg(red);),
+				   __entry->backlog = ared_backlog(q);
+				   __entry->avg_queue = ared_red_avg(&q->law.red);),
 		    TP_printk("dev=%s handle=%x: cause=%s len=%u segs=%u backlog=%u avg_queue=%u",
 			      __entry->dev, __entry->handle,
 			      __print_symbolic(__entry->cause, { ARED_OVERFLOW, "overflow" },
@@ -42,14 +42,14 @@ DECLARE_EVENT_CLASS(ared_packet,
 			      __entry->len, __entry->segs, __entry->backlog, __entry->avg_queue));
 
 DEFINE_EVENT(ared_packet, ared_mark,
-	     TP_PROTO(const struct Qdisc *sch, const struct ared_red *red, u32 len, u32 segs,
+	     TP_PROTO(const struct Qdisc *sch, const struct ared_sched_data *q, u32 len, u32 segs,
 		      enum ared_pick cause),
-	     TP_ARGS(sch, red, len, segs, cause));
+	     TP_ARGS(sch, q, len, segs, cause));
 
 DEFINE_EVENT(ared_packet, ared_drop,
-	     TP_PROTO(const struct Qdisc *sch, const struct ared_red *red, u32 len, u32 segs,
+	     TP_PROTO(const struct Qdisc *sch, const struct ared_sched_data *q, u32 len, u32 segs,
 		      enum ared_pick cause),
-	     TP_ARGS(sch, red, len, segs, cause));
+	     TP_ARGS(sch, q, len, segs, cause));
 
 TRACE_EVENT(ared_max_p,
 	    TP_PROTO(const struct Qdisc *sch, const struct ared_red *red, u32 old),

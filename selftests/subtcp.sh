@@ -102,6 +102,24 @@ test_falls_as_far_over_ipv6_with_gso_and_no_sack()
 	check_floor ipv6=1 gso=1 sack=0 timestamps=0
 }
 
+test_gaps_do_not_add_up_over_repeated_timeouts()
+{
+	with_law halving rtt=12ms mark=1-1000 drop=30s-50s time=90s
+	check_range timeouts "$(trace_max send backoff)" 4 7
+	check_range "the longest gap" "$(trace_max send gap)" 11900 19000
+}
+
+# Kernels before 6.15 have no such setting, and keep the longer gap.
+test_gaps_stay_below_tcp_rto_max()
+{
+	local longest=12000 setting=()
+
+	[[ ! -f /proc/sys/net/ipv4/tcp_rto_max_ms ]] ||
+		longest=2000 setting=(sysctl=tcp_rto_max_ms=2400)
+	with_law halving rtt=12ms mark=1-1000 time=40s "${setting[@]}"
+	check_range "the longest gap" "$(trace_max send gap)" $((longest - 100)) $((longest * 11 / 10))
+}
+
 test_loss_takes_it_below_one_packet_without_ecn()
 {
 	local sack
@@ -159,19 +177,22 @@ test_a_timeout_in_the_first_window_skips_slow_start()
 	check_range "ssthresh after a later one" "$(trace_last 'state == "loss"' ssthresh)" 5 40
 }
 
-# second_timeout_spread INCREASE: in ms, over connections that hear nothing at first.
-second_timeout_spread()
+# check_second_timeouts INCREASE LEAST MOST: their spread in ms, over connections that
+# hear nothing at first.
+check_second_timeouts()
 {
-	for _ in {1..8}; do
+	for _ in {1..10}; do
 		with_law "$1" drop=0s-3s time=3s
 		trace_first 'send && resend && backoff == 2' 'int(gap)'
-	done | sort -n | awk 'NR == 1 { least = $1 } END { print $1 - least }'
+	done >"$tmp/gaps"
+	check_range "their spread under $1" \
+		"$(sort -n "$tmp/gaps" | awk 'NR == 1 { least = $1 } END { print $1 - least }')" "$2" "$3"
 }
 
 test_flows_that_time_out_in_their_first_window_drift_apart()
 {
-	check_range "the spread of the second timeout, ms" "$(second_timeout_spread fair)" 60 400
-	check_range "and under the paper's law" "$(second_timeout_spread bandwidth)" 0 40
+	check_second_timeouts fair 60 400
+	check_second_timeouts bandwidth 0 40
 }
 
 # The path holds 5 packets, and the receivers are Linux's own.

@@ -7,10 +7,12 @@
 
 #include <linux/version.h>
 
+#define ARED_KERNEL	(LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL)
+
 /* A kernel may change what a callback means and still compile our code. */
-#if LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL < 515
+#if ARED_KERNEL < 515
 #error "ared supports Linux 5.15 to 7.1, and this kernel is older"
-#elif LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL > 701
+#elif ARED_KERNEL > 701
 #error "ared supports Linux 5.15 to 7.1, and this kernel is newer: look for a newer ared"
 #endif
 
@@ -95,6 +97,29 @@ static void name(struct sock *sk, const struct rate_sample *rs)		\
 #else
 #define ARED_CA_TX_START_OP(...)
 #endif
+
+/* The longest that the stack lets a timer run, in jiffies. */
+static inline u32 ared_tcp_rto_max(const struct sock *sk)
+{
+#ifdef ARED_HAVE_RTO_MAX
+	return tcp_rto_max(sk);
+#else
+	return TCP_RTO_MAX;
+#endif
+}
+
+/* Lets proportional rate reduction send two segments for this duplicate ACK. Older
+ * kernels go by what the ACK itself delivered, which without SACK is an estimate
+ * anyway. No header tells them apart, and their way works on all.
+ */
+static inline void ared_tcp_prr_allow_two(struct tcp_sock *tp)
+{
+#if ARED_KERNEL < 601
+	tp->delivered++;
+#else
+	tp->prr_delivered = max(tp->prr_delivered, tp->prr_out + 1);
+#endif
+}
 
 /* Whether the connection has ECN, classic or accurate. */
 static inline bool ared_tcp_ecn_ok(const struct tcp_sock *tp)

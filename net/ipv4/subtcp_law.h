@@ -17,7 +17,7 @@
 /* More than TCP's largest window holds in ordinary segments. */
 #define SUBTCP_MOST		(SUBTCP_ONE << 22)
 
-/* The stack sends a packet after 120 s in any case, as a window probe. */
+/* Below the stack's longest timer, of 120 s. */
 #define SUBTCP_GAP_MAX_US	(100 * USEC_PER_SEC)
 
 /* The fair law is Reno from this window up. */

@@ -66,6 +66,15 @@ static void subtcp_set_window(struct sock *sk, u64 window)
 	ca->window = min(window, clamp(most, SUBTCP_ONE, SUBTCP_MOST));
 }
 
+/* A window probe would cut a longer gap short, and leave its packet dated ahead. */
+static u32 subtcp_gap_us(const struct sock *sk)
+{
+	const struct subtcp *ca = inet_csk_ca(sk);
+
+	return min(subtcp_gap(ca->window, ca->rtt_us),
+		   jiffies_to_usecs(ared_tcp_rto_max(sk)) / 6 * 5);
+}
+
 /* One packet every @gap_us. */
 static void subtcp_pace_gap(struct sock *sk, u32 gap_us)
 {
@@ -81,7 +90,7 @@ static void subtcp_pace_gap(struct sock *sk, u32 gap_us)
 static void subtcp_pause(struct sock *sk, u32 bytes)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
-	u32 gap_us = subtcp_gap(ca->window, ca->rtt_us);
+	u32 gap_us = subtcp_gap_us(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
 	u64 pause_us = gap_us;
 
@@ -111,7 +120,7 @@ static u32 subtcp_pace(struct sock *sk, const struct subtcp_params *p)
 	u64 packets = ca->window >> (SUBTCP_SHIFT - 8);
 
 	if (by_rate)
-		subtcp_pace_gap(sk, subtcp_gap(ca->window, ca->rtt_us));
+		subtcp_pace_gap(sk, subtcp_gap_us(sk));
 	else
 		cc_pace_window(sk, slow_start ? 2 * packets : packets + packets / 4);
 	return min(subtcp_cwnd(ca->window, by_rate), tp->snd_cwnd_clamp) ?: 1;
@@ -210,7 +219,7 @@ static void subtcp_start_failed(struct sock *sk)
 	u32 extra = reciprocal_scale(get_random_u32(), icsk->icsk_rto / 2 + 1);
 
 	tcp_sk(sk)->snd_ssthresh = 1;
-	icsk->icsk_rto = min_t(u32, icsk->icsk_rto + extra, TCP_RTO_MAX);
+	icsk->icsk_rto = min_t(u32, icsk->icsk_rto + extra, ared_tcp_rto_max(sk));
 }
 
 static void subtcp_set_state(struct sock *sk, u8 state)
@@ -233,6 +242,9 @@ static void subtcp_set_state(struct sock *sk, u8 state)
 		ca->window = min(ca->window, SUBTCP_ONE);
 		if (p.increase == SUBTCP_FAIR && ca->reduced && tp->delivered <= TCP_INIT_CWND)
 			subtcp_start_failed(sk);
+		/* Repeated timeouts do not wait for pacing, so their gaps would add up. */
+		if (ca->window && inet_csk(sk)->icsk_backoff)
+			subtcp_pace_gap(sk, ca->rtt_us);
 	}
 	ca->reduced = false;
 }
@@ -259,7 +271,7 @@ static void subtcp_tx_start(struct sock *sk)
 	if (!ca->window || tp->packets_out)
 		return;
 	if (ca->window < SUBTCP_ONE) {
-		gap = usecs_to_jiffies(subtcp_gap(ca->window, ca->rtt_us));
+		gap = usecs_to_jiffies(subtcp_gap_us(sk));
 		spells = (tcp_jiffies32 - tp->lsndtime) /
 			 (SUBTCP_IDLE_GAPS * gap + inet_csk(sk)->icsk_rto + 1);
 	} else {

@@ -77,7 +77,7 @@ static inline void rexmit_second(struct sock *sk, struct rexmit_loan *loan)
 	 */
 	loan->ssthresh = tp->snd_ssthresh;
 	tp->snd_ssthresh = tcp_packets_in_flight(tp) + 2;
-	tp->prr_delivered = max(tp->prr_delivered, tp->prr_out + 1);
+	ared_tcp_prr_allow_two(tp);
 	tcp_snd_cwnd_set(tp, tp->snd_ssthresh);
 }
 

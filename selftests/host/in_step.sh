@@ -138,8 +138,8 @@ test_supported_kernels()
 {
 	local oldest newest pattern major minor number
 
-	read -r oldest newest < <(sed -n 's/.*LINUX_VERSION_PATCHLEVEL [<>] //p' include/ared/compat.h |
-		xargs)
+	read -r oldest newest < <(sed -n 's/.*ARED_KERNEL [<>] //p' include/ared/compat.h |
+		head -n 2 | xargs)
 	check_eq ared-check "$(sed -n 's/^#define ...EST_KERNEL\t//p' check/modules.c | xargs)" \
 		"$oldest $newest"
 	pattern=$(bash -c 'source ./dkms.conf; echo "$BUILD_EXCLUSIVE_KERNEL"')

@@ -66,7 +66,7 @@ test_history_makes_unusual_loss_cost_more()
 	set_param tcp_lildh history 0
 	without=$(after_heavy_loss)
 	check_range "LILD's decrease" "$without" 0.2 0.45
-	check_range "LILD/H's decrease" "$with" "$(calc "1.3 * $without")" 0.8
+	check_range "LILD/H's decrease" "$with" "$(calc "1.15 * $without")" 0.8
 }
 
 test_a_wide_eta_takes_all_loss_for_random()

@@ -109,6 +109,13 @@ test_gaps_do_not_add_up_over_repeated_timeouts()
 	check_range "the longest gap" "$(trace_max send gap)" 11900 19000
 }
 
+test_one_late_ack_barely_lengthens_the_gap()
+{
+	with_law halving rtt=12ms mark=1-1000 late=25s-35s lateness=3s time=65s
+	check_range "when it is acknowledged" "$(trace_first 'ack && time > 25000' time)" 33000 37000
+	check_range "the gap after that" "$(trace_first 'send && time > 37000' gap)" 15000 17500
+}
+
 # Kernels before 6.15 have no such setting, and keep the longer gap.
 test_gaps_stay_below_tcp_rto_max()
 {

@@ -158,6 +158,18 @@ static inline u32 subtcp_cwnd(u64 w, bool by_rate)
 	return (w >> SUBTCP_SHIFT) + (by_rate ? 2 : 0);
 }
 
+/* Below one packet, a lost ACK can make a sample as long as half the gap, and the gap
+ * grows with the round trip. Unbounded, each would drive the other up.
+ */
+static inline u32 subtcp_smooth_rtt(u64 w, u32 rtt_us, u32 sample)
+{
+	if (!rtt_us)
+		return sample;
+	if (w < SUBTCP_ONE)
+		sample = min(sample, 2 * rtt_us + 8);
+	return (7 * rtt_us + sample) / 8;
+}
+
 /* From one full packet to the next, in microseconds. */
 static inline u32 subtcp_gap(u64 w, u32 rtt_us)
 {

@@ -164,11 +164,9 @@ static void subtcp_on_ack(struct sock *sk, const struct rate_sample *rs)
 
 	if (unlikely(!ca->window))
 		return;
-	if (rs->rtt_us > 0) {
-		u32 sample = min_t(long, rs->rtt_us, SUBTCP_GAP_MAX_US);
-
-		ca->rtt_us = ca->rtt_us ? (7 * ca->rtt_us + sample) / 8 : sample;
-	}
+	if (rs->rtt_us > 0)
+		ca->rtt_us = subtcp_smooth_rtt(ca->window, ca->rtt_us,
+					       min_t(long, rs->rtt_us, SUBTCP_GAP_MAX_US));
 
 	if (subtcp_may_grow(sk, rs))
 		subtcp_set_window(sk, subtcp_grow(ca->window, ca->prior_window, tp->snd_ssthresh,

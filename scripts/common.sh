@@ -33,6 +33,12 @@ lock()
 	flock 9
 }
 
+# A /dev/kvm with no support in the CPU is PVM's, under which a stock kernel hangs.
+has_kvm()
+{
+	[[ -w /dev/kvm ]] && grep -qwE 'vmx|svm' /proc/cpuinfo
+}
+
 # Runs make in the checkout, free of the flags of a make that called us.
 run_make()
 {

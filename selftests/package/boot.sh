@@ -47,7 +47,7 @@ qemu()
 {
 	local accel=(-accel tcg)
 
-	[[ ! -w /dev/kvm ]] || accel=(-accel kvm -accel tcg)
+	! has_kvm || accel=(-accel kvm -accel tcg)
 	timeout --foreground "$BOOT_LIMIT" qemu-system-x86_64 -nodefaults -display none -nic none \
 		-no-reboot -m 2048 "${accel[@]}" -serial stdio -serial "file:$work/tap" \
 		-device virtio-rng-pci -drive "file=${work//,/,,}/disk,format=raw,if=virtio,cache=unsafe" "$@"

@@ -122,4 +122,5 @@ test_moving_from_red()
 	check_eq "the options" "${ared#*options}" "${output#*options}"
 }
 
+needs_exact_time
 run_tests "$@"

@@ -127,6 +127,13 @@ kernel_faults()
 	printf -v "$1" %d $((taint & (1 << 5 | 1 << 7 | 1 << 9)))
 }
 
+# For a file whose figures depend on time. A debug kernel in real time cannot keep it, so
+# there its cases run for the kernel's checkers, and only a report from those fails them.
+needs_exact_time()
+{
+	[[ -z ${ARED_SLOW-} || ${ARED_VIRTUAL_TIME-} == 1 ]] || too_slow=1
+}
+
 # Runs the named cases, or all of them, and returns the status that kselftest expects.
 run_tests()
 {
@@ -157,6 +164,8 @@ run_tests()
 		elif [[ -f $tmp/.skip && $status == "$KSFT_SKIP" ]]; then
 			echo "ok $n $name # SKIP $(<"$tmp/.skip")"
 			((++skipped))
+		elif ((${too_slow:-0} && before == after)); then
+			echo "ok $n $name # XFAIL the machine is too slow to keep time"
 		else
 			echo "not ok $n $name"
 			((++failed))

@@ -127,4 +127,5 @@ test_auto_drops_from_senders_that_ignore_marks()
 	check_eq "drops once that is over" "$(result 0 dropped)" 0
 }
 
+needs_exact_time
 run_tests "$@"

@@ -152,4 +152,5 @@ test_average_decays_while_idle_under_tbf()
 	check_idle_decay tbf
 }
 
+needs_exact_time
 run_tests "$@"

@@ -92,4 +92,5 @@ test_connections_keep_ecn_through_a_congested_queue()
 		"$(json_get "$(tc -n "$rtr" -s -j qdisc show dev to_rcv handle 10:)" spared)" 8 40
 }
 
+needs_exact_time
 run_tests "$@"

@@ -217,4 +217,5 @@ test_twenty_flows_share_a_slow_link_without_loss()
 	check_range marks "$(json_get "$report" marks)" 200 1400
 }
 
+needs_exact_time
 run_tests "$@"

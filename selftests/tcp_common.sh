@@ -187,4 +187,5 @@ for behaviour in $(compgen -A function each_); do
 	done
 done
 
+needs_exact_time
 run_tests "$@"

@@ -99,4 +99,5 @@ test_parameters_set_the_law()
 	check_range "the slope" "$(trace_slope 'time > 400')" 0.47 0.53
 }
 
+needs_exact_time
 run_tests "$@"

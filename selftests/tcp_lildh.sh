@@ -114,4 +114,5 @@ test_it_repairs_losses_without_sack()
 	check_range "the lowest rate" "$(trace_min 'time > 1500' rate)" 15 30
 }
 
+needs_exact_time
 run_tests "$@"

@@ -305,4 +305,5 @@ test_ss_shows_the_expected_rate()
 		"$((BASH_REMATCH[1] * 8000000 / BASH_REMATCH[2]))" 105 109
 }
 
+needs_exact_time
 run_tests "$@"

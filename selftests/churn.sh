@@ -21,7 +21,7 @@ pause()
 start_load()
 {
 	spawn "$ns" "$bin/frames" flood out 1000000 "$(effort 4000 10000)" big udp syn
-	spawn "$ns" tc -s -batch <(while echo qdisc show; do pause 0.02; done) >/dev/null
+	spawn "$ns" tc -s -batch <(while echo qdisc show; do pause 0.02; done 2>&-) >/dev/null
 }
 
 # Each line of the standard input is a command for tc, given time to meet packets.

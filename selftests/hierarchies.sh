@@ -9,7 +9,9 @@ source "$(dirname "$0")/lib.sh"
 source "$root/selftests/lib/stress.sh"
 
 ARED='ared limit 60000 min 2000 max 8000'
-SHAPER='tbf rate 2mbit burst 10000 limit 100000'
+# A debug kernel cannot flood so many links at the full rate.
+KBIT=$((${ARED_SLOW:-0} ? 400 : 2000))
+SHAPER="tbf rate ${KBIT}kbit burst 10000 limit 100000"
 PARENTS=(mq htb hfsc drr qfq ets prio tbf)
 declare -A CHILDREN=(
 	[bfifo]='bfifo limit 20000'
@@ -17,8 +19,8 @@ declare -A CHILDREN=(
 	[codel]='codel target 1ms interval 5ms noecn'
 	[fq_codel]='fq_codel limit 15 target 1ms interval 5ms noecn'
 	[sfq]='sfq limit 10'
-	[tbf]='tbf rate 1mbit burst 10000 limit 30000'
-	[cake]='cake bandwidth 1mbit rtt 5ms memlimit 40000'
+	[tbf]="tbf rate $((KBIT / 2))kbit burst 10000 limit 30000"
+	[cake]="cake bandwidth $((KBIT / 2))kbit rtt 5ms memlimit 40000"
 	[netem]='netem delay 5ms duplicate 30% loss 10% limit 20'
 	[ared]='ared limit 20000 noecn'
 )
@@ -39,10 +41,10 @@ under()
 		return ;;
 	htb)
 		echo "$add root handle 2: htb default 1"
-		echo "$class htb rate 2mbit quantum 1514" ;;
+		echo "$class htb rate ${KBIT}kbit quantum 1514" ;;
 	hfsc)
 		echo "$add root handle 2: hfsc default 1"
-		echo "$class hfsc sc rate 2mbit ul rate 2mbit" ;;
+		echo "$class hfsc sc rate ${KBIT}kbit ul rate ${KBIT}kbit" ;;
 	tbf)
 		echo "$add root handle 2: $SHAPER" ;;
 	*)

@@ -32,7 +32,8 @@ test_sequence_wrap() { ordeal wrap,loss,mark 60; }
 test_blackout()
 {
 	ordeal blackout "$(waiting 60 3)"
-	check_range "the transfers' time" "$took" "$(waiting 60 3)" 125
+	# A retry just before the end waits as long again, and a long timer is up to 1/8 late.
+	check_range "the transfers' time" "$took" "$(waiting 60 3)" 140
 }
 
 test_zero_window()

@@ -16,7 +16,7 @@ TITLE = "A self-configuring RED gateway"
 SCENARIOS = red.SCENARIOS
 AGGRESSIVE, CONSERVATIVE, ADAPTIVE = SWITCHING
 # Each leaves out the first 10 s after a change.
-HEAVY, LIGHT = (50, 80), (90, 120)
+FIRST, HEAVY, LIGHT = (10, 40), (50, 80), (90, 120)
 
 
 def max_p_in(span: tuple[int, int]) -> Measure:
@@ -92,10 +92,12 @@ def switching_claims(measured: Outcomes) -> list[Claim]:
     loss, _, heavy_p, _, use, light_p = (
         {label: measured[scenario][measure] for label, scenario in SWITCHING.items()}
         for measure in PHASES.values())
+    first_p = measured[SWITCHING[ADAPTIVE]][max_p_in(FIRST)]
     return [
         Claim("The adaptive max_p rises with 32 flows, and falls with 8.",
-              f"{figure(heavy_p[ADAPTIVE])}, then {figure(light_p[ADAPTIVE])}.",
-              [heavy_p[ADAPTIVE] > 1.5 * light_p[ADAPTIVE]],
+              f"From {figure(first_p)} to {figure(heavy_p[ADAPTIVE])}, then "
+              f"{figure(light_p[ADAPTIVE])}.",
+              [heavy_p[ADAPTIVE] > 1.5 * other for other in (first_p, light_p[ADAPTIVE])],
               "It rises, but falls only when the average crosses `min`. With 8 flows the average "
               "stays just above it."),
         Claim("Each static RED suits one load only; the adaptive one suits both.",

@@ -5,9 +5,11 @@
  */
 #include <linux/if_vlan.h>
 #include <linux/ip.h>
+#include <linux/ipv6.h>
 #include <linux/skbuff.h>
 #include <net/flow_dissector.h>
 #include <net/inet_ecn.h>
+#include <net/ip.h>
 
 #include "ared.h"
 
@@ -56,12 +58,27 @@ bool ared_mark(struct sk_buff *skb)
 	return marked;
 }
 
-/* Floods are mostly UDP, and should be cheap to drop. */
-static bool ared_is_plain_udp(const struct sk_buff *skb)
+/* Most drops are of plain UDP or TCP data, which need not pay for the dissector. */
+static bool ared_plainly_no_syn(const struct sk_buff *skb)
 {
-	return skb->protocol == htons(ETH_P_IP) &&
-	       skb_network_header(skb) + sizeof(struct iphdr) <= skb_tail_pointer(skb) &&
-	       ip_hdr(skb)->protocol == IPPROTO_UDP;
+	const u8 *start = skb_network_header(skb);
+	int linear = skb_tail_pointer(skb) - start;
+	int header;
+	u8 protocol;
+
+	if (skb->protocol == htons(ETH_P_IP) && linear >= (int)sizeof(struct iphdr)) {
+		protocol = ip_hdr(skb)->protocol;
+		header = ip_hdrlen(skb);
+	} else if (skb->protocol == htons(ETH_P_IPV6) && linear >= (int)sizeof(struct ipv6hdr)) {
+		protocol = ipv6_hdr(skb)->nexthdr;
+		header = sizeof(struct ipv6hdr);
+	} else {
+		return false;
+	}
+
+	if (protocol == IPPROTO_TCP && linear >= header + (int)sizeof(struct tcphdr))
+		return !(tcp_flag_byte(&start[header]) & TCPHDR_SYN);
+	return protocol == IPPROTO_UDP;
 }
 
 static noinline bool ared_has_syn(const struct sk_buff *skb)
@@ -79,5 +96,5 @@ static noinline bool ared_has_syn(const struct sk_buff *skb)
 
 bool ared_is_handshake(const struct sk_buff *skb)
 {
-	return !skb_is_gso(skb) && !ared_is_plain_udp(skb) && ared_has_syn(skb);
+	return !skb_is_gso(skb) && !ared_plainly_no_syn(skb) && ared_has_syn(skb);
 }

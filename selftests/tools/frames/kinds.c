@@ -13,6 +13,7 @@ const struct kind kinds[] = {
 	{ "ect6",		"*6u",	.fate = MARKED },
 	{ "udp6",		"6u",	.fate = DROPPED },
 	{ "ack",		"4t",	.fate = DROPPED },
+	{ "ack6",		"6t",	.fate = DROPPED },
 	{ "syn",		"4s",	.fate = SPARED },
 	{ "syn6",		"6s",	.fate = SPARED },
 	{ "not-ip",		"x",	.fate = DROPPED },

@@ -69,7 +69,8 @@ def queues() -> Section:
              Goal("Marked %", marked_pct), Goal("Loss %", "loss_pct"))
     trickle = Flows(1, "", 40, kind="udp", size=1400, rate=3 * MBIT)
     rows = []
-    for label, flows in ("empty", trickle), ("standing", CASE.flows(8, "cubic")):
+    for label, flows in (("empty", trickle), ("standing", CASE.flows(8, "cubic")),
+                         ("standing-noecn", CASE.flows(8, "cubic", ecn=False))):
         ours = timed(CASE.scenario(CASE.bare_ared(), flows))
         rows.append(Row(f"cost-{label}", ours, goals, {"red": behind(ours, RED)},
                         (Ratio(PER_PACKET, "red", per_packet, at_most=True),)))

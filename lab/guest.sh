@@ -55,6 +55,7 @@ timing_start()
 # read_null does nothing, so its time is what the tracer adds to each call.
 timing_report()
 {
+	echo 1 >"$TRACING/tracing_on"
 	for _ in {1..10}; do
 		read -r </dev/null || :
 	done

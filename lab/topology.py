@@ -15,6 +15,8 @@ from scenario import Flows, Scenario
 
 # Keeps its own time, so it needs no htb above it.
 SELF_SHAPED = "lab_atm"
+# Seconds. The tracer must be off before the flows close, or it counts their resets too.
+TRACER_LEAD = 0.005
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,9 @@ def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
     for when, rate in scenario.rate_changes:
         words += ["--at", f"{when:g},tc -n r0 {htb_class('change', rate)}"]
     if scenario.timed:
-        words += ["--at", f"{scenario.warmup:g},echo 1 >/sys/kernel/tracing/tracing_on"]
+        for when, state in (scenario.warmup, 1), (scenario.time, 0):
+            words += ["--at", f"{max(0, when - TRACER_LEAD):g},"
+                      f"echo {state} >/sys/kernel/tracing/tracing_on"]
     return words + [group_argument(scenario, flows) for flows in scenario.flows]
 
 

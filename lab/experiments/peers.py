@@ -14,8 +14,8 @@ def grid(case: Case, n: int, kinds: tuple[str, ...] = QUEUES,
 
 # red has no limit of its own, and on the ordinary link only bfifo comes near one.
 WITH_LIMIT = tuple(kind for kind in QUEUES if kind != "red")
-# A lost SYN is sent again after 1 s.
-SHORT_INCAST, SHORT_ORDINARY = INCAST.lasting(1.8, 1.2), ORDINARY.lasting(7, 2.5)
+# Lost SYNs are sent again after 1 s and 3 s.
+SHORT_INCAST, SHORT_ORDINARY = INCAST.lasting(4.5, 3.5), ORDINARY.lasting(7, 2.5)
 # A deep buffer takes long to drain what the flows sent as they started.
 MANY = (grid(MANY_FLOWS.lasting(40, 20), 100)
         | grid(MANY_FLOWS.lasting(50, 25), 100, WITH_LIMIT, own_limit=True)

@@ -184,6 +184,8 @@ def report(measured: Outcomes, folder: Path) -> str:
         tables.outcome_table("Tables II to IV", {k: measured[v] for k, v in chains.items()},
                              CHAIN_COLUMNS),
         "The models are held against Table I's three runs, and 4 and 10 flows on 5 Mbit/s. Eq. 1 "
-        "is given the measured round trip and signals; Eq. 19 only the settings. "
+        "is given the measured round trip and signals; Eq. 19 only the settings. The verdicts use "
+        "medians, and the plot shows every seed. Both models presume a full link, and miss a run "
+        "in which few flows, gaining α a round trip, have yet to fill it. "
         "[lab.md](lab.md#the-rate-model) has the corrections.",
         documents.picture(plot, "The two models, predicted against measured"))

@@ -59,7 +59,7 @@ def report(measured: Outcomes, folder: Path) -> str:
     return documents.page(
         "Six queues and three senders, at the settings in [lab.md](lab.md#the-peers-settings), on "
         "the three standard links. These runs are short: the many flows are measured from 20 s to "
-        "40 s (25 s to 50 s with a queue's own limit), the incast from 1.2 s to 1.8 s, and the "
+        "40 s (25 s to 50 s with a queue's own limit), the incast from 3.5 s to 4.5 s, and the "
         "ordinary link from 2.5 s to 7 s. A short span counts more flows as starved, and finds "
         "ours still settling; the [scorecard](bench.md) has the best of them at full length, and "
         "4 flows.",

@@ -36,6 +36,8 @@ struct ared_law {
 	struct ared_config config;
 	struct ared_drain drain;
 
+	u64 rate;		/* the measurements that the settings were derived from */
+	u32 avpkt;
 	u32 stride;
 	u64 ticked;
 	u64 idle_since;		/* if the queue is empty; else the last tick */
@@ -76,9 +78,9 @@ static inline void ared_law_refit(struct ared_law *law)
 	struct ared_config *c = &law->config;
 	u64 stride = 0;
 
-	ared_derive(c, law->drain.rate, law->drain.avpkt);
-	if (law->drain.rate)
-		stride = div_u64(ared_bytes_in(law->drain.rate, ARED_STRIDE_US), law->drain.avpkt);
+	ared_derive(c, law->rate, law->avpkt);
+	if (law->rate)
+		stride = div_u64(ared_bytes_in(law->rate, ARED_STRIDE_US), law->avpkt);
 	law->stride = clamp_t(u64, stride, ARED_STRIDE_LEAST, ARED_STRIDE_MOST);
 	law->room = c->limit - (c->ecn ? c->limit / ARED_RESERVE_SHARE : 0);
 	ared_spare_fit(&law->handshakes, c->limit);
@@ -263,16 +265,17 @@ static inline bool ared_differs(u64 a, u64 b)
 
 static inline void ared_law_departed(struct ared_law *law, u32 len, u32 segs, bool more, u64 now)
 {
-	const struct ared_config *c = &law->config;
 	struct ared_drain *d = &law->drain;
 
 	if (!more)
 		law->idle_since = now;
 	/* Noise in the measurement should not keep the thresholds moving. */
 	if (ared_drain_clock(d, len, segs, more, law->stride, now) &&
-	    ((!ared_given(c, TCA_ARED_BANDWIDTH) && ared_differs(d->rate, c->bandwidth)) ||
-	     (!ared_given(c, TCA_ARED_AVPKT) && ared_differs(d->avpkt, c->avpkt))))
+	    (ared_differs(d->rate, law->rate) || ared_differs(d->avpkt, law->avpkt))) {
+		law->rate = d->rate;
+		law->avpkt = d->avpkt;
 		ared_law_refit(law);
+	}
 }
 
 #endif /* _ARED_LAW_H */

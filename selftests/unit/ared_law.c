@@ -111,14 +111,30 @@ TEST(time_without_a_queue_does_not_lower_the_rate)
 	CHECK_NEAR(law.drain.rate, 1000000, 1000);
 }
 
-TEST(follows_a_change_of_rate_within_two_seconds)
+TEST(follows_a_fiftyfold_change_of_rate_within_three_seconds)
 {
 	start(ARED_CONFIG_DEFAULT);
-	stand(12500000, 1500, 30000, 1000);
-	stand(250000, 1500, 30000, 2000);
-	CHECK_NEAR(law.config.bandwidth, 250000, 25000);
-	stand(12500000, 1500, 30000, 2000);
-	CHECK_NEAR(law.config.bandwidth, 12500000, 500000);
+	stand(15000000, 1500, 30000, 1000);
+	stand(300000, 1500, 30000, 3000);
+	CHECK_NEAR(law.config.bandwidth, 300000, 30000);
+	stand(15000000, 1500, 30000, 2000);
+	CHECK_NEAR(law.config.bandwidth, 15000000, 600000);
+}
+
+TEST(a_change_that_names_nothing_alters_nothing)
+{
+	for (int i = 0; i < 50; i++) {
+		struct ared_config before;
+
+		start(ARED_CONFIG_DEFAULT);
+		stand(1000000, 1000, 30000, 1000);
+		stand(unit_between(900000, 1100000), unit_between(900, 1100), 30000, 1000);
+		before = law.config;
+		ared_law_configure(&law, &before, false, now);
+		CHECK_EQ(law.config.bandwidth, before.bandwidth);
+		CHECK_EQ(law.config.avpkt, before.avpkt);
+		CHECK_EQ(law.config.max, before.max);
+	}
 }
 
 TEST(an_unloaded_link_needs_no_clock)

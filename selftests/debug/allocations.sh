@@ -31,6 +31,8 @@ test_adding_changing_grafting_and_dumping()
 	local round commands tc failed
 
 	quiet_namespace out
+	# Deleting a root would bring back pfifo_fast, which logs a trace if it gets no memory.
+	tc -n "$ns" qdisc add dev out root handle 9: ared
 	fail_allocations 10
 	spawn "$ns" "$bin/frames" flood out 1000000 20000 big syn
 	mkfifo "$tmp/commands"
@@ -40,18 +42,18 @@ test_adding_changing_grafting_and_dumping()
 	exec {commands}>"$tmp/commands"
 	volunteer "$tc"
 	for ((round = 0; round < 100; round++)); do
-		echo 'qdisc replace dev out root handle 1: estimator 1s 8s ared'
-		echo 'qdisc change dev out handle 1: ared adapt feng'
+		echo 'qdisc replace dev out parent 9: handle 1: estimator 1s 8s ared'
+		echo 'qdisc change dev out parent 9: handle 1: ared adapt feng'
 		echo 'qdisc replace dev out parent 1: handle 2: ared limit 5000'
 		echo 'qdisc show dev out'
-		echo 'qdisc del dev out root'
+		echo 'qdisc del dev out parent 9:'
 	done >&"$commands"
 	exec {commands}>&-
 	wait "$tc" || :
 
 	failed=$(grep -c '^Command failed' "$tmp/errors")
 	check_range "the commands that failed" "$failed" 20 480
-	tc -n "$ns" qdisc replace dev out root handle 3: ared
+	tc -n "$ns" qdisc replace dev out parent 9: handle 3: ared
 	check_drains out
 }
 

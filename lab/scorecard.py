@@ -25,6 +25,9 @@ START_UP = Goal("Start-up loss %", "warmup_loss_pct")
 
 def best_peers(case: Case, n: int) -> dict[str, Scenario]:
     """With our buffer, the least loss that starves next to none; with a deep one, no loss."""
+    if case == INCAST:
+        return {"cake + bbr": case.peer("cake", "bbr", n),
+                "cake, own limit + dctcp": case.peer("cake", "dctcp", n, own_limit=True)}
     same = {"fq_codel + cubic": case.peer("fq_codel", "cubic", n)}
     deep = {"codel, own limit + dctcp": case.peer("codel", "dctcp", n, own_limit=True)}
     # The windows of 25 flows fit our buffer, and those of 300 would take 3 s to drain.

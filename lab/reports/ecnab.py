@@ -185,7 +185,6 @@ def report(measured: Outcomes, folder: Path) -> str:
                              CHAIN_COLUMNS),
         "The models are held against Table I's three runs, and 4 and 10 flows on 5 Mbit/s. Eq. 1 "
         "is given the measured round trip and signals; Eq. 19 only the settings. The verdicts use "
-        "medians, and the plot shows every seed. Both models presume a full link, and miss a run "
-        "in which few flows, gaining α a round trip, have yet to fill it. "
+        "medians, and the plot shows every seed. Eq. 19 presumes a full link. "
         "[lab.md](lab.md#the-rate-model) has the corrections.",
         documents.picture(plot, "The two models, predicted against measured"))

@@ -59,6 +59,8 @@ test_dkms_takes_a_clone_and_picks_clang()
 
 test_a_new_kernel_gets_the_modules()
 {
+	local packages
+
 	quietly apt-get -y install "$root"/*.deb
 	check_built_for 6.1
 	check_refused 'packages are installed' make -C "$root/clone" install-dkms
@@ -67,7 +69,9 @@ test_a_new_kernel_gets_the_modules()
 	echo update_initramfs=no >/etc/initramfs-tools/update-initramfs.conf
 	rm /etc/kernel/postinst.d/initramfs-tools
 	quietly apt-get update
-	quietly apt-get -y --no-install-recommends install linux-{image,headers}-6.12-amd64
+	packages=$(apt-cache pkgnames linux- | "$root/clone/scripts/kernel-packages" 6.12)
+	# shellcheck disable=SC2086
+	quietly apt-get -y --no-install-recommends install $packages
 	check_built_for 6.12
 }
 

@@ -8,6 +8,12 @@ static const char *const adapt_names[__TC_ARED_ADAPT_MAX] = {
 	[TC_ARED_ADAPT_OFF]	= "off",
 };
 
+static const char *const framing_names[__TC_ARED_FRAMING_MAX] = {
+	[TC_ARED_FRAMING_NONE]	= "noatm",
+	[TC_ARED_FRAMING_ATM]	= "atm",
+	[TC_ARED_FRAMING_PTM]	= "ptm",
+};
+
 #define NUMBER(word, id, kind, from, to) \
 	{ .name = word, .attr = TCA_ARED_##id, .quantity = &ared_##kind, .lo = from, .hi = to }
 #define CHOICE(word, id, names, last) \
@@ -32,6 +38,14 @@ const struct parameter ared_parameters[] = {
 	NUMBER("bandwidth", BANDWIDTH, rate, TC_ARED_BANDWIDTH_MIN, TC_ARED_BANDWIDTH_MAX),
 	NUMBER("avpkt", AVPKT, size, 1, TC_ARED_AVPKT_MAX),
 	NUMBER("burst", BURST, count, 1, TC_ARED_BURST_MAX),
+	FLAG("flows", FLOWS, "noflows"),
+	NUMBER("buckets", BUCKETS, flows, TC_ARED_BUCKETS_MIN, TC_ARED_BUCKETS_MAX),
+	{ .name = "rate", .attr = TCA_ARED_RATE, .quantity = &ared_rate,
+	  .lo = TC_ARED_RATE_MIN, .hi = TC_ARED_RATE_MAX, .opposite = "norate" },
+	NUMBER("overhead", OVERHEAD, bytes, TC_ARED_OVERHEAD_MIN, TC_ARED_OVERHEAD_MAX),
+	NUMBER("mpu", MPU, bytes, 0, TC_ARED_MPU_MAX),
+	{ .name = "atm", .attr = TCA_ARED_FRAMING, .choices = framing_names,
+	  .hi = __TC_ARED_FRAMING_MAX - 1, .bare = true },
 	{}
 };
 

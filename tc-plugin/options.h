@@ -9,7 +9,7 @@
 #include "units.h"
 
 /* A parameter is a number (quantity), one of several words (choices), or a flag
- * (opposite).
+ * (neither). Values below 0 are held in two's complement.
  */
 struct parameter {
 	const char *name;		/* on the command line and in JSON */
@@ -17,7 +17,8 @@ struct parameter {
 	const struct quantity *quantity;
 	__u64 lo, hi;
 	const char *const *choices;	/* indexed by value, up to hi */
-	const char *opposite;
+	bool bare;			/* a choice is typed without the name */
+	const char *opposite;		/* the word for 0 */
 };
 
 /* Another spelling of a word, with the value that it implies, if any. */
@@ -56,9 +57,14 @@ static inline bool can_be_derived(int attr)
 	return TC_ARED_AUTO_MASK & TC_ARED_BIT(attr);
 }
 
+static inline bool in_range(const struct parameter *p, __u64 value)
+{
+	return value - p->lo <= p->hi - p->lo;
+}
+
 static inline unsigned int attr_size(int attr)
 {
-	return attr == TCA_ARED_BANDWIDTH ? sizeof(__u64) : sizeof(__u32);
+	return attr == TCA_ARED_BANDWIDTH || attr == TCA_ARED_RATE ? sizeof(__u64) : sizeof(__u32);
 }
 
 #endif

@@ -13,6 +13,8 @@ static const char usage[] =
 	"Usage: ... ared [ limit BYTES ] [ min BYTES ] [ max BYTES ] [ target TIME ]\n"
 	"                [ adapt auto | feng | floyd | off ] [ max_p P ]\n"
 	"                [ alpha A ] [ beta B ] [ wq W ] [ bandwidth RATE ]\n"
+	"                [ flows | noflows ] [ buckets N ] [ rate RATE | norate ]\n"
+	"                [ overhead BYTES ] [ mpu BYTES ] [ atm | ptm | noatm ]\n"
 	"                [ ecn | noecn ] [ gentle | nogentle ]\n"
 	"                [ harddrop | noharddrop ] [ nodrop | drop | nonodrop ]\n"
 	"                [ probability P ] [ avpkt BYTES ] [ burst PACKETS ] [ adaptive ]\n"
@@ -43,6 +45,19 @@ static const struct alias *find_alias(const char *word)
 	return NULL;
 }
 
+static int find_choice(const struct parameter *p, const char *word)
+{
+	for (int i = 0; i <= (int)p->hi; i++)
+		if (!strcmp(word, p->choices[i]))
+			return i;
+	return -1;
+}
+
+static bool is_opposite(const struct parameter *p, const char *word)
+{
+	return p->opposite && !strcmp(word, p->opposite);
+}
+
 static const struct parameter *find_parameter(const char *word)
 {
 	const struct alias *alias = find_alias(word);
@@ -50,7 +65,8 @@ static const struct parameter *find_parameter(const char *word)
 	if (alias)
 		word = alias->word;
 	for_each_parameter(p)
-		if (!strcmp(word, p->name) || (p->opposite && !strcmp(word, p->opposite)))
+		if (!strcmp(word, p->name) || is_opposite(p, word) ||
+		    (p->bare && find_choice(p, word) >= 0))
 			return p;
 	return NULL;
 }
@@ -98,11 +114,11 @@ static int parse_derived(struct settings *s, const char *list)
 
 static int parse_choice(struct settings *s, const struct parameter *p, const char *text)
 {
-	for (__u64 i = 0; text && i <= p->hi; i++) {
-		if (!strcmp(text, p->choices[i])) {
-			set_value(s, p->attr, i);
-			return 0;
-		}
+	int choice = text ? find_choice(p, text) : -1;
+
+	if (choice >= 0) {
+		set_value(s, p->attr, choice);
+		return 0;
 	}
 
 	if (text)
@@ -145,7 +161,10 @@ static int parse_number(struct settings *s, const struct parameter *p, const cha
 			      word, text, q->expected);
 	if (error == QUANTITY_SYNTAX)
 		return refuse("%s \"%s\" is not %s", word, text, q->expected);
-	if (error == QUANTITY_RANGE || value < p->lo || value > p->hi)
+	if (error == QUANTITY_OK && p->opposite && !value)
+		return refuse("%s \"%s\" is out of range: for none, say \"%s\"",
+			      word, text, p->opposite);
+	if (error == QUANTITY_RANGE || !in_range(p, value))
 		return refuse("%s \"%s\" is out of range: %s to %s", word, text,
 			      quantity_format(q, p->lo).s, quantity_format(q, p->hi).s);
 
@@ -224,13 +243,15 @@ static int parse_option(struct settings *s, const char *word, const char *next, 
 	if (!p)
 		return refuse_word(word);
 
-	if (p->quantity)
+	if (p->bare)
+		return parse_choice(s, p, word) ?: 1;
+	if (p->quantity && !is_opposite(p, word))
 		return parse_number(s, p, word, next, dev) ?: 2;
 	if (alias && alias->value)
 		return parse_choice(s, p, alias->value) ?: 1;
 	if (p->choices)
 		return parse_choice(s, p, next) ?: 2;
-	set_value(s, p->attr, !strcmp(word, p->name));
+	set_value(s, p->attr, !is_opposite(p, alias ? alias->word : word));
 	return 1;
 }
 

@@ -30,12 +30,14 @@ static const struct statistic statistics[] = {
 	STATISTIC(early_drops, NULL, true),
 	STATISTIC(forced_drops, NULL, false),
 	STATISTIC(overflow_drops, NULL, false),
+	STATISTIC(active_flows, NULL, true),
+	STATISTIC(memory, &ared_size, false),
 	{}
 };
 
 static void json_number(struct json_writer *json, const struct quantity *q, __u64 value)
 {
-	if (q && q->one)
+	if (q && (q->one || q->has_sign))
 		jsonw_printf(json, "%s", quantity_format(q, value).s);
 	else
 		jsonw_printf(json, "%llu", (unsigned long long)value);
@@ -84,9 +86,7 @@ static void settings_as_json(struct json_writer *json, const struct settings *s)
  */
 static bool can_be_typed_back(const struct settings *s, const struct parameter *p)
 {
-	__u64 value = s->value[p->attr];
-
-	return !is_derived(s, p->attr) || (value >= p->lo && value <= p->hi);
+	return !is_derived(s, p->attr) || in_range(p, s->value[p->attr]);
 }
 
 static void settings_as_text(FILE *f, const struct settings *s)
@@ -98,12 +98,16 @@ static void settings_as_text(FILE *f, const struct settings *s)
 
 		if (!is_present(s, p->attr) || !can_be_typed_back(s, p))
 			continue;
-		if (p->quantity)
+		if (p->opposite && !value)
+			fprintf(f, "%s ", p->opposite);
+		else if (p->bare)
+			fprintf(f, "%s ", choice_name(p, value).s);
+		else if (p->quantity)
 			fprintf(f, "%s %s ", p->name, quantity_format(p->quantity, value).s);
 		else if (p->choices)
 			fprintf(f, "%s %s ", p->name, choice_name(p, value).s);
 		else
-			fprintf(f, "%s ", value ? p->name : p->opposite);
+			fprintf(f, "%s ", p->name);
 	}
 
 	for_each_parameter(p) {

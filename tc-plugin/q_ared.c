@@ -52,7 +52,7 @@ static void get_settings(struct rtattr *nest, struct settings *s)
 			continue;
 		if (attr_size(attr) == sizeof(narrow)) {
 			memcpy(&narrow, RTA_DATA(a), sizeof(narrow));
-			s->value[attr] = narrow;
+			s->value[attr] = attr == TCA_ARED_OVERHEAD ? (__u64)(__s32)narrow : narrow;
 		} else {
 			memcpy(&s->value[attr], RTA_DATA(a), sizeof(s->value[attr]));
 		}

@@ -62,6 +62,19 @@ const struct quantity ared_count = {
 	.whole = true,
 };
 
+const struct quantity ared_flows = {
+	.expected = "a whole number of flows, such as 4096",
+	.units = (const struct unit[]) { { "", 1, true }, {} },
+	.whole = true,
+};
+
+const struct quantity ared_bytes = {
+	.expected = "a whole number of bytes, such as 34",
+	.units = (const struct unit[]) { { "", 1, true }, { "b", 1, false }, {} },
+	.whole = true,
+	.has_sign = true,
+};
+
 const struct quantity ared_probability = {
 	.expected = "a fraction, such as 0.02 or 2%",
 	.units = (const struct unit[]) {
@@ -103,13 +116,13 @@ enum quantity_error quantity_parse(const struct quantity *q, const char *text, _
 	if (!isdigit((unsigned char)digits[*digits == '.']) || !strncasecmp(digits, "0x", 2))
 		return QUANTITY_SYNTAX;
 
-	number = strtod(text, &suffix);
+	number = strtod(digits, &suffix);
 	unit = find_unit(q, suffix);
 	if (!unit)
 		return isalpha((unsigned char)*suffix) ? QUANTITY_UNIT : QUANTITY_SYNTAX;
 
 	number *= unit->scale;
-	if (number < 0 || number > EXACT_MAX)
+	if ((*text == '-' && number && !q->has_sign) || number > EXACT_MAX)
 		return QUANTITY_RANGE;
 	*value = number + 0.5;
 	if (q->whole && *value != number)
@@ -117,6 +130,8 @@ enum quantity_error quantity_parse(const struct quantity *q, const char *text, _
 	/* "min 0.2" means a share of the limit, not no bytes at all. */
 	if (q == &ared_size && number > 0 && number < 1)
 		return QUANTITY_SYNTAX;
+	if (*text == '-')
+		*value = -*value;
 	return QUANTITY_OK;
 }
 
@@ -141,6 +156,11 @@ struct text quantity_format(const struct quantity *q, __u64 value)
 
 	if (q->one)
 		return format_decimal(value, q->one);
+
+	if (q->has_sign) {
+		snprintf(text.s, sizeof(text.s), "%lld", (long long)value);
+		return text;
+	}
 
 	while (unit[1].shown && (!value || value % (__u64)unit->scale))
 		unit++;

@@ -19,10 +19,11 @@ struct quantity {
 	const struct unit *units;	/* ends with a NULL suffix */
 	__u32 one;		/* a decimal's 1 in netlink's units; else 0 */
 	bool whole;		/* refuses fractions rather than rounding them */
+	bool has_sign;
 };
 
 extern const struct quantity ared_size, ared_time, ared_rate, ared_count;
-extern const struct quantity ared_probability, ared_factor;
+extern const struct quantity ared_flows, ared_bytes, ared_probability, ared_factor;
 
 enum quantity_error {
 	QUANTITY_OK,

@@ -36,8 +36,10 @@ struct ared_config {
 	u64 bandwidth;
 };
 
+#define ARED_DERIVABLE	(TC_ARED_AUTO_MASK & (TC_ARED_BIT(TCA_ARED_FLOWS) - 1))
+
 #define ARED_CONFIG_DEFAULT ((struct ared_config){	\
-	.derived	= TC_ARED_AUTO_MASK,		\
+	.derived	= ARED_DERIVABLE,		\
 	.target		= 4 * USEC_PER_MSEC,		\
 	.adapt		= TC_ARED_ADAPT_AUTO,		\
 	.max_p		= TC_ARED_PROB_ONE / 50,	\

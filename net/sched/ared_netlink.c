@@ -129,7 +129,7 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 
 	if (tb[TCA_ARED_AUTO])
 		handed_back = nla_get_u32(tb[TCA_ARED_AUTO]);
-	if (handed_back & ~TC_ARED_AUTO_MASK)
+	if (handed_back & ~ARED_DERIVABLE)
 		return ared_refuse(extack, tb[TCA_ARED_AUTO],
 				   "ared: auto names a parameter that cannot be derived");
 	config->derived = (config->derived & ~named) | handed_back;

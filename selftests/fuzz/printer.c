@@ -6,6 +6,11 @@
 
 #include "fuzz.h"
 
+static bool is_flag(int attr)
+{
+	return (attr >= TCA_ARED_ECN && attr <= TCA_ARED_NODROP) || attr == TCA_ARED_FLOWS;
+}
+
 static bool holds(struct rtattr *nest, const struct rtattr *wanted)
 {
 	int len = RTA_PAYLOAD(nest);
@@ -14,8 +19,7 @@ static bool holds(struct rtattr *nest, const struct rtattr *wanted)
 		if (a->rta_type != wanted->rta_type || a->rta_len != wanted->rta_len)
 			continue;
 		/* A flag is on at any value but 0. */
-		if (a->rta_type >= TCA_ARED_ECN && a->rta_type <= TCA_ARED_NODROP ?
-		    !*(__u32 *)RTA_DATA(a) == !*(__u32 *)RTA_DATA(wanted) :
+		if (is_flag(a->rta_type) ? !*(__u32 *)RTA_DATA(a) == !*(__u32 *)RTA_DATA(wanted) :
 		    !memcmp(a, wanted, a->rta_len))
 			return true;
 	}

@@ -30,6 +30,7 @@ test_parser()
 	fuzz parser 'limit 1m min 30k max 90kb avpkt 1500 burst 55 ecn adaptive' \
 		'target 5ms bandwidth 1.5mbit adapt feng alpha 3 beta 2.5 max_p 2%' \
 		'wq 1e-3 probability 0.02 noecn nogentle harddrop nodrop nonodrop' \
+		'flows buckets 64 rate 8mbit overhead -4 mpu 64 atm' 'noflows norate ptm noatm' \
 		'auto min,max,wq limit auto bandwidth 50% help' 'limti 10 kb min=5'
 }
 
@@ -37,7 +38,7 @@ test_printer()
 {
 	local type dump=''
 
-	for type in 02 03 04 05 06 07 08 09 0a 0b 0c 0d 0e 10 11 12; do
+	for type in 02 03 04 05 06 07 08 09 0a 0b 0c 0d 0e 10 11 12 13 14 16 17 18; do
 		dump+="\\x08\\x00\\x$type\\x00\\x01\\x00\\x00\\x00"
 	done
 	fuzz printer "$dump" '\x0c\x00\x0f\x00\x48\xe8\x01\x00\x00\x00\x00\x00' \

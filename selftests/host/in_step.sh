@@ -22,7 +22,7 @@ section()
 # The words that follow Cm in the lines of standard input.
 man_keywords()
 {
-	sed -n 's/ Ar .*//; s/^\.\(It\|Op\) Cm //p' | sed 's/Cm //g' | words
+	sed -n 's/ Ar [a-z]* | / /; s/ Ar .*//; s/^\.\(It\|Op\) Cm //p' | sed 's/Cm //g' | words
 }
 
 # complete_line WORD...: what bash offers for the last word.
@@ -64,10 +64,10 @@ test_ranges_of_the_qdisc()
 	while read -r line; do
 		[[ $line != '.It Cm '* ]] || read -r _ _ name _ <<<"$line"
 		[[ $line =~ ^\.Pq\ ([^ ]+\ to\ [^ ,]+) ]] || continue
-		check_refused "out of range: ${BASH_REMATCH[1]}$" tc qdisc add ared "$name" -1
+		check_refused "out of range: ${BASH_REMATCH[1]}$" tc qdisc add ared "$name" -999
 		count=$((count + 1))
 	done < <(section tc-ared.8 OPTIONS)
-	check_eq "the ranges in the man page" "$count" 8
+	check_eq "the ranges in the man page" "$count" 12
 }
 
 test_statistics()

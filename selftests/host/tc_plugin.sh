@@ -42,6 +42,12 @@ test_values_out_of_range()
 	mistake 'bandwidth "10" is out of range: 1Kbit to 10Tbit$' bandwidth 10
 	mistake 'avpkt "65537" is out of range: 1b to 64Kb$' avpkt 65537
 	mistake 'burst "0" is out of range: 1 to 10000000$' burst 0
+	mistake 'buckets "15" is out of range: 16 to 1048576$' buckets 15
+	mistake 'rate "7kbit" is out of range: 8Kbit to 1Tbit$' rate 7kbit
+	mistake 'rate "0" is out of range: for none, say "norate"$' rate 0
+	mistake 'overhead "-65" is out of range: -64 to 256$' overhead -65
+	mistake 'overhead "257" is out of range' overhead 257
+	mistake 'mpu "-1" is out of range: 0 to 256$' mpu -1
 }
 
 test_thresholds_out_of_order()
@@ -54,7 +60,7 @@ test_thresholds_out_of_order()
 test_missing_values()
 {
 	for word in limit min max target adapt max_p probability alpha beta wq bandwidth avpkt \
-		burst auto; do
+		burst buckets rate overhead mpu auto; do
 		mistake "$word needs a value" "$word"
 	done
 	mistake 'min needs a value' min max 3000
@@ -69,7 +75,7 @@ test_unknown_words()
 	mistake 'unknown option "--gentle": did you mean "gentle"' --gentle
 	mistake 'unknown option "kb": a unit follows its number with no space' limit 10 kb
 	mistake 'unknown option "min=5": put a space' min=5
-	mistake 'unknown option "flows".*Usage' flows 1024
+	mistake 'unknown option "quantum".*Usage' quantum 1024
 	mistake '"handle" belongs before "ared"' handle 1:
 	mistake '.*"qevent" is not supported' qevent early_drop block 10
 	mistake 'adapt "yes" is not one of: auto feng floyd off' adapt yes
@@ -125,10 +131,23 @@ test_newer_module()
 	for i in 1 2 3 4 5 $((1 << 40)) 125000; do
 		statistics+=$(le 8 "$i")
 	done
-	statistics+=$(le 4 999)$(le 4 20000000)$(le 8 77)
+	statistics+=$(le 4 999)$(le 4 20000000)$(le 4 6)$(le 4 2048)$(le 8 77)
 	want='avg_queue 999b cur_max_p 0.02 drain_rate 1Mbit early_marks 1 forced_marks 2'
 	want+=" spared $((1 << 40)) early_drops 3 forced_drops 4 overflow_drops 5"
+	want+=' active_flows 6 memory 2Kb'
 	check_eq "one more statistic" "$(shown '' "$statistics")" "$want"
+}
+
+test_flows_and_shaper_are_shown_as_they_are_typed()
+{
+	local options
+
+	options=$(attr 19 "$(le 4 1)")$(attr 20 "$(le 4 4096)")$(attr 21 "$(le 8 $((5 * 10 ** 9)))")
+	options+=$(attr 22 "$(le 4 -4)")$(attr 23 "$(le 4 64)")$(attr 24 "$(le 4 2)")
+	check_eq "all given" "$(shown "$options")" 'flows buckets 4096 rate 40Gbit overhead -4 mpu 64 ptm'
+	options=$(attr 19 "$(le 4 0)")$(attr 21 "$(le 8 0)")$(attr 22 "$(le 4 0)")$(attr 24 "$(le 4 0)")
+	check_eq "none given" "$(shown "$options$(attr 18 "$(le 4 $((1 << 19 | 1 << 22)))")")" \
+		'noflows norate overhead 0 noatm auto flows,overhead'
 }
 
 test_attributes_of_another_size_are_left_out()

@@ -34,6 +34,12 @@ enum {
 	TCA_ARED_AVPKT,		/* u32, bytes */
 	TCA_ARED_BURST,		/* u32, packets; dumped only while it sets wq */
 	TCA_ARED_AUTO,		/* u32, TC_ARED_BIT()s, see below */
+	TCA_ARED_FLOWS,		/* u32, 0 or 1 */
+	TCA_ARED_BUCKETS,	/* u32, flows that the table holds */
+	TCA_ARED_RATE,		/* u64, bytes per second; 0 does not shape */
+	TCA_ARED_OVERHEAD,	/* s32, bytes */
+	TCA_ARED_MPU,		/* u32, bytes */
+	TCA_ARED_FRAMING,	/* u32, enum tc_ared_framing */
 	__TCA_ARED_MAX
 };
 
@@ -51,7 +57,9 @@ enum {
 				 TC_ARED_BIT(TCA_ARED_WQ) |		\
 				 TC_ARED_BIT(TCA_ARED_GENTLE) |		\
 				 TC_ARED_BIT(TCA_ARED_BANDWIDTH) |	\
-				 TC_ARED_BIT(TCA_ARED_AVPKT))
+				 TC_ARED_BIT(TCA_ARED_AVPKT) |		\
+				 TC_ARED_BIT(TCA_ARED_FLOWS) |		\
+				 TC_ARED_BIT(TCA_ARED_OVERHEAD))
 
 enum tc_ared_adapt {
 	TC_ARED_ADAPT_AUTO,
@@ -59,6 +67,13 @@ enum tc_ared_adapt {
 	TC_ARED_ADAPT_FLOYD,
 	TC_ARED_ADAPT_OFF,
 	__TC_ARED_ADAPT_MAX
+};
+
+enum tc_ared_framing {
+	TC_ARED_FRAMING_NONE,
+	TC_ARED_FRAMING_ATM,
+	TC_ARED_FRAMING_PTM,
+	__TC_ARED_FRAMING_MAX
 };
 
 /* Inclusive ranges. The others start at 1 (min: at 0), and probabilities end at
@@ -73,6 +88,13 @@ enum tc_ared_adapt {
 #define TC_ARED_BANDWIDTH_MAX	1250000000000ULL	/* 10 Tbit/s */
 #define TC_ARED_AVPKT_MAX	65536U
 #define TC_ARED_BURST_MAX	10000000U
+#define TC_ARED_BUCKETS_MIN	16U
+#define TC_ARED_BUCKETS_MAX	(1U << 20)
+#define TC_ARED_RATE_MIN	1000ULL			/* 8 kbit/s */
+#define TC_ARED_RATE_MAX	125000000000ULL		/* 1 Tbit/s */
+#define TC_ARED_OVERHEAD_MIN	(-64)
+#define TC_ARED_OVERHEAD_MAX	256
+#define TC_ARED_MPU_MAX		256U
 
 /* TCA_STATS_APP. Counters are in wire packets: GSO counts every segment. */
 struct tc_ared_xstats {
@@ -85,6 +107,8 @@ struct tc_ared_xstats {
 	__u64	drain_rate;	/* measured, bytes per second; 0: not yet known */
 	__u32	avg_queue;	/* bytes */
 	__u32	cur_max_p;	/* of TC_ARED_PROB_ONE */
+	__u32	active_flows;	/* that share the link now; 0 under noflows */
+	__u32	memory;		/* of the flow table, bytes */
 };
 
 #endif /* _UAPI_LINUX_PKT_SCHED_ARED_H */

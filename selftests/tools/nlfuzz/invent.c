@@ -25,10 +25,10 @@ static const struct range {
 	[TCA_ARED_BANDWIDTH]	= { TC_ARED_BANDWIDTH_MIN, TC_ARED_BANDWIDTH_MAX },
 	[TCA_ARED_AVPKT]	= { 1, TC_ARED_AVPKT_MAX },
 	[TCA_ARED_BURST]	= { 1, TC_ARED_BURST_MAX },
-	[TCA_ARED_AUTO]		= { 0, TC_ARED_AUTO_MASK },
+	[TCA_ARED_AUTO]		= { 0, DERIVABLE },
 };
 
-_Static_assert(sizeof(ranges) / sizeof(*ranges) == __TCA_ARED_MAX, "an attribute has no range");
+_Static_assert(sizeof(ranges) / sizeof(*ranges) == ATTRS, "an attribute has no range");
 
 static bool one_in(int n)
 {
@@ -44,7 +44,7 @@ static u64 any_size(void)
 bool in_range(int type, u64 value)
 {
 	if (type == TCA_ARED_AUTO)
-		return !(value & ~(u64)TC_ARED_AUTO_MASK);
+		return !(value & ~(u64)DERIVABLE);
 	return value >= ranges[type].lo && value <= ranges[type].hi;
 }
 
@@ -56,7 +56,7 @@ static u64 invent_value(int type)
 	if (one_in(12))
 		return wild[rand() % 5];
 	if (type == TCA_ARED_AUTO)
-		return rand() & TC_ARED_AUTO_MASK;
+		return rand() & DERIVABLE;
 	if (one_in(2))
 		return one_in(2) ? r->lo : r->hi;
 	return r->lo + any_size() % (r->hi - r->lo + 1);
@@ -103,7 +103,7 @@ static void put_malformed(struct options *o, int type)
 		put(o, type, ones, size + 1 + rand() % 50);
 		break;
 	case 2:
-		put(o, one_in(2) ? __TCA_ARED_MAX : __TCA_ARED_MAX + rand() % 16000, ones, size);
+		put(o, one_in(2) ? ATTRS : ATTRS + rand() % 16000, ones, size);
 		break;
 	case 3:
 		put(o, TCA_ARED_UNSPEC, ones, size);
@@ -126,7 +126,7 @@ void invent(struct options *o)
 {
 	*o = (struct options){ .absent = one_in(50) };
 	for (int n = o->absent ? 0 : rand() % 7; n; n--) {
-		int type = TCA_ARED_LIMIT + rand() % (__TCA_ARED_MAX - TCA_ARED_LIMIT);
+		int type = TCA_ARED_LIMIT + rand() % (ATTRS - TCA_ARED_LIMIT);
 
 		if (one_in(15))
 			put_malformed(o, type);
@@ -135,7 +135,7 @@ void invent(struct options *o)
 		else
 			put_value(o, type);
 	}
-	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++)
+	for (int type = TCA_ARED_LIMIT; type < ATTRS; type++)
 		if (o->present & TC_ARED_BIT(type) && !in_range(type, o->value[type]))
 			o->malformed = true;
 }

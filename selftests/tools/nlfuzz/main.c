@@ -69,7 +69,7 @@ static void read_qdisc(struct nlmsghdr *n, struct options *dump)
 	backlog = ((struct tc_stats *)RTA_DATA(stats))->qlen;
 	*dump = (struct options){ .len = RTA_PAYLOAD(nest) };
 	memcpy(dump->data, RTA_DATA(nest), dump->len);
-	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++) {
+	for (int type = TCA_ARED_LIMIT; type < ATTRS; type++) {
 		struct rtattr *a = find(dump->data, dump->len, type);
 
 		if (!a)
@@ -127,7 +127,7 @@ static void check_values(const struct options *now)
 {
 	const u64 *value = now->value;
 
-	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++)
+	for (int type = TCA_ARED_LIMIT; type < ATTRS; type++)
 		require(!(now->present & TC_ARED_BIT(type)) || in_range(type, value[type]),
 			"the dump has a value out of range");
 	require(value[TCA_ARED_MIN] <= value[TCA_ARED_MAX] &&

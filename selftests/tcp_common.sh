@@ -67,6 +67,58 @@ each_restarts_after_idling()
 	check_range "the same with no restart" "$(trace_count "$burst")" 20 60
 }
 
+# Lets a GSO packet be as large as on a fast path.
+LARGE_GSO=(gso=1 sysctl=tcp_min_tso_segs=40)
+
+each_restarts_before_its_first_gso_packet()
+{
+	local script=("${LARGE_GSO[@]}" at=0s:write=300 at=8s:write=60) burst='send && time > 8000'
+
+	send "${script[@]}"
+	check_range "the first flight" "$(trace_count "$burst && time < 8095")" 2 10
+	send "${script[@]}" "run=ip route add 192.0.2.2 dev peer0 initcwnd 4"
+	check_range "the same with initcwnd 4" "$(trace_count "$burst && time < 8095")" 2 4
+}
+
+each_keeps_its_window_over_a_short_pause()
+{
+	local at
+
+	send "${LARGE_GSO[@]}" at=0s:write=300
+	at=$(trace_last ack 'int(time) + 20')
+	send "${LARGE_GSO[@]}" at=0s:write=300 "at=${at}ms:write=60"
+	check_range "the first flight" "$(trace_count "send && time > $at && time < $at + 95")" 20 60
+}
+
+each_is_the_same_if_chosen_during_the_handshake()
+{
+	local script=(time=450ms "run=ip route add 192.0.2.2 dev peer0 initcwnd 4") usual
+
+	send "${script[@]}"
+	usual=$(trace_all ack cwnd)
+	peer cc=reno "syn_sent_cc=$cc" "${script[@]}"
+	check_eq "the list of windows" "$(trace_all ack cwnd)" "$usual"
+}
+
+# The most by which segments sent outran ACKs, in the first round trip of recovery.
+recovery_burst()
+{
+	trace_awk 'state == "recovery" && !start { start = time }
+		start && time < start + 95 { ahead += send - ack; if (ahead > most) most = ahead }
+		END { print start ? most + 0 : "none" }'
+}
+
+# With two segments after the hole, it is RACK's timer that starts the recovery.
+each_resends_no_more_than_was_delivered()
+{
+	local script=("${LARGE_GSO[@]}" "run=ip route add 192.0.2.2 dev peer0 initcwnd 40")
+
+	send "${script[@]}" drop=1-25 segments=100
+	check_range "the burst on an ACK" "$(recovery_burst)" 0 1
+	send "${script[@]}" drop=1-10 segments=12
+	check_range "the burst on the timer" "$(recovery_burst)" 0 1
+}
+
 each_gains_no_window_that_it_does_not_use()
 {
 	local writes=() ms
@@ -186,6 +238,8 @@ for behaviour in $(compgen -A function each_); do
 		eval "test_${name}_${behaviour#each_}() { cc=$name; need_module tcp_$name; $behaviour; }"
 	done
 done
+unset -f test_subtcp_{restarts_before_its_first_gso_packet,resends_no_more_than_was_delivered} \
+	test_subtcp_is_the_same_if_chosen_during_the_handshake
 
 needs_exact_time
 run_tests "$@"

@@ -48,6 +48,18 @@ test_slow_start_doubles_from_two_every_other_round_trip()
 		END { for (i = 0; i < 9; i++) printf "%d ", n[i] }')" "2 2 4 4 8 8 16 16 32 "
 }
 
+test_it_starts_from_two_however_the_connection_opens()
+{
+	local how
+
+	for how in fastopen=1 {fastopen=1,fastopen=0}' cc=reno syn_sent_cc=vegas_afr'; do
+		# shellcheck disable=SC2086
+		vegas time=50ms $how
+		check_eq "the first flight with $how" "$(trace_count send)" 2
+		check_eq "the base before any segment is timed" "$(trace_last send base_rtt)" 0.000
+	done
+}
+
 test_a_routes_initial_window_stands()
 {
 	vegas time=50ms "run=ip route add 192.0.2.2 dev peer0 initcwnd 7"

@@ -10,6 +10,48 @@
 
 #include <ared/compat.h>
 
+/* An algorithm chosen during the handshake gets its init() too early: there is no
+ * round-trip time yet, and the stack will overwrite the window. init() should
+ * then do nothing, and the op that sees the handshake's ACK call cc_init_later().
+ * A Fast Open server is in SYN_RECV too, but has its window already.
+ */
+static inline bool cc_in_handshake(const struct sock *sk)
+{
+	return (1 << sk->sk_state) & (TCPF_SYN_SENT | TCPF_SYN_RECV) &&
+	       !rcu_access_pointer(tcp_sk(sk)->fastopen_rsk);
+}
+
+/* For cong_control or pkts_acked: has the stack call init() when this ACK has
+ * ended the handshake, even if it has called it before.
+ */
+static inline void cc_init_later(struct sock *sk)
+{
+	if (unlikely(cc_in_handshake(sk)))
+		inet_csk(sk)->icsk_ca_initialized = 0;
+}
+
+/* For init(): has no data been sent, but perhaps in a Fast Open SYN? */
+static inline bool cc_is_new(const struct sock *sk)
+{
+	const struct tcp_sock *tp = tcp_sk(sk);
+
+	return tp->data_segs_out <= tp->syn_data;
+}
+
+/* The route's initcwnd, or 0 if it has none. */
+static inline u32 cc_route_window(const struct sock *sk)
+{
+	const struct dst_entry *dst = __sk_dst_get(sk);
+
+	return dst ? dst_metric(dst, RTAX_INITCWND) : 0;
+}
+
+/* What idling brings a window down to. */
+static inline u32 cc_restart_window(const struct sock *sk)
+{
+	return cc_route_window(sk) ?: TCP_INIT_CWND;
+}
+
 /* For set_state(TCP_CA_Loss): is this a timeout? The stack enters the same state
  * to resend what a smaller path MTU dropped, but then it leaves the window alone
  * and prepares no undo.
@@ -36,6 +78,50 @@ static inline u32 cc_idle_timeouts(const struct sock *sk)
 	    !READ_ONCE(sock_net(sk)->ipv4.sysctl_tcp_slow_start_after_idle))
 		return 0;
 	return idle / max(rto, 1U);
+}
+
+/* The stack sizes the first GSO packet after a pause before it announces
+ * CA_EVENT_TX_START, too late for a restart. So while nothing is outstanding,
+ * snd_cwnd must be no more than this returns for the real window, @cwnd. The
+ * module puts the real one back at every TX_START with no packets_out, restarted
+ * or not, and in release().
+ */
+static inline u32 cc_idle_cwnd(const struct sock *sk, u32 cwnd)
+{
+	if (likely(tcp_sk(sk)->packets_out) ||
+	    !READ_ONCE(sock_net(sk)->ipv4.sysctl_tcp_slow_start_after_idle))
+		return cwnd;
+	return min(cwnd, cc_restart_window(sk));
+}
+
+/* For set_state(TCP_CA_Recovery), after any change to snd_cwnd: leaves room for
+ * the fast retransmit alone. When RACK's timer finds the loss, the stack resends
+ * with no call of cong_control.
+ */
+static inline void cc_enter_recovery(struct sock *sk)
+{
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	tp->prr_delivered = 0;
+	tp->prr_out = 0;
+	tcp_snd_cwnd_set(tp, min(tcp_snd_cwnd(tp), tcp_packets_in_flight(tp) + 1));
+}
+
+/* For cong_control, once an ACK: what snd_cwnd may be, if the module wants @cwnd.
+ * Packets found lost leave the flight all at once, and the room would go to a
+ * burst. So in recovery one packet leaves for each one delivered, and one more
+ * for each repair that reveals no new loss. The stack counts prr_out for us.
+ */
+static inline u32 cc_recovery_cwnd(struct sock *sk, const struct rate_sample *rs, u32 cwnd)
+{
+	struct tcp_sock *tp = tcp_sk(sk);
+	s32 due;
+
+	if (likely(inet_csk(sk)->icsk_ca_state != TCP_CA_Recovery))
+		return cwnd;
+	tp->prr_delivered += rs->acked_sacked + (rs->is_retrans && !rs->losses);
+	due = max_t(s32, tp->prr_delivered - tp->prr_out, rs->acked_sacked ?: !tp->prr_out);
+	return min(cwnd, tcp_packets_in_flight(tp) + due ?: 1);
 }
 
 /* Has TCP pace by itself, unless fq already does it. */

@@ -78,21 +78,25 @@ static void lildh_end_epoch(struct sock *sk)
 
 /* In slow start the window rules and pacing runs ahead of it, as elsewhere in
  * Linux. After that the pacing rules, and the window stops a sender whose ACKs
- * are a whole epoch late.
+ * are a whole epoch late. Sets the pacing rate, and returns the window.
  */
-static void lildh_apply(struct sock *sk)
+static u32 lildh_pace(struct sock *sk)
 {
 	const struct lildh_sock *ca = inet_csk_ca(sk);
 	u64 pace = ca->law.rate >> (LILDH_SHIFT - 8);
 	u32 cwnd = lildh_packets(&ca->law);
-	struct tcp_sock *tp = tcp_sk(sk);
 
 	if (lildh_in_slow_start(&ca->law))
 		pace *= 2;
 	else
 		cwnd *= 2;
-	tcp_snd_cwnd_set(tp, min(cwnd, tp->snd_cwnd_clamp));
 	cc_pace_window(sk, pace);
+	return min(cwnd, tcp_sk(sk)->snd_cwnd_clamp);
+}
+
+static void lildh_apply(struct sock *sk)
+{
+	tcp_snd_cwnd_set(tcp_sk(sk), cc_idle_cwnd(sk, lildh_pace(sk)));
 }
 
 /* The law keeps the threshold, since the stack would derive one from the doubled
@@ -108,15 +112,17 @@ static void lildh_main(struct sock *sk, const struct rate_sample *rs)
 	struct lildh_sock *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
 
-	if (unlikely(!ca->law.rate))
+	if (unlikely(!ca->law.rate)) {
+		cc_init_later(sk);
 		return;
+	}
 
 	if (lildh_epoch_over(ca, rs))
 		lildh_end_epoch(sk);
 	if (lildh_in_slow_start(&ca->law) && lildh_packets(&ca->law) < 2 * tp->max_packets_out)
 		lildh_slow_start(&ca->law, rs->acked_sacked);
 	tp->snd_ssthresh = lildh_shown_threshold(&ca->law);
-	lildh_apply(sk);
+	tcp_snd_cwnd_set(tp, cc_idle_cwnd(sk, cc_recovery_cwnd(sk, rs, lildh_pace(sk))));
 }
 
 ARED_CONG_CONTROL(lildh_cong_control, lildh_main)
@@ -128,6 +134,9 @@ static void lildh_init(struct sock *sk)
 	bool reducing = tcp_in_cwnd_reduction(sk);
 	u32 packets = tcp_snd_cwnd(tp);
 
+	if (cc_in_handshake(sk))
+		return;
+
 	/* Taking over from another algorithm, finish the reduction that it began. */
 	if (reducing)
 		packets = min(packets, tp->snd_ssthresh);
@@ -136,16 +145,19 @@ static void lildh_init(struct sock *sk)
 	lildh_begin_epoch(sk, reducing);
 	cc_pacing_start(sk);
 	lildh_apply(sk);
+	if (inet_csk(sk)->icsk_ca_state == TCP_CA_Recovery)
+		cc_enter_recovery(sk);
 }
 
 static void lildh_release(struct sock *sk)
 {
 	const struct lildh_sock *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
+	u32 most = tp->packets_out ? tcp_snd_cwnd(tp) : tp->snd_cwnd_clamp;
 
 	if (!ca->law.rate)
 		return;
-	tcp_snd_cwnd_set(tp, min(tcp_snd_cwnd(tp), lildh_packets(&ca->law)));
+	tcp_snd_cwnd_set(tp, min(most, lildh_packets(&ca->law)));
 	cc_pacing_stop(sk);
 }
 
@@ -196,6 +208,8 @@ static void lildh_set_state(struct sock *sk, u8 state)
 		 */
 		ca->marked = true;
 	}
+	if (state == TCP_CA_Recovery)
+		cc_enter_recovery(sk);
 	tp->snd_ssthresh = lildh_shown_threshold(&ca->law);
 }
 
@@ -204,10 +218,11 @@ static void lildh_tx_start(struct sock *sk)
 	struct lildh_sock *ca = inet_csk_ca(sk);
 	u32 timeouts = cc_idle_timeouts(sk);
 
-	if (!ca->law.rate || !timeouts)
+	if (!ca->law.rate || tcp_sk(sk)->packets_out)
 		return;
-	lildh_on_idle(&ca->law, timeouts, TCP_INIT_CWND);
-	lildh_apply(sk);
+	if (timeouts)
+		lildh_on_idle(&ca->law, timeouts, cc_restart_window(sk));
+	tcp_snd_cwnd_set(tcp_sk(sk), lildh_pace(sk));
 }
 
 static void lildh_cwnd_event(struct sock *sk, enum tcp_ca_event event)

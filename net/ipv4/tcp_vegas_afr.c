@@ -60,10 +60,9 @@ static void vegas_afr_restart(struct sock *sk)
  */
 static void vegas_afr_initial_window(struct sock *sk)
 {
-	const struct dst_entry *dst = __sk_dst_get(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
 
-	if (!dst || !dst_metric(dst, RTAX_INITCWND))
+	if (!cc_route_window(sk))
 		tcp_snd_cwnd_set(tp, min(tcp_snd_cwnd(tp), VEGAS_INITIAL_WINDOW));
 }
 
@@ -72,13 +71,13 @@ static void vegas_afr_init(struct sock *sk)
 	struct vegas_afr_sock *ca = inet_csk_ca(sk);
 	const struct tcp_sock *tp = tcp_sk(sk);
 
-	if (!tp->data_segs_out && cc_param(vegas))
+	if (cc_is_new(sk) && cc_param(vegas))
 		vegas_afr_initial_window(sk);
 
 	/* A handshake's small packets understate the base. But the algorithm that
 	 * ran before us may have filled the queue, and the stack remembers better.
 	 */
-	ca->vegas.base_rtt = tp->data_segs_out && tp->srtt_us ? tcp_min_rtt(tp) : 0;
+	ca->vegas.base_rtt = !cc_is_new(sk) && tp->srtt_us ? tcp_min_rtt(tp) : 0;
 	vegas_afr_restart(sk);
 }
 
@@ -126,6 +125,7 @@ static void vegas_afr_pkts_acked(struct sock *sk, const struct ack_sample *sampl
 	struct vegas_afr_sock *ca = inet_csk_ca(sk);
 	const struct tcp_sock *tp = tcp_sk(sk);
 
+	cc_init_later(sk);
 	/* A retransmission, which a tail probe may be too, is timed in whole
 	 * milliseconds and would spoil the base.
 	 */

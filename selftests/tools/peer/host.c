@@ -134,6 +134,17 @@ void host_set_cc(const char *name)
 		err(1, "congestion control %s", name);
 }
 
+static void send_syn(const struct sockaddr *to, socklen_t len)
+{
+	if (script.fastopen) {
+		set_option(IPPROTO_TCP, TCP_FASTOPEN_NO_COOKIE, 1);
+		if (sendto(host.sock, "hello", 5, MSG_FASTOPEN, to, len) != 5)
+			err(1, "Fast Open");
+	} else if (connect(host.sock, to, len) && errno != EINPROGRESS) {
+		err(1, "connect");
+	}
+}
+
 /* Sends the SYN. Closing resets, so that no socket outlives the program. */
 void host_connect(void)
 {
@@ -156,8 +167,9 @@ void host_connect(void)
 		set_option(SOL_SOCKET, SO_MAX_PACING_RATE, script.max_pacing);
 	if (*script.cc)
 		host_set_cc(script.cc);
-	if (connect(host.sock, to, script.ipv6 ? sizeof(v6) : sizeof(v4)) && errno != EINPROGRESS)
-		err(1, "connect");
+	send_syn(to, script.ipv6 ? sizeof(v6) : sizeof(v4));
+	if (script.syn_sent_cc)
+		host_set_cc(script.syn_sent_cc);
 }
 
 void host_write_up_to(s64 segments)

@@ -70,7 +70,8 @@ static bool parse(const u8 *bytes, size_t len, struct packet *p)
 	read_options((const u8 *)(tcp + 1), payload, p);
 	if (p->syn) {
 		host_port = tcp->th_sport;
-		host_isn = ntohl(tcp->th_seq);
+		/* The stream begins after what a Fast Open SYN carries. */
+		host_isn = ntohl(tcp->th_seq) + (bytes + len - payload);
 		return true;
 	}
 

@@ -39,8 +39,8 @@ struct action {
 };
 
 struct script {
-	const char *cc;
-	s64 sack, ecn, timestamps, ipv6, gso, ack_every, rwnd, max_pacing;
+	const char *cc, *syn_sent_cc;
+	s64 sack, ecn, timestamps, ipv6, gso, fastopen, ack_every, rwnd, max_pacing;
 	s64 rtt, lateness, rate, queue, segments, time;
 	struct rule rules[MAX_ITEMS];
 	struct action actions[MAX_ITEMS];	/* in the order of time */

@@ -11,6 +11,8 @@ static const char usage[] =
 "A TIME is a number with s, ms or us, counted from the end of the handshake.\n"
 "\n"
 "  cc=NAME          the sender's congestion control (reno); if empty, the namespace's\n"
+"  syn_sent_cc=NAME another, chosen when the SYN has left\n"
+"  fastopen=1       the SYN carries data, which is no part of the segments\n"
 "  segments=N       how much to send (without end, or nothing if there is a write)\n"
 "  time=TIME        when to stop (60s); it is an error if data is then outstanding\n"
 "                   from segments= or a write\n"
@@ -49,6 +51,7 @@ static const struct setting {
 	{ "timestamps", &script.timestamps, false },
 	{ "ipv6", &script.ipv6, false },
 	{ "gso", &script.gso, false },
+	{ "fastopen", &script.fastopen, false },
 	{ "ack_every", &script.ack_every, false },
 	{ "rwnd", &script.rwnd, false },
 	{ "max_pacing", &script.max_pacing, false },
@@ -179,6 +182,8 @@ static void parse_argument(const char *text)
 
 	if (skip_key(&text, "cc"))
 		script.cc = text;
+	else if (skip_key(&text, "syn_sent_cc"))
+		script.syn_sent_cc = text;
 	else if (skip_key(&text, "at"))
 		parse_action(text);
 	else if (skip_key(&text, "sysctl"))

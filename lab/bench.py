@@ -46,7 +46,8 @@ def select(args: argparse.Namespace) -> list[Section]:
 
 
 def targets(row: Row, measured: Outcomes) -> list[Goal]:
-    ratios = [ratio.goal(measured[row.peers[ratio.peer]]) for ratio in row.ratios]
+    peers = {label: measured[peer] for label, peer in row.peers.items()}
+    ratios = [ratio.goal(peers) for ratio in row.ratios]
     return [goal for goal in (*row.goals, *ratios) if goal.target()]
 
 
@@ -99,14 +100,15 @@ def main(args: argparse.Namespace) -> int:
     sections = select(args)
     rows = [row for section in sections for row in section.rows]
     if args.list:
-        print("\n".join(f"{row.name:20}{row.ours.describe()}" for row in rows))
+        print("\n".join(f"{row.name:27}{row.ours.describe()}" for row in rows))
         return 0
     if args.write and (args.rows or args.ours or args.param):
         raise LabError("--write is for the whole scorecard, as it stands")
     if args.traces and not args.traces.is_dir():
         raise LabError(f"--traces: {args.traces} is not a folder")
-    measured = Session(args).measure(scenario for row in rows
-                                     for scenario in (row.ours, *row.peers.values()))
+    measured = Session(args).measure(
+        (scenario for row in rows for scenario in row.scenarios()),
+        {scenario: row.min_seeds for row in rows for scenario in row.scenarios()})
     text = scorecard(sections, measured)
     print(text)
     if args.write:

@@ -10,6 +10,15 @@ SENDERS = ("cubic", "bbr", "dctcp")
 SKB_OVERHEAD = 900
 # Without it, a flow whose SYN is dropped gives up ECN, and dctcp becomes Reno.
 KEEP_ECN = "tcp_ecn_fallback=0"
+UDP_HEADERS = 42
+PING_BYTES = 56
+
+
+def behind(scenario: Scenario, queue: str, cc: str | None = None) -> Scenario:
+    """The same traffic behind another queue, and perhaps from another TCP sender."""
+    return replace(scenario, links=(replace(scenario.links[0], queue=queue),),
+                   flows=tuple(replace(flows, cc=cc) if cc and flows.cc else flows
+                               for flows in scenario.flows))
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,27 @@ class Case:
     def flows(self, n: int, cc: str, ecn: bool = True) -> Flows:
         return Flows(n, cc, self.rtt_ms, ecn=ecn, spread=self.spread)
 
+    def probe(self) -> Flows:
+        """Pings, far below a flow's share even of a crowded link."""
+        return Flows(1, "", self.rtt_ms, spread=0, kind="probe", size=PING_BYTES,
+                     gap=0.2 if self.rate < 4 * MBIT else 0.1)
+
+    def flood(self, wire_rate: float) -> Flows:
+        """One UDP flow without ECN, whose packets are as large as TCP's."""
+        packet = self.mss + HEADER_BYTES
+        size = packet - UDP_HEADERS
+        return Flows(1, "", self.rtt_ms, spread=0, kind="udp", size=size,
+                     rate=round(wire_rate * size / packet))
+
+    def web(self, n: int, cc: str, ecn: bool = True) -> Flows:
+        """The clients start within one pause, as if they had been thinking."""
+        return Flows(n, cc, self.rtt_ms, ecn, spread=min(5, self.time / 2), kind="web",
+                     size=20_000, shape=1.5, largest=600_000, gap=5)
+
+    def rounds(self, n: int, cc: str, ecn: bool = True) -> Flows:
+        return Flows(n, cc, self.rtt_ms, ecn, spread=0, kind="rounds", size=16_000, gap=0.3,
+                     count=12)
+
     def scenario(self, queue: str, *flows: Flows) -> Scenario:
         return Scenario((Link(self.rate, queue),), flows, self.time, self.warmup, self.mss)
 
@@ -41,6 +71,12 @@ class Case:
 
     def peer(self, kind: str, cc: str, n: int, own_limit: bool = False) -> Scenario:
         return replace(self.scenario(self.peer_queue(kind, cc, own_limit), self.flows(n, cc)),
+                       sysctls=(KEEP_ECN,))
+
+    def behind_peer(self, ours: Scenario, kind: str, cc: str | None = None,
+                    own_limit: bool = False) -> Scenario:
+        """Our traffic behind one of Linux's queues at its best, and perhaps from its sender."""
+        return replace(behind(ours, self.peer_queue(kind, cc or "cubic", own_limit), cc),
                        sysctls=(KEEP_ECN,))
 
     def peer_queue(self, kind: str, cc: str = "cubic", own_limit: bool = False) -> str:
@@ -79,6 +115,10 @@ INCAST = Case(50 * MBIT, 0.2, 150_000, mss=1460, spread=0.001, time=6, warmup=4,
               red_band=(30_000, 125_000), step=30_000)
 ORDINARY = Case(10 * MBIT, 40, 150_000, mss=1460, spread=1, time=20, warmup=5,
                 red_band=(12_000, 50_000), step=12_000)
+SHALLOW = Case(5 * MBIT, 100, 100_000, mss=1460, spread=1, time=50, warmup=20,
+               red_band=(5_000, 15_000), step=5_000)
+SHALLOW_RED = ("red limit 100000 min 5000 max 15000 avpkt 1000 burst 9 bandwidth 5mbit "
+               "probability 0.1 ecn")
 
 # Adaptive RED and the bandwidth-based increase, as Feng et al. set them.
 PAPERS_QUEUE = "ared limit 96000 min 20000 max 80000 max_p 0.02 alpha 3 beta 2"

@@ -25,13 +25,13 @@ set_param()
 	return 1
 }
 
-# set_sysctls NAMESPACE KEY=VALUE...: keys of net.ipv4.
+# set_sysctls NAMESPACE KEY=VALUE...: keys under net.
 set_sysctls()
 {
 	local namespace=$1
 
 	shift
-	nsenter "--net=/run/netns/$namespace" sysctl -qw "${@/#/net.ipv4.}"
+	nsenter "--net=/run/netns/$namespace" sysctl -qw "${@/#/net.}"
 }
 
 # timing_start REGEX...: once tracing is on, records how long the calls of these functions take.
@@ -102,6 +102,8 @@ main()
 
 	# At fixed addresses, the emulator translates each program only once.
 	echo 0 >/proc/sys/kernel/randomize_va_space
+	# Both ends of thousands of flows share this kernel, whose default would squeeze them.
+	echo 160000 170000 180000 >/proc/sys/net/ipv4/tcp_mem
 	# All now, as a later build on the host must not change what this boot measures.
 	for module; do
 		if [[ $module == *.ko ]]; then

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """What a row of the scorecard is made of."""
 import math
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from scenario import Scenario
 from session import Measure, Outcome, figure
@@ -28,16 +29,18 @@ class Goal:
 
 @dataclass(frozen=True)
 class Ratio:
-    """A target for ours against one of the peers: at least, or at most, factor × its + offset."""
+    """A target for ours against a peer: at least, or at most, factor × its + offset."""
     name: str
-    peer: str
+    peer: str | tuple[str, ...]  # of several, the best by this measure
     measure: str | Measure
     factor: float = 1
     offset: float = 0
     at_most: bool = False
 
-    def goal(self, peer: Outcome) -> Goal:
-        bound = self.factor * peer[self.measure] + self.offset
+    def goal(self, peers: Mapping[str, Outcome]) -> Goal:
+        labels = (self.peer,) if isinstance(self.peer, str) else self.peer
+        best = (min if self.at_most else max)(peers[label][self.measure] for label in labels)
+        bound = self.factor * best + self.offset
         return Goal(self.name, self.measure, *((-math.inf, bound) if self.at_most else (bound,)))
 
 
@@ -48,15 +51,13 @@ class Row:
     goals: tuple[Goal, ...]
     peers: dict[str, Scenario] = field(default_factory=dict)
     ratios: tuple[Ratio, ...] = ()
+    min_seeds: int = 1  # for a row that varies too much to be judged on a few
+
+    def scenarios(self) -> tuple[Scenario, ...]:
+        return (self.ours, *self.peers.values())
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     rows: tuple[Row, ...]
-
-
-def behind(scenario: Scenario, queue: str, cc: str | None = None) -> Scenario:
-    """The same traffic behind another queue, and perhaps from another sender."""
-    return replace(scenario, links=(replace(scenario.links[0], queue=queue),),
-                   flows=tuple(replace(flows, cc=cc or flows.cc) for flows in scenario.flows))

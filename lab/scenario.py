@@ -16,6 +16,7 @@ class LabError(Exception):
 class Link:
     rate: int  # bit/s
     queue: str  # as typed after `tc qdisc add`; it is put under htb
+    shapes: bool = False  # the queue keeps the rate itself, so it is the root
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,11 @@ class Flows:
     n: int
     cc: str
     rtt_ms: float
-    ecn: bool = True
+    ecn: bool = True  # whether the end that connects asks for it
     start: float = 0
     spread: float = 1  # each flow starts at random in start .. start + spread
     stop: float | None = None
-    kind: str = "bulk"  # or "short" or "udp", as in flowgen
+    kind: str = "bulk"  # or "short", "udp", "probe", "web" or "rounds", as in flowgen
     size: int | None = None  # of a transfer or a datagram
     shape: float | None = None
     gap: float | None = None
@@ -36,6 +37,14 @@ class Flows:
     first_link: int = 0
     last_link: int = 0
     name: str = ""
+    largest: int | None = None  # of the sizes drawn with `shape`
+    count: int | None = None  # of rounds, or of each web client's requests
+    reverse: bool = False  # from the far end, through a queue like the link's own
+    hosts: int = 1  # namespaces that the senders are spread over
+
+    def served(self) -> bool:
+        """Whether the receiver connects, and asks the sender for its data."""
+        return self.kind in ("web", "rounds")
 
 
 @dataclass(frozen=True)
@@ -53,13 +62,19 @@ class Scenario:
     steps: int = 20  # in the flows' time series
     per_flow: bool = False
     timed: tuple[str, ...] = ()  # kernel functions whose instructions are counted
+    host_queue: str = ""  # the senders' own qdisc, such as "fq"
+
+    def both_ways(self) -> bool:
+        return any(flows.reverse for flows in self.flows)
 
     def packet_bytes(self) -> int:
         return self.mss + HEADER_BYTES
 
     def packets(self) -> int:
         """About how many cross the links, which is what a run costs."""
-        bits = sum(link.rate for link in self.links) * self.time
+        bits = sum(link.rate for link in self.links) * self.time * (1 + self.both_ways())
+        if all(flows.count for flows in self.flows):
+            bits = min(bits, sum(8 * f.n * (f.count or 0) * (f.size or 0) for f in self.flows))
         return int(bits / 8 / self.packet_bytes()) + 20 * sum(f.n for f in self.flows)
 
     def rate_at(self, when: float) -> int:

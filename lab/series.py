@@ -82,6 +82,14 @@ def group_share(result: Result) -> float:
     return float(result.report["groups"][0]["share_pct"])
 
 
+def reverse_loss_pct(result: Result) -> float:
+    return float(result.report["queues"][-1]["loss_pct"])
+
+
+def reverse_link_pct(result: Result) -> float:
+    return float(result.report["queues"][-1]["link_pct"])
+
+
 def goodput_pct(result: Result) -> float:
     """Of what the link could carry: retransmissions that were not needed do not count."""
     scenario = result.scenario

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """Gets the results of scenarios, from the store or by running them, and sums them up over seeds."""
 import argparse
+import itertools
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,19 +78,27 @@ class Session:
             raise LabError(f"cannot store results: {error}") from error
         self.store = Store(options.results, options.kernel, release, accept)
 
-    def measure(self, scenarios: Iterable[Scenario]) -> Outcomes:
-        unique = list(dict.fromkeys(scenarios))
-        runs = [Run(scenario, seed) for scenario in unique for seed in self.options.seeds]
+    def seeds(self, at_least: int) -> list[int]:
+        """Those asked for, and more if need be; but one alone is a quick look, and stays one."""
+        given: list[int] = self.options.seeds
+        more = (seed for seed in itertools.count(1) if seed not in given)
+        missing = max(0, at_least - len(given)) if len(given) > 1 else 0
+        return given + list(itertools.islice(more, missing))
+
+    def measure(self, scenarios: Iterable[Scenario],
+                min_seeds: Mapping[Scenario, int] | None = None) -> Outcomes:
+        seeds = {scenario: self.seeds((min_seeds or {}).get(scenario, 1)) for scenario in scenarios}
+        runs = [Run(scenario, seed) for scenario in seeds for seed in seeds[scenario]]
         todo = [run for run in runs if self.options.again or not self.store.find(run)]
         if todo and self.options.stored:
             raise LabError(f"{len(todo)} of {len(runs)} runs are not in {self.store.folder}, "
                            f"such as {todo[0].scenario.describe()}; leave out --stored")
         if todo:
             runner.execute(todo, self.store, self.options.vms)
-        return {scenario: self.outcome(scenario) for scenario in unique}
+        return {scenario: self.outcome(scenario, seeds[scenario]) for scenario in seeds}
 
-    def outcome(self, scenario: Scenario) -> Outcome:
-        results = [self.store.find(Run(scenario, seed)) for seed in self.options.seeds]
+    def outcome(self, scenario: Scenario, seeds: list[int]) -> Outcome:
+        results = [self.store.find(Run(scenario, seed)) for seed in seeds]
         if not all(results):
             raise LabError(f"a result has gone from {self.store.folder}")
         return Outcome(tuple(filter(None, results)))
@@ -100,6 +109,6 @@ def provenance(outcomes: Iterable[Outcome]) -> str:
     results = [result for outcome in listed for result in outcome.results]
     kernels = ", ".join(sorted({result.kernel for result in results}))
     commits = sorted({result.commit for result in results})
-    seeds = len(listed[0].results)
+    seeds = " or ".join(map(str, sorted({len(outcome.results) for outcome in listed})))
     return (f"Linux {kernels}, commit{'s' * (len(commits) > 1)} {', '.join(commits)}; "
-            + (f"the median of {seeds} seeds, and their range." if seeds > 1 else "one seed."))
+            + (f"the median of {seeds} seeds, and their range." if seeds != "1" else "one seed."))

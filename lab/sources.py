@@ -21,6 +21,7 @@ def digest(text: str) -> str:
 def modules_of(scenario: Scenario) -> list[str]:
     """Ours and the kernel's alike."""
     names = {f"sch_{link.queue.split()[0]}" for link in scenario.links}
+    names |= {f"sch_{kind}" for kind in scenario.host_queue.split()[:1]}
     names |= {f"tcp_{flows.cc}" for flows in scenario.flows if flows.cc}
     names |= {param.split(".")[0] for param in scenario.params}
     return sorted(names)

@@ -6,17 +6,21 @@
 
 Senders that share a path, RTT and settings share a namespace. The whole RTT is
 a netem on their router's port, so it delays the ACKs. A flow's receiver lives
-in the router after its last link.
+in the router after its last link. Reverse flows mirror this: their senders hang
+on r1, and their receivers live in r0.
 """
 import shlex
 from dataclasses import dataclass
 
-from scenario import Flows, Scenario
+from scenario import Flows, LabError, Link, Scenario
 
 # Keeps its own time, so it needs no htb above it.
 SELF_SHAPED = "lab_atm"
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
 TRACER_LEAD = 0.005
+# A socket's hash crosses veth. If it changed at each timeout, as it does by default, a flow
+# queue would see a new flow each time, as it would on no real router.
+KEEP_HASH = "core.txrehash=0"
 
 
 @dataclass(frozen=True)
@@ -25,14 +29,30 @@ class Host:
     rtt_ms: float
     ecn: bool
     loss_pct: float
+    reverse: bool
+    serves: bool
+    copy: int
 
 
-def host_of(flows: Flows) -> Host:
-    return Host(flows.first_link, flows.rtt_ms, flows.ecn, flows.loss_pct)
+def hosts_for(flows: Flows) -> list[Host]:
+    router = flows.last_link + 1 if flows.reverse else flows.first_link
+    return [Host(router, flows.rtt_ms, flows.ecn, flows.loss_pct, flows.reverse, flows.served(), i)
+            for i in range(flows.hosts)]
 
 
 def hosts_of(scenario: Scenario) -> list[Host]:
-    return list(dict.fromkeys(host_of(flows) for flows in scenario.flows))
+    return list(dict.fromkeys(host for flows in scenario.flows for host in hosts_for(flows)))
+
+
+def subnet_of(host: Host, index: int) -> str:
+    return f"10.{2 if host.reverse else 1}.{index}"
+
+
+def receiver_of(flows: Flows) -> tuple[str, str]:
+    """Its namespace and its address."""
+    if flows.reverse:
+        return f"r{flows.first_link}", f"10.0.{flows.first_link}.1"
+    return f"r{flows.last_link + 1}", f"10.0.{flows.last_link}.2"
 
 
 class Network:
@@ -56,50 +76,83 @@ class Network:
                 f"neighbour add {subnet}.{other} lladdr 02:00:00:00:00:0{other} dev {device}"])
 
 
-def htb_class(verb: str, rate: int) -> str:
-    return f"class {verb} dev out parent 1: classid 1:1 htb rate {rate}bit quantum 1514"
+def htb_class(verb: str, rate: int, device: str = "out") -> str:
+    return f"class {verb} dev {device} parent 1: classid 1:1 htb rate {rate}bit quantum 1514"
+
+
+def bottleneck(link: Link, device: str) -> list[str]:
+    if link.shapes or link.queue == SELF_SHAPED:
+        return [f"qdisc add dev {device} root handle 10: {link.queue}"]
+    return [f"qdisc add dev {device} root handle 1: htb default 1",
+            htb_class("add", link.rate, device),
+            f"qdisc add dev {device} parent 1:1 handle 10: {link.queue}"]
+
+
+def add_host(net: Network, scenario: Scenario, host: Host, index: int) -> None:
+    router, sender, subnet = f"r{host.router}", f"s{index}", subnet_of(host, index)
+    net.join(subnet, (router, sender), (sender, "eth0"))
+    net.ip[sender].append(f"route add default via {subnet}.1")
+    if not scenario.offloads:
+        net.ip[sender].append("link set eth0 gso_max_segs 1")
+    net.tc[router].append(
+        f"qdisc add dev {sender} root netem delay {host.rtt_ms:g}ms limit 1000000")
+    queues = [f"netem loss {host.loss_pct:g}%" if host.loss_pct else "", scenario.host_queue]
+    for place, queue in zip(("root handle 1:", "parent 1:1"), filter(None, queues)):
+        net.tc.setdefault(sender, []).append(f"qdisc add dev eth0 {place} {queue}")
+
+
+def ask_for_ecn(net: Network, scenario: Scenario, flows: Flows) -> None:
+    """Clients with and without ECN share a namespace, so it is a feature of the route."""
+    gateway = f"10.0.{flows.last_link}.{2 if flows.reverse else 1}"
+    for host in hosts_for(flows):
+        subnet = subnet_of(host, hosts_of(scenario).index(host))
+        net.ip[receiver_of(flows)[0]].append(
+            f"route replace {subnet}.0/24 via {gateway} features ecn")
 
 
 def build_network(scenario: Scenario) -> Network:
     net = Network(max(1500, scenario.mss + 40))
-    hosts = hosts_of(scenario)
     for i, link in enumerate(scenario.links):
         net.join(f"10.0.{i}", (f"r{i}", "out"), (f"r{i + 1}", "in"))
         net.ip[f"r{i}"].append(f"route add 10.0.0.0/16 via 10.0.{i}.2")
         net.ip[f"r{i + 1}"].append(f"route add default via 10.0.{i}.1")
-        if link.queue == SELF_SHAPED:
-            net.tc[f"r{i}"] = [f"qdisc add dev out root handle 10: {link.queue}"]
-        else:
-            net.tc[f"r{i}"] = ["qdisc add dev out root handle 1: htb default 1",
-                               htb_class("add", link.rate),
-                               f"qdisc add dev out parent 1:1 handle 10: {link.queue}"]
-    for i, host in enumerate(hosts):
-        router, sender = f"r{host.router}", f"s{i}"
-        net.join(f"10.1.{i}", (router, sender), (sender, "eth0"))
-        net.ip[sender].append(f"route add default via 10.1.{i}.1")
-        if not scenario.offloads:
-            net.ip[sender].append("link set eth0 gso_max_segs 1")
-        net.tc[router].append(
-            f"qdisc add dev {sender} root netem delay {host.rtt_ms:g}ms limit 1000000")
-        if host.loss_pct:
-            net.tc[sender] = [f"qdisc add dev eth0 root netem loss {host.loss_pct:g}%"]
+        net.tc[f"r{i}"] = bottleneck(link, "out")
+    if scenario.both_ways():
+        if len(scenario.links) > 1:
+            raise LabError("traffic both ways takes a single link")
+        net.ip["r0"].append("route add 10.2.0.0/16 via 10.0.0.2")
+        net.tc["r1"] = bottleneck(scenario.links[0], "in")
+    for i, host in enumerate(hosts_of(scenario)):
+        add_host(net, scenario, host, i)
+    for flows in scenario.flows:
+        if flows.served() and flows.ecn:
+            ask_for_ecn(net, scenario, flows)
     return net
 
 
 def sysctls(scenario: Scenario) -> dict[str, list[str]]:
-    values = {f"r{i}": ["ip_forward=1"] for i in range(len(scenario.links))}
+    """Keys under net."""
+    given = [f"ipv4.{setting}" for setting in scenario.sysctls]
+    values = {f"r{i}": [KEEP_HASH, "ipv4.ip_forward=1"] for i in range(len(scenario.links) + 1)}
+    for clients in {receiver_of(flows)[0] for flows in scenario.flows if flows.served()}:
+        values[clients] += given
     for i, host in enumerate(hosts_of(scenario)):
-        values[f"s{i}"] = [f"tcp_ecn={int(host.ecn)}", *scenario.sysctls]
+        # A server keeps the default: it accepts ECN, and cannot ask.
+        values[f"s{i}"] = [KEEP_HASH, f"ipv4.tcp_ecn={2 if host.serves else int(host.ecn)}", *given]
     return values
 
 
 def group_argument(scenario: Scenario, flows: Flows) -> str:
+    senders = {hosts_of(scenario).index(host): host for host in hosts_for(flows)}
+    receiver, address = receiver_of(flows)
+    if flows.served():
+        address = "+".join(f"{subnet_of(host, i)}.2" for i, host in senders.items())
     values = {
         "n": flows.n, "cc": flows.cc or None, "type": flows.kind, "name": flows.name or None,
         "mss": scenario.mss, "start": flows.start, "spread": flows.spread, "stop": flows.stop,
         "size": flows.size, "shape": flows.shape, "gap": flows.gap, "rate": flows.rate,
-        "from": f"s{hosts_of(scenario).index(host_of(flows))}",
-        "to": f"r{flows.last_link + 1}", "addr": f"10.0.{flows.last_link}.2",
+        "largest": flows.largest, "count": flows.count,
+        "from": "+".join(f"s{i}" for i in senders), "to": receiver, "addr": address,
     }
     return ",".join(f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
                     for key, value in values.items() if value is not None)
@@ -113,6 +166,8 @@ def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
         words.append("--per-flow")
     for i, link in enumerate(scenario.links):
         words += ["--queue", f"r{i},out,10:,{link.rate}"]
+    if scenario.both_ways():
+        words += ["--queue", f"r1,in,10:,{scenario.links[0].rate}"]
     for when, rate in scenario.rate_changes:
         words += ["--at", f"{when:g},tc -n r0 {htb_class('change', rate)}"]
     if scenario.timed:

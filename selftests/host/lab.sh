@@ -20,7 +20,7 @@ test_an_experiment_runs_once_and_is_reported()
 	local output results
 
 	output=$(checks) || fail "$output"
-	check_match "the progress" "$output" '\[1/10, .* left\].*\[10/10, '
+	check_match "the progress" "$output" '\[1/19, .* left\].*\[19/19, '
 	check_match "the report" "$(<"$tmp/docs/results.md")" 'twice the rate: loss % +\| 50 +\| [45]'
 	check_eq "the plot's type" "$(head -c 4 "$tmp/docs/plots/checks.png" | tail -c 3)" PNG
 	results=("$tmp"/results/*.json)
@@ -33,7 +33,7 @@ test_an_experiment_runs_once_and_is_reported()
 	cmp "$tmp/first.md" "$tmp/docs/results.md"
 
 	truncate -s 100 "${results[0]}"
-	check_refused '1 of 10 runs are not in' checks --stored
+	check_refused '1 of 19 runs are not in' checks --stored
 }
 
 test_impossible_links_are_refused()

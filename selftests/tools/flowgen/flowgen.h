@@ -12,6 +12,7 @@
 #include <sys/socket.h>
 
 #define MAX_GROUPS	64
+#define MAX_HOSTS	64	/* of one group */
 #define MAX_QUEUES	8
 #define MAX_COMMANDS	32
 #define NAME_LEN	16
@@ -66,9 +67,22 @@ void netns_forget_metrics(const struct netns *ns);
 uint64_t netns_timeouts(const struct netns *ns);
 uint64_t netns_ce_packets(const struct netns *ns);
 
-/* flows.c: senders and receivers */
+/* flows.c: what all types of flow have in common */
 
-enum flow_type { FLOW_BULK, FLOW_SHORT, FLOW_UDP };
+enum flow_type { FLOW_BULK, FLOW_SHORT, FLOW_UDP, FLOW_PROBE, FLOW_WEB, FLOW_ROUNDS };
+
+struct listener {
+	struct watcher sock;
+	struct group *group;
+	const char *name;	/* the address, as it was typed */
+	struct sockaddr_storage addr;
+	void (*readable)(struct watcher *w, uint32_t events);
+};
+
+struct accepted {
+	struct watcher sock;
+	struct group *group;
+};
 
 struct flow_count {
 	double bytes;		/* acknowledged; for UDP, received */
@@ -76,13 +90,16 @@ struct flow_count {
 };
 
 struct flow {
-	struct watcher sock;	/* fd is -1 between connections */
+	struct watcher sock;	/* the sender's; fd is -1 between connections */
 	struct timer timer;
 	struct group *group;
+	struct netns *from;
+	struct listener *listener;
 	uint64_t random;
 	double start, opened;
 	size_t unsent;
-	bool connected, ecn, failed;
+	bool connected, ecn;
+	int failures;
 	char cc[NAME_LEN];	/* as the socket last reported it */
 	double cwnd, pacing_bps, rtt_ms;
 	struct flow_count closed;	/* over finished connections */
@@ -90,19 +107,25 @@ struct flow {
 	struct flow_count base;		/* at the end of the warm-up */
 	double last_bytes;
 	struct series goodput_series, cwnd_series;
+
+	/* The end that asks, in web and rounds. */
+	struct watcher client;
+	size_t unread;
+	int fetches;
+	bool connecting, waiting;
 };
 
 struct group {
-	const char *name, *cc, *addr;
+	const char *name, *cc, *addrs[MAX_HOSTS];
 	enum flow_type type;
-	struct netns *from, *to;
-	int n, mss;
+	struct netns *from[MAX_HOSTS], *to;
+	int nfrom, naddrs;
+	int n, mss, count;
 	bool ect;
 	double start, spread, stop;
-	double size, shape, gap, rate;
+	double size, shape, largest, gap, rate;
 
-	struct sockaddr_storage peer;
-	struct watcher listener;
+	struct listener *listeners;	/* one for each address */
 	struct timer stop_timer;
 	bool stopped;
 	struct flow *flows;
@@ -110,9 +133,63 @@ struct group {
 	struct series goodput_series, cwnd_series, pacing_series, rtt_series;
 };
 
+static inline bool is_udp(const struct group *g)
+{
+	return g->type == FLOW_UDP || g->type == FLOW_PROBE;
+}
+
+/* Whether the sender is a server, to which the receiver connects. */
+static inline bool is_served(const struct group *g)
+{
+	return g->type == FLOW_WEB || g->type == FLOW_ROUNDS;
+}
+
 void group_prepare(struct group *g, uint64_t seed);
 void group_abort(struct group *g);
 void flow_update(struct flow *f);
+void flow_close(struct flow *f);
+size_t flow_draw_size(struct flow *f);
+double flow_draw_gap(struct flow *f);
+
+/* sockets.c */
+
+void payload_prepare(void);
+void set_int(int fd, int level, int name, int value);
+void set_cc(int fd, const char *cc);
+void set_receiver_cc(int fd, const struct group *g);
+void set_sender_options(int fd, const struct group *g);
+int socket_open(const struct listener *l, const struct netns *ns);
+void socket_connect(int fd, const struct listener *l);
+void socket_reset_on_close(int fd);
+ssize_t socket_fill(int fd, size_t bytes);
+ssize_t socket_drain(int fd);
+void listener_bind(struct listener *l, const struct netns *ns);
+void listener_accept(struct listener *l, void (*readable)(struct watcher *w, uint32_t events));
+
+/* transfers.c, udp.c and probe.c */
+
+void sink_listen(struct listener *l);
+void transfer_open(struct timer *t);
+void udp_listen(struct listener *l);
+void udp_send(struct timer *t);
+void udp_send_datagram(struct flow *f, unsigned int label);
+void probe_listen(struct listener *l);
+void probe_send(struct timer *t);
+size_t probes_settled(void);
+
+/* server.c, client.c and rounds.c */
+
+struct request {
+	uint64_t flow, bytes;
+};
+
+void server_listen(struct listener *l);
+void client_open(struct timer *t);
+void client_ask(struct flow *f, double since);
+void client_abort(struct flow *f);
+void rounds_prepare(const struct group *g);
+void rounds_one_done(void);
+void rounds_finish(void);
 
 /* queue.c: a qdisc's statistics, over netlink */
 
@@ -160,18 +237,30 @@ struct config {
 extern struct config cfg;
 
 void parse_options(int argc, char **argv);
+int count_flows(enum flow_type type);
 
 /* measure.c */
 
 struct measures {
 	double began, ended;	/* the measured span, as it really fell */
 	double timeouts, marks;
+	int unfinished;		/* replies */
+	struct series ping_ms, reply_ms, round_ms;
 	struct series queue_times, flow_times;
 };
 
 extern struct measures measures;
 
 void measure_prepare(void);
+void measure_end_now(void);
+
+/* json.c: a NULL key is for a member of an array */
+
+void open_json(const char *key, char bracket);
+void close_json(char bracket);
+void put(const char *key, double value);
+void put_string(const char *key, const char *value);
+void put_series(const char *key, const struct series *s, double precision);
 
 /* report.c */
 

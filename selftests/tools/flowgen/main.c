@@ -55,6 +55,7 @@ int main(int argc, char **argv)
 	signal(SIGPIPE, SIG_IGN);
 	allow_sockets();
 	loop_init();
+	payload_prepare();
 
 	for (int i = 0; i < cfg.nqueues; i++)
 		queue_prepare(&cfg.queues[i]);
@@ -72,6 +73,7 @@ int main(int argc, char **argv)
 	loop_start();
 	loop_run();
 
+	rounds_finish();
 	for (int i = 0; i < cfg.ngroups; i++)
 		group_abort(&cfg.groups[i]);
 	for (int i = 0; i < cfg.ncommands; i++)

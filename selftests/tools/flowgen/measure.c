@@ -2,6 +2,8 @@
 /* When things are measured: the two ends of the measured span, and the samples. */
 #include "flowgen.h"
 
+#include <math.h>
+
 struct measures measures;
 
 static void update_all(void)
@@ -13,19 +15,26 @@ static void update_all(void)
 			flow_update(&g->flows[i]);
 }
 
+static bool is_new(const struct netns **seen, const struct netns *ns)
+{
+	while (*seen && *seen != ns)
+		seen++;
+	if (*seen)
+		return false;
+	*seen = ns;
+	return true;
+}
+
 /* Adds each namespace's counters once, however many groups use it. */
 static void add_namespace_counters(int sign)
 {
-	for (struct group *g = cfg.groups; g < cfg.groups + cfg.ngroups; g++) {
-		bool new_from = true, new_to = true;
+	const struct netns *senders[MAX_GROUPS * MAX_HOSTS] = { }, *receivers[MAX_GROUPS] = { };
 
-		for (struct group *earlier = cfg.groups; earlier < g; earlier++) {
-			new_from &= earlier->from != g->from;
-			new_to &= earlier->to != g->to;
-		}
-		if (new_from)
-			measures.timeouts += sign * (double)netns_timeouts(g->from);
-		if (new_to)
+	for (struct group *g = cfg.groups; g < cfg.groups + cfg.ngroups; g++) {
+		for (int i = 0; i < g->nfrom; i++)
+			if (is_new(senders, g->from[i]))
+				measures.timeouts += sign * (double)netns_timeouts(g->from[i]);
+		if (is_new(receivers, g->to))
 			measures.marks += sign * (double)netns_ce_packets(g->to);
 	}
 }
@@ -100,6 +109,14 @@ static void end(struct timer *t)
 	if (cfg.interval)
 		record_flows();
 	loop_stop();
+}
+
+/* Or as soon as the warm-up is over. */
+void measure_end_now(void)
+{
+	static struct timer early = { end };
+
+	timer_add(&early, fmax(now(), cfg.warmup + 0.000001));
 }
 
 /* At a random moment of each slot, so as not to beat with the packets. */

@@ -34,9 +34,18 @@ static const char usage[] =
 "  stop=S              when the flows are reset (the end)\n"
 "  type=bulk           never runs out of data (the default)\n"
 "  type=short          sends size=BYTES, waits gap=S on average, and so on;\n"
-"                      shape=X draws sizes from a Pareto law with that mean\n"
+"                      shape=X draws sizes from a Pareto law with that mean,\n"
+"                      up to largest=BYTES (100 times the mean)\n"
 "  type=udp            sends size=BYTES at rate=RATE; ect=1 is ECN-capable\n"
-"  name=, from=, to=, addr=\n"
+"  type=probe          one flow, which sends size=BYTES every gap=S on average,\n"
+"                      and reports their delay one way and their loss\n"
+"  type=web            the receiver connects, asks for size=BYTES (or shape=X),\n"
+"                      closes, waits gap=S on average, and so on, count=N times\n"
+"  type=rounds         the receiver asks all its kept connections for size=BYTES,\n"
+"                      waits for all, and rests gap=S; count=N rounds end the run\n"
+"  from=NS+NS...       the senders take turns at these namespaces\n"
+"  addr=IP+IP...       for web and rounds, the senders': one for each namespace\n"
+"  name=, to=\n"
 "\n"
 "A RATE is in bit/s, or has the suffix kbit, mbit or gbit.\n";
 
@@ -102,15 +111,36 @@ static void parse_command(char *list)
 
 static enum flow_type parse_type(const char *text)
 {
-	static const char * const names[] = { "bulk", "short", "udp" };
+	static const char * const names[] = { "bulk", "short", "udp", "probe", "web", "rounds" };
 
-	for (enum flow_type type = FLOW_BULK; type <= FLOW_UDP; type++)
+	for (enum flow_type type = FLOW_BULK; type <= FLOW_ROUNDS; type++)
 		if (!strcmp(text, names[type]))
 			return type;
-	errx(2, "type must be bulk, short or udp");
+	errx(2, "type must be bulk, short, udp, probe, web or rounds");
 }
 
-static void parse_setting(struct group *g, const char *key, const char *value)
+static int parse_list(const char *key, char *list, const char **items)
+{
+	int n = 0;
+
+	while (list) {
+		if (n == MAX_HOSTS)
+			errx(2, "%s takes at most %d names", key, MAX_HOSTS);
+		items[n++] = strsep(&list, "+");
+	}
+	return n;
+}
+
+static void parse_from(struct group *g, char *list)
+{
+	const char *names[MAX_HOSTS];
+
+	g->nfrom = parse_list("from", list, names);
+	for (int i = 0; i < g->nfrom; i++)
+		g->from[i] = netns_get(names[i]);
+}
+
+static void parse_setting(struct group *g, const char *key, char *value)
 {
 	if (!strcmp(key, "n"))
 		g->n = parse_real(key, value, 1, 50000);
@@ -130,6 +160,10 @@ static void parse_setting(struct group *g, const char *key, const char *value)
 		g->size = parse_real(key, value, 4, 1e12);
 	else if (!strcmp(key, "shape"))
 		g->shape = parse_real(key, value, 1.01, 100);
+	else if (!strcmp(key, "largest"))
+		g->largest = parse_real(key, value, 4, 1e12);
+	else if (!strcmp(key, "count"))
+		g->count = parse_real(key, value, 1, 1e9);
 	else if (!strcmp(key, "gap"))
 		g->gap = parse_real(key, value, 0, MAX_SECONDS);
 	else if (!strcmp(key, "rate"))
@@ -139,13 +173,36 @@ static void parse_setting(struct group *g, const char *key, const char *value)
 	else if (!strcmp(key, "name") && !strpbrk(value, "\"\\"))
 		g->name = value;
 	else if (!strcmp(key, "from"))
-		g->from = netns_get(value);
+		parse_from(g, value);
 	else if (!strcmp(key, "to"))
 		g->to = netns_get(value);
 	else if (!strcmp(key, "addr"))
-		g->addr = value;
+		g->naddrs = parse_list(key, value, g->addrs);
 	else
 		errx(2, "bad setting %s=%s (see --help)", key, value);
+}
+
+int count_flows(enum flow_type type)
+{
+	int n = 0;
+
+	for (int i = 0; i < cfg.ngroups; i++)
+		n += cfg.groups[i].type == type ? cfg.groups[i].n : 0;
+	return n;
+}
+
+static void check_group(const struct group *g)
+{
+	if (g->type == FLOW_UDP && (!g->rate || g->size > 65507))
+		errx(2, "type=udp needs a rate, and a size of at most 65507");
+	if (g->type == FLOW_PROBE && (!g->gap || g->size > 65507))
+		errx(2, "type=probe needs a gap, and a size of at most 65507");
+	if (count_flows(FLOW_PROBE) > 1)
+		errx(2, "there can be only one probe");
+	if (g->type == FLOW_ROUNDS && g->stop < cfg.time)
+		errx(2, "type=rounds ends by count, not by stop");
+	if (g->naddrs != (is_served(g) ? g->nfrom : 1))
+		errx(2, "addr takes one address; for web and rounds, one for each of from");
 }
 
 static void parse_group(char *list, const struct group *defaults)
@@ -162,8 +219,7 @@ static void parse_group(char *list, const struct group *defaults)
 			errx(2, "%s needs a value", key);
 		parse_setting(g, key, value);
 	}
-	if (g->type == FLOW_UDP && (!g->rate || g->size > 65507))
-		errx(2, "type=udp needs a rate, and a size of at most 65507");
+	check_group(g);
 	cfg.nflows += g->n;
 }
 
@@ -185,21 +241,22 @@ void parse_options(int argc, char **argv)
 		{ }
 	};
 	struct group defaults = {
-		.name = "", .addr = "10.0.2.1", .n = 1, .size = 1000, .stop = MAX_SECONDS,
-		.from = netns_get(NULL), .to = netns_get(NULL),
+		.name = "", .n = 1, .size = 1000, .stop = MAX_SECONDS,
+		.from = { netns_get(NULL) }, .nfrom = 1, .to = netns_get(NULL),
+		.addrs = { "10.0.2.1" }, .naddrs = 1,
 	};
 	int option;
 
 	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
 		switch (option) {
 		case 'f':
-			defaults.from = netns_get(optarg);
+			defaults.from[0] = netns_get(optarg);
 			break;
 		case 't':
 			defaults.to = netns_get(optarg);
 			break;
 		case 'a':
-			defaults.addr = optarg;
+			defaults.addrs[0] = optarg;
 			break;
 		case 'T':
 			cfg.time = parse_real("--time", optarg, 0.001, MAX_SECONDS);

@@ -8,61 +8,6 @@
 #include <stdio.h>
 #include <string.h>
 
-static bool need_comma;
-
-static void put_key(const char *key)
-{
-	if (need_comma)
-		putchar(',');
-	if (key)
-		printf("\"%s\":", key);
-	need_comma = true;
-}
-
-static void open_json(const char *key, char bracket)
-{
-	put_key(key);
-	putchar(bracket);
-	need_comma = false;
-}
-
-static void close_json(char bracket)
-{
-	putchar(bracket);
-	need_comma = true;
-}
-
-static void put_string(const char *key, const char *value)
-{
-	put_key(key);
-	printf("\"%s\"", value);
-}
-
-/* Six decimals at most. Integers only, as printf's floating point is slow. */
-static void put(const char *key, double value)
-{
-	long long millionths = llround(1e6 * (value - floor(value)));
-	long long whole = (long long)value + millionths / 1000000;
-	int digits = 6;
-
-	put_key(key);
-	printf("%lld", whole);
-	millionths %= 1000000;
-	if (!millionths)
-		return;
-	for (; millionths % 10 == 0; digits--)
-		millionths /= 10;
-	printf(".%0*lld", digits, millionths);
-}
-
-static void put_series(const char *key, const struct series *s, double precision)
-{
-	open_json(key, '[');
-	for (size_t i = 0; i < s->len; i++)
-		put(NULL, round(s->v[i] / precision) * precision);
-	close_json(']');
-}
-
 static double ratio(double a, double b)
 {
 	return b > 0 ? a / b : 0;
@@ -87,13 +32,16 @@ static double flow_seconds(const struct flow *f)
 static void put_flow_totals(const struct group *first, int ngroups)
 {
 	double bytes = 0, segs = 0, retrans = 0, acks = 0, sum = 0, squares = 0;
-	int flows = 0, bulk = 0, starved = 0, ecn = 0, failed = 0;
+	int flows = 0, bulk = 0, starved = 0, ecn = 0, failed = 0, failures = 0;
 
 	for (const struct group *g = first; g < first + ngroups; g++) {
+		if (g->type == FLOW_PROBE)
+			continue;
 		for (const struct flow *f = g->flows; f < g->flows + g->n; f++) {
 			flows++;
 			ecn += f->ecn;
-			failed += f->failed;
+			failed += !!f->failures;
+			failures += f->failures;
 			bytes += flow_bytes(f);
 			segs += f->total.segs - f->base.segs;
 			retrans += f->total.retrans - f->base.retrans;
@@ -112,6 +60,7 @@ static void put_flow_totals(const struct group *first, int ngroups)
 	put("flows", flows);
 	put("ecn_flows", ecn);
 	put("failed", failed);
+	put("failed_connections", failures);
 	put("segments", segs);
 	put("acks", acks);
 	put("retrans", retrans);
@@ -210,7 +159,7 @@ static void put_group(const struct group *g, double all_bytes)
 	put_string("cc", group_cc(g));
 	put("share_pct", 100 * ratio(group_bytes(g), all_bytes));
 	put_flow_totals(g, 1);
-	if (g->type == FLOW_SHORT) {
+	if (g->type == FLOW_SHORT || is_served(g)) {
 		put("transfers", g->completion_ms.len);
 		put("completion_ms", series_mean(&g->completion_ms));
 		put("completion_p50_ms", series_quantile(&g->completion_ms, 0.5));
@@ -225,9 +174,38 @@ static void put_group(const struct group *g, double all_bytes)
 	close_json('}');
 }
 
+static void put_probe(void)
+{
+	const struct series *waits = &measures.ping_ms;
+	size_t settled = probes_settled();
+
+	put("pings", settled);
+	put("ping_loss_pct", 100 * ratio((double)settled - waits->len, settled));
+	put("ping_ms", series_mean(waits));
+	put("ping_p99_ms", series_quantile(waits, 0.99));
+	put("ping_max_ms", series_quantile(waits, 1));
+}
+
+static void put_replies(void)
+{
+	put("replies", measures.reply_ms.len);
+	put("unfinished", measures.unfinished);
+	put("reply_p50_ms", series_quantile(&measures.reply_ms, 0.5));
+	put("reply_p99_ms", series_quantile(&measures.reply_ms, 0.99));
+	put("reply_max_ms", series_quantile(&measures.reply_ms, 1));
+}
+
+static void put_rounds(void)
+{
+	put("rounds", measures.round_ms.len);
+	put("round_p50_ms", series_quantile(&measures.round_ms, 0.5));
+	put("round_max_ms", series_quantile(&measures.round_ms, 1));
+	put_series("round_ms", &measures.round_ms, 0.01);
+}
+
 void report(void)
 {
-	double all_bytes = 0;
+	double all_bytes = 0, tcp_bytes = 0;
 
 	open_json(NULL, '{');
 	put("seconds", span());
@@ -237,8 +215,18 @@ void report(void)
 	put("timeouts", measures.timeouts);
 	put("marks", measures.marks);
 
-	for (int i = 0; i < cfg.ngroups; i++)
-		all_bytes += group_bytes(&cfg.groups[i]);
+	for (const struct group *g = cfg.groups; g < cfg.groups + cfg.ngroups; g++) {
+		all_bytes += group_bytes(g);
+		tcp_bytes += is_udp(g) ? 0 : group_bytes(g);
+	}
+	put("tcp_share_pct", 100 * ratio(tcp_bytes, all_bytes));
+	if (count_flows(FLOW_PROBE))
+		put_probe();
+	if (count_flows(FLOW_WEB) || count_flows(FLOW_ROUNDS))
+		put_replies();
+	if (count_flows(FLOW_ROUNDS))
+		put_rounds();
+
 	open_json("groups", '[');
 	for (int i = 0; i < cfg.ngroups; i++)
 		put_group(&cfg.groups[i], all_bytes);

@@ -1,26 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The benchmark's rows: each a scenario, its targets, and its peers among Linux's own."""
+"""Rows for ared and subtcp with one kind of long flow, or two: steady, and through changes."""
 import math
 from dataclasses import replace
 
-import cost
 import series
-from cases import INCAST, KEEP_ECN, MANY_FLOWS, ORDINARY, Case, lossy, papers_pair
-from rows import Goal, Ratio, Row, Section, behind
+from cases import (INCAST, KEEP_ECN, MANY_FLOWS, ORDINARY, SHALLOW, SHALLOW_RED, Case, behind,
+                   papers_pair)
+from rows import Goal, Row, Section
 from scenario import MBIT, Scenario
-from store import Result
+from scorecard.goals import NO_TARGET, NONE_STARVED, PING, START_UP, basic
 
-
-def basic(loss: float = math.inf, link: float = -math.inf, queue: float = math.inf,
-          jain: float = -math.inf, starved: float = 0) -> tuple[Goal, ...]:
-    return (Goal("Loss %", "loss_pct", high=loss), Goal("Link use %", "link_pct", low=link),
-            Goal("Queue ms", "queue_ms", high=queue), Goal("Jain", "jain", low=jain),
-            Goal("Starved", "starved", high=starved))
-
-
-NO_TARGET = basic(starved=math.inf)
-NONE_STARVED = Goal("Starved", "starved", high=0)
-START_UP = Goal("Start-up loss %", "warmup_loss_pct")
+CUBIC_QUEUE_MS = {1: 8, 4: 7, 16: 12}
 
 
 def best_peers(case: Case, n: int) -> dict[str, Scenario]:
@@ -43,28 +33,23 @@ def many_flows() -> Section:
 
 
 def cubic_row(n: int, ecn: bool, offloads: bool) -> Row:
-    ours = replace(ORDINARY.scenario(ORDINARY.bare_ared(), ORDINARY.flows(n, "cubic", ecn)),
-                   offloads=offloads)
+    ours = replace(ORDINARY.scenario(ORDINARY.bare_ared(), ORDINARY.flows(n, "cubic", ecn),
+                                     ORDINARY.probe()), offloads=offloads)
     # The best of Linux's queues for cubic in the lab's `peers` experiment.
-    peer = "red" if n == 1 else "cake"
+    peers = ("red", "cake") if n == 1 else ("cake",)
     return Row(f"cubic-{n}" + "-noecn" * (not ecn) + "-gso" * offloads, ours,
-               basic(link=96, queue=20), {peer: behind(ours, ORDINARY.peer_queue(peer))})
+               basic(link=98, queue=CUBIC_QUEUE_MS[n]) + PING,
+               {peer: behind(ours, ORDINARY.peer_queue(peer)) for peer in peers})
 
 
 def bare_queue() -> Section:
     return Section("cubic through ared, 10 Mbit/s and 40 ms", tuple(
         cubic_row(n, ecn, offloads)
-        for offloads in (False, True) for ecn in (True, False) for n in (1, 4, 16)))
+        for offloads in (False, True) for ecn in (True, False) for n in CUBIC_QUEUE_MS))
 
 
 def versus(case: Case, queue: str, n: int, first: str, second: str) -> Scenario:
     return case.scenario(queue, case.flows(n, first), case.flows(n, second))
-
-
-SHALLOW = Case(5 * MBIT, 100, 100_000, mss=1460, spread=1, time=50, warmup=20,
-               red_band=(5_000, 15_000), step=5_000)
-SHALLOW_RED = ("red limit 100000 min 5000 max 15000 avpkt 1000 burst 9 bandwidth 5mbit "
-               "probability 0.1 ecn")
 
 
 def share(low: float = -math.inf, high: float = math.inf) -> tuple[Goal, ...]:
@@ -136,43 +121,5 @@ def papers_settings() -> Section:
         for n in (25, 100)))
 
 
-def other_senders() -> Section:
-    ecnab = SHALLOW.scenario(SHALLOW_RED, SHALLOW.flows(1, "ecnab"))
-    vegas = replace(ORDINARY.scenario(ORDINARY.peer_queue("bfifo"),
-                                      ORDINARY.flows(8, "vegas_afr", ecn=False)), time=12)
-    small = {cc: replace(lossy(cc, 1), mss=1000) for cc in ("lildh", "reno", "bbr")}
-    return Section("ecnab behind a shallow RED, lildh at 1 % random loss, 8 vegas_afr flows", (
-        Row("ecnab", ecnab, basic(link=97),
-            {cc: behind(ecnab, SHALLOW_RED, cc) for cc in ("reno", "cubic")},
-            (Ratio("Link use %", "reno", "link_pct", offset=10),)),
-        Row("lildh", small["lildh"], basic(link=85), {cc: small[cc] for cc in ("reno", "bbr")},
-            (Ratio("Link use %", "reno", "link_pct", factor=3),)),
-        Row("lildh-1460", lossy("lildh", 1), NO_TARGET,
-            {cc: lossy(cc, 1) for cc in ("reno", "bbr")}),
-        Row("vegas_afr", vegas, basic(),
-            {cc: behind(vegas, vegas.links[0].queue, cc) for cc in ("reno", "vegas")},
-            (Ratio("Queue ms", "reno", "queue_ms", factor=0.5, at_most=True),))))
-
-
-def newcomers_pct(result: Result) -> float:
-    rates = series.mean_rates(result, 60, 80)
-    return 100 * sum(rates[5:]) / sum(rates)
-
-
-def joining() -> Section:
-    case = Case(4 * MBIT, 100, 100_000, mss=1460, spread=1, time=80, warmup=15,
-                red_band=(15_000, 60_000), step=15_000)
-    five = case.flows(5, "lildh", ecn=False)
-    ours = replace(case.scenario(case.peer_queue("red"), five, replace(five, start=40)),
-                   steps=16, per_flow=True)
-    goals = (Goal("Jain of five", lambda r: series.jain(series.mean_rates(r, 15, 40)[:5]), 0.95),
-             Goal("Newcomers' share %", newcomers_pct, 40, 60),
-             Goal("Jain of ten", lambda r: series.jain(series.mean_rates(r, 60, 80))),
-             Goal("Loss %", "loss_pct"), Goal("Link use %", "link_pct"))
-    return Section("Five lildh flows behind RED, and five more", (
-        Row("lildh-join", ours, goals, {"reno": behind(ours, ours.links[0].queue, "reno")}),))
-
-
 SECTIONS = (many_flows(), bare_queue(), sharing(), changes(), recovery(), without_target(),
-            papers_settings(), other_senders(), joining(), cost.queues(), cost.whole_acks(),
-            cost.algorithms())
+            papers_settings())

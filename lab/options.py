@@ -39,6 +39,10 @@ def whole(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
+def round_trips(text: str) -> list[float]:
+    return list(map(quantity(MILLISECONDS, "50us", "5s"), text.split(",")))
+
+
 def seed_list(text: str) -> list[int]:
     return list(dict.fromkeys(map(whole(0, 10**9), text.split(","))))
 

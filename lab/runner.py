@@ -93,7 +93,9 @@ def vm_command(runs: list[Run], series: str, vms: int, out: Path) -> list[str]:
     # As a batch job, QEMU's two threads interrupt each other less.
     command = ["chrt", "--batch", "0", str(sources.ROOT / "scripts/vm"), "--kernel", series,
                "--timeout", "0", "--out", str(out)]
-    if sum(map(cost, runs)) < SHORT_BOOT_PACKETS * vms:
+    # Setting the timer is part of a shaper's cost, so that must always be the same timer.
+    shapers = any(link.shapes for run in runs for link in run.scenario.links)
+    if sum(map(cost, runs)) < SHORT_BOOT_PACKETS * vms and not shapers:
         command += ["--append", "nolapic pci=nomsi"]
     return command + ["--", "lab/guest.sh", "veth", "sch_htb", "sch_netem", *modules]
 

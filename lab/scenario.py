@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """What one run is: links in a chain, the flows that cross them, and a schedule."""
+import math
 from dataclasses import dataclass
 
 KBIT = 1000
@@ -46,6 +47,12 @@ class Flows:
         """Whether the receiver connects, and asks the sender for its data."""
         return self.kind in ("web", "rounds")
 
+    def demand(self, time: float) -> float:
+        """About how many bytes the clients will ask for; other flows take what they can."""
+        if not self.served() or not self.size:
+            return math.inf
+        return self.n * self.size * (self.count or (1 + time / self.gap if self.gap else math.inf))
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -70,12 +77,17 @@ class Scenario:
     def packet_bytes(self) -> int:
         return self.mss + HEADER_BYTES
 
-    def packets(self) -> int:
-        """About how many cross the links, which is what a run costs."""
+    def link_packets(self) -> int:
+        """About how many cross the links."""
         bits = sum(link.rate for link in self.links) * self.time * (1 + self.both_ways())
-        if all(flows.count for flows in self.flows):
-            bits = min(bits, sum(8 * f.n * (f.count or 0) * (f.size or 0) for f in self.flows))
-        return int(bits / 8 / self.packet_bytes()) + 20 * sum(f.n for f in self.flows)
+        bits = min(bits, sum(8 * f.demand(self.time) for f in self.flows if f.kind != "probe"))
+        # A flood costs its packets even where the link drops them.
+        bits = max(bits, sum(f.n * (f.rate or 0) for f in self.flows) * self.time)
+        return int(bits / 8 / self.packet_bytes())
+
+    def packets(self) -> int:
+        """What a run costs: those, and the start of each flow."""
+        return self.link_packets() + 20 * sum(f.n for f in self.flows)
 
     def rate_at(self, when: float) -> int:
         rates = [rate for start, rate in self.rate_changes if start <= when]

@@ -80,7 +80,9 @@ class Store:
         if not found:
             return None
         path, stored = max(found, key=lambda f: ("dirty" not in f[1]["commit"], f[1]["date"]))
-        return Result(path, run.scenario, stored["kernel"], stored["commit"], stored["report"])
+        # Older reports count only the flows that had a failure.
+        report = {"failed_connections": stored["report"]["failed"], **stored["report"]}
+        return Result(path, run.scenario, stored["kernel"], stored["commit"], report)
 
     def save(self, run: Run, report: dict[str, Any]) -> None:
         stored = {

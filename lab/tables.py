@@ -13,6 +13,14 @@ FULL: Columns = {"Loss %": "loss_pct", "Link use %": "link_pct",
                  "Goodput Mbit/s": lambda result: float(result.report["goodput_bps"]) / 1e6,
                  "Queue ms": "queue_ms", "99th pct ms": "queue_p99_ms", "Jain": "jain",
                  "Starved": "starved", "Timeouts": "timeouts"}
+WEB: Columns = {"Loss %": "loss_pct", "Link use %": "link_pct", "Queue ms": "queue_ms",
+                "Replies": "replies", "Median ms": "reply_p50_ms", "99th pct ms": "reply_p99_ms",
+                "Failed": "failed_connections", "Timeouts": "timeouts"}
+ROUNDS: Columns = {"Loss %": "loss_pct", "Rounds": "rounds", "Median ms": "round_p50_ms",
+                   "Worst ms": "round_max_ms", "Failed": "failed_connections",
+                   "Timeouts": "timeouts"}
+PING: Columns = {"Ping ms": "ping_ms", "Its 99th pct": "ping_p99_ms", "Its worst": "ping_max_ms",
+                 "Pings lost %": "ping_loss_pct"}
 
 
 def listed(values: Iterable[float]) -> str:

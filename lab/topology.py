@@ -18,6 +18,8 @@ from scenario import Flows, LabError, Link, Scenario
 SELF_SHAPED = "lab_atm"
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
 TRACER_LEAD = 0.005
+MAX_HOSTS = 256  # each has one value of an address's byte
+MAX_GROUPS = 64  # flowgen's
 # A socket's hash crosses veth. If it changed at each timeout, as it does by default, a flow
 # queue would see a new flow each time, as it would on no real router.
 KEEP_HASH = "core.txrehash=0"
@@ -110,7 +112,17 @@ def ask_for_ecn(net: Network, scenario: Scenario, flows: Flows) -> None:
             f"route replace {subnet}.0/24 via {gateway} features ecn")
 
 
+def check(scenario: Scenario) -> None:
+    if scenario.both_ways() and len(scenario.links) > 1:
+        raise LabError("traffic both ways takes a single link")
+    for what, n, most in (("kinds of flow", len(scenario.flows), MAX_GROUPS),
+                          ("senders' namespaces", len(hosts_of(scenario)), MAX_HOSTS)):
+        if n > most:
+            raise LabError(f"that takes {n} {what}, and a run holds {most}")
+
+
 def build_network(scenario: Scenario) -> Network:
+    check(scenario)
     net = Network(max(1500, scenario.mss + 40))
     for i, link in enumerate(scenario.links):
         net.join(f"10.0.{i}", (f"r{i}", "out"), (f"r{i + 1}", "in"))
@@ -118,8 +130,6 @@ def build_network(scenario: Scenario) -> Network:
         net.ip[f"r{i + 1}"].append(f"route add default via 10.0.{i}.1")
         net.tc[f"r{i}"] = bottleneck(link, "out")
     if scenario.both_ways():
-        if len(scenario.links) > 1:
-            raise LabError("traffic both ways takes a single link")
         net.ip["r0"].append("route add 10.2.0.0/16 via 10.0.0.2")
         net.tc["r1"] = bottleneck(scenario.links[0], "in")
     for i, host in enumerate(hosts_of(scenario)):

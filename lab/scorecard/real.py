@@ -112,7 +112,8 @@ def both_ways() -> Section:
 
 def long_path() -> Section:
     ours = replace(CASE.lasting(40, 10), rate=10 * MBIT, rtt_ms=300, spread=1).ours(1)
-    peers = {"ared + cubic": behind(ours, ours.links[0].queue, "cubic")}
+    peers = {"ared + cubic": behind(ours, ours.links[0].queue, "cubic"),
+             **with_cubic(CASE, ours, "bfifo")}
     return Section("One flow on 10 Mbit/s and 300 ms", (
         Row("real-long", ours, (*basic(), NONE_FAILED), peers,
             (Ratio("Link use %", "ared + cubic", "link_pct"),)),))

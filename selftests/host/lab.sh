@@ -49,6 +49,37 @@ test_impossible_links_are_refused()
 	check_refused 'in an existing folder' "$lab" "${link[@]}" --plot "$tmp/none/link.png"
 }
 
+test_impossible_traffic_is_refused()
+{
+	check_refused "'bbr' is not SENDER:N" "$lab" "${link[@]}" --mix bbr
+	check_refused "'0' is not a whole number" "$lab" "${link[@]}" --mix bbr:0
+	check_refused 'has the module tcp_brr' "$lab" "${link[@]}" --mix brr:1
+	check_refused 'dctcp cannot run without ECN' "$lab" "${link[@]}" --mix dctcp:2 --no-ecn-share 50
+	check_refused '101 is not from 0 to 100' "$lab" "${link[@]}" --no-ecn-share 101
+	check_refused '5 % of 4 flows is no flow' "$lab" "${link[@]}" --no-ecn-share 5
+	check_refused 'not allowed with' "$lab" "${link[@]}" --no-ecn --no-ecn-share 50
+	check_refused "'' is not a number" "$lab" "${link[@]}" --rtt 10ms,
+	check_refused '2 round trips need at least 2' "$lab" "${link[@]}" --rtt 1ms,9ms --flows 1
+	check_refused '6,000 flows in all' "$lab" "${link[@]}" --flows 3000 --both-ways
+	check_refused "300 senders' namespaces" "$lab" "${link[@]}" --flows 300 --hosts 60 \
+		--rtt 1ms,2ms,3ms,4ms,5ms
+	check_refused "over 10 minutes' work" "$lab" "${link[@]}" --flood 200mbit
+	check_refused 'invalid choice' "$lab" "${link[@]}" --workload video
+}
+
+test_a_link_carries_every_kind_of_traffic_at_once()
+{
+	local output
+
+	output=$("$lab" "${link[@]}" --rtt 10ms,50ms --time 3 --mix reno:1 --no-ecn-share 50 \
+		--both-ways --host-fq --flood 100kbit --probe --hosts 2 --workload web --seeds 1 \
+		--results "$tmp/link" --plot "$tmp/link.png" bfifo+cubic 2>&1) || fail "$output"
+	check_match "the columns" "$output" "Median ms.*Sender's share.*TCP's share.*Use back.*Ping ms"
+	output=$(cat "$tmp"/link/*.json)
+	check_eq "the flows, with the flood" "$(jq .report.flows <<<"$output")" 11
+	check_eq "those with ECN" "$(jq .report.ecn_flows <<<"$output")" 4
+}
+
 test_unknown_names_are_refused()
 {
 	check_refused 'no experiment is called blue; there are: .*red' "$lab" run blue

@@ -31,7 +31,6 @@ static void answer(struct flow *f)
 	rewatch(&f->sock, f->unsent ? EPOLLIN | EPOLLOUT : EPOLLIN);
 }
 
-/* Failures are the client's to count. */
 static void server_ready(struct watcher *w, uint32_t events)
 {
 	struct flow *f = owner_of(w, struct flow, sock);
@@ -43,6 +42,8 @@ static void server_ready(struct watcher *w, uint32_t events)
 		return;
 	got = read_request(w->fd, &request);
 	if (got < 0) {
+		/* The client counts the failures that it hears of, and this is not one. */
+		f->failures += (events & EPOLLERR) && errno == ETIMEDOUT;
 		flow_close(f);
 		return;
 	}

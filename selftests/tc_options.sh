@@ -149,6 +149,8 @@ test_change_alters_only_what_it_names()
 	done
 	silently "${commands[@]}"
 	read_options $((n + 1))
+	# red's names only mirror others.
+	json=("${json[@]/\"adaptive\":*\"auto\"/\"auto\"}")
 	for ((i = 0; i < n; i++)); do
 		IFS='|' read -r words old new <<<"${changes[i]}"
 		check_match "the qdisc before '$words'" "${json[n]}" ".*$old"

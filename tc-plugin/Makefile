@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
-# q_ared.so needs a C compiler and libc alone: tc supplies the rest on loading.
+# q_ared.so needs a C compiler and libc alone.
 
 VERSION := $(shell cat ../VERSION)
-SOURCES := q_ared.c options.c parse.c print.c units.c
+SOURCES := $(sort $(wildcard *.c))
 
+ifeq ($(origin CC),default)
+CC := $(if $(CROSS_COMPILE),$(CROSS_COMPILE)gcc,cc)
+endif
 CFLAGS ?= -O2 -g
 PLUGIN_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fPIC -shared \
 	-fvisibility=hidden -I../include/uapi -DARED_VERSION='"$(VERSION)"'

@@ -52,6 +52,8 @@ const struct parameter ared_parameters[] = {
 const struct alias ared_aliases[] = {
 	{ .name = "probability", .word = "max_p" },
 	{ .name = "adaptive", .word = "adapt", .value = "floyd" },
+	{ .name = "adaptative", .word = "adapt", .value = "floyd" },
+	{ .name = "ewma", .word = "wq" },
 	{ .name = "nonodrop", .word = "drop" },
 	{}
 };

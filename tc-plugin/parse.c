@@ -4,10 +4,16 @@
  */
 #include <ctype.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "q_ared.h"
-#include "tc_api.h"
+#include "red.h"
+
+struct line {
+	const char *dev;
+	bool for_red;
+};
 
 static const char usage[] =
 	"Usage: ... ared [ limit BYTES ] [ min BYTES ] [ max BYTES ] [ target TIME ]\n"
@@ -17,8 +23,8 @@ static const char usage[] =
 	"                [ overhead BYTES ] [ mpu BYTES ] [ atm | ptm | noatm ]\n"
 	"                [ ecn | noecn ] [ gentle | nogentle ]\n"
 	"                [ harddrop | noharddrop ] [ nodrop | drop | nonodrop ]\n"
-	"                [ probability P ] [ avpkt BYTES ] [ burst PACKETS ] [ adaptive ]\n"
-	"                [ auto NAME,... ]\n"
+	"                [ probability P ] [ avpkt BYTES ] [ burst PACKETS ] [ ewma N ]\n"
+	"                [ adaptive | adaptative ] [ auto NAME,... ]\n"
 	"\n"
 	"Every option is optional. \"auto min,max\" or \"min auto\" hands a value back to\n"
 	"the qdisc to derive. See tc-ared(8).\n"
@@ -131,27 +137,55 @@ static int parse_choice(struct settings *s, const struct parameter *p, const cha
 	return -1;
 }
 
+/* A share of the device's speed, as in "50%". */
+static bool read_share(const char *text, const char *dev, __u64 *rate)
+{
+	char path[64], speed[32] = "";
+	__u64 share;
+	long mbit;
+	FILE *f;
+
+	if (!dev || quantity_parse(&ared_probability, text, &share) || share > TC_ARED_PROB_ONE)
+		return false;
+	snprintf(path, sizeof(path), "/sys/class/net/%s/speed", dev);
+	f = fopen(path, "re");
+	if (!f)
+		return false;
+	mbit = fgets(speed, sizeof(speed), f) ? atol(speed) : 0;
+	fclose(f);
+	*rate = share * mbit / (8ULL * TC_ARED_PROB_ONE / 1000000);
+	return mbit > 0;
+}
+
+static int parse_ewma(struct settings *s, const char *text)
+{
+	__u64 ewma;
+
+	if (!text || quantity_parse(&ared_count, text, &ewma) || ewma > RED_EWMA_MAX)
+		return refuse("ewma takes a whole number from 0 to %d, not \"%s\"", RED_EWMA_MAX,
+			      text ?: "");
+	set_value(s, TCA_ARED_WQ, red_weight(ewma));
+	return 0;
+}
+
+static bool parse_as_red(struct settings *s, const struct parameter *p, const char *word,
+			 const char *text)
+{
+	__u64 value = 0;
+	enum red_reading reading = red_read(p, word, text, &value);
+
+	if (reading == RED_VALUE)
+		set_value(s, p->attr, value);
+	else if (reading == RED_DEFAULT)
+		s->present &= ~TC_ARED_BIT(p->attr);
+	return reading != RED_REFUSES;
+}
+
 /* Errors name the option by word, the spelling that was typed. */
-static int parse_number(struct settings *s, const struct parameter *p, const char *word,
-			const char *text, const char *dev)
+static int refuse_number(const struct parameter *p, const char *word, const char *text,
+			 enum quantity_error error)
 {
 	const struct quantity *q = p->quantity;
-	enum quantity_error error;
-	__u64 value = 0;
-
-	if (!text || !*text || find_parameter(text))
-		return refuse("%s needs a value: %s", word, q->expected);
-	if (!strcmp(text, "auto"))
-		return set_derived(s, word);
-
-	if (q == &ared_rate && text[strlen(text) - 1] == '%') {
-		if (!dev || get_percent_rate64(&value, text, dev))
-			return refuse("%s \"%s\" is no share of a known link speed; expected %s",
-				      word, text, q->expected);
-		error = QUANTITY_OK;
-	} else {
-		error = quantity_parse(q, text, &value);
-	}
 
 	if (error == QUANTITY_COMMA)
 		return refuse("%s \"%s\" has a comma: use a decimal point, and no digit grouping",
@@ -161,15 +195,38 @@ static int parse_number(struct settings *s, const struct parameter *p, const cha
 			      word, text, q->expected);
 	if (error == QUANTITY_SYNTAX)
 		return refuse("%s \"%s\" is not %s", word, text, q->expected);
-	if (error == QUANTITY_OK && p->opposite && !value)
+	return refuse("%s \"%s\" is out of range: %s to %s", word, text,
+		      quantity_format(q, p->lo).s, quantity_format(q, p->hi).s);
+}
+
+static int parse_number(struct settings *s, const struct parameter *p, const char *word,
+			const char *text, const struct line *line)
+{
+	const struct quantity *q = p->quantity;
+	enum quantity_error error = QUANTITY_OK;
+	__u64 value = 0;
+
+	if (!text || !*text || find_parameter(text))
+		return refuse("%s needs a value: %s", word, q->expected);
+	if (!strcmp(text, "auto"))
+		return set_derived(s, word);
+
+	if (q != &ared_rate || text[strlen(text) - 1] != '%')
+		error = quantity_parse(q, text, &value);
+	else if (!read_share(text, line->dev, &value))
+		return refuse("%s \"%s\" is no share of a known link speed; expected %s",
+			      word, text, q->expected);
+
+	if (!error && in_range(p, value)) {
+		set_value(s, p->attr, value);
+		return 0;
+	}
+	if (line->for_red && parse_as_red(s, p, word, text))
+		return 0;
+	if (!error && !value && p->opposite)
 		return refuse("%s \"%s\" is out of range: for none, say \"%s\"",
 			      word, text, p->opposite);
-	if (error == QUANTITY_RANGE || !in_range(p, value))
-		return refuse("%s \"%s\" is out of range: %s to %s", word, text,
-			      quantity_format(q, p->lo).s, quantity_format(q, p->hi).s);
-
-	set_value(s, p->attr, value);
-	return 0;
+	return refuse_number(p, word, text, error);
 }
 
 /* Whether a and b differ by at most one slip: a letter added, lost or changed,
@@ -229,7 +286,8 @@ static int refuse_word(const char *word)
 }
 
 /* Returns how many words it took, or -1. next is NULL at the end of the line. */
-static int parse_option(struct settings *s, const char *word, const char *next, const char *dev)
+static int parse_option(struct settings *s, const char *word, const char *next,
+			const struct line *line)
 {
 	const struct parameter *p = find_parameter(word);
 	const struct alias *alias = find_alias(word);
@@ -240,13 +298,15 @@ static int parse_option(struct settings *s, const char *word, const char *next, 
 	}
 	if (!strcmp(word, "auto"))
 		return parse_derived(s, next) ?: 2;
+	if (!strcmp(word, "ewma"))
+		return parse_ewma(s, next) ?: 2;
 	if (!p)
 		return refuse_word(word);
 
 	if (p->bare)
 		return parse_choice(s, p, word) ?: 1;
 	if (p->quantity && !is_opposite(p, word))
-		return parse_number(s, p, word, next, dev) ?: 2;
+		return parse_number(s, p, word, next, line) ?: 2;
 	if (alias && alias->value)
 		return parse_choice(s, p, alias->value) ?: 1;
 	if (p->choices)
@@ -255,24 +315,20 @@ static int parse_option(struct settings *s, const char *word, const char *next, 
 	return 1;
 }
 
-static int check_order(const struct settings *s, const char *lower, const char *upper)
-{
-	int lo = find_parameter(lower)->attr, hi = find_parameter(upper)->attr;
-
-	if (!is_present(s, lo) || !is_present(s, hi) || s->value[lo] <= s->value[hi])
-		return 0;
-	return refuse("%s (%llu bytes) is above %s (%llu bytes)",
-		      lower, (unsigned long long)s->value[lo],
-		      upper, (unsigned long long)s->value[hi]);
-}
-
 int ared_parse(int argc, char **argv, const char *dev, struct settings *s)
 {
+	const struct line line = { .dev = dev, .for_red = is_red_line(argc, argv) };
+	const __u64 *value = s->value;
+
 	for (int taken; argc > 0; argc -= taken, argv += taken) {
-		taken = parse_option(s, argv[0], argc > 1 ? argv[1] : NULL, dev);
+		taken = parse_option(s, argv[0], argc > 1 ? argv[1] : NULL, &line);
 		if (taken < 0)
 			return -1;
 	}
-	return check_order(s, "min", "max") ?: check_order(s, "max", "limit") ?:
-	       check_order(s, "min", "limit");
+	if (is_present(s, TCA_ARED_MIN) && is_present(s, TCA_ARED_MAX) &&
+	    value[TCA_ARED_MIN] > value[TCA_ARED_MAX])
+		return refuse("min (%llu bytes) is above max (%llu bytes)",
+			      (unsigned long long)value[TCA_ARED_MIN],
+			      (unsigned long long)value[TCA_ARED_MAX]);
+	return 0;
 }

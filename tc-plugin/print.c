@@ -1,47 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Settings and statistics, as text and as JSON. The text of the settings is a
- * command line that gives the same qdisc. JSON numbers are in netlink's units,
- * but for decimals; they go out as text, since tc's own floats keep six digits.
+/* The settings, as text and as JSON. The text is a command line that gives the
+ * same qdisc.
  */
-#include <stddef.h>
 #include <string.h>
 
 #include "q_ared.h"
-#include "tc_api.h"
+#include "red.h"
 
-struct statistic {
-	const char *name;
-	size_t offset, size;
-	const struct quantity *quantity;	/* NULL: a counter */
-	bool starts_line;
-};
-
-#define STATISTIC(field, kind, first)						\
-	{ #field, offsetof(struct tc_ared_xstats, field),			\
-	  sizeof(((struct tc_ared_xstats *)0)->field), kind, first }
-
-static const struct statistic statistics[] = {
-	STATISTIC(avg_queue, &ared_size, true),
-	STATISTIC(cur_max_p, &ared_probability, false),
-	STATISTIC(drain_rate, &ared_rate, false),
-	STATISTIC(early_marks, NULL, true),
-	STATISTIC(forced_marks, NULL, false),
-	STATISTIC(spared, NULL, false),
-	STATISTIC(early_drops, NULL, true),
-	STATISTIC(forced_drops, NULL, false),
-	STATISTIC(overflow_drops, NULL, false),
-	STATISTIC(active_flows, NULL, true),
-	STATISTIC(memory, &ared_size, false),
-	{}
-};
-
-static void json_number(struct json_writer *json, const struct quantity *q, __u64 value)
-{
-	if (q && (q->one || q->has_sign))
-		jsonw_printf(json, "%s", quantity_format(q, value).s);
-	else
-		jsonw_printf(json, "%llu", (unsigned long long)value);
-}
+#define NAMES_SIZE	128
 
 /* A newer module may have more choices than we have names. */
 static struct text choice_name(const struct parameter *p, __u64 value)
@@ -55,118 +21,110 @@ static struct text choice_name(const struct parameter *p, __u64 value)
 	return text;
 }
 
-static void settings_as_json(struct json_writer *json, const struct settings *s)
+static const char *derived_names(const struct settings *s, const char *quote,
+				 char names[NAMES_SIZE])
 {
+	*names = '\0';
+	for_each_parameter(p) {
+		size_t len = strlen(names);
+
+		if (is_derived(s, p->attr))
+			snprintf(names + len, NAMES_SIZE - len, "%s%s%s%s", len ? "," : "",
+				 quote, p->name, quote);
+	}
+	return names;
+}
+
+static const char *boolean(bool value)
+{
+	return value ? "true" : "false";
+}
+
+static void red_names_as_json(struct output *out, const struct settings *s)
+{
+	if (is_present(s, TCA_ARED_ADAPT))
+		json_member(out, "adaptive", "%s",
+			    boolean(s->value[TCA_ARED_ADAPT] == TC_ARED_ADAPT_FLOYD));
+	if (is_present(s, TCA_ARED_WQ))
+		json_member(out, "ewma", "%u", red_ewma(s->value[TCA_ARED_WQ]));
+	if (is_present(s, TCA_ARED_MAX_P))
+		json_member(out, "probability", "%s",
+			    quantity_json(&ared_probability, s->value[TCA_ARED_MAX_P]).s);
+}
+
+static void settings_as_json(struct output *out, const struct settings *s)
+{
+	char names[NAMES_SIZE];
+
 	for_each_parameter(p) {
 		__u64 value = s->value[p->attr];
 
 		if (!is_present(s, p->attr))
 			continue;
-		jsonw_name(json, p->name);
 		if (p->quantity)
-			json_number(json, p->quantity, value);
+			json_member(out, p->name, "%s", quantity_json(p->quantity, value).s);
 		else if (p->choices)
-			jsonw_printf(json, "\"%s\"", choice_name(p, value).s);
+			json_member(out, p->name, "\"%s\"", choice_name(p, value).s);
 		else
-			jsonw_printf(json, "%s", value ? "true" : "false");
+			json_member(out, p->name, "%s", boolean(value));
 	}
-
-	if (!is_present(s, TCA_ARED_AUTO))
-		return;
-	jsonw_name(json, "auto");
-	jsonw_start_array(json);
-	for_each_parameter(p)
-		if (is_derived(s, p->attr))
-			jsonw_printf(json, "\"%s\"", p->name);
-	jsonw_end_array(json);
+	red_names_as_json(out, s);
+	if (is_present(s, TCA_ARED_AUTO))
+		json_member(out, "auto", "[%s]", derived_names(s, "\"", names));
 }
 
-/* Another module may derive a value that the parser would refuse, such as 0 for
- * what it has not measured yet.
+/* Where red shows them. Each goes before the option that it mirrors, so that the
+ * exact value wins when the line is typed back.
  */
-static bool can_be_typed_back(const struct settings *s, const struct parameter *p)
+static void red_name_as_text(const struct output *out, int attr, __u64 value)
 {
-	return !is_derived(s, p->attr) || in_range(p, s->value[p->attr]);
+	if (attr == TCA_ARED_ADAPT && value == TC_ARED_ADAPT_FLOYD)
+		fputs("adaptive ", out->f);
+	else if (attr == TCA_ARED_MAX_P && out->details)
+		fprintf(out->f, "probability %s ", quantity_format(&ared_probability, value).s);
+	else if (attr == TCA_ARED_WQ && out->details)
+		fprintf(out->f, "ewma %u ", red_ewma(value));
 }
 
-static void settings_as_text(FILE *f, const struct settings *s)
+static void option_as_text(FILE *f, const struct parameter *p, __u64 value)
 {
-	const char *separator = "auto ";
+	if (p->opposite && !value)
+		fprintf(f, "%s ", p->opposite);
+	else if (p->bare)
+		fprintf(f, "%s ", choice_name(p, value).s);
+	else if (p->quantity)
+		fprintf(f, "%s %s ", p->name, quantity_format(p->quantity, value).s);
+	else if (p->choices)
+		fprintf(f, "%s %s ", p->name, choice_name(p, value).s);
+	else
+		fprintf(f, "%s ", p->name);
+}
+
+static void settings_as_text(const struct output *out, const struct settings *s)
+{
+	char names[NAMES_SIZE];
 
 	for_each_parameter(p) {
 		__u64 value = s->value[p->attr];
 
-		if (!is_present(s, p->attr) || !can_be_typed_back(s, p))
+		/* Another module may derive a value that the parser would refuse, such
+		 * as 0 for what it has not measured yet.
+		 */
+		if (!is_present(s, p->attr) || (is_derived(s, p->attr) && !in_range(p, value)))
 			continue;
-		if (p->opposite && !value)
-			fprintf(f, "%s ", p->opposite);
-		else if (p->bare)
-			fprintf(f, "%s ", choice_name(p, value).s);
-		else if (p->quantity)
-			fprintf(f, "%s %s ", p->name, quantity_format(p->quantity, value).s);
-		else if (p->choices)
-			fprintf(f, "%s %s ", p->name, choice_name(p, value).s);
-		else
-			fprintf(f, "%s ", p->name);
-	}
-
-	for_each_parameter(p) {
-		if (is_derived(s, p->attr)) {
-			fprintf(f, "%s%s", separator, p->name);
-			separator = ",";
-		}
+		red_name_as_text(out, p->attr, value);
+		option_as_text(out->f, p, value);
 	}
 	if (s->derived)
-		fputc(' ', f);
+		fprintf(out->f, "auto %s ", derived_names(s, "", names));
 }
 
 void ared_print_settings(FILE *f, const struct settings *s)
 {
-	struct json_writer *json = get_json_writer();
+	struct output out = output_begin(f, false);
 
-	if (json)
-		settings_as_json(json, s);
+	if (out.json)
+		settings_as_json(&out, s);
 	else
-		settings_as_text(f, s);
-}
-
-static __u64 read_statistic(const struct statistic *stat, const char *xstats)
-{
-	__u32 narrow;
-	__u64 wide;
-
-	if (stat->size == sizeof(wide)) {
-		memcpy(&wide, xstats + stat->offset, sizeof(wide));
-		return wide;
-	}
-	memcpy(&narrow, xstats + stat->offset, sizeof(narrow));
-	return narrow;
-}
-
-/* What an older module does not send is left out, not shown as 0. */
-void ared_print_stats(FILE *f, const void *xstats, size_t len)
-{
-	struct json_writer *json = get_json_writer();
-	bool first = true;
-
-	for (const struct statistic *stat = statistics; stat->name; stat++) {
-		__u64 value;
-
-		if (stat->offset + stat->size > len)
-			continue;
-		value = read_statistic(stat, xstats);
-		if (json) {
-			jsonw_name(json, stat->name);
-			json_number(json, stat->quantity, value);
-			continue;
-		}
-
-		if (first || stat->starts_line)
-			fprintf(f, "%s ", first ? "" : _SL_);
-		first = false;
-		if (stat->quantity)
-			fprintf(f, " %s %s", stat->name, quantity_format(stat->quantity, value).s);
-		else
-			fprintf(f, " %s %llu", stat->name, (unsigned long long)value);
-	}
+		settings_as_text(&out, s);
 }

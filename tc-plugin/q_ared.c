@@ -9,13 +9,24 @@
 
 /* What tc's own qdiscs assume of the request's buffer. */
 #define REQUEST_SIZE	1024
+#define OPTIONS_SIZE	(RTA_SPACE(0) + __TCA_ARED_MAX * RTA_SPACE(sizeof(__u64)))
 
-static int put_value(struct nlmsghdr *n, int attr, __u64 value)
+static struct rtattr *put_attr(struct nlmsghdr *n, int type, size_t size)
+{
+	struct rtattr *a = (struct rtattr *)((char *)n + NLMSG_ALIGN(n->nlmsg_len));
+
+	*a = (struct rtattr){ .rta_len = RTA_LENGTH(size), .rta_type = type };
+	n->nlmsg_len = NLMSG_ALIGN(n->nlmsg_len) + RTA_SPACE(size);
+	return a;
+}
+
+static void put_value(struct nlmsghdr *n, int attr, __u64 value)
 {
 	__u32 narrow = value;
-	const void *data = attr_size(attr) == sizeof(value) ? (void *)&value : &narrow;
+	size_t size = attr_size(attr);
 
-	return addattr_l(n, REQUEST_SIZE, attr, data, attr_size(attr));
+	memcpy(RTA_DATA(put_attr(n, attr, size)), size == sizeof(value) ? (void *)&value : &narrow,
+	       size);
 }
 
 /* Only what was typed is sent: a change must leave the rest alone, and an older
@@ -24,15 +35,18 @@ static int put_value(struct nlmsghdr *n, int attr, __u64 value)
 static int put_settings(struct nlmsghdr *n, const struct settings *s)
 {
 	unsigned int start = NLMSG_ALIGN(n->nlmsg_len);
-	struct rtattr *nest = (struct rtattr *)((char *)n + start);
+	struct rtattr *nest;
 
-	if (addattr_l(n, REQUEST_SIZE, TCA_OPTIONS | NLA_F_NESTED, NULL, 0))
+	if (start + OPTIONS_SIZE > REQUEST_SIZE) {
+		fputs("ared: the options do not fit in tc's request\n", stderr);
 		return -1;
+	}
+	nest = put_attr(n, TCA_OPTIONS | NLA_F_NESTED, 0);
 	for_each_parameter(p)
-		if (is_present(s, p->attr) && put_value(n, p->attr, s->value[p->attr]))
-			return -1;
-	if (s->derived && put_value(n, TCA_ARED_AUTO, s->derived))
-		return -1;
+		if (is_present(s, p->attr))
+			put_value(n, p->attr, s->value[p->attr]);
+	if (s->derived)
+		put_value(n, TCA_ARED_AUTO, s->derived);
 	nest->rta_len = n->nlmsg_len - start;
 	return 0;
 }

@@ -2,14 +2,13 @@
 #ifndef ARED_Q_ARED_H
 #define ARED_Q_ARED_H
 
-#include <stdio.h>
-
 #include "options.h"
+#include "output.h"
 
 /* parse.c: 0, or -1 after saying on stderr what is wrong. */
 int ared_parse(int argc, char **argv, const char *dev, struct settings *s);
 
-/* print.c: as text to f, or as JSON if tc was asked for it. */
+/* print.c and stats.c: as text to f, or as JSON if tc was asked for it. */
 void ared_print_settings(FILE *f, const struct settings *s);
 void ared_print_stats(FILE *f, const void *xstats, size_t len);
 

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* All that the plugin takes from the tc binary. Distributions ship no headers
- * for it, so it is declared here, and kept to what iproute2 has left unchanged
- * since 5.15.
+/* What tc takes from a plugin. Distributions ship no headers for it, so it is
+ * declared here; iproute2 has left it unchanged since 5.15.
  */
 #ifndef ARED_TC_API_H
 #define ARED_TC_API_H
@@ -22,22 +21,5 @@ struct qdisc_util {
 };
 
 extern struct qdisc_util ared_qdisc_util;
-
-int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data, int len);
-
-/* A share of the device's link speed, as in "50%". Prints its own errors. */
-int get_percent_rate64(__u64 *rate, const char *text, const char *dev);
-
-/* A newline, or its stand-in under -oneline. */
-extern const char *_SL_;
-
-/* The writer is NULL unless tc is printing JSON. */
-struct json_writer;
-struct json_writer *get_json_writer(void);
-void jsonw_name(struct json_writer *json, const char *name);
-void jsonw_printf(struct json_writer *json, const char *format, ...)
-	__attribute__((__format__(printf, 2, 3)));
-void jsonw_start_array(struct json_writer *json);
-void jsonw_end_array(struct json_writer *json);
 
 #endif

@@ -89,7 +89,7 @@ const struct quantity ared_factor = {
 	.one = TC_ARED_FACTOR_ONE,
 };
 
-static const struct unit *find_unit(const struct quantity *q, const char *suffix)
+const struct unit *find_unit(const struct quantity *q, const char *suffix)
 {
 	for (const struct unit *unit = q->units; unit->suffix; unit++)
 		if (!strcasecmp(suffix, unit->suffix))
@@ -164,7 +164,18 @@ struct text quantity_format(const struct quantity *q, __u64 value)
 
 	while (unit[1].shown && (!value || value % (__u64)unit->scale))
 		unit++;
-	snprintf(text.s, sizeof(text.s), "%.0Lf%s", (long double)value / unit->scale,
-		 unit->suffix);
+	/* A long double may be no more than a double, which would round a large counter. */
+	if (unit->scale < 1)
+		snprintf(text.s, sizeof(text.s), "%.0Lf%s", (long double)value / unit->scale,
+			 unit->suffix);
+	else
+		snprintf(text.s, sizeof(text.s), "%llu%s",
+			 (unsigned long long)(value / (__u64)unit->scale), unit->suffix);
 	return text;
+}
+
+/* In netlink's units, but for decimals. */
+struct text quantity_json(const struct quantity *q, __u64 value)
+{
+	return quantity_format(q->one || q->has_sign ? q : &ared_count, value);
 }

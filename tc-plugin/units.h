@@ -40,6 +40,8 @@ struct text {
 
 enum quantity_error quantity_parse(const struct quantity *q, const char *text, __u64 *value);
 struct text quantity_format(const struct quantity *q, __u64 value);
+struct text quantity_json(const struct quantity *q, __u64 value);
+const struct unit *find_unit(const struct quantity *q, const char *suffix);
 bool is_unit(const char *word);
 
 #endif

@@ -8,26 +8,8 @@
 
 #define WORDS_MAX	128
 
-const char *_SL_ = "\n";
+int show_details, oneline;
 static FILE *json_file;
-
-int addattr_l(struct nlmsghdr *n, int maxlen, int type, const void *data, int len)
-{
-	struct rtattr *a = (void *)n + n->nlmsg_len;
-
-	n->nlmsg_len += RTA_SPACE(len);
-	assert((int)n->nlmsg_len <= maxlen);
-	*a = (struct rtattr){ RTA_LENGTH(len), type };
-	if (len)
-		memcpy(RTA_DATA(a), data, len);
-	return 0;
-}
-
-int get_percent_rate64(__u64 *rate, const char *text, const char *dev)
-{
-	*rate = strtoull(text, NULL, 10) * 1250000;
-	return !*rate;
-}
 
 struct json_writer *get_json_writer(void)
 {
@@ -46,16 +28,6 @@ void jsonw_printf(struct json_writer *json, const char *format, ...)
 	va_start(args, format);
 	vfprintf(json_file, format, args);
 	va_end(args);
-}
-
-void jsonw_start_array(struct json_writer *json)
-{
-	fputc('[', json_file);
-}
-
-void jsonw_end_array(struct json_writer *json)
-{
-	fputc(']', json_file);
 }
 
 struct rtattr *tc_parse(const char *line, size_t len)
@@ -84,6 +56,8 @@ char *tc_print(struct rtattr *options, struct rtattr *xstats, bool json)
 	FILE *f = open_memstream(&text, &len);
 
 	json_file = json ? f : NULL;
+	/* All that the text can hold must type back in. */
+	show_details = 1;
 	ared_qdisc_util.print_qopt(&ared_qdisc_util, f, options);
 	ared_qdisc_util.print_xstats(&ared_qdisc_util, f, xstats);
 	fclose(f);

@@ -31,6 +31,7 @@ test_parser()
 		'target 5ms bandwidth 1.5mbit adapt feng alpha 3 beta 2.5 max_p 2%' \
 		'wq 1e-3 probability 0.02 noecn nogentle harddrop nodrop nonodrop' \
 		'flows buckets 64 rate 8mbit overhead -4 mpu 64 atm' 'noflows norate ptm noatm' \
+		'limit 3g avpkt 0x400 burst 010 max 0 probability 2x ewma 9 adaptative' \
 		'auto min,max,wq limit auto bandwidth 50% help' 'limti 10 kb min=5'
 }
 

@@ -76,9 +76,10 @@ test_statistics()
 
 	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z_]*\);.*/\1/p' \
 		include/uapi/linux/pkt_sched_ared.h | words)
-	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\([a-z_]*\).*/\1/p' tc-plugin/print.c | words)" \
+	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\([a-z_]*\).*/\1/p' tc-plugin/stats.c | words)" \
 		"$fields"
-	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" "$fields"
+	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \
+		"$(sed -n 's/^\t\(STATISTIC\|SYNONYM\)(\([a-z_]*\).*/\2/p' tc-plugin/stats.c | words)"
 }
 
 test_options_of_ared_check()

@@ -53,8 +53,19 @@ test_values_out_of_range()
 test_thresholds_out_of_order()
 {
 	mistake 'min \(2048 bytes\) is above max \(2000 bytes\)' min 2k max 2000
-	mistake 'max .* is above limit' max 2k limit 1k
-	mistake 'min .* is above limit' limit 1k min 2k
+}
+
+test_a_line_for_red_is_refused_where_red_refuses_it()
+{
+	mistake 'limit "4g" is out of range' avpkt 1000 limit 4g
+	mistake 'limit "0" is out of range' avpkt 1000 limit 0
+	mistake 'max "3g" is out of range' limit 1m avpkt 1000 max 3g
+	mistake 'min "nan" is not a size' limit 1m avpkt 1000 min nan
+	mistake 'burst "2.5" is not a whole number' limit 1m avpkt 1000 burst 2.5
+	mistake 'probability "0,02" has a comma' limit 1m avpkt 1000 probability 0,02
+	mistake 'probability "-1" is out of range' limit 1m avpkt 1000 probability -1
+	mistake 'max_p "2" is out of range' limit 1m avpkt 1000 max_p 2
+	mistake 'ewma takes a whole number from 0 to 31, not "32"' ewma 32
 }
 
 test_missing_values()
@@ -100,14 +111,20 @@ attr()
 	echo "$(le 2 $((size + 4)))$(le 2 "$1")$2$(le $((-size & 3)) 0)"
 }
 
-# shown OPTIONS [STATISTICS]: what tc prints for a qdisc that the kernel describes so.
-shown()
+# describe OPTIONS [STATISTICS]: $tmp/message, in which the kernel describes a qdisc so.
+describe()
 {
 	local RTM_NEWQDISC=36 KIND=1 OPTIONS=2 XSTATS=4 body
 
 	body=$(le 8 0)$(le 4 0x10000)$(le 4 -1)$(le 4 1)$(attr "$KIND" '\x61\x72\x65\x64\x00')
 	body+=$(attr "$OPTIONS" "$1")${2:+$(attr "$XSTATS" "$2")}
 	printf %b "$(le 4 $((16 + ${#body} / 4)))$(le 4 "$RTM_NEWQDISC")$(le 8 0)$body" >"$tmp/message"
+}
+
+# shown OPTIONS [STATISTICS]: what tc prints for that qdisc.
+shown()
+{
+	describe "$@"
 	tc -s monitor file "$tmp/message" | sed '1s/.* root //' | xargs
 }
 
@@ -116,7 +133,7 @@ test_older_module()
 	check_eq "two options" "$(shown "$(attr 2 "$(le 4 1025)")$(attr 11 "$(le 4 0)")")" \
 		'limit 1025b noecn'
 	check_eq "statistics that end within the third" "$(shown '' "$(le 8 7)$(le 8 8)$(le 4 9)")" \
-		'early_marks 7 forced_marks 8'
+		'early_marks 7 forced_marks 8 marked 15 ecn_mark 15'
 }
 
 test_newer_module()
@@ -134,7 +151,8 @@ test_newer_module()
 	statistics+=$(le 4 999)$(le 4 20000000)$(le 4 6)$(le 4 2048)$(le 8 77)
 	want='avg_queue 999b cur_max_p 0.02 drain_rate 1Mbit early_marks 1 forced_marks 2'
 	want+=" spared $((1 << 40)) early_drops 3 forced_drops 4 overflow_drops 5"
-	want+=' active_flows 6 memory 2Kb'
+	want+=' active_flows 6 memory 2Kb marked 3 early 7 pdrop 5 other 0'
+	want+=' ecn_mark 3 drop_overlimit 5'
 	check_eq "one more statistic" "$(shown '' "$statistics")" "$want"
 }
 
@@ -156,6 +174,15 @@ test_attributes_of_another_size_are_left_out()
 
 	options=$(attr 2 "$(le 8 $((1 << 32 | 5)))")$(attr 3 "$(le 2 5)")$(attr 15 "$(le 4 500)")
 	check_eq "the options" "$(shown "$options$(attr 4 "$(le 4 6)")")" 'max 6b'
+}
+
+test_names_of_red_are_shown_where_red_shows_them()
+{
+	describe "$(attr 6 "$(le 4 2)")$(attr 7 "$(le 4 20000000)")$(attr 10 "$(le 4 40000000)")"
+	check_match "the text" "$(tc monitor file "$tmp/message")" \
+		' adaptive adapt floyd max_p 0.02 wq 0.04 $'
+	check_match "the details" "$(tc -d monitor file "$tmp/message")" \
+		' adaptive adapt floyd probability 0.02 max_p 0.02 ewma 5 wq 0.04 $'
 }
 
 run_tests "$@"

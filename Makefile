@@ -2,7 +2,7 @@
 
 VERSION := $(shell cat VERSION)
 KDIR ?= /lib/modules/$(shell uname -r)/build
-KERNELS ?= 6.1 6.12
+KERNELS ?= $(shell scripts/kernel --usual)
 
 .PHONY: all modules plugin tools unit test lint clean help
 

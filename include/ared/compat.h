@@ -18,6 +18,9 @@
 
 #include <linux/module.h>
 #include <linux/random.h>
+#ifdef ARED_HAVE_GSO_H
+#include <net/gso.h>
+#endif
 #include <net/pkt_sched.h>
 #include <net/sch_generic.h>
 #include <net/tcp.h>
@@ -57,6 +60,15 @@ static inline u32 ared_qdisc_segs(const struct sk_buff *skb)
 	if (!skb_is_gso(skb))
 		return 1;
 	return info->gso_segs ?: min_t(u32, skb->len / info->gso_size + 1, U16_MAX);
+}
+
+/* For one of the segments that a GSO packet was split into. */
+static inline void ared_qdisc_set_segment(struct sk_buff *skb)
+{
+	qdisc_skb_cb(skb)->pkt_len = skb->len;
+#ifdef ARED_HAVE_PKT_SEGS
+	qdisc_skb_cb(skb)->pkt_segs = 1;
+#endif
 }
 
 /* TCP */

@@ -13,6 +13,8 @@ ared-features := \
 	$(call ared-probe,ARED_HAVE_TX_START_OP,net/tcp.h,cwnd_event_tx_start) \
 	$(call ared-probe,ARED_HAVE_RTO_MAX,net/inet_connection_sock.h,icsk_rto_max) \
 	$(call ared-probe,ARED_HAVE_ECN_MODES,net/tcp.h,tcp_ecn_mode_any) \
+	$(call ared-probe,ARED_HAVE_GSO_H,net/gso.h,skb_gso_segment) \
+	$(call ared-probe,ARED_HAVE_PKT_SEGS,net/sch_generic.h,pkt_segs) \
 	$(call ared-probe,ARED_HAVE_SKB_QDISC_REASONS,net/dropreason-core.h,QDISC_CONGESTED) \
 	$(call ared-probe,ARED_HAVE_QDISC_REASONS,net/dropreason-qdisc.h,QDISC_DROP_CONGESTED)
 

@@ -16,9 +16,16 @@
 #define ARED_LEAST_PACKETS	4
 #define ARED_SLOW_US		(60 * USEC_PER_MSEC)
 
-/* Room for the bursts of slow start. */
+/* A queue of ACKs says nothing of what comes next: sizes reckon with no smaller packet. */
+#define ARED_PACKET_LEAST	1000U
+
+/* Room for the bursts of slow start: a hundred ordinary frames, or ten of the largest. */
 #define ARED_LIMIT_PER_MAX	8
 #define ARED_LIMIT_PACKETS	100
+#define ARED_LIMIT_MTUS		10
+/* And for each flow's least window, with as much again, up to so many bytes. */
+#define ARED_FLOW_PACKETS	4
+#define ARED_CROWD_BYTES	(8U << 20)
 
 /* In netlink's units. A field whose bit is in @derived is filled in by
  * ared_derive(), and so holds the value in force.
@@ -33,19 +40,27 @@ struct ared_config {
 	u32 burst;		/* 0 unless it sets wq */
 	u32 avpkt;
 	u32 ecn, gentle, harddrop, nodrop;
+	u32 flows, buckets;
+	s32 overhead;
+	u32 mpu, framing;
 	u64 bandwidth;
+	u64 rate;
+
+	/* Not the admin's to give. */
+	u32 mtu;		/* with the link's header */
+	u32 crowd;		/* flows that share the link */
+	bool child;
 };
 
-#define ARED_DERIVABLE	(TC_ARED_AUTO_MASK & (TC_ARED_BIT(TCA_ARED_FLOWS) - 1))
-
 #define ARED_CONFIG_DEFAULT ((struct ared_config){	\
-	.derived	= ARED_DERIVABLE,		\
+	.derived	= TC_ARED_AUTO_MASK,		\
 	.target		= 4 * USEC_PER_MSEC,		\
 	.adapt		= TC_ARED_ADAPT_AUTO,		\
 	.max_p		= TC_ARED_PROB_ONE / 50,	\
 	.alpha		= 3 * TC_ARED_FACTOR_ONE,	\
 	.beta		= 2 * TC_ARED_FACTOR_ONE,	\
 	.ecn		= 1,				\
+	.buckets	= 8192,				\
 })
 
 static inline bool ared_given(const struct ared_config *c, int attr)
@@ -53,13 +68,48 @@ static inline bool ared_given(const struct ared_config *c, int attr)
 	return !(c->derived & TC_ARED_BIT(attr));
 }
 
-/* The queue to aim for, in bytes. */
+/* Whether there would be a queue for each flow, but for a child. */
+static inline bool ared_wants_flows(const struct ared_config *c)
+{
+	if (ared_given(c, TCA_ARED_FLOWS))
+		return c->flows;
+	return c->adapt == TC_ARED_ADAPT_AUTO && !ared_given(c, TCA_ARED_MIN) &&
+	       !ared_given(c, TCA_ARED_MAX) && !ared_given(c, TCA_ARED_MAX_P);
+}
+
+/* A derived limit refuses nothing to an empty queue. */
+static inline bool ared_config_fits(const struct ared_config *c, u32 backlog, u32 len)
+{
+	return (u64)backlog + len <= c->limit || (!backlog && !ared_given(c, TCA_ARED_LIMIT));
+}
+
+static inline u32 ared_config_packet(const struct ared_config *c)
+{
+	return ared_given(c, TCA_ARED_AVPKT) ? c->avpkt : max(c->avpkt, ARED_PACKET_LEAST);
+}
+
+/* The queue to aim for, in bytes. Where the flows are counted, the packets that
+ * it needs follow: N that each keep their own time queue 0.6 sqrt(N) by chance.
+ */
 static inline u64 ared_target_bytes(const struct ared_config *c)
 {
-	u64 least = clamp_t(u64, ared_bytes_in(c->bandwidth, ARED_SLOW_US),
-			    ARED_LEAST_PACKETS * c->avpkt, ARED_FULL_PACKETS * c->avpkt);
+	u64 packet = ared_config_packet(c), least = ARED_LEAST_PACKETS * packet;
 
+	if (c->flows)
+		least += int_sqrt64(c->crowd * packet * packet * 3 / 8);
+	else
+		least = clamp(ared_bytes_in(c->bandwidth, ARED_SLOW_US), least,
+			      ARED_FULL_PACKETS * packet);
 	return max(ared_bytes_in(c->bandwidth, c->target), least);
+}
+
+static inline u32 ared_derive_limit(const struct ared_config *c)
+{
+	u64 packet = max_t(u32, c->avpkt, ARED_GUESS_AVPKT);
+	u64 limit = max_t(u64, ARED_LIMIT_PACKETS * packet, (u64)ARED_LIMIT_MTUS * c->mtu);
+
+	limit = max(limit, min_t(u64, ARED_FLOW_PACKETS * packet * c->crowd, ARED_CROWD_BYTES));
+	return min_t(u64, max(limit, (u64)ARED_LIMIT_PER_MAX * c->max), TC_ARED_BYTES_MAX);
 }
 
 /* The band runs from half the target to twice the target. */
@@ -71,14 +121,13 @@ static inline void ared_derive_sizes(struct ared_config *c)
 		u64 max = clamp_t(u64, 2 * ared_target_bytes(c), 1, (room + 1) / 2);
 
 		if (ared_given(c, TCA_ARED_MIN))
-			max = clamp_t(u64, 4ULL * c->min, max, room);
+			max = clamp_t(u64, 4ULL * c->min, max, max(room, c->min));
 		c->max = max;
 	}
 	if (!ared_given(c, TCA_ARED_MIN))
 		c->min = c->max / 4;
 	if (!ared_given(c, TCA_ARED_LIMIT))
-		c->limit = clamp_t(u64, (u64)ARED_LIMIT_PER_MAX * c->max,
-				   ARED_LIMIT_PACKETS * c->avpkt, TC_ARED_BYTES_MAX);
+		c->limit = ared_derive_limit(c);
 }
 
 /* The largest weight with which @burst packets can arrive at an empty queue and
@@ -119,8 +168,13 @@ static inline u32 ared_derive_wq(const struct ared_config *c)
 /* @rate and @avpkt are as measured, or 0. */
 static inline void ared_derive(struct ared_config *c, u64 rate, u32 avpkt)
 {
+	c->flows = ared_wants_flows(c) && !c->child;
+	if (!c->flows)
+		c->crowd = 0;
+	if (!ared_given(c, TCA_ARED_OVERHEAD))
+		c->overhead = 0;
 	if (!ared_given(c, TCA_ARED_BANDWIDTH))
-		c->bandwidth = rate ?: ARED_GUESS_RATE;
+		c->bandwidth = rate ?: c->rate ?: ARED_GUESS_RATE;
 	if (!ared_given(c, TCA_ARED_AVPKT))
 		c->avpkt = avpkt ?: ARED_GUESS_AVPKT;
 	if (!ared_given(c, TCA_ARED_GENTLE))

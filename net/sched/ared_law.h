@@ -5,6 +5,8 @@
  *			under Feng's rule ared_law_cross(), and ared_red_pick().
  * A packet leaves:	ared_law_depart(), then ared_law_departed() if it says so.
  *
+ * Under flows it only draws the band by which ared_flow_law.h picks.
+ *
  * Only ared_law_tick() and ared_law_departed() take the time, and most packets
  * need neither. There is no timer: what depends on time catches up when asked.
  */
@@ -13,8 +15,10 @@
 
 #include "ared_adapt.h"
 #include "ared_auto.h"
+#include "ared_census.h"
 #include "ared_config.h"
 #include "ared_drain.h"
+#include "ared_flow_law.h"
 #include "ared_guard.h"
 #include "ared_red.h"
 
@@ -28,6 +32,8 @@
 #define ARED_HEAVY		(ARED_ONE / 16)
 /* The part of a congested queue's limit that is kept for handshakes. */
 #define ARED_RESERVE_SHARE	64
+/* A GSO packet that would hold the link for longer than this is split. */
+#define ARED_HOLD_US		500
 
 struct ared_law {
 	struct ared_red red;
@@ -49,6 +55,11 @@ struct ared_law {
 	struct ared_overload overload;
 	struct ared_allowance handshakes, retransmissions;
 	u32 drops_owed;
+
+	u32 hold;		/* the bytes of ARED_HOLD_US */
+	struct ared_band band;
+	struct ared_census census;
+	u32 flow_level;		/* of the flow that was last above min */
 };
 
 /* Under adapt auto, a max_p that the admin gave is held. */
@@ -73,6 +84,25 @@ static inline u32 ared_law_forced(const struct ared_law *law)
 	return law->overload.active ? clamp(c->limit / 2, c->max, forced) : forced;
 }
 
+static inline u32 ared_law_time_of(const struct ared_law *law, u32 bytes)
+{
+	return min_t(u64, div64_u64((u64)bytes * USEC_PER_SEC, law->config.bandwidth),
+		     TC_ARED_TARGET_MAX);
+}
+
+/* Where max_p is not left to each flow, the band is RED's with that max_p. */
+static inline void ared_law_draw_band(struct ared_law *law)
+{
+	bool own = ared_law_steers(law);
+
+	law->band = (struct ared_band){
+		.min_us		= ared_law_time_of(law, law->red.min),
+		.aim_us		= max(ared_law_time_of(law, ared_auto_aim(&law->red)), 1U),
+		.forced_us	= own ? U32_MAX : ared_law_time_of(law, law->red.forced),
+		.level		= own ? 0 : max(ared_auto_start(law->red.max_p), 1U),
+	};
+}
+
 static inline void ared_law_refit(struct ared_law *law)
 {
 	struct ared_config *c = &law->config;
@@ -90,19 +120,28 @@ static inline void ared_law_refit(struct ared_law *law)
 	ared_red_set_weight(&law->red, ared_from_billionths(c->wq), c->bandwidth, c->avpkt);
 	if (ared_law_steers(law))
 		ared_law_draw(law);
+	ared_law_draw_band(law);
+	law->hold = min_t(u64, ared_bytes_in(c->bandwidth, ARED_HOLD_US), c->limit / 4);
 }
 
 /* @restart puts max_p back to its starting value. */
 static inline void ared_law_configure(struct ared_law *law, const struct ared_config *config,
 				      bool restart, u64 now)
 {
+	/* What was measured behind another shaper no longer holds. */
+	if (config->rate != law->config.rate) {
+		law->rate = 0;
+		law->drain = (struct ared_drain){};
+	}
 	law->config = *config;
 	if (restart) {
 		law->red.max_p = ared_from_billionths(config->max_p);
 		law->level = ared_auto_start(law->red.max_p);
+		law->flow_level = law->level;
 		law->floyd_due = now + ARED_FLOYD_NS;
 	}
-	if (config->adapt != TC_ARED_ADAPT_AUTO || config->nodrop)
+	if (config->adapt != TC_ARED_ADAPT_AUTO || config->nodrop ||
+	    (ared_wants_flows(config) && !config->child))
 		law->overload = (struct ared_overload){};
 	ared_law_refit(law);
 	law->zone = ared_red_avg(&law->red) ? ared_feng_zone(&law->red) : ARED_BELOW;
@@ -146,6 +185,15 @@ static inline void ared_law_run_auto(struct ared_law *law, u32 us)
 	struct ared_red *red = &law->red;
 	/* With a tight limit, the average cannot get as far as forced. */
 	bool saturated = ared_red_avg(red) >= min(red->forced, c->limit - c->limit / 8);
+
+	/* Each flow steers itself. The level is kept to be shown, and for a change to noflows. */
+	if (c->flows) {
+		if (ared_law_steers(law)) {
+			law->level = max(law->flow_level, ARED_AUTO_LEAST);
+			ared_law_draw(law);
+		}
+		return;
+	}
 
 	/* Until a queue has formed there is nothing to learn from. */
 	if (ared_law_steers(law) && (law->drain.rate || red->avg)) {
@@ -193,6 +241,8 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 		ared_law_run_auto(law, us);
 	else if (law->config.adapt == TC_ARED_ADAPT_FLOYD)
 		ared_law_run_floyd(law, now);
+	if (law->config.flows && law->band.level)
+		ared_law_draw_band(law);
 	law->idle_ns = 0;
 }
 
@@ -246,10 +296,23 @@ static inline bool ared_law_spare_other(struct ared_law *law, u32 len)
 	       ared_thin_drops(&law->drops_owed, p);
 }
 
-/* The bytes that other packets than handshakes may fill. */
-static inline u32 ared_law_room(const struct ared_law *law)
+/* Whether there is room for a packet that is no handshake. */
+static inline bool ared_law_fits(const struct ared_law *law, u32 backlog, u32 len)
 {
-	return ared_red_avg(&law->red) > law->red.min ? law->room : law->config.limit;
+	if (backlog && ared_red_avg(&law->red) > law->red.min)
+		return (u64)backlog + len <= law->room;
+	return ared_config_fits(&law->config, backlog, len);
+}
+
+/* Whether to split a GSO packet. A link that has never queued may be as fast as any. */
+static inline bool ared_law_splits(const struct ared_law *law, u32 len, bool waiting)
+{
+	const struct ared_config *c = &law->config;
+
+	if (len <= law->hold)
+		return false;
+	return c->rate || (c->flows && (waiting || law->rate || len > c->limit ||
+					ared_given(c, TCA_ARED_BANDWIDTH)));
 }
 
 /* Returns whether ared_law_departed() is due. @more packets wait. */
@@ -274,6 +337,20 @@ static inline void ared_law_departed(struct ared_law *law, u32 len, u32 segs, bo
 	    (ared_differs(d->rate, law->rate) || ared_differs(d->avpkt, law->avpkt))) {
 		law->rate = d->rate;
 		law->avpkt = d->avpkt;
+		ared_law_refit(law);
+	}
+}
+
+/* A packet of an established flow leaves. */
+static inline void ared_law_count(struct ared_law *law, u32 previous_us, u32 now_us)
+{
+	u32 flows;
+
+	if (!ared_census_count(&law->census, previous_us, now_us))
+		return;
+	flows = ared_census_flows(&law->census, now_us);
+	if (ared_differs(flows, law->config.crowd)) {
+		law->config.crowd = flows;
 		ared_law_refit(law);
 	}
 }

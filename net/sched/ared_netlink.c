@@ -3,8 +3,9 @@
 #include <net/netlink.h>
 
 #include "ared.h"
+#include "ared_table.h"
 
-/* A u32 attribute, its place in struct ared_config, and its range. */
+/* A 32-bit attribute, its place in struct ared_config, and its range, which may wrap. */
 struct ared_field {
 	size_t offset;
 	u32 lo, hi;
@@ -38,6 +39,14 @@ static const struct ared_field ared_fields[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_AVPKT]	= ARED_FIELD(avpkt, 1, TC_ARED_AVPKT_MAX, "from 1 to 65536 bytes"),
 	[TCA_ARED_BURST]	= ARED_FIELD(burst, 1, TC_ARED_BURST_MAX,
 					     "from 1 to 10000000 packets"),
+	[TCA_ARED_FLOWS]	= ARED_FLAG(flows),
+	[TCA_ARED_BUCKETS]	= ARED_FIELD(buckets, TC_ARED_BUCKETS_MIN, TC_ARED_BUCKETS_MAX,
+					     "from 16 to 1048576"),
+	[TCA_ARED_OVERHEAD]	= ARED_FIELD(overhead, TC_ARED_OVERHEAD_MIN, TC_ARED_OVERHEAD_MAX,
+					     "from -64 to 256 bytes"),
+	[TCA_ARED_MPU]		= ARED_FIELD(mpu, 0, TC_ARED_MPU_MAX, "from 0 to 256 bytes"),
+	[TCA_ARED_FRAMING]	= ARED_FIELD(framing, 0, __TC_ARED_FRAMING_MAX - 1,
+					     "noatm, atm or ptm"),
 };
 
 /* Types only. A policy's own range errors would not name the parameter. */
@@ -45,7 +54,10 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_PAD]				= { .type = NLA_BINARY },
 	[TCA_ARED_LIMIT ... TCA_ARED_NODROP]	= { .type = NLA_U32 },
 	[TCA_ARED_BANDWIDTH]			= { .type = NLA_U64 },
-	[TCA_ARED_AVPKT ... TCA_ARED_AUTO]	= { .type = NLA_U32 },
+	[TCA_ARED_AVPKT ... TCA_ARED_BUCKETS]	= { .type = NLA_U32 },
+	[TCA_ARED_RATE]				= { .type = NLA_U64 },
+	[TCA_ARED_OVERHEAD]			= { .type = NLA_S32 },
+	[TCA_ARED_MPU ... TCA_ARED_FRAMING]	= { .type = NLA_U32 },
 };
 
 static u32 *ared_field(struct ared_config *config, int attr)
@@ -75,7 +87,7 @@ static int ared_read_values(struct nlattr **tb, struct ared_config *c, u32 *name
 		if (!tb[attr] || !field->error)
 			continue;
 		value = nla_get_u32(tb[attr]);
-		if (value < field->lo || value > field->hi)
+		if (value - field->lo > field->hi - field->lo)
 			return ared_refuse(extack, tb[attr], field->error);
 		*ared_field(c, attr) = value;
 		*named |= TC_ARED_BIT(attr);
@@ -88,21 +100,21 @@ static int ared_read_values(struct nlattr **tb, struct ared_config *c, u32 *name
 					   "ared: bandwidth must be from 1kbit to 10Tbit");
 		*named |= TC_ARED_BIT(TCA_ARED_BANDWIDTH);
 	}
+	if (tb[TCA_ARED_RATE]) {
+		c->rate = nla_get_u64(tb[TCA_ARED_RATE]);
+		if (c->rate && (c->rate < TC_ARED_RATE_MIN || c->rate > TC_ARED_RATE_MAX))
+			return ared_refuse(extack, tb[TCA_ARED_RATE],
+					   "ared: rate must be from 8kbit to 1Tbit");
+	}
 	return 0;
 }
 
 static int ared_check(const struct ared_config *c, struct netlink_ext_ack *extack)
 {
-	bool limit = ared_given(c, TCA_ARED_LIMIT);
-	bool min = ared_given(c, TCA_ARED_MIN);
-	bool max = ared_given(c, TCA_ARED_MAX);
-
-	if (min && max && c->min > c->max)
+	if (ared_given(c, TCA_ARED_MIN) && ared_given(c, TCA_ARED_MAX) && c->min > c->max)
 		return ared_refuse(extack, NULL, "ared: min must not be above max");
-	if (max && limit && c->max > c->limit)
-		return ared_refuse(extack, NULL, "ared: max must not be above limit");
-	if (min && limit && c->min > c->limit)
-		return ared_refuse(extack, NULL, "ared: min must not be above limit");
+	if (c->child && c->flows && ared_given(c, TCA_ARED_FLOWS))
+		return ared_refuse(extack, NULL, "ared: flows needs the child to be deleted");
 	if (c->nodrop && !c->ecn)
 		return ared_refuse(extack, NULL, "ared: nodrop needs ecn");
 	return 0;
@@ -129,7 +141,7 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 
 	if (tb[TCA_ARED_AUTO])
 		handed_back = nla_get_u32(tb[TCA_ARED_AUTO]);
-	if (handed_back & ~ARED_DERIVABLE)
+	if (handed_back & ~TC_ARED_AUTO_MASK)
 		return ared_refuse(extack, tb[TCA_ARED_AUTO],
 				   "ared: auto names a parameter that cannot be derived");
 	config->derived = (config->derived & ~named) | handed_back;
@@ -152,6 +164,11 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 		*restart = had_max_p;
 	}
 	*restart |= config->adapt != adapt;
+
+	/* Only a warning: such a queue does pass small packets. */
+	if (tb[TCA_ARED_LIMIT] && ared_given(config, TCA_ARED_LIMIT) && config->limit < config->mtu)
+		NL_SET_ERR_MSG(extack,
+			       "ared: limit is in bytes, and below the MTU: no full-sized packet will pass");
 	return ared_check(config, extack);
 }
 
@@ -188,6 +205,7 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 			goto no_room;
 	}
 	if (nla_put_u64_64bit(skb, TCA_ARED_BANDWIDTH, config.bandwidth, TCA_ARED_PAD) ||
+	    nla_put_u64_64bit(skb, TCA_ARED_RATE, config.rate, TCA_ARED_PAD) ||
 	    nla_put_u32(skb, TCA_ARED_AUTO, config.derived))
 		goto no_room;
 	return nla_nest_end(skb, nest);
@@ -208,10 +226,12 @@ int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	stats = q->stats;
 	law = q->law;
 	empty = !ared_backlog(q);
+	stats.memory = q->table ? ared_table_bytes(q->table->size) : 0;
 	sch_tree_unlock(sch);
 
 	/* Show what a packet would find now, but on a copy: looking changes nothing. */
 	ared_law_tick(&law, empty, ktime_get_ns());
+	stats.active_flows = law.config.flows ? ared_census_flows(&law.census, ared_clock_us()) : 0;
 	stats.drain_rate = law.drain.rate;
 	stats.avg_queue = ared_red_avg(&law.red);
 	stats.cur_max_p = ared_to_billionths(law.red.max_p);

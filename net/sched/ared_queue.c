@@ -1,25 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0
-/* sch_ared: RED with ECN, which can fit itself to the link and the load.
+/* A packet's way through sch_ared, and all of it where there is one queue.
  *
- * This file moves packets; ared_law.h decides their fate. They wait in the
- * qdisc's own list, or in a child once one is grafted.
+ *		 .-- flows: ared_flows.c --.
+ *	split ---+                         +--- the shaper
+ *		 '-- RED, list or child ---'
  *
- * The rare cases are noinline and reached by tail calls, so that the common
- * packet saves no registers.
+ * ared_law.h decides a packet's fate in the one queue.
  */
-#include <linux/module.h>
-
 #include "ared.h"
 
 #define CREATE_TRACE_POINTS
 #include "ared_trace.h"
 
-#define ARED_CLASS	1
-
-static void ared_report_max_p(const struct Qdisc *sch, const struct ared_law *law, u32 old)
+void ared_report_max_p(struct Qdisc *sch, u32 old)
 {
-	if (law->red.max_p != old)
-		trace_ared_max_p(sch, &law->red, old);
+	const struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (q->law.red.max_p != old)
+		trace_ared_max_p(sch, &q->law.red, old);
+}
+
+void ared_count_mark(struct Qdisc *sch, const struct sk_buff *skb, enum ared_pick cause)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 segs = ared_qdisc_segs(skb);
+
+	*(cause == ARED_EARLY ? &q->stats.early_marks : &q->stats.forced_marks) += segs;
+	trace_ared_mark(sch, q, qdisc_pkt_len(skb), segs, cause);
 }
 
 static void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick cause)
@@ -35,8 +42,8 @@ static void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick
 	trace_ared_drop(sch, q, len, segs, cause);
 }
 
-static int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-		     enum ared_pick cause)
+int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+	      enum ared_pick cause)
 {
 	ared_count_drop(sch, qdisc_pkt_len(skb), ared_qdisc_segs(skb), cause);
 	ared_qdisc_drop(skb, sch, to_free, cause == ARED_OVERFLOW);
@@ -47,8 +54,8 @@ static int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to
 /* Marks or spares a picked packet. Returns false if it must be dropped. */
 static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick pick)
 {
-	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 len = qdisc_pkt_len(skb);
 	struct ared_law *law = &q->law;
 	bool may_mark, spared;
 
@@ -57,8 +64,7 @@ static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick p
 
 	may_mark = ared_law_may_mark(law, pick);
 	if (may_mark && ared_mark(skb)) {
-		*(pick == ARED_EARLY ? &q->stats.early_marks : &q->stats.forced_marks) += segs;
-		trace_ared_mark(sch, q, len, segs, pick);
+		ared_count_mark(sch, skb, pick);
 		return true;
 	}
 
@@ -69,18 +75,8 @@ static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick p
 	else
 		spared = may_mark && ared_law_spare_other(law, len);
 	if (spared)
-		q->stats.spared += segs;
+		q->stats.spared += ared_qdisc_segs(skb);
 	return spared;
-}
-
-/* Whether a handshake may use the reserve, and bring the queue to @bytes. */
-static bool ared_fits_reserve(const struct sk_buff *skb, struct ared_sched_data *q, u64 bytes)
-{
-	if (bytes > q->law.config.limit || !ared_is_handshake(skb) ||
-	    !ared_law_spare_handshake(&q->law, qdisc_pkt_len(skb)))
-		return false;
-	q->stats.spared++;
-	return true;
 }
 
 static noinline int ared_enqueue_child(struct sk_buff *skb, struct Qdisc *sch,
@@ -109,274 +105,181 @@ static __always_inline int ared_store(struct sk_buff *skb, struct Qdisc *sch,
 
 	if (q->child)
 		return ared_enqueue_child(skb, sch, to_free);
-	q->listed += qdisc_pkt_len(skb);
+	q->held += qdisc_pkt_len(skb);
 	return qdisc_enqueue_tail(skb, sch);
 }
 
-/* For a packet that was picked, or is near the limit. */
-static noinline int ared_enqueue_congested(struct sk_buff *skb, struct Qdisc *sch,
-					   struct sk_buff **to_free, enum ared_pick pick)
+/* For a packet that was picked, or is near the limit. The last of that is for handshakes. */
+static noinline int ared_admit(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+			       enum ared_pick pick)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	u64 bytes = (u64)ared_backlog(q) + qdisc_pkt_len(skb);
+	u32 len = qdisc_pkt_len(skb), backlog = ared_backlog(q);
 
-	if (bytes > ared_law_room(&q->law)) {
-		if (!ared_fits_reserve(skb, q, bytes))
+	if (!ared_law_fits(&q->law, backlog, len)) {
+		if (!ared_config_fits(&q->law.config, backlog, len) || !ared_is_handshake(skb) ||
+		    !ared_law_spare_handshake(&q->law, len))
 			return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
+		q->stats.spared++;
 	} else if (pick != ARED_UNPICKED && !ared_signal(skb, sch, pick)) {
 		return ared_drop(skb, sch, to_free, pick);
 	}
 	return ared_store(skb, sch, to_free);
 }
 
-static __always_inline int ared_judge(struct sk_buff *skb, struct Qdisc *sch,
-				      struct sk_buff **to_free, u32 backlog, u32 segs)
+/* For a packet of @segs that stays whole. */
+static __always_inline int ared_enqueue_whole(struct sk_buff *skb, struct Qdisc *sch,
+					      struct sk_buff **to_free, u32 segs)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	enum ared_pick pick = ared_red_pick(&q->law.red, segs);
-
-	if (pick != ARED_UNPICKED || (u64)backlog + qdisc_pkt_len(skb) > q->law.room)
-		return ared_enqueue_congested(skb, sch, to_free, pick);
-	return ared_store(skb, sch, to_free);
-}
-
-/* Every step of an arrival. ared_enqueue() is this, for packets that can skip most. */
-static noinline int ared_enqueue_fully(struct sk_buff *skb, struct Qdisc *sch,
-				       struct sk_buff **to_free)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	u32 backlog = ared_backlog(q), segs = ared_qdisc_segs(skb);
 	struct ared_law *law = &q->law;
-	u32 max_p = law->red.max_p;
+	u32 backlog = ared_backlog(q), max_p = law->red.max_p;
+	enum ared_pick pick;
 
 	if (ared_law_due(law, backlog))
 		ared_law_tick(law, !backlog, ktime_get_ns());
 	ared_law_arrive(law, backlog, segs);
 	if (law->config.adapt == TC_ARED_ADAPT_FENG)
 		ared_law_cross(law);
-	ared_report_max_p(sch, law, max_p);
-	return ared_judge(skb, sch, to_free, backlog, segs);
+	ared_report_max_p(sch, max_p);
+
+	if (law->config.flows)
+		return ared_flows_enqueue(skb, sch, to_free);
+	pick = ared_red_pick(&law->red, segs);
+	if (pick != ARED_UNPICKED || (u64)backlog + qdisc_pkt_len(skb) > law->room)
+		return ared_admit(skb, sch, to_free, pick);
+	return ared_store(skb, sch, to_free);
 }
 
-static int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+/* Splits a GSO packet that would hold the link. Our parents will count one packet
+ * of the whole length, and the first segment to be queued stands for that. They
+ * hear of each other one at once, since the next may push it out again.
+ */
+static noinline int ared_enqueue_any(struct sk_buff *skb, struct Qdisc *sch,
+				     struct sk_buff **to_free)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_law *law = &q->law;
+	u32 whole = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
+	struct sk_buff *list = NULL, *next;
+	int surplus = 0, queued = 0;
 
-	if (q->child || ared_law_due(law, q->listed) || skb_is_gso(skb) ||
-	    law->config.adapt == TC_ARED_ADAPT_FENG)
-		return ared_enqueue_fully(skb, sch, to_free);
-	ared_law_arrive(law, q->listed, 1);
-	return ared_judge(skb, sch, to_free, q->listed, 1);
+	if (segs > 1 && ared_law_splits(&q->law, whole, sch->q.qlen))
+		list = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
+	if (IS_ERR_OR_NULL(list))
+		return ared_enqueue_whole(skb, sch, to_free, segs);
+	consume_skb(skb);
+
+	skb_list_walk_safe(list, skb, next) {
+		int len = skb->len;
+
+		skb_mark_not_on_list(skb);
+		ared_qdisc_set_segment(skb);
+		if (ared_enqueue_whole(skb, sch, to_free, 1) != NET_XMIT_SUCCESS)
+			continue;
+		if (queued++) {
+			qdisc_tree_reduce_backlog(sch, -1, surplus - len);
+			surplus = 0;
+		} else {
+			surplus = whole - len;
+		}
+	}
+	if (surplus)
+		qdisc_tree_reduce_backlog(sch, 0, surplus);
+	return queued ? NET_XMIT_SUCCESS : NET_XMIT_DROP;
 }
 
-static noinline struct sk_buff *ared_clock_departure(struct sk_buff *skb, struct Qdisc *sch)
+/* Both ways do the same. But on the second the compiler can leave out every call. */
+int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (skb_is_gso(skb) || q->child || ared_law_due(&q->law, q->held) ||
+	    q->law.config.adapt == TC_ARED_ADAPT_FENG)
+		return ared_enqueue_any(skb, sch, to_free);
+	return ared_enqueue_whole(skb, sch, to_free, 1);
+}
+
+/* Returns the packet that is to leave next, and leaves it where it is counted. */
+struct sk_buff *ared_peek(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	if (q->law.config.rate && (!sch->q.qlen || !ared_shaper_open(&q->shaper, ktime_get_ns())))
+		return NULL;
+	if (q->child)
+		return q->child->ops->peek(q->child);
+	if (!sch->q.head && q->table) {
+		skb = ared_flows_next(sch);
+		if (skb)
+			ared_list_again(sch, skb);
+	}
+	return sch->q.head;
+}
+
+/* The next packet of the child or the table. */
+static noinline struct sk_buff *ared_take(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb = NULL;
+
+	if (q->child)
+		skb = qdisc_dequeue_peeked(q->child);
+	else if (q->table)
+		skb = ared_flows_next(sch);
+	if (skb)
+		sch->q.qlen--;
+	return skb;
+}
+
+static noinline struct sk_buff *ared_time_departure(struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 max_p = q->law.red.max_p;
 
 	ared_law_departed(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), sch->q.qlen,
 			  ktime_get_ns());
-	ared_report_max_p(sch, &q->law, max_p);
+	ared_report_max_p(sch, max_p);
 	return skb;
 }
 
-static __always_inline struct sk_buff *ared_depart(struct sk_buff *skb, struct Qdisc *sch)
+static __always_inline struct sk_buff *ared_dequeue_now(struct Qdisc *sch)
 {
-	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb = __qdisc_dequeue_head(&sch->q) ?: ared_take(sch);
+	u32 len, segs;
 
+	if (!skb)
+		return NULL;
+	len = qdisc_pkt_len(skb);
+	segs = ared_qdisc_segs(skb);
+	q->held -= len;
 	sch->qstats.backlog -= len;
 	_bstats_update(&sch->bstats, len, segs);
 	/* Idle time starts here: a parent that sees no packets may not ask again. */
 	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))
-		return ared_clock_departure(skb, sch);
+		return ared_time_departure(skb, sch);
 	return skb;
 }
 
-static noinline struct sk_buff *ared_dequeue_child(struct Qdisc *sch)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct sk_buff *skb = qdisc_dequeue_peeked(q->child);
-
-	if (!skb)
-		return NULL;
-	sch->q.qlen--;
-	return ared_depart(skb, sch);
-}
-
-static struct sk_buff *ared_dequeue(struct Qdisc *sch)
+static noinline struct sk_buff *ared_dequeue_shaped(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct sk_buff *skb;
+	u64 now;
 
-	if (q->child)
-		return ared_dequeue_child(sch);
-	skb = __qdisc_dequeue_head(&sch->q);
-	if (!skb)
+	if (!sch->q.qlen)
 		return NULL;
-	q->listed -= qdisc_pkt_len(skb);
-	return ared_depart(skb, sch);
+	now = ktime_get_ns();
+	skb = ared_shaper_open(&q->shaper, now) ? ared_dequeue_now(sch) : NULL;
+	if (skb)
+		ared_shaper_send(&q->shaper, &q->law.config, skb, sch->q.qlen, now);
+	return skb;
 }
 
-/* The packet stays where it is, so that it counts until it really leaves. */
-static struct sk_buff *ared_peek(struct Qdisc *sch)
+struct sk_buff *ared_dequeue(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	return q->child ? q->child->ops->peek(q->child) : qdisc_peek_head(sch);
+	return q->law.config.rate ? ared_dequeue_shaped(sch) : ared_dequeue_now(sch);
 }
-
-static void ared_reset(struct Qdisc *sch)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	if (q->child)
-		qdisc_reset(q->child);
-	qdisc_reset_queue(sch);
-	q->listed = 0;
-	ared_law_reset(&q->law, ktime_get_ns());
-}
-
-static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_config config;
-	bool restart;
-	u32 max_p;
-	int err;
-
-	/* RTNL keeps other changes out; packets alter only what is derived anew. */
-	sch_tree_lock(sch);
-	config = q->law.config;
-	sch_tree_unlock(sch);
-
-	err = ared_parse(opt, &config, &restart, extack);
-	if (err)
-		return err;
-
-	sch_tree_lock(sch);
-	max_p = q->law.red.max_p;
-	ared_law_configure(&q->law, &config, restart, ktime_get_ns());
-	ared_report_max_p(sch, &q->law, max_p);
-	sch_tree_unlock(sch);
-	return 0;
-}
-
-static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
-{
-	struct ared_config config = ARED_CONFIG_DEFAULT;
-	struct ared_sched_data *q = qdisc_priv(sch);
-	u64 now = ktime_get_ns();
-	bool restart;
-	int err;
-
-	err = ared_parse(opt, &config, &restart, extack);
-	if (err)
-		return err;
-
-	ared_law_reset(&q->law, now);
-	ared_law_configure(&q->law, &config, true, now);
-	q->law.red.seed = get_random_u64();
-	ared_red_picked(&q->law.red);
-	return 0;
-}
-
-static void ared_destroy(struct Qdisc *sch)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	if (q->child)
-		qdisc_put(q->child);
-}
-
-/* Deleting the child grafts NULL, which brings back the qdisc's own list. */
-static int ared_graft(struct Qdisc *sch, unsigned long cl, struct Qdisc *new, struct Qdisc **old,
-		      struct netlink_ext_ack *extack)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	sch_tree_lock(sch);
-	/* This reaches the old child, and any packet that the driver gave back. */
-	qdisc_purge_queue(sch);
-	*old = q->child;
-	q->child = new;
-	sch_tree_unlock(sch);
-	return 0;
-}
-
-static struct Qdisc *ared_leaf(struct Qdisc *sch, unsigned long cl)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	return q->child;
-}
-
-/* Any minor number will do, as with red: scripts write both "1:" and "1:1". */
-static unsigned long ared_find(struct Qdisc *sch, u32 classid)
-{
-	return ARED_CLASS;
-}
-
-static void ared_walk(struct Qdisc *sch, struct qdisc_walker *walker)
-{
-	if (walker->stop)
-		return;
-	if (walker->count >= walker->skip && walker->fn(sch, ARED_CLASS, walker) < 0)
-		walker->stop = 1;
-	else
-		walker->count++;
-}
-
-static int ared_dump_class(struct Qdisc *sch, unsigned long cl, struct sk_buff *skb,
-			   struct tcmsg *tcm)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	tcm->tcm_handle |= ARED_CLASS;
-	tcm->tcm_info = q->child ? q->child->handle : 0;
-	return 0;
-}
-
-static const struct Qdisc_class_ops ared_class_ops = {
-	.graft		= ared_graft,
-	.leaf		= ared_leaf,
-	.find		= ared_find,
-	.walk		= ared_walk,
-	.dump		= ared_dump_class,
-};
-
-static struct Qdisc_ops ared_qdisc_ops __read_mostly = {
-	.id		= "ared",
-	.priv_size	= sizeof(struct ared_sched_data),
-	.cl_ops		= &ared_class_ops,
-	.enqueue	= ared_enqueue,
-	.dequeue	= ared_dequeue,
-	.peek		= ared_peek,
-	.init		= ared_init,
-	.reset		= ared_reset,
-	.destroy	= ared_destroy,
-	.change		= ared_change,
-	.dump		= ared_dump,
-	.dump_stats	= ared_dump_stats,
-	.owner		= THIS_MODULE,
-};
-
-static int __init ared_module_init(void)
-{
-	ared_packet_init();
-	return register_qdisc(&ared_qdisc_ops);
-}
-
-static void __exit ared_module_exit(void)
-{
-	unregister_qdisc(&ared_qdisc_ops);
-}
-
-module_init(ared_module_init);
-module_exit(ared_module_exit);
-
-MODULE_ALIAS_NET_SCH("ared");
-MODULE_DESCRIPTION("Adaptive RED queueing discipline with ECN");
-MODULE_LICENSE("GPL");
-MODULE_VERSION(ARED_VERSION);

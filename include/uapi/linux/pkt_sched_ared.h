@@ -77,7 +77,7 @@ enum tc_ared_framing {
 };
 
 /* Inclusive ranges. The others start at 1 (min: at 0), and probabilities end at
- * TC_ARED_PROB_ONE. Among those that are given, min <= max <= limit.
+ * TC_ARED_PROB_ONE. Among those that are given, min <= max.
  */
 #define TC_ARED_BYTES_MAX	0x7fffffffU		/* limit, min, max */
 #define TC_ARED_TARGET_MAX	10000000U		/* 10 s */

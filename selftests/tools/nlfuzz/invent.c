@@ -25,10 +25,16 @@ static const struct range {
 	[TCA_ARED_BANDWIDTH]	= { TC_ARED_BANDWIDTH_MIN, TC_ARED_BANDWIDTH_MAX },
 	[TCA_ARED_AVPKT]	= { 1, TC_ARED_AVPKT_MAX },
 	[TCA_ARED_BURST]	= { 1, TC_ARED_BURST_MAX },
-	[TCA_ARED_AUTO]		= { 0, DERIVABLE },
+	[TCA_ARED_AUTO]		= { 0, TC_ARED_AUTO_MASK },
+	[TCA_ARED_FLOWS]	= { 0, 1 },
+	[TCA_ARED_BUCKETS]	= { TC_ARED_BUCKETS_MIN, TC_ARED_BUCKETS_MAX },
+	[TCA_ARED_RATE]		= { TC_ARED_RATE_MIN, TC_ARED_RATE_MAX },
+	[TCA_ARED_OVERHEAD]	= { TC_ARED_OVERHEAD_MIN, TC_ARED_OVERHEAD_MAX },
+	[TCA_ARED_MPU]		= { 0, TC_ARED_MPU_MAX },
+	[TCA_ARED_FRAMING]	= { 0, __TC_ARED_FRAMING_MAX - 1 },
 };
 
-_Static_assert(sizeof(ranges) / sizeof(*ranges) == ATTRS, "an attribute has no range");
+_Static_assert(sizeof(ranges) / sizeof(*ranges) == __TCA_ARED_MAX, "an attribute has no range");
 
 static bool one_in(int n)
 {
@@ -44,8 +50,11 @@ static u64 any_size(void)
 bool in_range(int type, u64 value)
 {
 	if (type == TCA_ARED_AUTO)
-		return !(value & ~(u64)DERIVABLE);
-	return value >= ranges[type].lo && value <= ranges[type].hi;
+		return !(value & ~(u64)TC_ARED_AUTO_MASK);
+	if (type == TCA_ARED_OVERHEAD)
+		return (s32)value >= TC_ARED_OVERHEAD_MIN && (s32)value <= TC_ARED_OVERHEAD_MAX;
+	return (value >= ranges[type].lo && value <= ranges[type].hi) ||
+	       (type == TCA_ARED_RATE && !value);
 }
 
 static u64 invent_value(int type)
@@ -56,7 +65,12 @@ static u64 invent_value(int type)
 	if (one_in(12))
 		return wild[rand() % 5];
 	if (type == TCA_ARED_AUTO)
-		return rand() & DERIVABLE;
+		return rand() & TC_ARED_AUTO_MASK;
+	if (type == TCA_ARED_RATE && one_in(3))
+		return 0;
+	/* The largest tables take long to make. */
+	if (type == TCA_ARED_BUCKETS && !one_in(100))
+		return r->lo + any_size() % 1000;
 	if (one_in(2))
 		return one_in(2) ? r->lo : r->hi;
 	return r->lo + any_size() % (r->hi - r->lo + 1);
@@ -74,7 +88,7 @@ static struct nlattr *put(struct options *o, int type, const void *data, int siz
 
 static int size_of(int type)
 {
-	return type == TCA_ARED_BANDWIDTH ? sizeof(u64) : sizeof(u32);
+	return type == TCA_ARED_BANDWIDTH || type == TCA_ARED_RATE ? sizeof(u64) : sizeof(u32);
 }
 
 /* Of two attributes of one type, the later counts. */
@@ -103,7 +117,7 @@ static void put_malformed(struct options *o, int type)
 		put(o, type, ones, size + 1 + rand() % 50);
 		break;
 	case 2:
-		put(o, one_in(2) ? ATTRS : ATTRS + rand() % 16000, ones, size);
+		put(o, one_in(2) ? __TCA_ARED_MAX : __TCA_ARED_MAX + rand() % 16000, ones, size);
 		break;
 	case 3:
 		put(o, TCA_ARED_UNSPEC, ones, size);
@@ -126,7 +140,7 @@ void invent(struct options *o)
 {
 	*o = (struct options){ .absent = one_in(50) };
 	for (int n = o->absent ? 0 : rand() % 7; n; n--) {
-		int type = TCA_ARED_LIMIT + rand() % (ATTRS - TCA_ARED_LIMIT);
+		int type = TCA_ARED_LIMIT + rand() % (__TCA_ARED_MAX - TCA_ARED_LIMIT);
 
 		if (one_in(15))
 			put_malformed(o, type);
@@ -135,7 +149,7 @@ void invent(struct options *o)
 		else
 			put_value(o, type);
 	}
-	for (int type = TCA_ARED_LIMIT; type < ATTRS; type++)
+	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++)
 		if (o->present & TC_ARED_BIT(type) && !in_range(type, o->value[type]))
 			o->malformed = true;
 }

@@ -25,7 +25,9 @@
 
 #include "nlfuzz.h"
 
-#define PARENT	0x10001
+#define PARENT		0x10001
+/* Bytes a second at which a round's packets may outlast our patience. */
+#define SLOW_RATE	50000
 
 static int netlink, ifindex;
 static long round_number;
@@ -69,7 +71,7 @@ static void read_qdisc(struct nlmsghdr *n, struct options *dump)
 	backlog = ((struct tc_stats *)RTA_DATA(stats))->qlen;
 	*dump = (struct options){ .len = RTA_PAYLOAD(nest) };
 	memcpy(dump->data, RTA_DATA(nest), dump->len);
-	for (int type = TCA_ARED_LIMIT; type < ATTRS; type++) {
+	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++) {
 		struct rtattr *a = find(dump->data, dump->len, type);
 
 		if (!a)
@@ -127,22 +129,21 @@ static void check_values(const struct options *now)
 {
 	const u64 *value = now->value;
 
-	for (int type = TCA_ARED_LIMIT; type < ATTRS; type++)
+	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++)
 		require(!(now->present & TC_ARED_BIT(type)) || in_range(type, value[type]),
 			"the dump has a value out of range");
-	require(value[TCA_ARED_MIN] <= value[TCA_ARED_MAX] &&
-		value[TCA_ARED_MAX] <= value[TCA_ARED_LIMIT],
-		"min, max and limit are out of order");
+	require(value[TCA_ARED_MIN] <= value[TCA_ARED_MAX], "min is above max");
 }
 
 static void check_accepted(const struct options *now)
 {
-	u32 kept = sent.present & now->present & ~sent.value[TCA_ARED_AUTO];
+	u32 kept = sent.present & now->present & ~sent.value[TCA_ARED_AUTO] &
+		   ~TC_ARED_BIT(TCA_ARED_AUTO);
 	struct options again;
 
 	require(!sent.malformed, "bad options were accepted");
 	check_values(now);
-	for (int type = TCA_ARED_LIMIT; type < TCA_ARED_AUTO; type++)
+	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++)
 		require(!(kept & TC_ARED_BIT(type)) || now->value[type] == sent.value[type],
 			"the dump differs from what was accepted");
 	require(!request(RTM_NEWQDISC, 0, now, NULL), "a dump sent back was refused");
@@ -168,7 +169,8 @@ static void send_packets(int fd)
 		if (!backlog)
 			return;
 	}
-	require(false, "the queue does not drain");
+	require(now.value[TCA_ARED_RATE] && now.value[TCA_ARED_RATE] < SLOW_RATE,
+		"the queue does not drain");
 }
 
 int main(int argc, char **argv)

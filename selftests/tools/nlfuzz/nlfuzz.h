@@ -5,10 +5,6 @@
 #include <ared/fixed.h>
 #include <linux/pkt_sched_ared.h>
 
-/* What the module takes. */
-#define ATTRS		TCA_ARED_FLOWS
-#define DERIVABLE	(TC_ARED_AUTO_MASK & (TC_ARED_BIT(ATTRS) - 1))
-
 #define OPTIONS_MAX	1024
 
 /* The contents of TCA_OPTIONS. */
@@ -17,7 +13,7 @@ struct options {
 	int len;
 	bool absent, not_nested;
 	bool malformed;		/* in a way that must be refused */
-	u64 value[ATTRS];
+	u64 value[__TCA_ARED_MAX];
 	u32 present;
 };
 

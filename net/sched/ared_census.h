@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Counts the flows that share the link. In a crowd a flow may send once in many
+ * seconds, so a count lasts until each has had time to show up.
+ */
+#ifndef _ARED_CENSUS_H
+#define _ARED_CENSUS_H
+
+#include <ared/fixed.h>
+
+#define ARED_CENSUS_LEAST_US	(500 * USEC_PER_MSEC)
+#define ARED_CENSUS_PACKETS	4	/* for each flow counted */
+/* After this long with no packet, nobody is there. */
+#define ARED_CENSUS_SILENCE_US	(2 * USEC_PER_SEC)
+
+struct ared_census {
+	u32 began_us, last_us;
+	u32 flows, packets;	/* since it began */
+	u32 before;		/* the last whole count */
+};
+
+static inline u32 ared_census_flows(const struct ared_census *c, u32 now_us)
+{
+	return now_us - c->last_us > ARED_CENSUS_SILENCE_US ? 0 : max(c->flows, c->before);
+}
+
+/* A packet leaves, of a flow whose last one left at @previous_us. Returns whether
+ * the count may have changed.
+ */
+static inline bool ared_census_count(struct ared_census *c, u32 previous_us, u32 now_us)
+{
+	bool silent = now_us - c->last_us > ARED_CENSUS_SILENCE_US;
+
+	if (silent || (now_us - c->began_us >= ARED_CENSUS_LEAST_US &&
+		       c->packets >= ARED_CENSUS_PACKETS * c->flows))
+		*c = (struct ared_census){ .began_us = now_us, .before = silent ? 0 : c->flows };
+	c->last_us = now_us;
+	c->packets++;
+	if (now_us - previous_us <= now_us - c->began_us && c->flows)
+		return false;
+	c->flows++;
+	return true;
+}
+
+#endif /* _ARED_CENSUS_H */

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The shaper: a packet may leave once the one before it would be off the wire. */
+#ifndef _ARED_SHAPER_H
+#define _ARED_SHAPER_H
+
+#include <ared/compat.h>
+
+#include "ared_config.h"
+
+struct ared_shaper {
+	struct psched_ratecfg rate;
+	u64 free_at;		/* when the wire is free, ns */
+	u64 fraction;		/* of a nanosecond beyond that, << rate.shift */
+	u32 last_bytes;		/* on the wire, of the packet that holds it */
+	bool awaited;		/* a packet has been waiting for free_at */
+	struct qdisc_watchdog watchdog;
+};
+
+void ared_shaper_configure(struct ared_shaper *s, u64 rate, bool waiting);
+bool ared_shaper_open(struct ared_shaper *s, u64 now);
+void ared_shaper_send(struct ared_shaper *s, const struct ared_config *c,
+		      const struct sk_buff *skb, bool more, u64 now);
+void ared_shaper_reset(struct ared_shaper *s);
+
+#endif /* _ARED_SHAPER_H */

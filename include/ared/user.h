@@ -13,6 +13,7 @@ typedef __u8 u8;
 typedef __u16 u16;
 typedef __u32 u32;
 typedef __u64 u64;
+typedef __s8 s8;
 typedef __s16 s16;
 typedef __s32 s32;
 typedef __s64 s64;
@@ -42,6 +43,8 @@ typedef __s64 s64;
 #define min_t(type, a, b)		min((type)(a), (type)(b))
 #define max_t(type, a, b)		max((type)(a), (type)(b))
 #define clamp_t(type, x, lo, hi)	clamp((type)(x), (type)(lo), (type)(hi))
+
+#define DIV_ROUND_CLOSEST_ULL(x, d)	(((u64)(x) + (d) / 2) / (d))
 
 static inline u64 div_u64(u64 dividend, u32 divisor)
 {

@@ -9,7 +9,7 @@
 
 /* As in include/ared/compat.h: major * 100 + minor. */
 #define OLDEST_KERNEL	515
-#define NEWEST_KERNEL	701
+#define NEWEST_KERNEL	703
 
 struct module modules[] = {
 	{ .name = "sch_ared" },

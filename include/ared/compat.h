@@ -9,13 +9,6 @@
 
 #define ARED_KERNEL	(LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL)
 
-/* A kernel may change what a callback means and still compile our code. */
-#if ARED_KERNEL < 515
-#error "ared supports Linux 5.15 to 7.1, and this kernel is older"
-#elif ARED_KERNEL > 701
-#error "ared supports Linux 5.15 to 7.1, and this kernel is newer: look for a newer ared"
-#endif
-
 #include <linux/module.h>
 #include <linux/random.h>
 #ifdef ARED_HAVE_GSO_H
@@ -30,6 +23,40 @@
 /* Before 6.9 autoloading asks for sch_NAME, which is the module's own name. */
 #ifndef MODULE_ALIAS_NET_SCH
 #define MODULE_ALIAS_NET_SCH(id)	MODULE_ALIAS("net-sch-" id)
+#endif
+
+/* From 7.2 a dump reads the counters with no lock, so each write must be whole.
+ * Change q.qlen and qstats.backlog through these or the qdisc_qstats_* helpers.
+ */
+#ifndef ARED_HAVE_QLEN_INC
+static inline void qdisc_qlen_inc(struct Qdisc *sch)
+{
+	WRITE_ONCE(sch->q.qlen, sch->q.qlen + 1);
+}
+
+static inline void qdisc_qlen_dec(struct Qdisc *sch)
+{
+	WRITE_ONCE(sch->q.qlen, sch->q.qlen - 1);
+}
+#endif
+
+#ifndef ARED_HAVE_QLEN_LOCKLESS
+static inline int qdisc_qlen_lockless(const struct Qdisc *sch)
+{
+	return READ_ONCE(sch->q.qlen);
+}
+#endif
+
+#ifndef ARED_HAVE_BACKLOG_ADD
+static inline void qstats_backlog_add(struct Qdisc *sch, u32 bytes)
+{
+	WRITE_ONCE(sch->qstats.backlog, sch->qstats.backlog + bytes);
+}
+
+static inline void qstats_backlog_sub(struct Qdisc *sch, u32 bytes)
+{
+	WRITE_ONCE(sch->qstats.backlog, sch->qstats.backlog - bytes);
+}
 #endif
 
 /* Drops skb as over the limit or as a sign of congestion, which drop monitors
@@ -84,6 +111,12 @@ static inline void tcp_snd_cwnd_set(struct tcp_sock *tp, u32 cwnd)
 	tp->snd_cwnd = cwnd;
 }
 #endif
+
+/* The route of a locked socket. Older kernels forget the const. */
+static inline const struct dst_entry *ared_sk_dst(const struct sock *sk)
+{
+	return __sk_dst_get((struct sock *)sk);
+}
 
 /* Defines name as a cong_control op that calls fn(sk, rs). */
 #ifdef ARED_HAVE_CONG_CONTROL_ACK

@@ -41,7 +41,7 @@ static inline bool cc_is_new(const struct sock *sk)
 /* The route's initcwnd, or 0 if it has none. */
 static inline u32 cc_route_window(const struct sock *sk)
 {
-	const struct dst_entry *dst = __sk_dst_get(sk);
+	const struct dst_entry *dst = ared_sk_dst(sk);
 
 	return dst ? dst_metric(dst, RTAX_INITCWND) : 0;
 }

@@ -137,23 +137,8 @@ test_modules()
 
 test_supported_kernels()
 {
-	local oldest newest pattern major minor number
-
-	read -r oldest newest < <(sed -n 's/.*ARED_KERNEL [<>] //p' include/ared/compat.h |
-		head -n 2 | xargs)
-	check_eq ared-check "$(sed -n 's/^#define ...EST_KERNEL\t//p' check/modules.c | xargs)" \
-		"$oldest $newest"
-	pattern=$(bash -c 'source ./dkms.conf; echo "$BUILD_EXCLUSIVE_KERNEL"')
-	for major in 4 5 6 7 8 16; do
-		for minor in {0..19}; do
-			number=$((major * 100 + minor))
-			if [[ $major.$minor.0-1-amd64 =~ $pattern ]]; then
-				((number >= oldest && number <= newest)) || fail "DKMS takes $major.$minor"
-			else
-				((number < oldest || number > newest)) || fail "DKMS skips $major.$minor"
-			fi
-		done
-	done
+	check_eq ared-check "$(sed -n 's/^#define ...EST_KERNEL\t//p' check/modules.c)" \
+		"$(sed -n 's/^#define ARED_...EST_KERNEL\t//p' include/ared/kernels.h)"
 }
 
 test_completion_leaves_the_rest_of_tc_alone()

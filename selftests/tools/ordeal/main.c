@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* TCP transfers over a path that misbehaves, with every byte checked. */
-#include "ordeal.h"
+#include "trouble.h"
 
 #include <fcntl.h>
 #include <poll.h>
-#include <time.h>
 #include <unistd.h>
 #include <linux/tcp.h>
 
@@ -19,11 +18,6 @@ static const char usage[] =
 "wrong, if the stack's counts of packets are, or if a transfer has not ended GRACE\n"
 "seconds after the trouble. ARED_SEED varies the luck. A TROUBLE is one of:\n";
 
-static const char *const trouble_names[TROUBLES] = {
-	"loss", "reorder", "duplicate", "ack-loss", "stretch", "blackout", "small-mtu", "mark",
-	"mark-all", "strip-ecn", "zero-window", "idle", "wrap", "switch", "two-way",
-};
-
 /* A sender, and at the next index its receiver. */
 static struct end {
 	const char *algorithm;
@@ -32,32 +26,7 @@ static struct end {
 	long to_send, sent, to_receive, received;
 } ends[ENDS_MAX];
 
-static bool wanted[TROUBLES];
-static long inflicted[TROUBLES];
 static int n_ends;
-static s64 origin, trouble_from = NEVER, trouble_until = NEVER;
-s64 now;
-
-bool in_trouble(enum trouble trouble)
-{
-	return wanted[trouble] && now >= trouble_from && now < trouble_until;
-}
-
-bool inflict(enum trouble trouble, int percent)
-{
-	bool hit = in_trouble(trouble) && rand() % 100 < percent;
-
-	inflicted[trouble] += hit;
-	return hit;
-}
-
-static void read_clock(void)
-{
-	struct timespec t;
-
-	clock_gettime(CLOCK_MONOTONIC, &t);
-	now = t.tv_sec * USEC_PER_SEC + t.tv_nsec / NSEC_PER_USEC - origin;
-}
 
 static void set_option(int fd, int level, int name, int value)
 {
@@ -102,7 +71,7 @@ static int open_listener(void)
 	struct sockaddr_in at = { .sin_family = AF_INET, .sin_port = htons(PORT) };
 	int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0);
 
-	if (wanted[ZERO_WINDOW])
+	if (trouble_lies_ahead(ZERO_WINDOW))
 		set_option(fd, SOL_SOCKET, SO_RCVBUF, 8192);
 	if (bind(fd, (void *)&at, sizeof(at)) || listen(fd, ENDS_MAX))
 		err(2, "listening");
@@ -113,17 +82,16 @@ static void add_transfer(int listener, const char *algorithm, bool sack, long by
 {
 	struct sockaddr_in to = { AF_INET, htons(PORT), { inet_addr(FAR) }, {} };
 	int fd = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK, 0), far;
-	long back = wanted[TWO_WAY] ? bytes : 0;
+	long back = inflict_always(TWO_WAY) ? bytes : 0;
 
 	set_sysctl("/proc/sys/net/ipv4/tcp_sack", sack);
 	set_algorithm(fd, algorithm);
 	set_algorithm(listener, algorithm);
-	if (wanted[WRAP]) {
+	if (inflict_always(WRAP)) {
 		set_option(fd, IPPROTO_TCP, TCP_REPAIR, TCP_REPAIR_ON);
 		set_option(fd, IPPROTO_TCP, TCP_REPAIR_QUEUE, TCP_SEND_QUEUE);
 		set_option(fd, IPPROTO_TCP, TCP_QUEUE_SEQ, -bytes / 2);
 		set_option(fd, IPPROTO_TCP, TCP_REPAIR, TCP_REPAIR_OFF_NO_WP);
-		inflicted[WRAP]++;
 	}
 	if (connect(fd, (void *)&to, sizeof(to)) && errno != EINPROGRESS)
 		err(2, "connecting");
@@ -134,7 +102,6 @@ static void add_transfer(int listener, const char *algorithm, bool sack, long by
 	}
 	ends[n_ends++] = (struct end){ algorithm, sack, false, fd, bytes, 0, back, 0 };
 	ends[n_ends++] = (struct end){ algorithm, sack, false, far, back, 0, bytes, 0 };
-	inflicted[TWO_WAY] += back;
 }
 
 /* Its period is prime, so no segment can stand in for another. */
@@ -144,9 +111,7 @@ static u8 stream[2 * PERIOD];
 /* An idle sender stops halfway. */
 static long sendable(const struct end *e)
 {
-	bool idle = wanted[IDLE] && now < trouble_until;
-
-	return (idle ? e->to_send / 2 : e->to_send) - e->sent;
+	return (trouble_lies_ahead(IDLE) ? e->to_send / 2 : e->to_send) - e->sent;
 }
 
 static void check_counts(const struct end *e)
@@ -231,8 +196,7 @@ static void run(int tun, s64 deadline, char **algorithms, int n)
 
 	fds[n_ends] = (struct pollfd){ .fd = tun, .events = POLLIN };
 	while ((waiting = choose_events(fds))) {
-		s64 next = now < trouble_from ? trouble_from :
-			   now < trouble_until ? trouble_until : deadline;
+		s64 next = min(trouble_next_change(), deadline);
 
 		if (now >= deadline)
 			fail(waiting, "the transfer has not ended");
@@ -245,30 +209,17 @@ static void run(int tun, s64 deadline, char **algorithms, int n)
 	}
 }
 
-static void want(char *list)
-{
-	for (char *name = strtok(list, ","); name; name = strtok(NULL, ",")) {
-		int t = 0;
-
-		while (t < TROUBLES && strcmp(name, trouble_names[t]))
-			t++;
-		if (t == TROUBLES)
-			errx(2, "no such trouble: %s", name);
-		wanted[t] = true;
-	}
-}
-
 int main(int argc, char **argv)
 {
 	int tun, listener;
+	s64 start, end;
 
 	if (argc < 6 || argc - 5 > ENDS_MAX / 4) {
 		fputs(usage, stderr);
-		for (int t = 0; t < TROUBLES; t++)
-			fprintf(stderr, " %s%s", trouble_names[t], t + 1 < TROUBLES ? "" : "\n");
+		trouble_list(stderr);
 		return 2;
 	}
-	want(argv[1]);
+	trouble_want(argv[1]);
 	srand(atoi(getenv("ARED_SEED") ?: "1"));
 	for (int i = 0; i < PERIOD; i++)
 		stream[i] = rand();
@@ -278,26 +229,23 @@ int main(int argc, char **argv)
 	set_sysctl("/proc/sys/net/ipv4/tcp_ecn", true);
 	listener = open_listener();
 	read_clock();
-	origin = now;
-	now = 0;
 	for (int i = 5; i < argc; i++)
 		for (int sack = 0; sack < 2; sack++)
 			add_transfer(listener, argv[i], sack, atol(argv[4]));
 
 	/* As the first window's ACKs come back. */
-	trouble_from = now + 4000;
-	trouble_until = trouble_from + atof(argv[2]) * USEC_PER_SEC;
-	run(tun, trouble_until + atof(argv[3]) * USEC_PER_SEC, argv + 5, argc - 5);
+	start = now + 4000;
+	end = start + atof(argv[2]) * USEC_PER_SEC;
+	trouble_schedule(start, end);
+	run(tun, end + atof(argv[3]) * USEC_PER_SEC, argv + 5, argc - 5);
 
-	for (int t = 0; t < TROUBLES; t++)
-		if (wanted[t] && !inflicted[t])
-			errx(1, "there was no occasion for %s", trouble_names[t]);
+	trouble_check_inflicted();
 	/* A reset leaves no socket behind to hold a module. */
 	for (int i = 0; i < n_ends; i++) {
 		setsockopt(ends[i].fd, SOL_SOCKET, SO_LINGER, &(struct linger){ 1, 0 },
 			   sizeof(struct linger));
 		close(ends[i].fd);
 	}
-	printf("%.3f\n", (now - trouble_from) / 1e6);
+	printf("%.3f\n", (now - start) / 1e6);
 	return 0;
 }

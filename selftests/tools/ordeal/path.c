@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The network between the sockets: a tun device that loops back, and misbehaves. */
-#include "ordeal.h"
+#include "trouble.h"
 
 #include <fcntl.h>
 #include <sched.h>
@@ -84,10 +84,14 @@ static struct tcphdr *tcp_of(struct packet *p)
 	return (void *)(&p->ip + 1);
 }
 
+static int payload_of(struct packet *p)
+{
+	return p->len - sizeof(p->ip) - tcp_of(p)->doff * 4;
+}
+
 static bool is_bare_ack(struct packet *p)
 {
-	return p->len == (int)sizeof(p->ip) + tcp_of(p)->doff * 4 &&
-	       !(tcp_of(p)->th_flags & (TH_SYN | TH_FIN | TH_RST));
+	return !payload_of(p) && !(tcp_of(p)->th_flags & (TH_SYN | TH_FIN | TH_RST));
 }
 
 static void send_later(struct packet *p, s64 due)
@@ -154,27 +158,11 @@ static void stretch(struct packet *p)
 	send_later(p, now + STRETCH_US);
 }
 
-/* A peer refuses timestamps that go back, and they come from the pacing clock. */
-static void check_timestamp(struct packet *p)
-{
-	static u32 latest[2][1 << 16];
-	const struct tcphdr *tcp = tcp_of(p);
-	const u32 *option = (const u32 *)(tcp + 1);
-	bool outward = tcp->dest == htons(PORT);
-	u32 *last = &latest[outward][outward ? tcp->source : tcp->dest];
-
-	if (tcp->doff < 8 || ntohl(option[0]) != TCPOPT_TSTAMP_HDR)
-		return;
-	if (*last && (s32)(ntohl(option[1]) - *last) < 0)
-		errx(1, "a timestamp went back by %u ms", *last - ntohl(option[1]));
-	*last = ntohl(option[1]);
-}
-
 static void forward(struct packet *p)
 {
 	bool ack = is_bare_ack(p);
 
-	check_timestamp(p);
+	check_timestamp(tcp_of(p), payload_of(p));
 	if (inflict(BLACKOUT, 100) || (ack ? inflict(ACK_LOSS, 40) : inflict(LOSS, 6)))
 		return;
 	if (p->len > mtu && inflict(SMALL_MTU, 100)) {

@@ -59,6 +59,25 @@ static inline void qstats_backlog_sub(struct Qdisc *sch, u32 bytes)
 }
 #endif
 
+/* sch_tree_lock() for a dump, which need not hold RTNL after 7.2. The root may then
+ * be replaced meanwhile, so this returns the one to unlock.
+ */
+static inline struct Qdisc *ared_dump_lock(const struct Qdisc *sch)
+{
+	struct Qdisc *root;
+
+	rcu_read_lock();
+	root = qdisc_root_sleeping(sch);
+	spin_lock_bh(qdisc_lock(root));
+	return root;
+}
+
+static inline void ared_dump_unlock(struct Qdisc *root)
+{
+	spin_unlock_bh(qdisc_lock(root));
+	rcu_read_unlock();
+}
+
 /* Drops skb as over the limit or as a sign of congestion, which drop monitors
  * can tell apart on newer kernels.
  */

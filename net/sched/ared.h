@@ -38,7 +38,7 @@ static inline u32 ared_backlog(const struct ared_sched_data *q)
 /* Appends a packet that is already counted to the qdisc's own list. */
 static inline void ared_list_again(struct Qdisc *sch, struct sk_buff *skb)
 {
-	sch->q.qlen--;
+	qdisc_qlen_dec(sch);
 	__qdisc_enqueue_tail(skb, &sch->q);
 }
 

@@ -80,8 +80,8 @@ static void ared_flow_drop(struct Qdisc *sch, struct ared_flow *flow, struct sk_
 	ared_flow_settle(q->table, flow);
 	ared_drop(skb, sch, to_free, cause);
 	q->held -= len;
-	sch->qstats.backlog -= len;
-	sch->q.qlen--;
+	qstats_backlog_sub(sch, len);
+	qdisc_qlen_dec(sch);
 	qdisc_tree_reduce_backlog(sch, 1, len);
 }
 
@@ -126,8 +126,8 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **
 	*ared_arrived_us(skb) = now_us;
 	ared_flow_push(t, flow, skb);
 	q->held += len;
-	sch->qstats.backlog += len;
-	sch->q.qlen++;
+	qstats_backlog_add(sch, len);
+	qdisc_qlen_inc(sch);
 	return NET_XMIT_SUCCESS;
 }
 

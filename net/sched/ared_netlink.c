@@ -187,13 +187,14 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct ared_config config;
 	struct nlattr *nest;
+	struct Qdisc *root;
 	int attr;
 
-	sch_tree_lock(sch);
+	root = ared_dump_lock(sch);
 	config = q->law.config;
 	if (ared_law_steers(&q->law))
 		config.max_p = ared_three_digits(ared_to_billionths(q->law.red.max_p));
-	sch_tree_unlock(sch);
+	ared_dump_unlock(root);
 
 	nest = nla_nest_start(skb, TCA_OPTIONS);
 	if (!nest)
@@ -220,14 +221,15 @@ int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct tc_ared_xstats stats;
 	struct ared_law law;
+	struct Qdisc *root;
 	bool empty;
 
-	sch_tree_lock(sch);
+	root = ared_dump_lock(sch);
 	stats = q->stats;
 	law = q->law;
 	empty = !ared_backlog(q);
-	stats.memory = q->table ? ared_table_bytes(q->table->size) : 0;
-	sch_tree_unlock(sch);
+	stats.memory = q->table ? ared_table_bytes(law.config.buckets) : 0;
+	ared_dump_unlock(root);
 
 	/* Show what a packet would find now, but on a copy: looking changes nothing. */
 	ared_law_tick(&law, empty, ktime_get_ns());

@@ -89,8 +89,8 @@ static noinline int ared_enqueue_child(struct sk_buff *skb, struct Qdisc *sch,
 	/* The child may free skb, or call us again with a copy. */
 	ret = qdisc_enqueue(skb, q->child, to_free);
 	if (likely(ret == NET_XMIT_SUCCESS)) {
-		sch->qstats.backlog += len;
-		sch->q.qlen++;
+		qstats_backlog_add(sch, len);
+		qdisc_qlen_inc(sch);
 	} else if (net_xmit_drop_count(ret)) {
 		ared_count_drop(sch, len, segs, ARED_OVERFLOW);
 		qdisc_qstats_drop(sch);
@@ -228,7 +228,7 @@ static noinline struct sk_buff *ared_take(struct Qdisc *sch)
 	else if (q->table)
 		skb = ared_flows_next(sch);
 	if (skb)
-		sch->q.qlen--;
+		qdisc_qlen_dec(sch);
 	return skb;
 }
 
@@ -254,7 +254,7 @@ static __always_inline struct sk_buff *ared_dequeue_now(struct Qdisc *sch)
 	len = qdisc_pkt_len(skb);
 	segs = ared_qdisc_segs(skb);
 	q->held -= len;
-	sch->qstats.backlog -= len;
+	qstats_backlog_sub(sch, len);
 	_bstats_update(&sch->bstats, len, segs);
 	/* Idle time starts here: a parent that sees no packets may not ask again. */
 	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))

@@ -3,7 +3,6 @@
 #ifndef CHECK_CHECKS_H
 #define CHECK_CHECKS_H
 
-#include "netlink.h"
 #include "report.h"
 
 /* Each string is NULL where it does not apply. */
@@ -29,7 +28,7 @@ void check_modules(void);
 void check_signatures(void);
 void check_plugin(void);
 void check_ecn(void);
-void check_queues(const char *dev, int ifindex);
+void check_queues(int ifindex);
 void check_holders(void);
 
 /* dkms.c */

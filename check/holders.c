@@ -2,77 +2,21 @@
 /* What keeps each module from unloading? The holders may be in any network
  * namespace, and rmmod says only "in use".
  */
-#include <fcntl.h>
-#include <glob.h>
-#include <sched.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <sys/stat.h>
 
 #include "checks.h"
+#include "netns.h"
+#include "qdiscs.h"
 
 /* These commands undo a working set-up, so nobody may take them for a repair. */
 #define IF_YOU_WANT	"If you want to unload it:"
 
-struct netns {
-	const char *path;
-	ino_t inode;
-	const char *where;	/* to end a sentence with */
-	const char *enter;	/* to start a command with */
+struct search {
+	const struct module *module;
+	long left;			/* references not yet accounted for */
+	const char *list_sockets;	/* a command for all namespaces so far */
 };
-
-static struct netns *spaces;
-static size_t space_count;
-
-static void add_namespace(const char *path, const char *where, const char *enter)
-{
-	struct stat file;
-
-	if (stat(path, &file))
-		return;
-	for (size_t i = 0; i < space_count; i++)
-		if (spaces[i].inode == file.st_ino)
-			return;
-	spaces = resize(spaces, (space_count + 1) * sizeof(*spaces));
-	spaces[space_count++] = (struct netns){ str("%s", path), file.st_ino, where, enter };
-}
-
-/* Our own first, then those with names, then those of containers. */
-static void find_namespaces(void)
-{
-	glob_t found = {};
-
-	add_namespace("/proc/self/ns/net", "", "");
-
-	glob("/run/netns/*", 0, NULL, &found);
-	for (size_t i = 0; i < found.gl_pathc; i++) {
-		const char *name = strrchr(found.gl_pathv[i], '/') + 1;
-
-		add_namespace(found.gl_pathv[i], str(" in namespace %s", name),
-			      str("ip netns exec %s ", quoted(name)));
-	}
-	globfree(&found);
-
-	glob("/proc/[0-9]*/ns/net", GLOB_NOSORT, NULL, &found);
-	for (size_t i = 0; i < found.gl_pathc; i++) {
-		int pid = atoi(found.gl_pathv[i] + strlen("/proc/"));
-
-		add_namespace(found.gl_pathv[i], str(" in the namespace of process %d", pid),
-			      str("nsenter -t %d -n ", pid));
-	}
-	globfree(&found);
-}
-
-static bool enter(const char *path)
-{
-	int fd = open(path, O_RDONLY | O_CLOEXEC);
-	bool entered = fd >= 0 && !setns(fd, CLONE_NEWNET);
-
-	if (fd >= 0)
-		close(fd);
-	return entered;
-}
 
 /* These return how many of the module's references they account for. */
 static long report_default_qdisc(const struct module *m, const struct netns *ns)
@@ -88,7 +32,6 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 {
 	struct qdiscs list = get_qdiscs(0);
 	const char *devices = NULL, *fix = NULL;
-	char place[PLACE_SIZE];
 	long count = 0;
 	int last = 0;
 
@@ -101,7 +44,7 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 		/* One that the kernel made by default has no handle, and cannot be deleted. */
 		if (q->handle)
 			fix = append(fix, "; ", str("%stc qdisc del dev %s %s", ns->enter,
-						    quoted(q->dev), qdisc_place(q, place)));
+						    quoted(q->dev), qdisc_place(q)));
 		else if (q->ifindex != last)
 			fix = append(fix, "; ", str("%stc qdisc replace dev %s root pfifo_fast",
 						    ns->enter, quoted(q->dev)));
@@ -124,54 +67,44 @@ static long report_default_algorithm(const struct module *m, const struct netns 
 }
 
 /* Listing the sockets would make the kernel load tcp_diag, so ss is left to do it. */
-static void report_rest(const struct module *m, long count)
+static void report_rest(const struct module *m, long count, const char *list_sockets)
 {
-	const char *fix = NULL;
-
 	if (!m->algorithm) {
 		report(NOTE, "in-use", geteuid() ? "sudo ared-check" : NULL,
 		       "%s has %ld more users, in namespaces that cannot be seen from here.",
 		       m->name, count);
 		return;
 	}
-	for (size_t i = 0; i < space_count; i++)
-		fix = append(fix, "; ", str("%sss -HOtanpi", spaces[i].enter));
-	report(NOTE, "in-use", str("{ %s; } | grep -w %s", fix ?: "ss -HOtanpi", m->algorithm),
+	report(NOTE, "in-use", str("{ %s; } | grep -w %s", list_sockets, m->algorithm),
 	       "%s cannot be unloaded while sockets use it: %ld now, listeners included. %s",
 	       m->name, count, "To unload it, restart the programs that own them:");
 }
 
-static void check_module(const struct module *m)
+static void search_namespace(const struct netns *ns, void *arg)
 {
-	long left = read_number(str("/sys/module/%s/refcnt", m->name), 0);
-	int home;
+	struct search *search = arg;
+	const struct module *m = search->module;
 
-	if (left <= 0)
-		return;
-	if (!spaces)
-		find_namespaces();
-
-	home = open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC);
-	for (size_t i = 0; i < space_count; i++) {
-		if (i && !enter(spaces[i].path))
-			continue;
-		if (m->algorithm) {
-			left -= report_default_algorithm(m, &spaces[i]);
-		} else {
-			left -= report_default_qdisc(m, &spaces[i]);
-			left -= report_qdiscs(m, &spaces[i]);
-		}
+	if (m->algorithm) {
+		search->left -= report_default_algorithm(m, ns);
+	} else {
+		search->left -= report_default_qdisc(m, ns);
+		search->left -= report_qdiscs(m, ns);
 	}
-	if (home >= 0) {
-		setns(home, CLONE_NEWNET);
-		close(home);
-	}
-	if (left > 0)
-		report_rest(m, left);
+	search->list_sockets = append(search->list_sockets, "; ", str("%sss -HOtanpi", ns->enter));
 }
 
 void check_holders(void)
 {
-	for_each_module(m)
-		check_module(m);
+	for_each_module(m) {
+		struct search search = {
+			.module = m,
+			.left = read_number(str("/sys/module/%s/refcnt", m->name), 0),
+		};
+
+		if (search.left > 0)
+			visit_namespaces(search_namespace, &search);
+		if (search.left > 0)
+			report_rest(m, search.left, search.list_sockets);
+	}
 }

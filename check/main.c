@@ -6,25 +6,31 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <net/if.h>
 
 #include "checks.h"
+#include "metrics.h"
 #include "watch.h"
 
 #define INTERVAL_MIN	0.001
 #define INTERVAL_MAX	86400.0
 
+enum task { CHECK, WATCH, METRICS };
+
 static const char usage[] =
 	"Usage: ared-check [--json] [DEV]\n"
 	"       ared-check --watch [--interval SECONDS] [--count N] [--csv FILE] [--json] [DEV]\n"
+	"       ared-check --metrics [DEV]\n"
 	"\n"
 	"Checks ared's installation and its qdiscs, on DEV or on every device, and gives\n"
 	"the command that mends each fault. It changes nothing.\n"
 	"\n"
 	"  -j, --json              print JSON\n"
-	"  -w, --watch             show queue, max_p, marks and drops until interrupted\n"
+	"  -w, --watch             show queue, marks, drops and flows until interrupted\n"
 	"  -i, --interval SECONDS  between samples; 1 by default\n"
 	"  -c, --count N           stop after N samples\n"
 	"      --csv FILE          record the samples too; - is standard output\n"
+	"      --metrics           print every ared qdisc in Prometheus's text format\n"
 	"  -V, --version\n"
 	"  -h, --help\n"
 	"\n"
@@ -36,6 +42,7 @@ static const struct option options[] = {
 	{ "interval", required_argument, NULL, 'i' },
 	{ "count", required_argument, NULL, 'c' },
 	{ "csv", required_argument, NULL, 'C' },
+	{ "metrics", no_argument, NULL, 'M' },
 	{ "version", no_argument, NULL, 'V' },
 	{ "help", no_argument, NULL, 'h' },
 	{}
@@ -62,10 +69,9 @@ static long parse_count(const char *text)
 	return value;
 }
 
-/* Returns whether to watch. */
-static bool parse_arguments(int argc, char **argv, struct watch *how)
+static enum task parse_arguments(int argc, char **argv, struct watch *how)
 {
-	bool watching = false;
+	bool watching = false, metrics = false;
 	int option;
 
 	while ((option = getopt_long(argc, argv, "jwi:c:Vh", options, NULL)) != -1) {
@@ -85,6 +91,9 @@ static bool parse_arguments(int argc, char **argv, struct watch *how)
 		case 'C':
 			how->csv = optarg;
 			break;
+		case 'M':
+			metrics = true;
+			break;
 		case 'V':
 			puts("ared-check " ARED_VERSION);
 			exit(EXIT_FINE);
@@ -96,6 +105,8 @@ static bool parse_arguments(int argc, char **argv, struct watch *how)
 		}
 	}
 
+	if (metrics && (watching || how->json))
+		die("--metrics goes with neither --watch nor --json");
 	if (!watching && (how->interval || how->count || how->csv))
 		die("--interval, --count and --csv go with --watch");
 	if (how->json && how->csv && !strcmp(how->csv, "-"))
@@ -105,33 +116,39 @@ static bool parse_arguments(int argc, char **argv, struct watch *how)
 		    argv[optind], argv[optind + 1]);
 	how->interval = how->interval ?: 1;
 	how->dev = argv[optind];
-	return watching;
+	return watching ? WATCH : metrics ? METRICS : CHECK;
+}
+
+static enum exit_code check(int ifindex, bool json)
+{
+	check_modules();
+	check_signatures();
+	check_plugin();
+	check_ecn();
+	check_queues(ifindex);
+	check_holders();
+	return print_report(json);
 }
 
 int main(int argc, char **argv)
 {
 	struct watch how = {};
-	bool watching = parse_arguments(argc, argv, &how);
-	enum exit_code code;
+	enum task task = parse_arguments(argc, argv, &how);
+	enum exit_code code = EXIT_FINE;
 
 	if (how.dev) {
 		how.ifindex = if_nametoindex(how.dev);
 		if (!how.ifindex)
 			die("there is no device \"%s\"; \"ip link\" lists them", how.dev);
 	}
-	if (watching) {
-		watch(&how);
-		return EXIT_FINE;
-	}
 
-	check_modules();
-	check_signatures();
-	check_plugin();
-	check_ecn();
-	check_queues(how.dev, how.ifindex);
-	check_holders();
-	code = print_report(how.json);
-	if (fflush(stdout))
+	if (task == WATCH)
+		watch(&how);
+	else if (task == METRICS)
+		print_metrics(how.ifindex);
+	else
+		code = check(how.ifindex, how.json);
+	if (fflush(stdout) || ferror(stdout))
 		die("cannot write: %s", strerror(errno));
 	return code;
 }

@@ -4,12 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/utsname.h>
+#include <ared/kernels.h>
 
 #include "checks.h"
-
-/* As in include/ared/compat.h: major * 100 + minor. */
-#define OLDEST_KERNEL	515
-#define NEWEST_KERNEL	703
 
 struct module modules[] = {
 	{ .name = "sch_ared" },
@@ -82,12 +79,37 @@ static void survey(const char *release)
 	read_files();
 }
 
-static bool is_supported(const char *release)
+/* 100 * major + minor, or 0. */
+static int series_of(const char *release)
 {
 	int major, minor;
 
-	return sscanf(release, "%4d.%4d", &major, &minor) == 2 &&
-	       major * 100 + minor >= OLDEST_KERNEL && major * 100 + minor <= NEWEST_KERNEL;
+	return sscanf(release, "%4d.%4d", &major, &minor) == 2 ? major * 100 + minor : 0;
+}
+
+static const char *series_name(int series)
+{
+	return str("%d.%d", series / 100, series % 100);
+}
+
+/* Each word of the list is a series or a release, and stands for all within it. */
+static bool is_broken(const char *release)
+{
+	char *list = str("%s", ARED_BROKEN_KERNELS);
+
+	for (char *word = strtok(list, " "); word; word = strtok(NULL, " "))
+		if (!strncmp(release, word, strlen(word)) && strchr(".+-", release[strlen(word)]))
+			return true;
+	return false;
+}
+
+static void check_known(const char *release)
+{
+	if (series_of(release) > ARED_NEWEST_KERNEL && !is_broken(release))
+		report(NOTE, "kernel-untested", NULL,
+		       "Linux %s is newer than %s, the newest that ared %s is tested on. %s",
+		       release, series_name(ARED_NEWEST_KERNEL), ARED_VERSION,
+		       "If it misbehaves there, look for a newer ared.");
 }
 
 static bool check_headers(enum severity severity, const char *release)
@@ -111,11 +133,11 @@ static const char *check_buildable(enum severity severity, const char *release)
 {
 	const char *error, *log;
 
-	if (!is_supported(release)) {
+	if (series_of(release) < ARED_OLDEST_KERNEL || is_broken(release)) {
 		report(severity, "kernel-unsupported", NULL,
-		       "ared %s supports Linux %d.%d to %d.%d, not %s. Boot another kernel, or %s",
-		       ARED_VERSION, OLDEST_KERNEL / 100, OLDEST_KERNEL % 100, NEWEST_KERNEL / 100,
-		       NEWEST_KERNEL % 100, release, "look for a newer ared.");
+		       "ared %s does not work on Linux %s: %s. Boot another kernel.", ARED_VERSION,
+		       release, is_broken(release) ? "it is known to break there" :
+		       str("it needs %s or later", series_name(ARED_OLDEST_KERNEL)));
 		return NULL;
 	}
 	if (check_headers(severity, release)) {
@@ -213,7 +235,10 @@ static void check_next_kernel(const char *running)
 	}
 	globfree(&found);
 
-	if (newest != running && !find_file(read_index(newest), newest, modules[0].name))
+	if (newest == running)
+		return;
+	check_known(newest);
+	if (!find_file(read_index(newest), newest, modules[0].name))
 		report(WARNING, "next-kernel", check_buildable(WARNING, newest),
 		       "Linux %s is installed too, and has no ared: booting it would lose it.",
 		       newest);
@@ -226,6 +251,7 @@ void check_modules(void)
 	uname(&system);
 	survey(system.release);
 	check_present(system.release);
+	check_known(system.release);
 	check_loadable();
 	check_versions();
 	check_next_kernel(system.release);

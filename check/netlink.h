@@ -1,50 +1,44 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the kernel says of this network namespace. Asked directly, so that the
- * answers do not depend on tc finding its plugin.
+/* Dumps of this network namespace, through libmnl. The kernel is asked directly,
+ * so that the answers do not depend on tc finding its plugin.
  */
 #ifndef CHECK_NETLINK_H
 #define CHECK_NETLINK_H
 
 #include <stdbool.h>
-#include <stddef.h>
-#include <net/if.h>
-#include <linux/pkt_sched_ared.h>
+#include <libmnl/libmnl.h>
+#include <linux/types.h>
 
-struct qdisc {
-	int ifindex;
-	char kind[IF_NAMESIZE];
-	__u32 handle, parent;
-	__u64 bytes, packets;		/* sent */
-	__u32 backlog;			/* bytes */
+/* Above every type that is read here. */
+#define ATTR_TYPES	32
 
-	/* For ared alone; 0 where the module does not send them. */
-	char dev[IF_NAMESIZE];
-	char name[12];			/* its handle; without one, its parent */
-	__u32 limit, min, max;
-	bool ecn;
-	bool has_xstats;
-	struct tc_ared_xstats xstats;
+/* By type; NULL where the kernel sent none. */
+struct attrs {
+	const struct nlattr *of[ATTR_TYPES];
 };
 
-struct qdiscs {
-	struct qdisc *all;		/* the caller's to free */
-	size_t count;
+typedef void (*answer_fn)(const void *header, const struct attrs *attrs, void *arg);
+
+struct request {
+	int bus, type;
+	const void *header;	/* NULL for one of zeros */
+	size_t size;
+	size_t answer_size;	/* of each answer's header */
 };
 
-#define for_each_qdisc(q, list) \
-	for (const struct qdisc *(q) = (list)->all; (q) < (list)->all + (list)->count; (q)++)
+/* Calls each() for every answer. False, with errno set, if the kernel refuses. */
+bool try_dump(const struct request *request, answer_fn each, void *arg);
 
-/* Of one device, or of all if ifindex is 0. */
-struct qdiscs get_qdiscs(int ifindex);
-bool is_ared(const struct qdisc *q);
+/* The same for rtnetlink, which has no reason to refuse. */
+void dump(int type, size_t header_size, answer_fn each, void *arg);
 
-/* "root", or "parent 1:2", as tc takes it. */
-#define PLACE_SIZE	24
-const char *qdisc_place(const struct qdisc *q, char place[PLACE_SIZE]);
+/* These take NULL, and an attribute of another size, for an empty one. */
+struct attrs nested(const struct nlattr *attr);
+__u32 attr_u32(const struct nlattr *attr);
+__u64 attr_u64(const struct nlattr *attr);
+const char *attr_string(const struct nlattr *attr);
 
-/* "veth", "loopback" and so on; empty for hardware. */
-const char *link_kind(int ifindex);
-
-bool some_route_asks_for_ecn(void);
+/* Fills as much of a struct as the kernel sent, and returns how much that is. */
+size_t attr_struct(const struct nlattr *attr, void *value, size_t size);
 
 #endif

@@ -1,126 +1,82 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Is each ared placed where a queue forms, and does it mark rather than drop? */
-#include <string.h>
-#include <linux/pkt_sched.h>
+/* Is there an ared, and is each one doing its work? */
+#include "queue.h"
 
-#include "checks.h"
-
-/* Fewer packets or drops than these prove nothing. */
-#define ENOUGH_PACKETS	1000
-#define ENOUGH_DROPS	10
-
-static bool is_one_of(const char *word, const char *list)
+static bool check_child(const struct queue *queue)
 {
-	return strstr(list, str(" %s ", word));
+	const struct qdisc *child = queue->q;
+
+	while (child && !child->delays)
+		child = child_of(queue->list, child);
+	if (!child)
+		return false;
+	report(WARNING, "child-delays",
+	       str("tc qdisc del dev %s %s", quoted(queue->q->dev), qdisc_place(child)),
+	       "%s has netem %x: as its child, and takes the packets in that delay for a queue. %s",
+	       queue->name, child->handle >> 16,
+	       "It signals too soon, and the link idles. Put the delay on another device.");
+	return true;
 }
 
-static bool holds_packets_back(const struct qdisc *q)
+static void check_queue(const struct queue *queue)
 {
-	return is_one_of(q->kind, " htb tbf hfsc cbq cbs taprio netem cake fq plug ");
-}
+	const struct qdisc *q = queue->q;
+	bool reported;
 
-static const struct qdisc *parent_of(const struct qdiscs *list, const struct qdisc *child)
-{
-	for_each_qdisc(q, list)
-		if (q->ifindex == child->ifindex && q->handle && child->parent != TC_H_ROOT &&
-		    q->handle == TC_H_MAJ(child->parent) && q != child)
-			return q;
-	return NULL;
-}
-
-/* Above q, or below it: either way the packets wait inside ared. */
-static const struct qdisc *find_shaper(const struct qdiscs *list, const struct qdisc *ared)
-{
-	for (const struct qdisc *q = ared; q; q = parent_of(list, q))
-		if (holds_packets_back(q))
-			return q;
-	for_each_qdisc(q, list)
-		if (q->ifindex == ared->ifindex && parent_of(list, q) == ared &&
-		    holds_packets_back(q))
-			return q;
-	return NULL;
-}
-
-/* These hand each packet on at once, however fast it comes. */
-static bool never_pushes_back(const char *kind)
-{
-	return is_one_of(kind, " loopback dummy veth bridge vlan macvlan ipvlan bond team ifb ") ||
-	       is_one_of(kind, " vxlan geneve gre gretap ip6gre ip6tnl ipip sit vti xfrm ") ||
-	       is_one_of(kind, " wireguard vrf netkit macsec ");
-}
-
-static const char *shaper_command(const char *dev)
-{
-	/* An unusual handle, since tc cannot change the kind of one that is in use. */
-	return str("%s && %s && %s",
-		   str("tc qdisc replace dev %s root handle 7ed: htb default 1", quoted(dev)),
-		   str("tc class add dev %s classid 7ed:1 htb rate RATE quantum 1514", quoted(dev)),
-		   str("tc qdisc add dev %s parent 7ed:1 ared", quoted(dev)));
-}
-
-static void check_queue(const struct qdiscs *list, const struct qdisc *q)
-{
-	const struct tc_ared_xstats *x = &q->xstats;
-	unsigned long long marks = x->early_marks + x->forced_marks;
-	unsigned long long drops = x->early_drops + x->forced_drops;
-	unsigned long long overflow = x->overflow_drops, sent = q->packets;
-	bool has_queued = marks || drops || overflow || q->backlog || x->avg_queue;
-	const struct qdisc *shaper = find_shaper(list, q);
-	const char *kind = shaper || has_queued ? "" : link_kind(q->ifindex);
-	char place[PLACE_SIZE];
-	const char *name = str("ared on %s (%s)", q->dev, qdisc_place(q, place));
-
-	if (never_pushes_back(kind))
-		report(WARNING, "no-queue", shaper_command(q->dev),
-		       "%s does nothing: a %s device sends at once, so no queue forms. %s", name,
-		       kind, "It needs a shaper above it; put the path's rate in place of RATE.");
-	else if (!shaper && !has_queued && sent >= ENOUGH_PACKETS)
-		report(NOTE, "no-queue", shaper_command(q->dev),
-		       "%s has sent %llu packets and seen no queue. %s %s", name, sent,
-		       "If the slow link is further on, as behind a modem, it needs a shaper",
-		       "above it; put a little less than that link's rate in place of RATE.");
-	else if (shaper && !has_queued && !sent && shaper->packets >= ENOUGH_PACKETS)
-		report(NOTE, "bypassed", str("tc filter show dev %s", quoted(q->dev)),
-		       "%s has had none of the packets that %s has sent. %s", name, shaper->kind,
-		       "A filter, or the shaper's default class, has to lead to it.");
-	else if (q->ecn && !marks && drops >= ENOUGH_DROPS)
-		report(WARNING, "ecn-not-seen",
-		       "sysctl -w net.ipv4.tcp_ecn=1  # on the hosts that open the connections",
-		       "%s has dropped %llu packets and marked none: the traffic does not use ECN.",
-		       name, drops);
-	else if (overflow >= ENOUGH_DROPS && overflow > sent / 100)
-		report(WARNING, "overflow",
-		       str("tc qdisc change dev %s %s ared limit %u", quoted(q->dev),
-			   qdisc_place(q, place),
-			   q->limit > TC_ARED_BYTES_MAX / 2 ? TC_ARED_BYTES_MAX : 2 * q->limit),
-		       "%s has lost %llu packets to a full queue, and sent %llu. %s",
-		       name, overflow, sent,
-		       "Either its limit is too small, or the senders do not slow down.");
-	else
+	/* Either would explain whatever else is amiss. */
+	if (check_limit(queue) || check_child(queue))
+		return;
+	reported = check_waiting(queue);
+	reported |= check_marking(queue);
+	reported |= check_overflow(queue);
+	if (!reported)
 		report(OK, "qdisc", NULL, "%s has sent %llu packets, marked %llu and dropped %llu.",
-		       name, sent, marks, drops + overflow);
+		       queue->name, (unsigned long long)q->packets, marks(q), drops(q));
 }
 
-void check_queues(const char *dev, int ifindex)
+static void report_none(const struct link *link)
+{
+	const char *file = service_file(link), *dev = quoted(link->name);
+
+	if (file)
+		report(ERROR, "no-qdisc",
+		       str("ared-setup check %s && systemctl restart ared@%s", dev, dev),
+		       "%s has no ared qdisc, though there is %s.", link->name, file);
+	else
+		report(ERROR, "no-qdisc", str("tc qdisc replace dev %s root ared rate RATE", dev),
+		       "%s has no ared qdisc. Put the path's rate in place of RATE.%s", link->name,
+		       never_pushes_back(link) ? "" : " If this is the slow link, it needs none.");
+}
+
+static bool has_ared(const struct qdiscs *list)
+{
+	for_each_qdisc(q, list)
+		if (is_ared(q))
+			return true;
+	return false;
+}
+
+void check_queues(int ifindex)
 {
 	struct qdiscs list = get_qdiscs(ifindex);
-	bool found = false;
+	const struct activity *activity;
 
-	for_each_qdisc(q, &list) {
-		if (is_ared(q)) {
-			check_queue(&list, q);
-			found = true;
-		}
+	if (!has_ared(&list)) {
+		if (ifindex)
+			report_none(get_link(ifindex));
+		else
+			report(NOTE, "no-qdisc", NULL, "No device has an ared qdisc.");
+		return;
 	}
 
-	if (found)
-		return;
-	if (!dev)
-		report(NOTE, "no-qdisc", NULL, "No device has an ared qdisc.");
-	else if (never_pushes_back(link_kind(ifindex)))
-		report(ERROR, "no-qdisc", shaper_command(dev),
-		       "%s has no ared qdisc. Put the path's rate in place of RATE.", dev);
-	else
-		report(ERROR, "no-qdisc", str("tc qdisc replace dev %s root ared", quoted(dev)),
-		       "%s has no ared qdisc.", dev);
+	activity = observe(&list, ifindex);
+	for_each_qdisc(q, &list)
+		if (is_ared(q))
+			check_queue(&(struct queue){
+				.q = q,
+				.list = &list,
+				.link = get_link(q->ifindex),
+				.now = &activity[q - list.all],
+				.name = str("ared on %s (%s)", q->dev, qdisc_place(q)),
+			});
 }

@@ -31,24 +31,13 @@ void report(enum severity severity, const char *id, const char *fix, const char 
 	findings[count++] = finding;
 }
 
-/* The length of the UTF-8 character at s, or 0: names and logs may hold any bytes. */
-static int utf8_length(const unsigned char *s)
-{
-	int len = *s > 0xf4 ? 0 : *s >= 0xf0 ? 4 : *s >= 0xe0 ? 3 : *s >= 0xc2 ? 2 : *s < 0x80;
-
-	for (int i = 1; i < len; i++)
-		if ((s[i] & 0xc0) != 0x80)
-			return 0;
-	return len;
-}
-
 void print_json_string(const char *text)
 {
 	int len;
 
 	putchar('"');
 	for (const unsigned char *s = (const void *)text; *s; s += len ?: 1) {
-		len = utf8_length(s);
+		len = utf8_length((const char *)s);
 		if (!len || *s < ' ')
 			printf("\\u%04x", *s);
 		else if (*s == '"' || *s == '\\')

@@ -61,6 +61,30 @@ const char *quoted(const char *word)
 	return str("'%s'", text);
 }
 
+int utf8_length(const char *text)
+{
+	static const unsigned int least[] = { 0, 0, 0x80, 0x800, 0x10000 };
+	const unsigned char *s = (const void *)text;
+	int len = *s >= 0xf8 ? 0 : *s >= 0xf0 ? 4 : *s >= 0xe0 ? 3 : *s >= 0xc0 ? 2 : *s < 0x80;
+	unsigned int code = *s & 0x7f >> len;
+
+	for (int i = 1; i < len; i++) {
+		if ((s[i] & 0xc0) != 0x80)
+			return 0;
+		code = code << 6 | (s[i] & 0x3f);
+	}
+	/* Too long a form, half of a UTF-16 pair, or beyond Unicode. */
+	return code < least[len] || (code >= 0xd800 && code <= 0xdfff) || code > 0x10ffff ? 0 : len;
+}
+
+double seconds(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return now.tv_sec + now.tv_nsec / 1e9;
+}
+
 bool exists(const char *path)
 {
 	return !access(path, F_OK);

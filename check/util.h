@@ -7,6 +7,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <time.h>
 
 #define PRINTF(string, first)	__attribute__((__format__(printf, string, first)))
 #define COUNT(array)		(sizeof(array) / sizeof((array)[0]))
@@ -24,6 +25,10 @@ char *append(const char *list, const char *separator, const char *item);
 /* Quoted for the shell, if it needs it. */
 const char *quoted(const char *word);
 
+/* The length of the UTF-8 character at text, or 0: names and logs may hold any bytes. */
+int utf8_length(const char *text);
+
+double seconds(clockid_t clock);
 bool exists(const char *path);
 
 /* The whole file, or its first line; NULL if it cannot be read. */

@@ -1,17 +1,26 @@
 # SPDX-License-Identifier: GPL-2.0
 
-.PHONY: checker clean-checker install install-dkms uninstall deb dist test-package
+.PHONY: checker checker-if-possible clean-checker prometheus
+.PHONY: install install-dkms uninstall deb dist test-package
 
-all tools: checker
+all: checker-if-possible
+tools: checker
 clean: clean-checker
+test test-debug: prometheus
 
 checker:
 	$(MAKE) -C check
 
+checker-if-possible:
+	@$(MAKE) --no-print-directory -C check if-possible
+
 clean-checker:
 	$(MAKE) -C check clean
 
-install: all ## Install the modules for KDIR, and the tools; takes DESTDIR, PREFIX and TCDIR
+prometheus:
+	@scripts/prometheus
+
+install: modules plugin checker ## Install the modules for KDIR, and the tools; takes DESTDIR, PREFIX and TCDIR
 	@scripts/install tools modules
 
 install-dkms: plugin checker ## The same through DKMS, which rebuilds the modules for each new kernel

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "activity.h"
+#include "util.h"
+
+#define BUSY_SECONDS	1.0
+#define IDLE_SECONDS	0.2
+/* No multiple of a timer's tick, so that the looks do not fall into step with a sender. */
+#define PAUSE_US	19300
+
+/* Returns whether any packet has moved. */
+static bool look(const struct qdiscs *first, int ifindex, struct activity *all, double elapsed)
+{
+	struct qdiscs now = get_areds(ifindex);
+	bool moved = false;
+
+	for_each_qdisc(q, &now) {
+		const struct qdisc *old = earlier(first, q);
+		struct activity *a;
+
+		if (!old->ifindex)
+			continue;
+		a = &all[old - first->all];
+		a->seconds = elapsed;
+		a->packets = q->packets - old->packets;
+		a->bytes = q->bytes - old->bytes;
+		a->signals = marks(q) + drops(q) - marks(old) - drops(old);
+		a->looks++;
+		a->occupied += q->qlen > 0;
+		moved |= a->packets || a->signals;
+	}
+	free(now.all);
+	return moved;
+}
+
+const struct activity *observe(const struct qdiscs *list, int ifindex)
+{
+	size_t size = list->count * sizeof(struct activity);
+	struct activity *all = memset(resize(NULL, size), 0, size);
+	double start = seconds(CLOCK_MONOTONIC), elapsed;
+	bool moved;
+
+	do {
+		usleep(PAUSE_US);
+		elapsed = seconds(CLOCK_MONOTONIC) - start;
+		moved = look(list, ifindex, all, elapsed);
+	} while (elapsed < (moved ? BUSY_SECONDS : IDLE_SECONDS));
+	return all;
+}

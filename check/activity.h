@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What each qdisc is doing now. Its counters tell only what it has ever done. */
+#ifndef CHECK_ACTIVITY_H
+#define CHECK_ACTIVITY_H
+
+#include "qdiscs.h"
+
+struct activity {
+	double seconds;
+	unsigned long long packets, bytes;
+	unsigned long long signals;	/* marks and drops */
+	unsigned int looks;
+	unsigned int occupied;		/* the looks that found a packet waiting */
+};
+
+/* An element for each in the list. It takes a second if there is traffic. */
+const struct activity *observe(const struct qdiscs *list, int ifindex);
+
+#endif

@@ -1,0 +1,121 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# ared-check --watch and --metrics, against the traffic that they report on.
+# shellcheck disable=SC2154
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/checker.sh
+source "$root/selftests/lib/checker.sh"
+
+test_watch()
+{
+	local table rows heading first last json i
+
+	dumbbell 2mbit 10 ared min 3000 max 12000 adapt off max_p 0.25
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 4 n=4,cc=reno >/dev/null &
+	defer stop_process $!
+	sleep 1
+	table=$(in_ns "$rtr" "$checker" --watch --interval 0.5 --count 3 --csv "$tmp/log.csv")
+	check_match "the heading" "$table" '^qdisc +Mbit/s +queue kB +avg kB +max_p +marks/s +drops/s +flows'
+	read -ra last <<<"${table##*$'\n'}"
+	check_eq "the qdisc and its max_p" "${last[*]:0:2} ${last[5]}" 'to_rcv 10: 0.25'
+	check_range Mbit/s "${last[2]}" 1.5 2.2
+	check_range "the average queue" "${last[4]}" 1 30
+	check_range marks/s "${last[6]}" 2 170
+
+	json=$(in_ns "$rtr" "$checker" -wj -i 0.1 -c 1 --csv "$tmp/log.csv" to_rcv)
+	mapfile -t rows <"$tmp/log.csv"
+	check_eq "the lines of two recordings" "${#rows[@]}" 5
+	IFS=, read -ra heading <<<"${rows[0]}"
+	IFS=, read -ra first <<<"${rows[4]}"
+	for i in "${!heading[@]}"; do
+		check_eq "${heading[i]}" "${first[i]}" "$(json_get "$json" "${heading[i]}")"
+	done
+
+	echo precious >"$tmp/other"
+	check_refused 'not a recording' in_ns "$rtr" "$checker" --watch --csv "$tmp/other"
+	check_eq "the other file" "$(<"$tmp/other")" precious
+	check_refused 'cannot write' in_ns "$rtr" "$checker" -w -i 0.01 --csv /dev/full
+	check_refused 'no ared qdisc' in_ns "$rtr" "$checker" --watch to_snd
+}
+
+test_watch_counts_the_flows()
+{
+	local table row
+
+	dumbbell 2mbit 10 ared
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 4 n=7,cc=reno >/dev/null &
+	defer stop_process $!
+	sleep 2
+	table=$(in_ns "$rtr" "$checker" --watch --count 1)
+	read -ra row <<<"${table##*$'\n'}"
+	check_range flows "${row[8]}" 6 9
+}
+
+# scrape: what the real exporter in $ns serves from $tmp/*.prom.
+scrape()
+{
+	in_ns "$ns" bash -c 'exec 3<>/dev/tcp/127.0.0.1/9100 &&
+		printf "GET /metrics HTTP/1.0\r\n\r\n" >&3 && cat <&3' >"$tmp/served" 2>/dev/null
+}
+
+# served SERIES: its value, with the labels in the exporter's order.
+served()
+{
+	local line
+
+	line=$(grep -aF "$1 " "$tmp/served" | grep -av '^#') || fail "no $1 in: $(<"$tmp/served")"
+	calc "${line##* }"
+}
+
+test_metrics_reach_the_node_exporter()
+{
+	local leaf='device="to_rcv",handle="10:",parent="1:1"' json name queue
+
+	PATH=$root/build/prometheus:$PATH
+	need_cmd node_exporter promtool
+	need_module dummy
+	dumbbell 2mbit 10 ared
+	ns=$rtr
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 2 n=4,cc=reno >/dev/null
+	sleep 1
+	# Quotes, bytes that are no UTF-8, and a name that looks like a number.
+	for name in 'a"b\c' $'x\xff' $'x\xed\xb0\x80' 1e3 wän; do
+		ip -n "$ns" link add name "$name" type dummy
+		tc -n "$ns" qdisc add dev "$name" root handle 1: ared rate 8mbit
+	done
+	ip -n "$ns" link add many numtxqueues 2 type dummy
+	tc -n "$ns" qdisc add dev many root handle 1: mq
+	for queue in 1 2; do
+		tc -n "$ns" qdisc add dev many parent "1:$queue" handle "2$queue:" ared
+	done
+
+	in_ns "$ns" "$checker" --metrics >"$tmp/ared.prom"
+	json=$(tc -n "$ns" -s -j qdisc show dev to_rcv handle 10:)
+	check_eq promtool "$(promtool check metrics <"$tmp/ared.prom" 2>&1 || echo failed)" ''
+	spawn "$ns" node_exporter --web.listen-address=127.0.0.1:9100 --log.level=error \
+		--collector.disable-defaults --web.disable-exporter-metrics --collector.textfile \
+		--collector.textfile.directory="$tmp"
+	wait_until 600 scrape
+
+	check_eq "errors" "$(served node_textfile_scrape_error)" 0
+	check_eq "the qdiscs" "$(served ared_qdiscs)" 8
+	check_eq marks "$(served "ared_marks_total{cause=\"early\",$leaf}")" "$(json_get "$json" early_marks)"
+	check_range marks "$(json_get "$json" early_marks)" 1 400
+	check_range bytes "$(served "ared_sent_bytes_total{$leaf}")" 400000 "$(json_get "$json" bytes)"
+	for name in 'a\"b\\c' x:ff x:ed:b0:80 1e3 wän; do
+		check_eq "the rate of $name" \
+			"$(served "ared_rate_bytes_per_second{device=\"$name\",handle=\"1:\",parent=\"root\"}")" 1000000
+	done
+	served 'ared_backlog_bytes{device="many",handle="22:",parent="1:2"}' >/dev/null
+}
+
+test_metrics_without_a_qdisc()
+{
+	ns_add ns
+	check_eq "the series" "$(in_ns "$ns" "$checker" --metrics | grep -v '^#')" 'ared_qdiscs 0'
+	check_refused 'cannot write' in_ns "$ns" sh -c "exec '$checker' --metrics >/dev/full"
+}
+
+needs_exact_time
+run_tests "$@"

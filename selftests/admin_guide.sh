@@ -8,13 +8,16 @@ source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/recipe.sh
 source "$root/selftests/lib/recipe.sh"
 
-# follow HEADING N NAMESPACE DEVICE: sets $output.
+# follow HEADING N NAMESPACE DEVICE: sets $output. The machine's files are under $tmp.
 follow()
 {
 	local commands
 
 	commands=$(recipe "$1" "$2")
-	output=$(PATH=$root/check:$PATH in_ns "$3" bash -ec "${commands//eth0/$4}" 2>&1) ||
+	commands=${commands//\/etc\//$tmp/etc/}
+	commands=${commands//\/var\//$tmp/var/}
+	output=$(PATH=$root/check:$root/service:$PATH ARED_CONFIG_DIR=$tmp/etc/ared \
+		ARED_RUN_DIR=$tmp/run in_ns "$3" bash -ec "${commands//eth0/$4}" 2>&1) ||
 		fail "block $2 of '$1' failed: $output"
 }
 
@@ -41,6 +44,32 @@ test_a_shaped_uplink()
 	check_range Mbit/s "${row[2]}" 8 9.7
 	check_range marks/s "${row[6]}" 5 800
 	check_range drops/s "${row[7]}" 0 2
+	check_range flows "${row[8]}" 7 10
+}
+
+test_both_directions_without_systemd()
+{
+	need_module sch_ared
+	dumbbell 1gbit 10
+	follow 'Both directions, and over a reboot' 1 "$snd" eth0
+	follow 'Without systemd' 1 "$snd" eth0
+	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 1.5 --warmup 0.5 n=4)
+	key_range goodput_bps 8000000 9500000
+	result=$("$bin/flowgen" --from "$rcv" --to "$snd" --addr 10.0.1.1 --time 1 --warmup 0.5 n=4)
+	key_range goodput_bps 36000000 45000000
+	follow 'Without systemd' 2 "$snd" eth0
+	check_eq "ared's qdiscs" "$(tc -n "$snd" qdisc show | grep ared || :)" ''
+}
+
+test_metrics()
+{
+	local folder=$tmp/var/lib/prometheus/node-exporter
+
+	dumbbell 1mbit 1 ared
+	mkdir -p "$folder"
+	follow Metrics 1 "$rtr" to_rcv
+	check_eq "the files" "$(ls "$folder")" ared.prom
+	grep -q '^ared_backlog_bytes{device="to_rcv",handle="10:",parent="1:1"} ' "$folder/ared.prom"
 }
 
 test_a_server_with_many_flows()

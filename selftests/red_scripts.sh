@@ -12,6 +12,8 @@ LOOSE=(
 		"limit":131072, "avpkt":1024, "min":4096, "max":16384, "burst":16,'
 	'limit 100k avpkt 1000 max 0 burst 0 bandwidth 0 | "auto":["min","max", "bandwidth"'
 	'limit 100k avpkt 1000 min 0.2 max 30000 | "auto":["min","max_p",'
+	'limit 150000 min 60000 max 180000 avpkt 500 burst 200 | "limit":150000, "max":180000,'
+	'limit 50000 min 60000 avpkt 1000 | "limit":50000, "min":60000,'
 	'limit 3g avpkt 1000 min 30k max 90k burst 55 | "limit":2147483647,'
 	'limit 8m avpkt 100000 min 300k max 900k | "avpkt":65536,'
 	'limit 100k avpkt 100 min 300 max 900 bandwidth 800bit | "bandwidth":125,'
@@ -101,6 +103,29 @@ test_counters_of_overflow_mean_what_they_mean_for_red()
 {
 	same_as_red 0 'limit 30000 min 30000 burst 31' 'adapt off noecn'
 	check_range pdrop "$(json_get "$json" pdrop)" 300 600
+}
+
+# peak QDISC...: the longest queue under a flood of twice the link's rate.
+peak()
+{
+	need_module "sch_$1"
+	dumbbell 2mbit 1 "$1" limit 200k avpkt 1000 bandwidth 2mbit "${@:2}"
+	json=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 2 --queue "$rtr,to_rcv,10:,2mbit" \
+		type=udp,rate=4mbit,size=958)
+	peak=$(json_get "$json" queue_p99_ms)
+}
+
+# As the admin's guide says to get it.
+test_what_adaptive_red_really_does_is_adapt_off()
+{
+	local red copied
+
+	peak red adaptive
+	red=$peak
+	read -ra copied < <(tc -n "$rtr" -d qdisc show dev to_rcv handle 10: |
+		grep -oE '(min|max|ewma) [^ ]+' | xargs)
+	peak ared "${copied[@]}" adapt off noecn
+	check_range "the peak over red's" "$(calc "$peak / $red")" 0.9 1.1
 }
 
 # A tc that exports nothing, as OpenWrt's nearly does, is played by a plugin that

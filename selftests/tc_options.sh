@@ -22,6 +22,10 @@ VALID=(
 	'bandwidth 2MBps | "bandwidth":2000000,'
 	'noecn nogentle harddrop | "ecn":false "gentle":false "harddrop":true'
 	'adapt off gentle nodrop | "gentle":true "nodrop":true'
+	'flows buckets 64 rate 9500kbit overhead -4 mpu 64 atm |
+		"flows":true "buckets":64, "rate":1187500, "overhead":-4, "mpu":64, "atm":"atm"'
+	'noflows rate 1tbit overhead 0 ptm | "flows":false "rate":125000000000, "atm":"ptm"'
+	'ewma 9 adaptive | "wq":0.001953125, "ewma":9, "adaptive":true'
 	'min 5000 min auto max auto max 9000 | "max":9000, ["limit","min","max_p",'
 )
 
@@ -77,7 +81,7 @@ read_options()
 	for ((i = 0; i < $1; i++)); do
 		commands+="qdisc show dev d$i"$'\n'
 	done
-	mapfile -t text < <(tc -n "$ns" -batch - <<<"$commands")
+	mapfile -t text < <(tc -n "$ns" -d -batch - <<<"$commands")
 	mapfile -t json < <(tc -n "$ns" -j -batch - <<<"$commands")
 	text=("${text[@]#* refcnt ? }")
 	json=("${json[@]#*\"options\":}")
@@ -104,7 +108,7 @@ check_sets()
 	# Typed back into a new qdisc, and over one that differs in every way.
 	first=("${json[@]}")
 	for before in '' 'limit 7m min 6m max 6m target 1s max_p 0.7 alpha 7 beta 7 burst 7 avpkt 7
-		bandwidth 7gbit harddrop nodrop gentle'; do
+		bandwidth 7gbit harddrop nodrop gentle flows buckets 77 rate 7mbit overhead 7 mpu 7 ptm'; do
 		commands=()
 		for i in "${!sets[@]}"; do
 			commands+=("qdisc del dev d$i root")
@@ -208,6 +212,10 @@ OUT_OF_RANGE=(
 	'16:4:0|avpkt .* 1 to 65536' '16:4:65537|avpkt .* 1 to 65536'
 	'17:4:0|burst .* 1 to 10000000' '17:4:10000001|burst .* 1 to 10000000'
 	'18:4:32|auto .* cannot be derived'
+	'19:4:2|flows .* 0 or 1' '20:4:15|buckets .* 16 to 1048576' '20:4:1048577|buckets .* to 1048576'
+	'21:8:999|rate .* 8kbit to 1Tbit' '21:8:125000000001|rate .* to 1Tbit'
+	'22:4:257|overhead .* -64 to 256' '22:4:4294967231|overhead .* -64 to 256'
+	'23:4:257|mpu .* 0 to 256' '24:4:3|framing .* noatm, atm or ptm'
 	'2:2:1|[Aa]ttribute' '15:4:1000|[Aa]ttribute' '999:4:1|Unknown attribute'
 )
 
@@ -239,8 +247,6 @@ test_refused_change_changes_nothing()
 	before=$(tc -n "$ns" -j qdisc show)
 	check_refused 'min .*above max' "${change[@]}" min 40001
 	check_refused 'min .*above max' "${change[@]}" max 9999
-	check_refused 'max .*above limit' "${change[@]}" limit 39999
-	check_refused 'min .*above limit' "${change[@]}" max auto limit 9999
 	check_refused 'nodrop needs ecn' "${change[@]}" noecn
 	check_refused 'has a comma' "${change[@]}" wq 0,5
 	check_eq "the qdisc" "$(tc -n "$ns" -j qdisc show)" "$before"

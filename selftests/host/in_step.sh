@@ -31,6 +31,7 @@ complete_line()
 	bash -c 'source /usr/share/bash-completion/bash_completion
 		source completion/tc-ared
 		source completion/ared-check
+		source completion/ared-setup
 		COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMP_LINE=$* COMP_POINT=${#COMP_LINE}
 		function=$(complete -p "$1" | cut -d" " -f3)
 		"$function" "$1" "${@: -1}" "${@: -2:1}"
@@ -93,6 +94,18 @@ test_options_of_ared_check()
 	check_eq "the completion" "$(complete_line ared-check -- | words)" "$table"
 }
 
+test_commands_and_settings_of_the_service()
+{
+	local commands
+
+	commands=$(sed -n 's/^do_\([a-z]*\)()/\1/p' service/ared-setup | words)
+	check_eq "the help" "$(service/ared-setup --help | grep -o '^  [a-z]*' | words)" "$commands"
+	check_eq "the man page" "$(section ared-setup.8 DESCRIPTION | man_keywords)" "$commands"
+	check_eq "the completion" "$(complete_line ared-setup '')" "$commands"
+	check_eq "the settings" "$(section ared-setup.8 SETTINGS | sed -n 's/^\.It Ic //p' | words)" \
+		"$(sed -n 's/^SETTINGS=//; T; s/ and / /p' service/config.sh | words)"
+}
+
 test_each_finding_is_documented_and_tested()
 {
 	local ids
@@ -100,7 +113,13 @@ test_each_finding_is_documented_and_tested()
 	ids=$(grep -hv 'report(OK' check/*.c | sed -n 's/.*\breport([^"]*, "\([a-z-]*\)".*/\1/p' | words)
 	check_eq "the man page" "$(sed -n 's/^\.It Sy //p' man/ared-check.8 | words)" "$ids"
 	check_eq "the tests" "$(sed -En 's/^\tfinds (note|warning|error) ([a-z-]+).*/\2/p' \
-		selftests/ared_check.sh | words)" "$ids"
+		selftests/ared_check*.sh | words)" "$ids"
+}
+
+test_each_metric_is_documented()
+{
+	check_eq "the man page" "$(section ared-check.8 METRICS | grep -o 'ared_[a-z_]*' | words)" \
+		"$(sed -En 's/^\t(\{ |print_heading\()"([a-z_]*)".*/ared_\2/p' check/metrics.c | words)"
 }
 
 test_each_recipe_is_run()
@@ -133,12 +152,6 @@ test_modules()
 	names=$(printf '%s\n' "${built[@]##*/}" | cut -d. -f1 | words)
 	check_eq dkms.conf "$(sed -n 's/^BUILT_MODULE_NAME=//p' dkms.conf | words)" "$names"
 	check_eq ared-check "$(sed -n 's/.*\.name = "\([a-z_]*\)".*/\1/p' check/modules.c | words)" "$names"
-}
-
-test_supported_kernels()
-{
-	check_eq ared-check "$(sed -n 's/^#define ...EST_KERNEL\t//p' check/modules.c)" \
-		"$(sed -n 's/^#define ARED_...EST_KERNEL\t//p' include/ared/kernels.h)"
 }
 
 test_completion_leaves_the_rest_of_tc_alone()

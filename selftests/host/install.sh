@@ -44,7 +44,7 @@ test_everything_goes_where_it_is_looked_for()
 		"/lib/modules/$(modinfo -F vermagic "$module" | cut -d' ' -f1)/updates/sch_ared.ko"
 	check_eq "its version" "$(modinfo -F version "$module")" "$version"
 	check_eq "the modules" "$(listing -name '*.ko' | wc -w)" 5
-	for file in sbin/ared-check share/man/{man8/{tc-ared,ared-check}.8,man7/ared-tcp.7}; do
+	for file in sbin/ared-check share/man/{man8/{tc-ared,ared-check,ared-setup}.8,man7/ared-tcp.7}; do
 		[[ -f $DESTDIR/usr/local/$file ]] || fail "there is no $file"
 	done
 	check_eq "what users cannot read" "$(listing ! -perm -o=r)" ''
@@ -53,6 +53,19 @@ test_everything_goes_where_it_is_looked_for()
 	folder=$(env -u TC_LIB_DIR LD_DEBUG=files tc qdisc add nosuch help 2>&1 |
 		sed -n 's|.*file=\(.*\)/q_nosuch.so.*|\1|p' | head -n 1 || :)
 	cmp "$DESTDIR$folder/q_ared.so" "$root/tc-plugin/q_ared.so"
+}
+
+test_the_service_finds_its_parts_and_is_not_enabled()
+{
+	local prefix="$tmp/a root/opt & co"
+
+	# No DESTDIR is in front of the paths in the files, so this prefix is real too.
+	PREFIX=$prefix stage tools
+	check_eq "the units" "$(listing -path '*systemd*' ! -type d)" ./etc/systemd/system/ared@.service
+	check_match "the unit" "$(<"$DESTDIR/etc/systemd/system/ared@.service")" \
+		"ExecStart=\"$prefix/sbin/ared-setup\" follow"
+	mv "$DESTDIR$prefix" "$prefix"
+	check_match "the help" "$("$prefix/sbin/ared-setup" --help)" '^Usage: ared-setup'
 }
 
 test_uninstall_leaves_nothing_and_takes_nothing_else()
@@ -113,6 +126,7 @@ test_ared_check_refuses_bad_arguments()
 	refuses 'one device or none' lo lo
 	refuses 'unrecognized option' --wait
 	refuses 'go with --watch' --csv "$tmp/file"
+	refuses 'neither --watch nor --json' --metrics -w
 	refuses 'both write to standard output' -wj --csv -
 	for text in 0 -1 0,5 nan 1s ''; do
 		refuses "interval takes seconds from 0.001 to 86400, not \"$text\"" -w -i "$text"

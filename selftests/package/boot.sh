@@ -19,6 +19,8 @@ make_machine()
 	# It runs the cases that the kernel's command line names.
 	cat >"$1/etc/systemd/system/ared-test.service" <<-'END'
 		[Unit]
+		Wants=multi-user.target
+		After=multi-user.target
 		SuccessAction=poweroff-force
 		FailureAction=poweroff-force
 		[Service]

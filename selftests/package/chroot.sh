@@ -57,6 +57,20 @@ test_dkms_takes_a_clone_and_picks_clang()
 	check_match "the log" "$(<"/var/lib/dkms/ared/$version/build/make.log")" 'with clang and ld.lld'
 }
 
+test_the_first_release_is_upgraded()
+{
+	list_files >"$tmp/files"
+	quietly apt-get -y install "$root"/first-release/*.deb
+	version=1.0.0 check_built_for 6.1
+	quietly apt-get -y install "$root"/*.deb
+	check_built_for 6.1
+	check_match "DKMS" "$(dkms status 2>/dev/null)" "^ared/$version, [^/]*: installed$"
+	check_eq "ared-check" "$(ared-check --version)" "ared-check $version"
+	check_refused "Plugin version $version$" tc qdisc add ared help
+	quietly apt-get -y purge ared-dkms ared-tools
+	check_nothing_left "$tmp/files"
+}
+
 test_a_new_kernel_gets_the_modules()
 {
 	local packages
@@ -80,9 +94,9 @@ test_an_unsupported_kernel_installs_without_them()
 {
 	local release
 
-	mkdir -p /lib/modules/{5.10.0,7.2.0,10.1.0,6.6.0-no-qdiscs}/build/include
+	mkdir -p /lib/modules/{5.10.0,6.6.0-no-qdiscs}/build/include
 	echo CONFIG_INET=y >/lib/modules/6.6.0-no-qdiscs/build/.config
-	for release in 5.10.0 7.2.0 10.1.0 6.6.0-no-qdiscs; do
+	for release in 5.10.0 6.6.0-no-qdiscs; do
 		quietly /etc/kernel/postinst.d/dkms "$release"
 		check_match "the hook's output" "$(<"$tmp/output")" "ared does not support Linux $release"
 		check_eq "DKMS" "$(dkms status -k "$release" | grep "$release" || :)" ''

@@ -58,10 +58,10 @@ check_marks_on_the_wire()
 {
 	local result marks ce
 
-	tc class change dev eth0 classid 1:1 htb rate 1mbit quantum 1514
+	tc qdisc change dev eth0 root ared rate 1mbit
 	result=$(iperf3 -c 10.0.0.2 -P 8 -t 8 -J)
 	check_eq "the algorithm" "$(json_get "${result//$'\t'/}" sender_tcp_congestion)" subtcp
-	result=$(tc -s -j qdisc show dev eth0 handle 10:)
+	result=$(tc -s -j qdisc show dev eth0 root)
 	marks=$(($(json_get "$result" early_marks) + $(json_get "$result" forced_marks)))
 	ce=$(in_ns "$far" nstat -asz IpExtInCEPkts | awk 'NR == 2 { print $2 }')
 	note "$marks marks; $ce packets arrived with CE"
@@ -98,6 +98,8 @@ test_installing_the_packages_loads_and_sets_nothing()
 	check_match "DKMS" "$(dkms status -k "$(uname -r)" 2>/dev/null)" "^ared/$version, .*: installed$"
 	check_eq "the settings" "$(settings)" "$before"
 	check_eq "what is loaded" "$(loaded)" ''
+	check_eq "the services" "$(systemctl list-units --all --no-legend 'ared@*'
+		find /etc/systemd -name 'ared@*')" ''
 }
 
 test_tc_and_sysctl_load_the_modules()
@@ -108,9 +110,38 @@ test_tc_and_sysctl_load_the_modules()
 test_settings_are_saved()
 {
 	plug_in
-	follow 'Keeping the settings over a reboot' 1
-	follow 'Keeping the settings over a reboot' 2
-	check_match "the qdiscs" "$(tc qdisc show dev eth0)" 'qdisc ared 10: parent 1:1'
+	follow 'A server with many flows' 2
+	follow 'Both directions, and over a reboot' 1
+	follow 'Both directions, and over a reboot' 2
+	check_match "the qdiscs" "$(tc qdisc show)" 'dev eth0 .* rate 9500Kbit .*dev ifb-eth0 .* rate 45Mbit '
+
+	# Slow enough for an emulator to fill.
+	printf 'upload = 1 Mbit/s\ndownload = 2 Mbit/s\n' >/etc/ared/eth0.conf
+	follow 'Both directions, and over a reboot' 3
+	check_match "the qdiscs" "$(tc qdisc show)" 'dev eth0 .* rate 1Mbit .*dev ifb-eth0 .* rate 2Mbit '
+
+	echo 'options = overhaed 34' >>/etc/ared/eth0.conf
+	check_refused 'ared@eth0' systemctl reload ared@eth0
+	wait_until 60 is_in_the_journal 'eth0.conf, line 3: unknown option'
+	quietly systemctl is-active ared@eth0
+	has_ared || fail "the mistake has taken the qdisc away"
+	sed -i 3d /etc/ared/eth0.conf
+}
+
+is_in_the_journal()
+{
+	[[ $(journalctl -u ared@eth0) == *"$1"* ]]
+}
+
+# check_rate LO HI IPERF3-OPTION...: what arrives, in Mbit/s.
+check_rate()
+{
+	local result rate
+
+	result=$(iperf3 -c 10.0.0.2 -P 2 -t 6 -O 2 -J "${@:3}")
+	rate=$(calc "$(json_get "${result#*\"sum_received\"}" bits_per_second) / 1e6")
+	note "iperf3 ${*:3}: $rate Mbit/s"
+	check_range Mbit/s "$rate" "$1" "$2"
 }
 
 test_secure_boot_refuses_an_unknown_key()
@@ -133,6 +164,8 @@ test_settings_return_under_secure_boot()
 	plug_in
 	wait_until 60 has_ared
 	check_eq "the parameter" "$(</sys/module/tcp_subtcp/parameters/increase)" fair
+	check_rate 0.8 1.02
+	check_rate 1.6 2.04 --reverse
 	check_marks_on_the_wire
 	# The other algorithms are not loaded, so this weighs their signatures.
 	quietly ared-check eth0
@@ -149,6 +182,7 @@ test_rolling_back_leaves_nothing()
 	wait_until 60 has_ared
 	follow 'Rolling back' 1
 	! has_ared || fail "the qdisc is still there"
+	check_eq "the download's qdiscs" "$(tc qdisc show | grep -E 'ifb|clsact' || :)" ''
 	stop_process $! || :
 	set_sysctl "$far" net.ipv4.tcp_congestion_control=reno
 	wait_until 120 can_unload
@@ -163,7 +197,12 @@ test_make_install_works_too()
 	list_files >"$root/files"
 	quietly make -C "$root/ared-$version" install
 	use
+	follow 'Both directions, and over a reboot' 1
+	quietly systemctl start ared@eth0
+	quietly ip link show ifb-eth0
 	quietly make -C "$root/ared-$version" uninstall
+	! has_ared || fail "the service has left its qdisc"
+	rm -r /etc/ared
 	check_nothing_left "$root/files"
 }
 

@@ -1,0 +1,265 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# ared-setup, which is all of ared@.service but systemd; package/guest.sh has that.
+# shellcheck disable=SC2154
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+# configure LINE...: the file of $dev.
+configure()
+{
+	export ARED_CONFIG_DIR=$tmp ARED_RUN_DIR=$tmp/run
+	printf '%s\n' "$@" >"$tmp/$dev.conf"
+}
+
+setup()
+{
+	in_ns "$ns" "$root/service/ared-setup" "$1" "${2:-$dev}"
+}
+
+# All that ared-setup might touch.
+everything()
+{
+	ip -n "$ns" -o link show | cut -d' ' -f2-7
+	tc -n "$ns" -batch - <<<$'qdisc show\n'"filter show dev $dev ingress"
+	ls -A "$ARED_RUN_DIR" 2>/dev/null || :
+}
+
+# a_device NAME: $dev in $ns.
+a_device()
+{
+	need_module dummy sch_ared sch_ingress cls_matchall act_mirred
+	ns_add ns
+	dev=$1
+	ip -n "$ns" link add name "$dev" type dummy
+}
+
+# a_line: $dev in $ns is the sender's port of a fast dumbbell.
+a_line()
+{
+	need_module sch_ared sch_ingress cls_matchall act_mirred
+	dumbbell 1gbit 10
+	set_sysctl "$rcv" net.ipv4.tcp_ecn=1
+	ns=$snd dev=eth0
+}
+
+# goes up|down LO HI: four flows get that many Mbit/s.
+goes()
+{
+	local ends=(--from "$snd" --to "$rcv") result
+
+	[[ $1 == up ]] || ends=(--from "$rcv" --to "$snd" --addr 10.0.1.1)
+	result=$("$bin/flowgen" "${ends[@]}" --time 2 --warmup 1 n=4,cc=cubic)
+	check_range "Mbit/s $1" "$(calc "$(json_get "$result" goodput_bps) / 1e6")" "$2" "$3"
+}
+
+# rates: those of all ared qdiscs in $ns, by device.
+rates()
+{
+	tc -n "$ns" qdisc show | sed -En 's/^qdisc ared .* dev ([^ ]+) .* (no)?rate ?([0-9]\w*)?.*/\1=\3/p' |
+		sort | xargs
+}
+
+has_rates()
+{
+	[[ $(rates) == "$1" ]]
+}
+
+test_shapes_both_ways_and_leaves_nothing()
+{
+	local before
+
+	a_line
+	configure 'upload = 2 Mbit/s' 'download = 5 Mbit/s'
+	before=$(everything)
+	setup start
+	goes up 1.75 2
+	goes down 4.4 5
+	setup stop
+	check_eq "what is left" "$(everything)" "$before"
+	setup stop
+}
+
+# The floods begin before the reload, so packets wait through it. Any that went round
+# the qdisc, or into another, would be missing from its count.
+test_reload_loses_nothing_and_never_stops_shaping()
+{
+	local patient='target 10s limit 2m noflows' flood='type=udp,rate=1250kbit,size=958' device json
+
+	a_line
+	configure 'upload = 1mbit' 'download = 1mbit' "options = $patient mpu 9 noecn"
+	setup start
+	configure 'upload = 2mbit' 'download = 2mbit' "options = $patient"
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 4 \
+		--at "1,ip netns exec $ns '$root/service/ared-setup' reload $dev" \
+		"$flood" "$flood,from=$rcv,to=$snd,addr=10.0.1.1" >/dev/null
+	wait_until 20 has_rates 'eth0=2Mbit ifb-eth0=2Mbit'
+	wait_until 20 is_empty
+
+	for device in eth0 ifb-eth0; do
+		json=$(tc -n "$ns" -s -j qdisc show dev "$device" root)
+		check_range "the packets through $device" "$(json_get "$json" packets)" 640 670
+		check_eq "its drops" "$(json_get "$json" drops)" 0
+		check_eq "options that were taken out" "$(json_get "$json" mpu) $(json_get "$json" ecn)" '0 true'
+	done
+}
+
+is_empty()
+{
+	[[ ! $(tc -n "$ns" -s qdisc show) =~ backlog\ [1-9] ]]
+}
+
+test_reload_adds_and_removes_a_direction()
+{
+	a_device br-lan
+	configure 'upload = 1mbit'
+	check_refused 'not started' setup reload
+	setup start 'br\x2dlan'
+	check_eq "the rates" "$(rates)" br-lan=1Mbit
+	configure 'upload = off' 'download = 3mbit'
+	setup reload
+	check_eq "the rates" "$(rates)" ifb-br-lan=3Mbit
+	configure 'upload = unlimited'
+	setup reload
+	check_eq "the rates" "$(rates)" br-lan=
+	[[ ! $(everything) =~ ifb|clsact ]] || fail "the download is still there: $(everything)"
+}
+
+test_follows_the_device()
+{
+	local both='enx0123456789ab=1Mbit ifb-enx' before follower
+
+	a_device enx0123456789ab
+	configure 'upload = 1mbit' 'download = 3mbit'
+	before=$(everything)
+	ip -n "$ns" link del "$dev"
+	check_refused "no device $dev" setup start
+	spawn "$ns" "$root/service/ared-setup" follow "$dev" >"$tmp/log"
+	follower=$!
+	wait_until 20 grep -q waiting "$tmp/log"
+
+	ip -n "$ns" link add "$dev" type dummy
+	wait_until 20 tc_has "$dev" 'rate 1Mbit'
+	check_match "the rates" "$(rates)" "^${both}[0-9a-f]{8}=3Mbit$"
+	ip -n "$ns" link del "$dev"
+	wait_until 20 has_rates ''
+
+	# A reload counts while it is away, and a mistake does not.
+	configure 'upload = 2mbit' 'download = 3mbit'
+	setup reload
+	configure 'upload = fast'
+	ip -n "$ns" link add "$dev" type dummy
+	wait_until 20 tc_has "$dev" 'rate 2Mbit'
+
+	# Under another name it is another device, which must not be left cut off.
+	ip -n "$ns" link set "$dev" name other
+	wait_until 20 has_rates ''
+	check_eq "its filters" "$(tc -n "$ns" filter show dev other ingress)" ''
+	ip -n "$ns" link set other name "$dev"
+	wait_until 20 tc_has "$dev" 'rate 2Mbit'
+
+	stop_process "$follower"
+	check_eq "what is left" "$(everything)" "$before"
+}
+
+# tc_has DEV TEXT
+tc_has()
+{
+	[[ $(tc -n "$ns" qdisc show dev "$1") == *"$2"* ]]
+}
+
+test_leaves_what_others_have_set_up()
+{
+	local before
+
+	a_device wan
+	configure 'download = 3mbit'
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev wan root handle 1: pfifo
+		qdisc add dev wan ingress
+		filter add dev wan ingress pref 7 matchall classid 1:7
+	END
+	before=$(everything)
+	setup start
+	setup stop
+	check_eq "what is left" "$(everything)" "$before"
+
+	ip -n "$ns" link add ifb-wan type dummy
+	before=$(everything)
+	check_refused 'ifb-wan already' setup start
+	setup stop
+	check_eq "what is left" "$(everything)" "$before"
+}
+
+# FILE, as printf takes it; each means 9.5 Mbit/s up with an overhead of 34, and no more.
+AS_TYPED=(
+	'\xef\xbb\xbfupload=9500kbit\r\n\r\noptions=overhead 34\r\n'
+	'# DSL\rUPLOAD_RATE="9.5 Mbit/s"\rexport OPTIONS=\x27overhead 34\x27'
+	'  Upload:\t9,5 Mb/s  # measured\nUpload options: overhead\xc2\xa034 ; PPPoE\ndownload =\n'
+	'upload 9 500 Kbit;\nupload-options = \xe2\x80\x9coverhead 34\xe2\x80\x9d\ndownload = 0\n'
+	'options = overhead 8\nupload_options = overhead 34\nupload = 9.5M\n'
+)
+
+test_the_file_works_as_people_type_it()
+{
+	local want text
+
+	a_device wan
+	configure 'upload = 9500kbit' 'options = overhead 34'
+	want=$(setup check)
+	check_match "the plain file" "$want" 'upload: .* rate 9500Kbit overhead 34 .*download: left alone'
+	iconv -t UTF-16 "$tmp/wan.conf" >"$tmp/wide"
+	mv "$tmp/wide" "$tmp/wan.conf"
+	check_eq "UTF-16" "$(setup check)" "$want"
+	for text in "${AS_TYPED[@]}"; do
+		printf %b "$text" >"$tmp/wan.conf"
+		check_eq "$text" "$(setup check)" "$want"
+	done
+}
+
+# The third line of a file | the message
+# shellcheck disable=SC2016
+MISTAKES=(
+	'download = 9500|needs a unit'
+	'download = 9,500 kbit|fraction or thousands: write 9500kbit, or 9.5000kbit'
+	'download = 10 Mbps|bits or bytes: .* 10mbit'
+	'download = 10 MB/s|bits or bytes'
+	'download = fast|is not a rate'
+	'download = 1kbit|rate "1kbit" is out of range'
+	'download = unlimited|needs a rate'
+	'dowload = 5mbit|no setting "dowload"'
+	'Upload = 5mbit|already set in line 2'
+	'[wan]|expected NAME = VALUE'
+	'options = rate 5mbit|belongs in upload or download'
+	'options = overhaed 34|did you mean "overhead"'
+	'upload_options = noecn nodrop|nodrop needs ecn'
+	'options = limit 1000|limit is in bytes'
+	'options = $(touch ran) `touch ran` && touch ran|unknown option "\$\(touch"'
+	'options = *|unknown option "\*"'
+	'download = x[$(touch ran)]|is not a rate'
+)
+
+test_a_mistake_names_its_line_and_changes_nothing()
+{
+	local before entry
+
+	a_device wan
+	configure 'upload = 1mbit' 'download = 3mbit'
+	setup start
+	before=$(everything)
+	cd "$tmp"
+	for entry in "${MISTAKES[@]}"; do
+		configure '# The rates' 'upload = 2mbit' "${entry%|*}"
+		check_refused "wan.conf, line 3: .*${entry##*|}" setup reload
+	done
+	configure '# upload = 2mbit'
+	check_refused 'sets no rate' setup reload
+	rm "$tmp/wan.conf"
+	check_refused 'cannot read .*/wan.conf' setup reload
+	check_refused 'cannot be the name of a device' setup start ../wan
+	check_eq "the set-up" "$(everything)" "$before"
+	[[ ! -e ran ]] || fail "the file was run"
+}
+
+needs_exact_time
+run_tests "$@"

@@ -67,7 +67,7 @@ test_metrics()
 
 	dumbbell 1mbit 1 ared
 	mkdir -p "$folder"
-	follow Metrics 1 "$rtr" to_rcv
+	follow 'Metrics' 1 "$rtr" to_rcv
 	check_eq "the files" "$(ls "$folder")" ared.prom
 	grep -q '^ared_backlog_bytes{device="to_rcv",handle="10:",parent="1:1"} ' "$folder/ared.prom"
 }

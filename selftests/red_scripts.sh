@@ -96,7 +96,8 @@ test_counters_of_marks_mean_what_they_mean_for_red()
 {
 	same_as_red 1 'limit 600000 ecn' 'adapt off'
 	check_range "packets that arrived with CE" "$ce" 300 "$(json_get "$json" marked)"
-	check_eq ecn_mark "$(json_get "$json" ecn_mark)" "$(json_get "$json" marked)"
+	check_match "what flent looks for" "$text" \
+		"maxpacket 1000 ecn_mark $(json_get "$json" marked) drop_overlimit 0"
 }
 
 test_counters_of_overflow_mean_what_they_mean_for_red()

@@ -195,6 +195,20 @@ test_statistics_agree_in_text_and_json()
 	check_match "the text under -oneline" "$text" $'^[^\n]* overflow_drops [^\n]*$'
 }
 
+test_max_p_is_the_same_in_options_and_statistics()
+{
+	local json show
+
+	dumbbell 2mbit 10 ared noflows
+	show=(tc -n "$rtr" -s -j qdisc show dev to_rcv handle 10:)
+	check_eq "cur_max_p at first" "$(json_get "$("${show[@]}")" cur_max_p)" 0.02
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 3 n=20,cc=reno >/dev/null
+	sleep 3
+	json=$("${show[@]}")
+	check_range "max_p over cur_max_p after idling" \
+		"$(calc "$(json_get "$json" max_p) / $(json_get "$json" cur_max_p)")" 0.9 1.1
+}
+
 # TYPE:BYTES:VALUE, which the plugin would never send | the kernel's answer
 OUT_OF_RANGE=(
 	'2:4:0|limit .* 1 to 2147483647' '2:4:2147483648|limit .* 1 to 2147483647'

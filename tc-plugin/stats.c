@@ -41,7 +41,8 @@ static const struct statistic statistics[] = {
 	SYNONYM(other, false, { offsetof(struct tc_ared_xstats, spared), 0 }),
 
 	/* codel's, which flent finds only in this order. */
-	SYNONYM(ecn_mark, true, FIELD(early_marks), FIELD(forced_marks)),
+	STATISTIC(maxpacket, NULL, true),
+	SYNONYM(ecn_mark, false, FIELD(early_marks), FIELD(forced_marks)),
 	SYNONYM(drop_overlimit, false, FIELD(overflow_drops)),
 	{}
 };

@@ -182,19 +182,36 @@ static u32 ared_three_digits(u32 n)
 	return (n + unit / 2) / unit * unit;
 }
 
+/* Brings a copy of the law up to what a packet would find now, so that looking
+ * changes nothing. Returns its max_p.
+ */
+static u32 ared_look(struct ared_law *copy, bool empty)
+{
+	u32 max_p;
+
+	ared_law_tick(copy, empty, ktime_get_ns());
+	max_p = ared_to_billionths(copy->red.max_p);
+	return ared_law_steers(copy) ? ared_three_digits(max_p) : max_p;
+}
+
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct ared_config config;
+	struct ared_law law;
 	struct nlattr *nest;
 	struct Qdisc *root;
+	bool empty;
 	int attr;
 
 	root = ared_dump_lock(sch);
-	config = q->law.config;
-	if (ared_law_steers(&q->law))
-		config.max_p = ared_three_digits(ared_to_billionths(q->law.red.max_p));
+	law = q->law;
+	empty = !ared_backlog(q);
 	ared_dump_unlock(root);
+
+	config = law.config;
+	if (ared_law_steers(&law))
+		config.max_p = ared_look(&law, empty);
 
 	nest = nla_nest_start(skb, TCA_OPTIONS);
 	if (!nest)
@@ -231,11 +248,9 @@ int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	stats.memory = q->table ? ared_table_bytes(law.config.buckets) : 0;
 	ared_dump_unlock(root);
 
-	/* Show what a packet would find now, but on a copy: looking changes nothing. */
-	ared_law_tick(&law, empty, ktime_get_ns());
+	stats.cur_max_p = ared_look(&law, empty);
 	stats.active_flows = law.config.flows ? ared_census_flows(&law.census, ared_clock_us()) : 0;
 	stats.drain_rate = law.drain.rate;
 	stats.avg_queue = ared_red_avg(&law.red);
-	stats.cur_max_p = ared_to_billionths(law.red.max_p);
 	return gnet_stats_copy_app(d, &stats, sizeof(stats));
 }

@@ -256,6 +256,8 @@ static __always_inline struct sk_buff *ared_dequeue_now(struct Qdisc *sch)
 	q->held -= len;
 	qstats_backlog_sub(sch, len);
 	_bstats_update(&sch->bstats, len, segs);
+	if (unlikely(len > q->stats.maxpacket))
+		q->stats.maxpacket = len;
 	/* Idle time starts here: a parent that sees no packets may not ask again. */
 	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))
 		return ared_time_departure(skb, sch);

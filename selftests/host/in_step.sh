@@ -76,7 +76,7 @@ test_statistics()
 	local fields
 
 	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z_]*\);.*/\1/p' \
-		include/uapi/linux/pkt_sched_ared.h | words)
+		include/uapi/linux/pkt_sched_ared.h | grep -vx unused | words)
 	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\([a-z_]*\).*/\1/p' tc-plugin/stats.c | words)" \
 		"$fields"
 	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \

@@ -148,11 +148,11 @@ test_newer_module()
 	for i in 1 2 3 4 5 $((1 << 40)) 125000; do
 		statistics+=$(le 8 "$i")
 	done
-	statistics+=$(le 4 999)$(le 4 20000000)$(le 4 6)$(le 4 2048)$(le 8 77)
+	statistics+=$(le 4 999)$(le 4 20000000)$(le 4 6)$(le 4 2048)$(le 8 1514)$(le 8 77)
 	want='avg_queue 999b cur_max_p 0.02 drain_rate 1Mbit early_marks 1 forced_marks 2'
 	want+=" spared $((1 << 40)) early_drops 3 forced_drops 4 overflow_drops 5"
 	want+=' active_flows 6 memory 2Kb marked 3 early 7 pdrop 5 other 0'
-	want+=' ecn_mark 3 drop_overlimit 5'
+	want+=' maxpacket 1514 ecn_mark 3 drop_overlimit 5'
 	check_eq "one more statistic" "$(shown '' "$statistics")" "$want"
 }
 

@@ -109,6 +109,8 @@ struct tc_ared_xstats {
 	__u32	cur_max_p;	/* of TC_ARED_PROB_ONE */
 	__u32	active_flows;	/* that share the link now; 0 under noflows */
 	__u32	memory;		/* of the flow table, bytes */
+	__u32	maxpacket;	/* the longest sent, bytes */
+	__u32	unused;		/* 0 */
 };
 
 #endif /* _UAPI_LINUX_PKT_SCHED_ARED_H */

@@ -40,11 +40,11 @@ static void set_algorithm(int fd, const char *name)
 		err(2, "%s", name);
 }
 
-static void set_sysctl(const char *path, bool on)
+static void set_sysctl(const char *path, int digit)
 {
 	int fd = open(path, O_WRONLY);
 
-	if (write(fd, on ? "1" : "0", 1) != 1)
+	if (dprintf(fd, "%d", digit) != 1)
 		err(2, "%s", path);
 	close(fd);
 }
@@ -226,7 +226,7 @@ int main(int argc, char **argv)
 	memcpy(stream + PERIOD, stream, PERIOD);
 
 	tun = path_open();
-	set_sysctl("/proc/sys/net/ipv4/tcp_ecn", true);
+	set_sysctl("/proc/sys/net/ipv4/tcp_ecn", trouble_lies_ahead(ACCURATE_ECN) ? 3 : 1);
 	listener = open_listener();
 	read_clock();
 	for (int i = 5; i < argc; i++)

@@ -16,6 +16,7 @@
 #define MTU		1500
 #define NARROW_MTU	700
 #define STRETCH_US	40000
+#define FLAG_CWR	0x80
 #define TH_ECN		0xc0
 
 struct packet {
@@ -163,6 +164,9 @@ static void forward(struct packet *p)
 	bool ack = is_bare_ack(p);
 
 	check_timestamp(tcp_of(p), payload_of(p));
+	/* Only a SYN-ACK that agrees to it has CWR. */
+	if (tcp_of(p)->syn && tcp_of(p)->ack && tcp_of(p)->th_flags & FLAG_CWR)
+		inflict_always(ACCURATE_ECN);
 	if (inflict(BLACKOUT, 100) || (ack ? inflict(ACK_LOSS, 40) : inflict(LOSS, 6)))
 		return;
 	if (p->len > mtu && inflict(SMALL_MTU, 100)) {

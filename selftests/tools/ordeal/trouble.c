@@ -6,7 +6,7 @@
 
 static const char *const trouble_names[TROUBLES] = {
 	"loss", "reorder", "duplicate", "ack-loss", "stretch", "blackout", "small-mtu", "mark",
-	"mark-all", "strip-ecn", "zero-window", "idle", "wrap", "switch", "two-way",
+	"mark-all", "strip-ecn", "zero-window", "idle", "wrap", "switch", "two-way", "accurate-ecn",
 };
 
 static bool wanted[TROUBLES];

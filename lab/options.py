@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import subprocess
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -53,12 +54,18 @@ def module_param(text: str) -> str:
     return text
 
 
+def usual_kernel() -> str:
+    return subprocess.check_output([sources.ROOT / "scripts/kernel", "--usual"],
+                                   text=True).split()[-1]
+
+
 def add_run_options(parser: argparse.ArgumentParser, seeds: str = "1,2,3") -> None:
     group = parser.add_argument_group("running")
     group.add_argument("--seeds", type=seed_list, default=seeds, metavar="N,...",
                        help="one run for each (%(default)s)")
-    group.add_argument("--kernel", default="6.12", metavar="K",
-                       help="6.1, 6.12 (the default), or the path of a built kernel tree")
+    group.add_argument("--kernel", default=usual_kernel(), metavar="K",
+                       help="a series, newest, host, or the path of a built kernel tree "
+                       "(%(default)s)")
     group.add_argument("--vms", type=whole(1, 64), metavar="N",
                        default=min(2, len(os.sched_getaffinity(0))),
                        help="VMs at once (%(default)s)")

@@ -19,7 +19,7 @@ make_tree()
 
 	cd "$tmp"
 	for file in kernel/arch/x86/boot/bzImage modules/lib/modules/1/extra/sch_ared.ko docs/guide.md \
-		tc-plugin/q_ared.so check/ared-check scripts/{deps,guest/init} \
+		tc-plugin/q_ared.so check/ared-check service/ared-setup scripts/{deps,guest/init} \
 		selftests/{lib/net.sh,bin/peer,fuzz/parser.c,debug/leaks.sh,run.sh,a.sh,b.sh}; do
 		script "$file"
 	done

@@ -156,7 +156,7 @@ test_rebuilt_while_full()
 	local step
 
 	build_parents
-	for step in 'change dev %s handle a: ared limit 3000 min 1000 max 2000' \
+	for step in 'change dev %s handle a: ared limit 10000 min 1000 max 2000' \
 		"change dev %s handle a: $ARED" 'replace dev %s parent a: handle b: pfifo limit 20' \
 		'replace dev %s parent a: handle c: ared' 'del dev %s parent a: handle c:'; do
 		traffic "${PARENTS[@]}"

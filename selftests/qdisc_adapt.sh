@@ -57,7 +57,7 @@ test_off_holds_max_p()
 
 check_measures_the_link()
 {
-	shaped "$1" 4mbit target 40ms
+	shaped "$1" 4mbit noflows target 40ms
 	offer 20:500
 	show
 	check_range drain_rate "$(shown drain_rate)" 480000 520000
@@ -85,7 +85,7 @@ test_auto_measures_the_link_under_tbf()
 
 test_auto_marks_more_above_the_target_and_less_below()
 {
-	shaped htb 2mbit
+	shaped htb 2mbit noflows
 	sleep 1
 	check_max_p "before any traffic" 0.0199 0.0201
 	check_eq max_p "$(shown max_p)" 0.02
@@ -110,7 +110,7 @@ test_auto_keeps_what_the_admin_gave()
 
 test_auto_spares_a_few_packets_without_ecn_while_it_marks_heavily()
 {
-	shaped htb 2mbit limit 100000 bandwidth 2mbit avpkt 1000
+	shaped htb 2mbit noflows limit 100000 bandwidth 2mbit avpkt 1000
 	offer -n 60:40 60:400
 	check_eq "drops of a few" "$(result 0 dropped)" 0
 	check_range "drops of many, a quarter" "$(result 1 dropped)" 85 105
@@ -118,7 +118,7 @@ test_auto_spares_a_few_packets_without_ecn_while_it_marks_heavily()
 
 test_auto_drops_from_senders_that_ignore_marks()
 {
-	shaped htb 2mbit limit 100000
+	shaped htb 2mbit noflows limit 100000
 	offer 80:300 80:500 80:100
 	check_eq "drops in the first 1.2 s" "$(result 0 dropped)" 0
 	check_eq "drops after 3 s" "$(result 2 dropped)" 100

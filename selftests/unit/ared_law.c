@@ -13,6 +13,14 @@ static void give(struct ared_config *c, int attr)
 	c->derived &= ~TC_ARED_BIT(attr);
 }
 
+static struct ared_config one_queue(void)
+{
+	struct ared_config c = ARED_CONFIG_DEFAULT;
+
+	give(&c, TCA_ARED_FLOWS);
+	return c;
+}
+
 static void start(struct ared_config config)
 {
 	law = (struct ared_law){};
@@ -56,7 +64,7 @@ static void stand(u64 rate, u32 len, u32 backlog, u32 ms)
 
 static struct ared_config derived(u64 rate, u32 avpkt)
 {
-	struct ared_config c = ARED_CONFIG_DEFAULT;
+	struct ared_config c = one_queue();
 
 	ared_derive(&c, rate, avpkt);
 	return c;
@@ -69,7 +77,7 @@ TEST(the_target_gives_way_to_a_few_packets_on_slow_links)
 	CHECK_EQ(derived(1250000, 1500).max, 2 * 10 * 1500);
 	CHECK_EQ(derived(125000, 1500).max, 2 * 7500);
 	CHECK_EQ(derived(8000, 1500).max, 2 * 4 * 1500);
-	CHECK_EQ(derived(8000, 100).max, 2 * 480);
+	CHECK_EQ(derived(8000, 100).max, 2 * 4 * 1000);
 }
 
 TEST(burst_sets_the_weight_that_just_lets_it_pass)
@@ -92,7 +100,7 @@ TEST(measures_any_rate_and_packet_size)
 		u64 rate = i == 0 ? 12500000000 : i == 1 ? 8000 : unit_any_size(8000, 125000000);
 		u32 len = i ? unit_between(64, 9000) : 9000;
 
-		start(ARED_CONFIG_DEFAULT);
+		start(one_queue());
 		stand(rate, len, 5 * len, 50 + 100 * len * MSEC_PER_SEC / rate);
 		CHECK_NEAR(law.drain.rate, rate, rate * 0.001);
 		CHECK_NEAR(law.drain.avpkt, len, 1);
@@ -102,7 +110,7 @@ TEST(measures_any_rate_and_packet_size)
 
 TEST(time_without_a_queue_does_not_lower_the_rate)
 {
-	start(ARED_CONFIG_DEFAULT);
+	start(one_queue());
 	for (int burst = 0; burst < 50; burst++) {
 		stand(1000000, 1000, 5000, 5);
 		depart(1000, 1, false);
@@ -113,7 +121,7 @@ TEST(time_without_a_queue_does_not_lower_the_rate)
 
 TEST(follows_a_fiftyfold_change_of_rate_within_three_seconds)
 {
-	start(ARED_CONFIG_DEFAULT);
+	start(one_queue());
 	stand(15000000, 1500, 30000, 1000);
 	stand(300000, 1500, 30000, 3000);
 	CHECK_NEAR(law.config.bandwidth, 300000, 30000);
@@ -126,7 +134,7 @@ TEST(a_change_that_names_nothing_alters_nothing)
 	for (int i = 0; i < 50; i++) {
 		struct ared_config before;
 
-		start(ARED_CONFIG_DEFAULT);
+		start(one_queue());
 		stand(1000000, 1000, 30000, 1000);
 		stand(unit_between(900000, 1100000), unit_between(900, 1100), 30000, 1000);
 		before = law.config;
@@ -139,7 +147,7 @@ TEST(a_change_that_names_nothing_alters_nothing)
 
 TEST(an_unloaded_link_needs_no_clock)
 {
-	start(ARED_CONFIG_DEFAULT);
+	start(one_queue());
 	stand(1000000, 1000, 5000, 100);
 	depart(1000, 1, false);
 	now += NSEC_PER_SEC;
@@ -152,7 +160,7 @@ TEST(an_unloaded_link_needs_no_clock)
 
 TEST(the_average_decays_when_a_child_drops_the_last_packet)
 {
-	start(ARED_CONFIG_DEFAULT);
+	start(one_queue());
 	stand(1000000, 1000, 15000, 100);
 	now += NSEC_PER_SEC;
 	arrive(0, 1);
@@ -161,7 +169,7 @@ TEST(the_average_decays_when_a_child_drops_the_last_packet)
 
 TEST(overload_begins_after_two_seconds_and_ends_with_its_cause)
 {
-	start(ARED_CONFIG_DEFAULT);
+	start(one_queue());
 	stand(1000000, 1000, 100000, 1800);
 	CHECK(ared_law_may_mark(&law, arrive(100000, 1)));
 	stand(1000000, 1000, 100000, 400);
@@ -172,7 +180,7 @@ TEST(overload_begins_after_two_seconds_and_ends_with_its_cause)
 
 TEST(overload_does_not_outlast_an_idle_link)
 {
-	start(ARED_CONFIG_DEFAULT);
+	start(one_queue());
 	stand(1000000, 1000, 100000, 3000);
 	CHECK(!ared_law_may_mark(&law, arrive(100000, 1)));
 	depart(1000, 1, false);
@@ -213,7 +221,7 @@ static struct ared_config any_config(void)
 	struct ared_config c = ARED_CONFIG_DEFAULT;
 
 	c.limit = unit_any_size(1, TC_ARED_BYTES_MAX);
-	c.max = unit_any_size(1, c.limit);
+	c.max = unit_any_size(1, TC_ARED_BYTES_MAX);
 	c.min = unit_any_size(0, c.max);
 	c.target = unit_any_size(1, TC_ARED_TARGET_MAX);
 	c.adapt = unit_between(0, __TC_ARED_ADAPT_MAX - 1);
@@ -222,6 +230,9 @@ static struct ared_config any_config(void)
 	c.avpkt = unit_any_size(1, TC_ARED_AVPKT_MAX);
 	c.bandwidth = unit_any_size(TC_ARED_BANDWIDTH_MIN, TC_ARED_BANDWIDTH_MAX);
 	c.gentle = unit_random() % 2;
+	c.flows = unit_random() % 2;
+	c.crowd = unit_any_size(0, TC_ARED_BUCKETS_MAX);
+	c.mtu = unit_any_size(68, 65550);
 	c.derived &= unit_random();
 	if (unit_random() % 2) {
 		give(&c, TCA_ARED_MAX_P);
@@ -243,11 +254,14 @@ TEST(any_settings_and_any_traffic_keep_the_law_in_range)
 			arrive(unit_random() % 8 ? unit_any_size(0, U32_MAX - 1) : 0, segs);
 			depart(unit_any_size(1, 1 << 20), segs, unit_random() % 16);
 
-			CHECK(c->min <= c->max && c->max <= c->limit);
+			CHECK(c->min <= c->max);
+			CHECK(c->max <= c->limit || c->max == c->min ||
+			      (ared_given(c, TCA_ARED_LIMIT) && ared_given(c, TCA_ARED_MAX)));
 			CHECK(c->limit <= TC_ARED_BYTES_MAX);
 			CHECK(law.red.max_p > 0 && law.red.max_p <= ARED_ONE);
 			CHECK(law.red.wq > 0 && law.red.wq <= ARED_ONE);
 			CHECK(law.red.foot <= c->max && law.red.foot_p <= law.red.max_p);
+			CHECK(law.band.min_us <= law.band.aim_us && law.band.aim_us > 0);
 			CHECK(law.countdown <= ARED_STRIDE_MOST);
 		}
 	}

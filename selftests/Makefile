@@ -15,7 +15,7 @@ LAWS := $(wildcard ../net/*/*.h ../include/ared/*.h)
 .PHONY: all tools units unit run_tests clean
 
 all: tools units
-tools: $(TOOLS)
+tools: $(TOOLS) bin/1.0.0/q_ared.so
 units: $(UNITS)
 
 unit: units
@@ -27,6 +27,12 @@ run_tests: tools
 bin/unit/%: unit/%.c $(wildcard unit/*.h) $(LAWS) $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 -o $@ $< -lm
+
+bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
+	@mkdir -p $(@D)
+	tar -C $(@D) -xzf $<
+	$(MAKE) -C $(@D)/tc-plugin
+	cp $(@D)/tc-plugin/q_ared.so $@
 
 .SECONDEXPANSION:
 $(TOOLS): bin/%: $$(wildcard tools/%.c tools/%/*.[ch] tools/*.h) $(UAPI)

@@ -1,0 +1,59 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The tools as a router has them: from a compiler with a prefix, against musl, for
+# a tc that exports nothing.
+# shellcheck disable=SC2154
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/../lib.sh"
+
+# In a copy of the sources. A router's toolchain has the kernel's headers and
+# libmnl; musl-gcc has to borrow those named.
+a_toolchain_with()
+{
+	local name folder
+
+	need_cmd musl-gcc
+	mkdir "$tmp"/{check,tc-plugin,borrowed}
+	cp -r "$root"/{VERSION,include} "$tmp"
+	for folder in check tc-plugin; do
+		cp "$root/$folder"/{Makefile,*.[ch]} "$tmp/$folder"
+	done
+	for name in linux asm asm-generic "$@"; do
+		for folder in /usr/include{,/"$(gcc -dumpmachine)"}/"$name"; do
+			[[ ! -d $folder ]] || ln -sfn "$folder" "$tmp/borrowed/$name"
+		done
+	done
+	ln -s "$(gcc -print-file-name=libmnl.so)" "$tmp/borrowed"
+}
+
+# build FOLDER [TARGET]
+build()
+{
+	env -u CC MAKEFLAGS='' make -s -C "$tmp/$1" "${@:2}" CROSS_COMPILE=musl- CFLAGS=-Werror \
+		CPPFLAGS="-isystem $tmp/borrowed" LDFLAGS="-L$tmp/borrowed -Wl,--allow-shlib-undefined"
+}
+
+test_both_build_against_musl()
+{
+	a_toolchain_with libmnl
+	build tc-plugin
+	build check
+	check_match "the plugin's libc" "$(readelf -d "$tmp/tc-plugin/q_ared.so")" 'NEEDED.*\[libc\.so\]'
+	check_match "ared-check's loader" "$(readelf -l "$tmp/check/ared-check")" ld-musl
+}
+
+test_only_ared_check_needs_libmnl()
+{
+	a_toolchain_with
+	build tc-plugin
+	check_refused 'needs the headers of libmnl' build check
+	check_match "the plain build" "$(build check if-possible 2>&1)" 'is left out\.$'
+}
+
+# musl binds every symbol on loading, and OpenWrt's tc exports next to none.
+test_the_plugin_needs_no_symbol_of_tc()
+{
+	check_eq "what libc does not supply" "$(ldd -r "$TC_LIB_DIR/q_ared.so" 2>&1 | grep undefined || :)" ''
+}
+
+run_tests "$@"

@@ -195,7 +195,7 @@ test_leaves_what_others_have_set_up()
 AS_TYPED=(
 	'\xef\xbb\xbfupload=9500kbit\r\n\r\noptions=overhead 34\r\n'
 	'# DSL\rUPLOAD_RATE="9.5 Mbit/s"\rexport OPTIONS=\x27overhead 34\x27'
-	'  Upload:\t9,5 Mb/s  # measured\nUpload options: overhead\xc2\xa034 ; PPPoE\ndownload =\n'
+	'  Upload:\t9,5 Mb/s  # measured\nUpload options: overhead\xc2\xa034 ; PPPoE\ndownload = off\n'
 	'upload 9 500 Kbit;\nupload-options = \xe2\x80\x9coverhead 34\xe2\x80\x9d\ndownload = 0\n'
 	'options = overhead 8\nupload_options = overhead 34\nupload = 9.5M\n'
 )
@@ -224,6 +224,7 @@ MISTAKES=(
 	'download = 9,500 kbit|fraction or thousands: write 9500kbit, or 9.5000kbit'
 	'download = 10 Mbps|bits or bytes: .* 10mbit'
 	'download = 10 MB/s|bits or bytes'
+	'download =|has no value'
 	'download = fast|is not a rate'
 	'download = 1kbit|rate "1kbit" is out of range'
 	'download = unlimited|needs a rate'

@@ -11,7 +11,9 @@ declare -A setting line_of
 # mistake LINE MESSAGE...
 mistake()
 {
-	die "$config, line $1: ${*:2}"
+	local message=${*:2}
+
+	die "$config, line $1: ${message//[[:cntrl:]]/?}"
 }
 
 # What editors on Windows call Unicode is UTF-16.
@@ -54,7 +56,8 @@ read_rate()
 	local text=${3,,} what="$2 \"$3\"" number prefix unit
 
 	case $text in
-	'' | 0 | none | off | no) REPLY=; return ;;
+	'') mistake "$1" "$2 has no value: give a rate, or off" ;;
+	0 | none | off | no) REPLY=; return ;;
 	unlimited) REPLY=$text; return ;;
 	esac
 	while [[ $text =~ ^([0-9]+)[\ _]([0-9]{3}([^0-9].*)?)$ ]]; do

@@ -21,6 +21,8 @@
 
 /* Tags have a fraction, which orders flows that would otherwise tie. */
 #define ARED_TAG_SHIFT		16
+/* The packets that a flow under its share may send at once. */
+#define ARED_CREDIT_PACKETS	2
 /* The bytes by which young flows may run ahead of their half. */
 #define ARED_YOUNG_BURST	16384
 
@@ -123,12 +125,16 @@ static inline void ared_fair_leave(struct ared_fair *f, u32 id, enum ared_age ag
 	f->tag[id] -= ared_tag_of(head);
 }
 
-/* A flow that has left has sent @len bytes. */
+/* A flow that has left has sent @len bytes. A young one spends its credit twice as fast,
+ * so that its second packet waits for a turn: that shows its sender how crowded we are.
+ */
 static inline void ared_fair_charge(struct ared_fair *f, u32 id, enum ared_age age, u32 len)
 {
 	f->tag[id] += ared_tag_of(len);
 	if (ared_before(f->now, f->tag[id]))
 		f->now = f->tag[id];
+	else if (age == ARED_YOUNG)
+		f->tag[id] += min(f->now - f->tag[id], ared_tag_of(len));
 
 	if (age == ARED_ESTABLISHED)
 		f->young_due = min_t(s64, (s64)f->young_due + len, ARED_YOUNG_BURST);

@@ -31,6 +31,7 @@
 /* With none, a flow is signalled once in 2^20 us at the aim. It starts at four times that. */
 #define ARED_CALM_SHIFT		20
 #define ARED_STRAIN_START	(2 << ARED_DOUBLING_SHIFT)
+#define ARED_STRAIN_STUBBORN	(3 << ARED_DOUBLING_SHIFT)
 #define ARED_STRAIN_MOST	(ARED_CALM_SHIFT << ARED_DOUBLING_SHIFT)
 /* One packet speaks for no longer than this. */
 #define ARED_STRAIN_STEP_US	(64 * USEC_PER_MSEC)
@@ -136,10 +137,12 @@ static inline bool ared_flow_owe(struct ared_flow_law *f)
 	return ++f->owed > 0;
 }
 
-/* A packet arrives behind others of its flow. Returns whether to drop the first. */
-static inline bool ared_flow_pay(struct ared_flow_law *f)
+/* A packet arrives behind one of its flow, or @several. Returns whether to drop the first.
+ * Senders send in pairs, so one is no queue, unless the flow has long been above the aim.
+ */
+static inline bool ared_flow_pay(struct ared_flow_law *f, bool several)
 {
-	if (f->owed <= 0)
+	if (f->owed <= 0 || (!several && f->strain < ARED_STRAIN_STUBBORN))
 		return false;
 	f->owed--;
 	return true;

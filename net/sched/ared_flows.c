@@ -8,8 +8,6 @@
 #include "ared.h"
 #include "ared_table.h"
 
-/* The packets that a flow under its share may send at once. */
-#define ARED_CREDIT_PACKETS	2
 /* Arrivals push no packet out of so short a queue. A parent that has yet to count
  * the arrival would otherwise see it empty, and stop asking.
  */
@@ -118,7 +116,8 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **
 	flow = ared_table_find(t, ared_flow_hash(skb), now_us);
 	if (!flow)
 		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
-	if (flow->head && sch->q.qlen > ARED_KEPT_PACKETS && ared_flow_pay(&flow->law))
+	if (flow->head && sch->q.qlen > ARED_KEPT_PACKETS &&
+	    ared_flow_pay(&flow->law, flow->head != flow->tail))
 		ared_flow_drop(sch, flow, to_free, ARED_EARLY);
 	if (!ared_flows_make_room(sch, flow, len, to_free))
 		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);

@@ -162,6 +162,29 @@ static void name(struct sock *sk, const struct rate_sample *rs)		\
 #define ARED_CA_TX_START_OP(...)
 #endif
 
+/* Defines name as the op that sizes GSO packets, to call fn(sk) and then to size them
+ * much as the stack would. Kernels patched for BBRv3 ask for the whole size.
+ */
+#ifdef ARED_HAVE_TSO_SEGS_OP
+#define ARED_BEFORE_SEND_OP(name)	.tso_segs = (name),
+#define ARED_BEFORE_SEND(name, fn)						\
+static u32 name(struct sock *sk, unsigned int mss)				\
+{										\
+	fn(sk);									\
+	return max_t(u32, READ_ONCE(sock_net(sk)->ipv4.sysctl_tcp_min_tso_segs),	\
+		     min_t(unsigned long, sk->sk_pacing_rate >> sk->sk_pacing_shift,	\
+			   sk->sk_gso_max_size) / mss);				\
+}
+#else
+#define ARED_BEFORE_SEND_OP(name)	.min_tso_segs = (name),
+#define ARED_BEFORE_SEND(name, fn)					\
+static u32 name(struct sock *sk)					\
+{									\
+	fn(sk);								\
+	return READ_ONCE(sock_net(sk)->ipv4.sysctl_tcp_min_tso_segs);	\
+}
+#endif
+
 /* The longest that the stack lets a timer run, in jiffies. */
 static inline u32 ared_tcp_rto_max(const struct sock *sk)
 {
@@ -190,6 +213,16 @@ static inline bool ared_tcp_ecn_ok(const struct tcp_sock *tp)
 {
 #ifdef ARED_HAVE_ECN_MODES
 	return tcp_ecn_mode_any(tp);
+#else
+	return tp->ecn_flags & TCP_ECN_OK;
+#endif
+}
+
+/* Under Accurate ECN, CWR is a bit of a counter and no longer ours to set. */
+static inline bool ared_tcp_ecn_classic(const struct tcp_sock *tp)
+{
+#ifdef ARED_HAVE_ECN_MODES
+	return tcp_ecn_mode_rfc3168(tp);
 #else
 	return tp->ecn_flags & TCP_ECN_OK;
 #endif

@@ -30,6 +30,7 @@ ared-features := \
 	$(call ared-probe,ARED_HAVE_SND_CWND,net/tcp.h,tcp_snd_cwnd_set) \
 	$(call ared-probe,ARED_HAVE_CONG_CONTROL_ACK,net/tcp.h,int flag$(ared-comma) const struct rate_sample) \
 	$(call ared-probe,ARED_HAVE_TX_START_OP,net/tcp.h,cwnd_event_tx_start) \
+	$(call ared-probe,ARED_HAVE_TSO_SEGS_OP,net/tcp.h,*tso_segs) \
 	$(call ared-probe,ARED_HAVE_RTO_MAX,net/inet_connection_sock.h,icsk_rto_max) \
 	$(call ared-probe,ARED_HAVE_ECN_MODES,net/tcp.h,tcp_ecn_mode_any) \
 	$(call ared-probe,ARED_HAVE_GSO_H,net/gso.h,skb_gso_segment) \

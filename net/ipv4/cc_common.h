@@ -13,12 +13,16 @@
 /* An algorithm chosen during the handshake gets its init() too early: there is no
  * round-trip time yet, and the stack will overwrite the window. init() should
  * then do nothing, and the op that sees the handshake's ACK call cc_init_later().
- * A Fast Open server is in SYN_RECV too, but has its window already.
+ * An accepted socket gets its proper init() in SYN_RECV, once its SYN is acknowledged
+ * or, under Fast Open, before.
  */
 static inline bool cc_in_handshake(const struct sock *sk)
 {
-	return (1 << sk->sk_state) & (TCPF_SYN_SENT | TCPF_SYN_RECV) &&
-	       !rcu_access_pointer(tcp_sk(sk)->fastopen_rsk);
+	const struct tcp_sock *tp = tcp_sk(sk);
+
+	return sk->sk_state == TCP_SYN_SENT ||
+	       (sk->sk_state == TCP_SYN_RECV && tp->snd_una != tp->snd_nxt &&
+		!rcu_access_pointer(tp->fastopen_rsk));
 }
 
 /* For cong_control or pkts_acked: has the stack call init() when this ACK has
@@ -26,7 +30,8 @@ static inline bool cc_in_handshake(const struct sock *sk)
  */
 static inline void cc_init_later(struct sock *sk)
 {
-	if (unlikely(cc_in_handshake(sk)))
+	if (unlikely((1 << sk->sk_state) & (TCPF_SYN_SENT | TCPF_SYN_RECV)) &&
+	    !rcu_access_pointer(tcp_sk(sk)->fastopen_rsk))
 		inet_csk(sk)->icsk_ca_initialized = 0;
 }
 

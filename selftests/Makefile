@@ -24,6 +24,7 @@ unit: units
 run_tests: tools
 	@./run.sh
 
+bin/unit/ordeal_timestamps: $(wildcard tools/ordeal/*)
 bin/unit/%: unit/%.c $(wildcard unit/*.h) $(LAWS) $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 -o $@ $< -lm

@@ -30,6 +30,6 @@ s64 path_deliver(void);
 void path_resize(bool small);
 
 struct tcphdr;
-void check_timestamp(const struct tcphdr *tcp, int payload);
+u32 timestamp_step_back(const struct tcphdr *tcp, int payload);
 
 #endif

@@ -161,9 +161,11 @@ static void stretch(struct packet *p)
 
 static void forward(struct packet *p)
 {
+	u32 back = timestamp_step_back(tcp_of(p), payload_of(p));
 	bool ack = is_bare_ack(p);
 
-	check_timestamp(tcp_of(p), payload_of(p));
+	if (back)
+		errx(1, "a timestamp went back by %u ms", back);
 	/* Only a SYN-ACK that agrees to it has CWR. */
 	if (tcp_of(p)->syn && tcp_of(p)->ack && tcp_of(p)->th_flags & FLAG_CWR)
 		inflict_always(ACCURATE_ECN);

@@ -17,7 +17,8 @@ static bool may_be_in_time_wait(const struct side *own, const struct side *peer)
 	return own->fin_acked && peer->fin_sent;
 }
 
-void check_timestamp(const struct tcphdr *tcp, int payload)
+/* Takes each segment as it is sent. Returns by how much it went back, or 0. */
+u32 timestamp_step_back(const struct tcphdr *tcp, int payload)
 {
 	static struct side sides[1 << 16][2];
 	const u32 *option = (const u32 *)(tcp + 1);
@@ -33,10 +34,11 @@ void check_timestamp(const struct tcphdr *tcp, int payload)
 		peer->fin_acked = true;
 
 	if (tcp->doff < 8 || ntohl(option[0]) != TCPOPT_TSTAMP_HDR)
-		return;
+		return 0;
 	if (!payload && !tcp->fin && may_be_in_time_wait(own, peer))
-		return;
+		return 0;
 	if (own->timestamp && (s32)(ntohl(option[1]) - own->timestamp) < 0)
-		errx(1, "a timestamp went back by %u ms", own->timestamp - ntohl(option[1]));
+		return own->timestamp - ntohl(option[1]);
 	own->timestamp = ntohl(option[1]);
+	return 0;
 }

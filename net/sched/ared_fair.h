@@ -125,21 +125,26 @@ static inline void ared_fair_leave(struct ared_fair *f, u32 id, enum ared_age ag
 	f->tag[id] -= ared_tag_of(head);
 }
 
-/* A flow that has left has sent @len bytes. A young one spends its credit twice as fast,
- * so that its second packet waits for a turn: that shows its sender how crowded we are.
- */
+/* A flow that has left has sent @len bytes. */
 static inline void ared_fair_charge(struct ared_fair *f, u32 id, enum ared_age age, u32 len)
 {
 	f->tag[id] += ared_tag_of(len);
 	if (ared_before(f->now, f->tag[id]))
 		f->now = f->tag[id];
-	else if (age == ARED_YOUNG)
-		f->tag[id] += min(f->now - f->tag[id], ared_tag_of(len));
 
 	if (age == ARED_ESTABLISHED)
 		f->young_due = min_t(s64, (s64)f->young_due + len, ARED_YOUNG_BURST);
 	else if (f->tier[ARED_ESTABLISHED].heads.len)
 		f->young_due -= len;
+}
+
+/* After a charge. No surcharge takes a flow beyond the others. */
+static inline void ared_fair_surcharge(struct ared_fair *f, u32 id, s32 bytes)
+{
+	if (bytes < 0)
+		f->tag[id] -= ared_tag_of(-bytes);
+	else if (bytes)
+		f->tag[id] += min(f->now - f->tag[id], ared_tag_of(bytes));
 }
 
 /* The top of one heap or the other, whichever has the lesser key. */

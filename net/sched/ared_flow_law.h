@@ -18,6 +18,9 @@
  * stack gives up ECN where more than 7 of the first 10 are.
  */
 #define ARED_YOUNG_PACKETS	5
+/* A handshake and one packet; and with those, a short reply. */
+#define ARED_OPENING_PACKETS	3
+#define ARED_SHORT_PACKETS	13
 /* A handshake and an initial window were sent before any signal could be heard. */
 #define ARED_DEAF_PACKETS	16
 /* A flow that has been silent for so long starts afresh. */
@@ -39,6 +42,10 @@
 
 /* After a mark, so many picks may fall on retransmissions before a drop is owed. */
 #define ARED_MARK_EXCUSES	3
+/* A flow with so many packets waiting is taken for one that needs drops, for so long. */
+#define ARED_GREEDY_PACKETS	4
+#define ARED_GREEDY_SECONDS	24
+#define ARED_SECOND_SHIFT	20
 
 /* RED's thresholds, as times to wait. */
 struct ared_band {
@@ -52,6 +59,7 @@ struct ared_flow_law {
 	u32 chance;	/* the sum of p since the last pick */
 	u8 packets;	/* that have left, up to ARED_DEAF_PACKETS */
 	s8 owed;	/* drops; below 0, excuses */
+	u8 greedy;	/* for so many seconds more */
 };
 
 static inline void ared_flow_start(struct ared_flow_law *f, u32 now_us)
@@ -100,6 +108,8 @@ static inline enum ared_pick ared_flow_depart(struct ared_flow_law *f, const str
 	u32 us = now_us - f->left_us;
 	u64 p;
 
+	if (f->greedy && (now_us ^ f->left_us) >> ARED_SECOND_SHIFT)
+		f->greedy--;
 	f->left_us = now_us;
 	f->packets = min_t(u32, f->packets + segs, ARED_DEAF_PACKETS);
 	if (young)
@@ -137,15 +147,34 @@ static inline bool ared_flow_owe(struct ared_flow_law *f)
 	return ++f->owed > 0;
 }
 
-/* A packet arrives behind one of its flow, or @several. Returns whether to drop the first.
- * Senders send in pairs, so one is no queue, unless the flow has long been above the aim.
+/* A packet arrives behind @waiting of its flow, which owes a drop. Returns whether to drop
+ * the first. A sender that keeps its queue short by itself is never dropped. One that has
+ * shown that it does not is held to a pair of packets, or to one if that is not enough.
  */
-static inline bool ared_flow_pay(struct ared_flow_law *f, bool several)
+static inline bool ared_flow_pay(struct ared_flow_law *f, u32 waiting)
 {
-	if (f->owed <= 0 || (!several && f->strain < ARED_STRAIN_STUBBORN))
+	if (waiting >= ARED_GREEDY_PACKETS)
+		f->greedy = ARED_GREEDY_SECONDS;
+	if (!f->greedy || waiting < (f->strain < ARED_STRAIN_STUBBORN ? 2 : 1))
 		return false;
 	f->owed--;
 	return true;
+}
+
+static inline bool ared_flow_owes(const struct ared_flow_law *f)
+{
+	return f->owed > 0;
+}
+
+/* What to add to the charge for the packet of @len that is leaving. A new flow's first
+ * ones use up its credit, so that the next waits for a turn: that shows its sender how
+ * crowded the link is. The rest of a short reply then goes ahead of the long ones.
+ */
+static inline s32 ared_flow_surcharge(const struct ared_flow_law *f, u32 len)
+{
+	if (likely(f->packets >= ARED_SHORT_PACKETS))
+		return 0;
+	return f->packets < ARED_OPENING_PACKETS ? len : len / 4 - len;
 }
 
 #endif /* _ARED_FLOW_LAW_H */

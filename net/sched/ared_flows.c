@@ -67,6 +67,17 @@ static __always_inline void ared_flow_settle(struct ared_table *t, struct ared_f
 	}
 }
 
+/* Counts no further than matters. */
+static u32 ared_flow_waiting(const struct ared_flow *flow)
+{
+	const struct sk_buff *skb = flow->head;
+	u32 n;
+
+	for (n = 0; skb && n < ARED_GREEDY_PACKETS; n++)
+		skb = skb->next;
+	return n;
+}
+
 /* The first packet goes, not the last: its sender learns of that sooner. */
 static void ared_flow_drop(struct Qdisc *sch, struct ared_flow *flow, struct sk_buff **to_free,
 			   enum ared_pick cause)
@@ -116,8 +127,8 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **
 	flow = ared_table_find(t, ared_flow_hash(skb), now_us);
 	if (!flow)
 		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
-	if (flow->head && sch->q.qlen > ARED_KEPT_PACKETS &&
-	    ared_flow_pay(&flow->law, flow->head != flow->tail))
+	if (ared_flow_owes(&flow->law) && sch->q.qlen > ARED_KEPT_PACKETS &&
+	    ared_flow_pay(&flow->law, ared_flow_waiting(flow)))
 		ared_flow_drop(sch, flow, to_free, ARED_EARLY);
 	if (!ared_flows_make_room(sch, flow, len, to_free))
 		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
@@ -163,6 +174,7 @@ struct sk_buff *ared_flows_next(struct Qdisc *sch)
 	age = ared_flow_age(flow);
 	skb = ared_flow_pop(t, flow);
 	ared_fair_charge(&t->fair, id, age, qdisc_pkt_len(skb));
+	ared_fair_surcharge(&t->fair, id, ared_flow_surcharge(&flow->law, qdisc_pkt_len(skb)));
 
 	now_us = ared_clock_us();
 	if (age == ARED_ESTABLISHED)

@@ -8,16 +8,23 @@
  *	send ---- ACK ........ pause ........ send ---- ACK ....
  *	|<------------ RTT / window --------->|
  *
- * The pause is a departure time that TCP's own pacing honours, so the stack's
- * timers allow for it. subtcp_law.h has the rules for the window.
+ * subtcp_fair.h has the default rules for the window, subtcp_law.h the paper's,
+ * and subtcp_pause.h the way to pause.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
 #include "cc_common.h"
 #include "cc_param.h"
+#include "subtcp_fair.h"
 #include "subtcp_law.h"
+#include "subtcp_pause.h"
 
-/* An idle spell is this many pauses and a timeout. */
+#define CREATE_TRACE_POINTS
+#include "subtcp_trace.h"
+
+/* The packets of a burst are this part of a round trip apart. */
+#define SUBTCP_BURST_PART	64
+/* Under the paper's laws, an idle spell is this many pauses and a timeout. */
 #define SUBTCP_IDLE_GAPS	2
 
 static const char *const subtcp_increases[] = {
@@ -33,46 +40,52 @@ CC_PARAM_DECIMAL(bandwidth_percent, CC_PARAM_ONE, CC_PARAM_ONE / 1000, 100 * CC_
 		 "growth per ACK under increase=bandwidth, in percent");
 CC_PARAM_DECIMAL(scaled_increase, CC_PARAM_ONE / 4, CC_PARAM_ONE / 1000, 1000 * CC_PARAM_ONE,
 		 "round trips that an ACK takes off the pause under increase=scaled");
+CC_PARAM_UINT(delay, 1, 0, 1, "whether delay is a signal too under increase=fair");
 
+/* The paper's laws use only the window and the mean RTT of the fair one's state. */
 struct subtcp {
-	u64 window;		/* 0 until init: the stack calls us during the handshake too */
+	struct subtcp_fair law;	/* no window until init: the handshake calls us too */
 	u64 prior_window;	/* before the last reduction */
-	u32 rtt_us;		/* smoothed; unlike srtt, without the wait for a second packet */
+	u64 due_us;		/* no new data is to leave before this */
 	u32 snd_una;		/* at the last ACK */
 	bool reduced;		/* ssthresh() has been called, and set_state() not yet */
 	bool just_marked;	/* CWR has begun, and no ACK has ended in it yet */
+	bool drained;		/* at the last ACK, nothing was left to send or to wait for */
+	bool paused;		/* our timer may be running */
 };
 
-static struct subtcp_params subtcp_params(void)
+static bool subtcp_is_fair(void)
 {
-	BUILD_BUG_ON(SUBTCP_PARAM_ONE != CC_PARAM_ONE);
-	return (struct subtcp_params){
-		.increase		= cc_param(increase),
-		.bandwidth_percent	= cc_param(bandwidth_percent),
-		.scaled_increase	= cc_param(scaled_increase),
-	};
+	return cc_param(increase) == SUBTCP_FAIR;
 }
 
-static u32 subtcp_packets(u64 window)
+static void subtcp_clamp_window(struct sock *sk)
 {
-	return max_t(u32, window >> SUBTCP_SHIFT, 1);
-}
-
-static void subtcp_set_window(struct sock *sk, u64 window)
-{
-	u64 most = (u64)tcp_sk(sk)->snd_cwnd_clamp << SUBTCP_SHIFT;
+	u64 most = subtcp_window_of(tcp_sk(sk)->snd_cwnd_clamp);
 	struct subtcp *ca = inet_csk_ca(sk);
 
-	ca->window = min(window, clamp(most, SUBTCP_ONE, SUBTCP_MOST));
+	ca->law.window = min(ca->law.window, clamp(most, SUBTCP_ONE, SUBTCP_MOST));
 }
 
-/* A window probe would cut a longer gap short, and leave its packet dated ahead. */
-static u32 subtcp_gap_us(const struct sock *sk)
+/* The round trip that the window is reckoned over. */
+static u32 subtcp_rtt_us(const struct subtcp *ca)
+{
+	return subtcp_is_fair() ? subtcp_nominal_rtt(&ca->law.delay) : ca->law.delay.mean_us;
+}
+
+static u32 subtcp_gap_us(const struct subtcp *ca)
+{
+	return subtcp_gap(ca->law.window, subtcp_rtt_us(ca));
+}
+
+/* The packets that leave together before a pause; 0 if the window needs none. */
+static u32 subtcp_burst(const struct sock *sk)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 
-	return min(subtcp_gap(ca->window, ca->rtt_us),
-		   jiffies_to_usecs(ared_tcp_rto_max(sk)) / 6 * 5);
+	if (subtcp_is_fair())
+		return subtcp_fair_burst(&ca->law, ared_tcp_ecn_classic(tcp_sk(sk)));
+	return ca->law.window <= SUBTCP_ONE;
 }
 
 /* One packet every @gap_us. */
@@ -83,65 +96,99 @@ static void subtcp_pace_gap(struct sock *sk, u32 gap_us)
 	WRITE_ONCE(sk->sk_pacing_rate, min_t(u64, rate, READ_ONCE(sk->sk_max_pacing_rate)));
 }
 
-/* Nothing is in flight, and the last packet carried @bytes. The stack would fix
- * the pause when a packet leaves, before its ACK can say how long it should be.
- * So it is told half the gap, the least that an ACK can leave, and here the rest.
- */
-static void subtcp_pause(struct sock *sk, u32 bytes)
-{
-	const struct subtcp *ca = inet_csk_ca(sk);
-	u32 gap_us = subtcp_gap_us(sk);
-	struct tcp_sock *tp = tcp_sk(sk);
-	u64 pause_us = gap_us;
-
-	if (bytes < tp->mss_cache)
-		pause_us = div_u64(pause_us * bytes, tp->mss_cache);
-	/* From the ACK, not from the send, so that a growing queue delays us at once. */
-	pause_us -= min_t(u64, pause_us, ca->rtt_us);
-	tp->tcp_wstamp_ns = max(tp->tcp_wstamp_ns, tp->tcp_clock_cache + pause_us * NSEC_PER_USEC);
-	subtcp_pace_gap(sk, gap_us / 2);
-
-	/* fq would drop a packet that has more than 10 s to wait: keep it here. */
-	WRITE_ONCE(sk->sk_pacing_status, SK_PACING_NEEDED);
-	/* A lone packet would wait 40 ms for its ACK, which is a long pause on a
-	 * short path. Receivers answer CWR at once, and no echo is pending.
-	 */
-	if (ared_tcp_ecn_ok(tp))
-		tp->ecn_flags |= TCP_ECN_QUEUE_CWR;
-}
-
 /* Sets the pacing rate, and returns the packets that may be in flight. */
-static u32 subtcp_pace(struct sock *sk, const struct subtcp_params *p)
+static u32 subtcp_pace(struct sock *sk, u32 burst)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
+	const struct subtcp_fair *law = &ca->law;
 	const struct tcp_sock *tp = tcp_sk(sk);
-	bool slow_start = subtcp_in_slow_start(ca->window, tp->snd_ssthresh);
-	bool by_rate = !slow_start && subtcp_by_rate(ca->window, p);
-	u64 packets = ca->window >> (SUBTCP_SHIFT - 8);
+	u64 packets = law->window >> (SUBTCP_SHIFT - 8);
+	u32 cwnd = subtcp_packets(law->window);
 
-	if (by_rate)
-		subtcp_pace_gap(sk, subtcp_gap_us(sk));
+	if (subtcp_is_fair())
+		cwnd = subtcp_fair_cwnd(law);
+	if (burst || law->opening || (subtcp_fair_competes(law) && cwnd < SUBTCP_SMALL))
+		subtcp_pace_gap(sk, law->delay.base_us / SUBTCP_BURST_PART);
+	else if (law->small || subtcp_in_slow_start(law->window, tp->snd_ssthresh))
+		cc_pace_window(sk, 2 * packets);
 	else
-		cc_pace_window(sk, slow_start ? 2 * packets : packets + packets / 4);
-	return min(subtcp_cwnd(ca->window, by_rate), tp->snd_cwnd_clamp) ?: 1;
+		cc_pace_window(sk, packets + packets / 4);
+	return min(burst ?: cwnd, tp->snd_cwnd_clamp) ?: 1;
 }
 
 /* A paced sender may be at its rate and never quite fill the window. */
-static bool subtcp_window_in_use(const struct sock *sk)
-{
-	const struct subtcp *ca = inet_csk_ca(sk);
-
-	return tcp_is_cwnd_limited(sk) ||
-	       subtcp_packets(ca->window) <= tcp_sk(sk)->max_packets_out + 1;
-}
-
-/* A retransmission cannot be marked, so its ACK says nothing of the queue. */
 static bool subtcp_may_grow(const struct sock *sk, const struct rate_sample *rs)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 
-	return rs->acked_sacked && !tcp_in_cwnd_reduction(sk) && subtcp_window_in_use(sk) &&
-	       (!rs->is_retrans || subtcp_in_slow_start(ca->window, tcp_sk(sk)->snd_ssthresh));
+	return rs->acked_sacked && !tcp_in_cwnd_reduction(sk) &&
+	       (tcp_is_cwnd_limited(sk) ||
+		subtcp_packets(ca->law.window) <= tcp_sk(sk)->max_packets_out + 1);
+}
+
+static void subtcp_ack_papers(struct sock *sk, const struct rate_sample *rs)
+{
+	struct subtcp_params p = {
+		.increase		= cc_param(increase),
+		.bandwidth_percent	= cc_param(bandwidth_percent),
+		.scaled_increase	= cc_param(scaled_increase),
+	};
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct subtcp_fair *law = &ca->law;
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	BUILD_BUG_ON(SUBTCP_PARAM_ONE != CC_PARAM_ONE);
+	law->opening = 0;
+	if (rs->rtt_us > 0)
+		law->delay.mean_us = subtcp_smooth_rtt(law->window, law->delay.mean_us,
+						       min_t(long, rs->rtt_us, SUBTCP_RTT_MAX_US));
+	/* A retransmission cannot be marked, so its ACK says nothing of the queue. But a
+	 * backlog of them must not crawl.
+	 */
+	if (subtcp_may_grow(sk, rs) && (!rs->is_retrans || tp->lost_out ||
+					subtcp_in_slow_start(law->window, tp->snd_ssthresh)))
+		law->window = subtcp_grow(law->window, tp->snd_ssthresh, rs->acked_sacked, &p);
+}
+
+/* Returns how much longer the next packet is to wait. */
+static u32 subtcp_ack_fair(struct sock *sk, const struct rate_sample *rs)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+	struct subtcp_ack ack = {
+		.packets	= rs->acked_sacked,
+		.rtt_us		= clamp_t(long, rs->rtt_us, 0, SUBTCP_RTT_MAX_US),
+		.seconds	= ktime_get_real_seconds(),
+		.ssthresh	= tp->snd_ssthresh,
+		.delay		= cc_param(delay),
+		.may_grow	= subtcp_may_grow(sk, rs),
+		.last		= !tp->packets_out,
+	};
+
+	if (unlikely(ca->law.opening))
+		ack.backlog = DIV_ROUND_UP(min(tp->write_seq - tp->snd_nxt, tp->snd_wnd),
+					   tp->mss_cache);
+	/* Repairs do not pause, so a backlog of them has a window of one at least. */
+	if (unlikely(tp->lost_out > 1) && ack.may_grow)
+		ca->law.window = max(ca->law.window, SUBTCP_ONE);
+	subtcp_fair_ack(&ca->law, &ack);
+	tp->snd_ssthresh = ack.ssthresh;
+	return ack.hold_us;
+}
+
+/* Adds to the pause: a gap for each full packet of @bytes, and @hold_us. */
+static void subtcp_postpone(struct sock *sk, u32 bytes, u32 hold_us)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+	u64 now_us = tp->tcp_mstamp;
+
+	if (bytes)
+		ca->due_us = subtcp_due(ca->due_us, now_us, subtcp_rtt_us(ca),
+					div_u64((u64)subtcp_gap_us(ca) * bytes, tp->mss_cache));
+	if (hold_us)
+		ca->due_us = max(ca->due_us, now_us) + hold_us;
+	ca->due_us = min(ca->due_us, now_us + subtcp_pause_max_us(sk));
 }
 
 /* Comes down to @target by one packet for every two acknowledged, so that the
@@ -155,95 +202,207 @@ static u32 subtcp_ease_down(const struct tcp_sock *tp, u32 target, u32 acked)
 	return max(target, min(cwnd, tcp_packets_in_flight(tp) + acked));
 }
 
+static void subtcp_trace(const struct sock *sk)
+{
+	const struct subtcp *ca = inet_csk_ca(sk);
+
+	trace_subtcp_window(sk, &ca->law, subtcp_gap_us(ca),
+			    subtcp_is_fair() && cc_param(delay) &&
+			    subtcp_fair_heeds(&ca->law, ca->law.delay.mean_us),
+			    ared_tcp_ecn_ok(tcp_sk(sk)));
+}
+
 static void subtcp_on_ack(struct sock *sk, const struct rate_sample *rs)
 {
-	struct subtcp_params p = subtcp_params();
 	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
-	u32 acked = rs->acked_sacked, cwnd;
+	u32 hold_us = 0, burst, cwnd;
 
-	if (unlikely(!ca->window))
-		return;
-	if (rs->rtt_us > 0)
-		ca->rtt_us = subtcp_smooth_rtt(ca->window, ca->rtt_us,
-					       min_t(long, rs->rtt_us, SUBTCP_GAP_MAX_US));
+	if (unlikely(!ca->law.window))
+		return cc_init_later(sk);
+	if (!subtcp_is_fair())
+		subtcp_ack_papers(sk, rs);
+	else if (rs->acked_sacked)
+		hold_us = subtcp_ack_fair(sk, rs);
+	subtcp_clamp_window(sk);
 
-	if (subtcp_may_grow(sk, rs))
-		subtcp_set_window(sk, subtcp_grow(ca->window, ca->prior_window, tp->snd_ssthresh,
-						  acked, &p));
+	burst = subtcp_burst(sk);
+	/* An ACK that ends a recovery covers more than one burst. */
+	if (burst || hold_us)
+		subtcp_postpone(sk, min(tp->snd_una - ca->snd_una, burst * tp->mss_cache), hold_us);
+	cwnd = subtcp_pace(sk, burst);
+	if (!burst && tcp_in_cwnd_reduction(sk))
+		cwnd = subtcp_ease_down(tp, cwnd, rs->acked_sacked);
+	tcp_snd_cwnd_set(tp, cc_recovery_cwnd(sk, rs, cwnd));
+	/* Only for ss to show: subtcp_before_send() puts it right. */
+	if (burst && !tp->packets_out)
+		subtcp_pace_gap(sk, subtcp_gap_us(ca));
 
-	cwnd = subtcp_pace(sk, &p);
-	if (ca->window > SUBTCP_ONE) {
-		if (tcp_in_cwnd_reduction(sk))
-			cwnd = subtcp_ease_down(tp, cwnd, acked);
-	} else if (!tp->packets_out) {
-		subtcp_pause(sk, tp->snd_una - ca->snd_una);
-	}
-	tcp_snd_cwnd_set(tp, cwnd);
 	ca->snd_una = tp->snd_una;
+	ca->drained = tp->snd_una == tp->write_seq;
 	ca->just_marked = false;
+	if (trace_subtcp_window_enabled())
+		subtcp_trace(sk);
 }
 
 ARED_CONG_CONTROL(subtcp_cong_control, subtcp_on_ack)
 
-/* The stack does not say why. Take it for a loss; set_state() follows, and knows. */
+/* 0 leaves it to the opening. */
+static u32 subtcp_first_window(const struct sock *sk)
+{
+	if (subtcp_is_fair() && cc_param(delay))
+		return cc_route_window(sk);
+	return cc_restart_window(sk);
+}
+
+/* The stack restarts no idle flow whose module owns cong_control. */
+static void subtcp_resume(struct sock *sk)
+{
+	u32 idle = tcp_jiffies32 - tcp_sk(sk)->lsndtime, spells = cc_idle_timeouts(sk);
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct subtcp_fair *law = &ca->law;
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	if (subtcp_is_fair()) {
+		if (subtcp_fair_resume(law, jiffies_to_usecs(min_t(u32, idle, 1000 * HZ)),
+				       subtcp_first_window(sk), &tp->snd_ssthresh))
+			spells = 0;
+	} else if (law->window < SUBTCP_ONE) {
+		spells = idle / (SUBTCP_IDLE_GAPS * usecs_to_jiffies(subtcp_gap_us(ca)) +
+				 inet_csk(sk)->icsk_rto + 1);
+	}
+	if (spells && law->window > SUBTCP_ONE)
+		tp->snd_ssthresh = tcp_current_ssthresh(sk);
+	law->window = subtcp_after_idle(law->window, spells, cc_restart_window(sk));
+	if (spells)
+		law->curve.peak = 0;
+	tcp_snd_cwnd_set(tp, subtcp_pace(sk, subtcp_burst(sk)));
+}
+
+/* Nothing is in flight, and the next burst may leave. */
+static void subtcp_begin_burst(struct sock *sk, u32 burst)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+	u32 timeout_us = subtcp_is_fair() ? subtcp_fair_timeout_us(&ca->law) :
+					    subtcp_gap_us(ca) / 2;
+
+	subtcp_pace(sk, burst);
+	if (timeout_us > SUBTCP_LONE_US)
+		subtcp_await(sk, min(timeout_us, subtcp_pause_max_us(sk)));
+	/* A lone packet would wait 40 ms for its ACK, which is a long pause on a
+	 * short path. Receivers answer CWR at once, and no echo is pending.
+	 */
+	if (ared_tcp_ecn_classic(tp))
+		tp->ecn_flags |= TCP_ECN_QUEUE_CWR;
+}
+
+/* The stack asks for a size of GSO packet each time that it is about to send. No
+ * other op comes early enough to stop a packet, or to size it after idling.
+ */
+static void subtcp_before_send(struct sock *sk)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+	u32 burst;
+
+	if (unlikely(!ca->law.window))
+		return;
+	if (ca->due_us > tp->tcp_mstamp && subtcp_may_pause(sk)) {
+		subtcp_postpone(sk, 0, 0);
+		ca->paused = true;
+		return subtcp_pause_until(sk, ca->due_us * NSEC_PER_USEC);
+	}
+	if (ca->paused)
+		subtcp_pause_end(sk);
+	ca->paused = false;
+	if (tp->packets_out)
+		return;
+
+	if (ca->drained)
+		subtcp_resume(sk);
+	ca->drained = false;
+	burst = subtcp_burst(sk);
+	if (burst)
+		subtcp_begin_burst(sk, burst);
+}
+
+ARED_BEFORE_SEND(subtcp_tso_segs, subtcp_before_send)
+
+/* The stack does not say why. set_state() follows, and knows. */
 static u32 subtcp_ssthresh(struct sock *sk)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 
-	if (!ca->window)
+	if (!ca->law.window)
 		return tcp_reno_ssthresh(sk);
-	ca->prior_window = ca->window;
-	ca->window = subtcp_after_loss(ca->window);
+	ca->prior_window = ca->law.window;
 	ca->reduced = true;
-	return subtcp_packets(ca->window);
+	return subtcp_packets(ca->law.window);
 }
 
-static void subtcp_reduce_to(struct sock *sk, u64 window)
+/* Answers the signal that @state stands for, from the window before the reduction. */
+static void subtcp_reduce(struct sock *sk, u8 state)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
+	struct subtcp_fair *law = &ca->law;
 
-	ca->window = window;
-	tcp_sk(sk)->snd_ssthresh = subtcp_packets(window);
+	law->window = ca->prior_window;
+	if (!subtcp_is_fair())
+		law->window = subtcp_halve(law->window);
+	else if (state == TCP_CA_CWR)
+		subtcp_fair_mark(law);
+	else
+		subtcp_fair_loss(law, state == TCP_CA_Loss, ktime_get_real_seconds(),
+				 cc_param(delay));
+	tcp_sk(sk)->snd_ssthresh = subtcp_packets(law->window);
 }
 
-/* The initial window timed out. It was a guess, and half of it is no better. Flows
- * that started together would also retry together, after every backoff, and the
- * same ones could lose each time: so they wait up to half as long again, at random.
+/* The stack is about to resend, and then to double its timeout. A gap that grows with
+ * each timeout is a backoff already. And a flow that is locked out of a full queue
+ * gets in only by trying, so at first it does not slow down either.
  */
-static void subtcp_start_failed(struct sock *sk)
+static void subtcp_timed_out(struct sock *sk)
 {
 	struct inet_connection_sock *icsk = inet_csk(sk);
-	u32 extra = reciprocal_scale(get_random_u32(), icsk->icsk_rto / 2 + 1);
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct subtcp_fair *law = &ca->law;
+	u32 timeout_us;
 
-	tcp_sk(sk)->snd_ssthresh = 1;
-	icsk->icsk_rto = min_t(u32, icsk->icsk_rto + extra, ared_tcp_rto_max(sk));
+	if (subtcp_is_fair() && !ca->reduced)
+		subtcp_fair_backoff(law, ktime_get_real_seconds(), cc_param(delay));
+	law->window = min(law->window, SUBTCP_ONE);
+	subtcp_pace_gap(sk, law->delay.base_us / SUBTCP_BURST_PART);
+	if (!subtcp_is_fair() || icsk->icsk_backoff >= SUBTCP_STEADY_RETRIES)
+		return;
+
+	timeout_us = min(subtcp_fair_timeout_us(law), subtcp_pause_max_us(sk));
+	if (timeout_us || subtcp_fair_competes(law))
+		icsk->icsk_rto = clamp_t(u32, usecs_to_jiffies(timeout_us / 2),
+					 max_t(u32, __tcp_set_rto(tcp_sk(sk)), TCP_RTO_MIN),
+					 ared_tcp_rto_max(sk));
 }
 
 static void subtcp_set_state(struct sock *sk, u8 state)
 {
 	bool was_cwr = inet_csk(sk)->icsk_ca_state == TCP_CA_CWR;
-	struct subtcp_params p = subtcp_params();
 	struct subtcp *ca = inet_csk_ca(sk);
-	struct tcp_sock *tp = tcp_sk(sk);
 
-	if (state == TCP_CA_CWR && ca->reduced) {
-		subtcp_reduce_to(sk, subtcp_after_mark(ca->prior_window, &p));
-		ca->just_marked = true;
+	if (!ca->law.window)
+		return;
+	if (ca->reduced) {
+		subtcp_reduce(sk, state);
+		ca->just_marked = state == TCP_CA_CWR;
 	} else if (was_cwr && ca->prior_window && (ca->just_marked || state == TCP_CA_Recovery)) {
 		/* A loss that a probe repaired passes through CWR at once, and a loss
 		 * during CWR brings no second ssthresh().
 		 */
-		subtcp_reduce_to(sk, min(ca->window, subtcp_after_loss(ca->prior_window)));
+		subtcp_reduce(sk, TCP_CA_Recovery);
 	}
-	if (state == TCP_CA_Loss && (ca->reduced || cc_timed_out(sk))) {
-		ca->window = min(ca->window, SUBTCP_ONE);
-		if (p.increase == SUBTCP_FAIR && ca->reduced && tp->delivered <= TCP_INIT_CWND)
-			subtcp_start_failed(sk);
-		/* Repeated timeouts do not wait for pacing, so their gaps would add up. */
-		if (ca->window && inet_csk(sk)->icsk_backoff)
-			subtcp_pace_gap(sk, ca->rtt_us);
-	}
+	if (state == TCP_CA_Loss && (ca->reduced || cc_timed_out(sk)))
+		subtcp_timed_out(sk);
+	else if (state == TCP_CA_Recovery)
+		cc_enter_recovery(sk);
 	ca->reduced = false;
 }
 
@@ -254,65 +413,42 @@ static u32 subtcp_undo_cwnd(struct sock *sk)
 	/* The reduction may have been another algorithm's. */
 	if (!ca->prior_window)
 		return tcp_snd_cwnd(tcp_sk(sk));
-	ca->window = max(ca->window, ca->prior_window);
-	return subtcp_packets(ca->window);
-}
-
-/* The stack restarts no idle flow whose module owns cong_control. */
-static void subtcp_tx_start(struct sock *sk)
-{
-	struct subtcp_params p = subtcp_params();
-	struct subtcp *ca = inet_csk_ca(sk);
-	struct tcp_sock *tp = tcp_sk(sk);
-	u32 spells, gap;
-
-	if (!ca->window || tp->packets_out)
-		return;
-	if (ca->window < SUBTCP_ONE) {
-		gap = usecs_to_jiffies(subtcp_gap_us(sk));
-		spells = (tcp_jiffies32 - tp->lsndtime) /
-			 (SUBTCP_IDLE_GAPS * gap + inet_csk(sk)->icsk_rto + 1);
-	} else {
-		spells = cc_idle_timeouts(sk);
-	}
-	if (!spells)
-		return;
-
-	if (ca->window > SUBTCP_ONE)
-		tp->snd_ssthresh = tcp_current_ssthresh(sk);
-	ca->window = subtcp_after_idle(ca->window, spells, TCP_INIT_CWND);
-	tcp_snd_cwnd_set(tp, subtcp_pace(sk, &p));
-}
-
-static void subtcp_cwnd_event(struct sock *sk, enum tcp_ca_event event)
-{
-	if (event == CA_EVENT_TX_START)
-		subtcp_tx_start(sk);
+	ca->law.window = max(ca->law.window, ca->prior_window);
+	return subtcp_packets(ca->law.window);
 }
 
 static void subtcp_init(struct sock *sk)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
+	u32 packets = max(tcp_snd_cwnd(tp), 1U);
 
-	*ca = (struct subtcp){
-		.rtt_us		= min_t(u32, tp->srtt_us >> 3, SUBTCP_GAP_MAX_US),
-		.snd_una	= tp->snd_una,
-	};
-	subtcp_set_window(sk, (u64)max(tcp_snd_cwnd(tp), 1U) << SUBTCP_SHIFT);
-	cc_pace_window(sk, 2 * ca->window >> (SUBTCP_SHIFT - 8));
+	*ca = (struct subtcp){ .snd_una = tp->snd_una };
+	if (cc_in_handshake(sk))
+		return;
+	if (cc_is_new(sk) && tp->srtt_us && !subtcp_first_window(sk))
+		packets = 0;
+	subtcp_fair_init(&ca->law, packets, tp->srtt_us ? min(tcp_min_rtt(tp), tp->srtt_us >> 3) : 0);
+	subtcp_clamp_window(sk);
+	packets = subtcp_pace(sk, subtcp_burst(sk));
+	tcp_snd_cwnd_set(tp, min(packets, max(tcp_snd_cwnd(tp), 2U)));
 	cc_pacing_start(sk);
+	if (inet_csk(sk)->icsk_ca_state == TCP_CA_Recovery)
+		cc_enter_recovery(sk);
 }
 
+/* The next algorithm gets the usual window if ours has yet to be found. */
 static void subtcp_release(struct sock *sk)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 
-	/* A pause cannot be taken back: an ACK may have carried its end to the peer
-	 * as a timestamp. The next algorithm needs pacing to wait it out.
-	 */
-	if (ca->window > SUBTCP_ONE || (ca->window && tcp_sk(sk)->tcp_wstamp_ns <= tcp_clock_ns()))
-		cc_pacing_stop(sk);
+	if (!ca->law.window)
+		return;
+	if (ca->law.opening)
+		tcp_snd_cwnd_set(tcp_sk(sk), min(cc_restart_window(sk), tcp_sk(sk)->snd_cwnd_clamp) ?: 1);
+	if (ca->paused)
+		subtcp_pause_end(sk);
+	cc_pacing_stop(sk);
 }
 
 static struct tcp_congestion_ops subtcp __read_mostly = {
@@ -325,8 +461,7 @@ static struct tcp_congestion_ops subtcp __read_mostly = {
 	.ssthresh	= subtcp_ssthresh,
 	.set_state	= subtcp_set_state,
 	.undo_cwnd	= subtcp_undo_cwnd,
-	ARED_CA_TX_START_OP(subtcp_tx_start)
-	.cwnd_event	= subtcp_cwnd_event,
+	ARED_BEFORE_SEND_OP(subtcp_tso_segs)
 };
 
 CC_MODULE(subtcp, struct subtcp);

@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Keeps a socket from sending data until a given time, and from nothing else.
+ *
+ * TCP's pacing does that by dating the socket ahead. But then its ACKs, FIN and
+ * timers are dated ahead too, and fq holds the ACKs. So each time that the stack
+ * is about to send, we date it ahead by one nanosecond, which is enough to stop it,
+ * and set the pacing timer ourselves.
+ */
+#ifndef _ARED_SUBTCP_PAUSE_H
+#define _ARED_SUBTCP_PAUSE_H
+
+#include "cc_common.h"
+
+/* A pause counts towards no timeout, so it takes at most this part of the user's. */
+#define SUBTCP_USER_TIMEOUT_PART	16
+
+/* A window probe would cut a longer pause short, and its timer has a limit. */
+static inline u32 subtcp_pause_max_us(const struct sock *sk)
+{
+	u32 user_ms = READ_ONCE(inet_csk(sk)->icsk_user_timeout);
+	u32 us = jiffies_to_usecs(ared_tcp_rto_max(sk)) / 6 * 5;
+
+	return user_ms ? min_t(u64, us, (u64)user_ms * (USEC_PER_MSEC / SUBTCP_USER_TIMEOUT_PART)) : us;
+}
+
+/* Repairs do not wait, as the timeout is running; nor does a FIN, or a scrap of data. */
+static inline bool subtcp_may_pause(const struct sock *sk)
+{
+	const struct tcp_sock *tp = tcp_sk(sk);
+
+	return tp->write_seq - tp->snd_nxt > tp->mss_cache / 4 && !tp->lost_out && !tp->repair;
+}
+
+/* From the op that runs before the stack sends. */
+static inline void subtcp_pause_until(struct sock *sk, u64 due_ns)
+{
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	/* With fq the stack would leave the waiting to the qdisc. */
+	WRITE_ONCE(sk->sk_pacing_status, SK_PACING_NEEDED);
+	tp->tcp_wstamp_ns = max(tp->tcp_wstamp_ns, tp->tcp_clock_cache + 1);
+
+	/* A queued timer owns a reference to the socket. */
+	if (!hrtimer_is_queued(&tp->pacing_timer) ||
+	    hrtimer_get_expires(&tp->pacing_timer) != ns_to_ktime(due_ns)) {
+		if (hrtimer_try_to_cancel(&tp->pacing_timer) != 1)
+			sock_hold(sk);
+		hrtimer_start(&tp->pacing_timer, ns_to_ktime(due_ns), HRTIMER_MODE_ABS_PINNED_SOFT);
+	}
+	if (!tp->packets_out)
+		inet_csk_reset_xmit_timer(sk, ICSK_TIME_PROBE0, tcp_probe0_base(sk) +
+					  nsecs_to_jiffies(due_ns - tp->tcp_clock_cache),
+					  ared_tcp_rto_max(sk));
+}
+
+/* Ends a pause early. The stack would not move a timer that is queued. */
+static inline void subtcp_pause_end(struct sock *sk)
+{
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	if (hrtimer_try_to_cancel(&tp->pacing_timer) == 1)
+		hrtimer_start(&tp->pacing_timer, ns_to_ktime(tp->tcp_wstamp_ns),
+			      HRTIMER_MODE_ABS_PINNED_SOFT);
+}
+
+/* For a packet that leaves after a pause: nothing else is to be sent for @us, even
+ * if it goes unanswered. A loss probe is not sent while one is outstanding, and one
+ * of new data has no other effect, so this packet passes for that.
+ */
+static inline void subtcp_await(struct sock *sk, u32 us)
+{
+	struct inet_connection_sock *icsk = inet_csk(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	icsk->icsk_rto = clamp_t(u32, usecs_to_jiffies(us), icsk->icsk_rto, ared_tcp_rto_max(sk));
+	if (!tp->tlp_high_seq) {
+		tp->tlp_high_seq = tp->snd_nxt + 1;
+		tp->tlp_retrans = 0;
+	}
+}
+
+#endif /* _ARED_SUBTCP_PAUSE_H */

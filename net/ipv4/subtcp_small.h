@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* How delay moves a small window. Below one packet, each ACK adds to the gap
+ *
+ *	gain (delay - target)
+ *
+ * A step in time, not in proportion, is what keeps a crowd of any size steady: the queue
+ * too is a time, and a gap later it has changed by the mean of all the steps. Above one
+ * packet, each round trip takes the same part of the RTT, or adds as much as at one.
+ */
+#ifndef _ARED_SUBTCP_SMALL_H
+#define _ARED_SUBTCP_SMALL_H
+
+#include "subtcp_delay.h"
+#include "subtcp_window.h"
+
+/* In 256ths. A fair queue gives most packets no delay and a few a great deal, and wants
+ * a low gain. A shared one keeps all near the target, and there it is so many times more.
+ */
+#define SUBTCP_GAIN		((u32)TUNE(gain, 64))
+#define SUBTCP_NEAR_GAINS	((u32)TUNE(band, 3))
+/* One ACK leaves a third of the window at least. */
+#define SUBTCP_PART_SHIFT	16
+#define SUBTCP_PART_MOST	(2 << SUBTCP_PART_SHIFT)
+#define SUBTCP_ACKED_MOST	16U
+
+/* @w times @to / @from. */
+static inline u64 subtcp_scale(u64 w, u32 to, u32 from)
+{
+	return max(mul_u64_u32_div(w, to, from), SUBTCP_LEAST);
+}
+
+/* What @error_us comes to, as a part of the gap or of a window's worth of round trips. */
+static inline u32 subtcp_part(u64 w, u32 rtt_us, u64 error_us, u32 acked)
+{
+	u64 span_us = w < SUBTCP_ONE ? subtcp_gap(w, rtt_us) :
+				       mul_u64_u32_shr(w, rtt_us, SUBTCP_SHIFT);
+
+	error_us = min_t(u64, error_us, U32_MAX) * SUBTCP_GAIN * min(acked, SUBTCP_ACKED_MOST);
+	return min_t(u64, div64_u64(error_us << (SUBTCP_PART_SHIFT - 8), span_us), SUBTCP_PART_MOST);
+}
+
+static inline u64 subtcp_yield(u64 w, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked)
+{
+	u32 error_us = delay_us - target_us, one = 1 << SUBTCP_PART_SHIFT;
+
+	error_us += (u32)TUNE(band2, 2) * min(error_us, target_us);
+	return subtcp_scale(w, one, one + subtcp_part(w, rtt_us, error_us, acked));
+}
+
+/* The gain doubles with each of @calm turns, but the window grows no faster than by half,
+ * or than Reno's.
+ */
+static inline u64 subtcp_advance(u64 w, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked,
+				 u32 calm)
+{
+	u64 error_us = target_us - delay_us, step;
+
+	error_us += SUBTCP_NEAR_GAINS * min_t(u32, error_us, delay_us);
+	step = min(w, SUBTCP_ONE) * subtcp_part(w, rtt_us, error_us << calm, acked);
+	return w + min(min(step >> SUBTCP_PART_SHIFT, SUBTCP_ONE),
+		       min(w / 2, subtcp_invert(w)) * min(acked, SUBTCP_ACKED_MOST));
+}
+
+#endif /* _ARED_SUBTCP_SMALL_H */

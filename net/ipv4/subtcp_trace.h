@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A tracepoint for what ss cannot show: a window's fraction, and the signal in use. */
+#undef TRACE_SYSTEM
+#define TRACE_SYSTEM subtcp
+
+#if !defined(_ARED_SUBTCP_TRACE_H) || defined(TRACE_HEADER_MULTI_READ)
+#define _ARED_SUBTCP_TRACE_H
+
+#include <linux/tracepoint.h>
+#include <net/inet_sock.h>
+
+#include "subtcp_fair.h"
+
+TRACE_EVENT(subtcp_window,
+	    TP_PROTO(const struct sock *sk, const struct subtcp_fair *f, u32 gap_us, bool delay,
+		     bool ecn),
+	    TP_ARGS(sk, f, gap_us, delay, ecn),
+	    TP_STRUCT__entry(__field(u64, millipackets)
+			     __field(u32, gap_us)
+			     __field(u32, base_us)
+			     __field(u32, rtt_us)
+			     __field(u32, target_us)
+			     __field(u16, sport)
+			     __field(u16, dport)
+			     __field(bool, delay)
+			     __field(bool, ecn)),
+	    TP_fast_assign(__entry->millipackets = mul_u64_u32_shr(f->window, 1000, SUBTCP_SHIFT);
+			   __entry->gap_us = gap_us;
+			   __entry->base_us = f->delay.base_us;
+			   __entry->rtt_us = f->delay.mean_us;
+			   __entry->target_us = delay ? subtcp_target(&f->delay, gap_us) : 0;
+			   __entry->sport = ntohs(inet_sk(sk)->inet_sport);
+			   __entry->dport = ntohs(inet_sk(sk)->inet_dport);
+			   __entry->delay = delay;
+			   __entry->ecn = ecn;),
+	    TP_printk("sport=%u dport=%u millipackets=%llu gap_us=%u base_us=%u rtt_us=%u target_us=%u signal=loss%s%s",
+		      __entry->sport, __entry->dport, __entry->millipackets, __entry->gap_us,
+		      __entry->base_us, __entry->rtt_us, __entry->target_us,
+		      __entry->ecn ? ",ecn" : "", __entry->delay ? ",delay" : ""));
+
+#endif /* _ARED_SUBTCP_TRACE_H */
+
+#undef TRACE_INCLUDE_PATH
+#define TRACE_INCLUDE_PATH .
+#define TRACE_INCLUDE_FILE subtcp_trace
+#include <trace/define_trace.h>

@@ -21,6 +21,8 @@
 /* A handshake and one packet; and with those, a short reply. */
 #define ARED_OPENING_PACKETS	3
 #define ARED_SHORT_PACKETS	13
+/* A flow whose packets are further apart is in no hurry. */
+#define ARED_SHORT_GAP_US	(250 * USEC_PER_MSEC)
 /* A handshake and an initial window were sent before any signal could be heard. */
 #define ARED_DEAF_PACKETS	16
 /* A flow that has been silent for so long starts afresh. */
@@ -170,11 +172,13 @@ static inline bool ared_flow_owes(const struct ared_flow_law *f)
  * ones use up its credit, so that the next waits for a turn: that shows its sender how
  * crowded the link is. The rest of a short reply then goes ahead of the long ones.
  */
-static inline s32 ared_flow_surcharge(const struct ared_flow_law *f, u32 len)
+static inline s32 ared_flow_surcharge(const struct ared_flow_law *f, u32 len, u32 now_us)
 {
 	if (likely(f->packets >= ARED_SHORT_PACKETS))
 		return 0;
-	return f->packets < ARED_OPENING_PACKETS ? len : len / 4 - len;
+	if (f->packets < ARED_OPENING_PACKETS)
+		return len;
+	return now_us - f->left_us < ARED_SHORT_GAP_US ? -(s32)(len / 2) : 0;
 }
 
 #endif /* _ARED_FLOW_LAW_H */

@@ -174,9 +174,10 @@ struct sk_buff *ared_flows_next(struct Qdisc *sch)
 	age = ared_flow_age(flow);
 	skb = ared_flow_pop(t, flow);
 	ared_fair_charge(&t->fair, id, age, qdisc_pkt_len(skb));
-	ared_fair_surcharge(&t->fair, id, ared_flow_surcharge(&flow->law, qdisc_pkt_len(skb)));
-
 	now_us = ared_clock_us();
+	ared_fair_surcharge(&t->fair, id,
+			    ared_flow_surcharge(&flow->law, qdisc_pkt_len(skb), now_us));
+
 	if (age == ARED_ESTABLISHED)
 		ared_law_count(&q->law, flow->law.left_us, now_us);
 	/* What a flow under its share has waited for is the others' queue. */

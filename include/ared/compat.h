@@ -109,9 +109,9 @@ static inline u32 ared_qdisc_segs(const struct sk_buff *skb)
 }
 
 /* For one of the segments that a GSO packet was split into. */
-static inline void ared_qdisc_set_segment(struct sk_buff *skb)
+static inline void ared_qdisc_set_segment(struct sk_buff *skb, u32 len)
 {
-	qdisc_skb_cb(skb)->pkt_len = skb->len;
+	qdisc_skb_cb(skb)->pkt_len = len;
 #ifdef ARED_HAVE_PKT_SEGS
 	qdisc_skb_cb(skb)->pkt_segs = 1;
 #endif

@@ -62,8 +62,8 @@ static inline void ared_fair_init(struct ared_fair *f, void *memory, u32 flows)
 
 	*f = (struct ared_fair){ .tag = key, .young_due = ARED_YOUNG_BURST };
 	for (age = 0; age < ARED_AGES; age++, item += 2 * n) {
-		f->tier[age].heads = (struct ared_heap){ key, place, item };
-		f->tier[age].ends = (struct ared_heap){ key + n, place + n, item + n };
+		f->tier[age].heads = (struct ared_heap){ key, place, item, 0 };
+		f->tier[age].ends = (struct ared_heap){ key + n, place + n, item + n, 0 };
 	}
 }
 

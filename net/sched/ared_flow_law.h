@@ -96,8 +96,8 @@ static inline void ared_flow_adapt(struct ared_flow_law *f, u32 wait_us, u32 aim
 	s32 error = (min(wait_us, most * aim_us) << ARED_ERROR_SHIFT) / aim_us;
 
 	error -= 1 << ARED_ERROR_SHIFT;
-	f->strain = clamp_t(s32, f->strain + error * min_t(s32, us, ARED_STRAIN_STEP_US), 0,
-			    ARED_STRAIN_MOST);
+	error *= (s32)min_t(u32, us, ARED_STRAIN_STEP_US);
+	f->strain = clamp_t(s32, f->strain + error, 0, ARED_STRAIN_MOST);
 }
 
 /* A packet of @segs leaves after @wait_us. Where it could have been picked, @level

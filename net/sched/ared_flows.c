@@ -59,12 +59,10 @@ static __always_inline struct sk_buff *ared_flow_pop(struct ared_table *t, struc
 static __always_inline void ared_flow_settle(struct ared_table *t, struct ared_flow *flow)
 {
 	flow->behind = false;
-	if (flow->head) {
+	if (flow->head)
 		ared_flow_wait(t, flow);
-	} else {
-		flow->shared = false;
+	else
 		list_add_tail(&flow->idle, &t->idle[ared_flow_age(flow)]);
-	}
 }
 
 /* Counts no further than matters. */
@@ -101,15 +99,16 @@ static bool ared_flows_make_room(struct Qdisc *sch, struct ared_flow *flow, u32 
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct ared_table *t = q->table;
 	struct ared_flow *victim;
+	u32 found = q->held;
 
-	while (!ared_config_fits(&q->law.config, q->held, len)) {
+	/* Above a limit that was lowered, a packet need only make room for itself. */
+	while (!ared_config_fits(&q->law.config, q->held, len) && found - q->held < len) {
 		if (len > q->law.config.limit || sch->q.qlen <= ARED_KEPT_PACKETS ||
 		    ared_fair_empty(&t->fair))
 			return false;
 		victim = &t->flow[ared_fair_victim(&t->fair, ared_flow_id(t, flow),
 						   ared_flow_age(flow), flow->head, len)];
-		/* After the limit was lowered, the queue comes down by draining. */
-		if (!victim->head || q->held > q->law.config.limit)
+		if (!victim->head)
 			return false;
 		ared_flow_drop(sch, victim, to_free, ARED_OVERFLOW);
 	}
@@ -187,7 +186,15 @@ struct sk_buff *ared_flows_next(struct Qdisc *sch)
 	if (pick != ARED_UNPICKED)
 		ared_flow_signal(skb, sch, flow, pick);
 
-	t->established += age != ared_flow_age(flow);
+	/* Guests do not establish an entry, or a flood would. Only a departure ends
+	 * their stay: after a drop, one may be about to enter.
+	 */
+	if (flow->shared) {
+		flow->shared = flow->head;
+	} else if (flow->young && !ared_flow_young(&flow->law)) {
+		flow->young = false;
+		t->established++;
+	}
 	ared_flow_settle(t, flow);
 	return skb;
 }

@@ -175,6 +175,16 @@ static int ared_enter_tunnel(const struct sk_buff *skb, const struct ared_tuple 
 	return *protocol == htons(ETH_P_IP) || *protocol == htons(ETH_P_IPV6) ? offset : 0;
 }
 
+/* This host's WireGuard leaves the inner packet's hash on the outer. Any datagram
+ * may begin as its do, but one that was received, or sent from its own socket, is
+ * not from there.
+ */
+static bool ared_from_wireguard(const struct sk_buff *skb, const struct ared_tuple *t, u32 word)
+{
+	return word == ARED_WIREGUARD_WORD && !skb->skb_iif &&
+	       !(skb->sk && skb->sk->sk_num == ntohs(t->ports[0]));
+}
+
 /* The packet's own hash will not do, nor IPv6's flow label, nor a tunnel's source
  * port: TCP changes all three at a timeout. Only WireGuard leaves nothing better.
  */
@@ -192,7 +202,7 @@ u32 ared_flow_hash(const struct sk_buff *skb)
 	offset = word ? ared_enter_tunnel(skb, &t, word, &protocol) : 0;
 	if (offset)
 		ared_dissect(skb, protocol, offset, &t);
-	else if (word == ARED_WIREGUARD_WORD)
+	else if (ared_from_wireguard(skb, &t, word))
 		hidden = skb->hash;
 	return hsiphash_4u32(t.addresses[0], t.addresses[1], get_unaligned((u32 *)t.ports),
 			     hidden ^ t.protocol, &ared_secret);

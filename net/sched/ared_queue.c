@@ -158,22 +158,27 @@ static __always_inline int ared_enqueue_whole(struct sk_buff *skb, struct Qdisc 
 static noinline int ared_enqueue_any(struct sk_buff *skb, struct Qdisc *sch,
 				     struct sk_buff **to_free)
 {
+	u32 whole = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb), bytes = skb->len;
 	struct ared_sched_data *q = qdisc_priv(sch);
-	u32 whole = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
-	struct sk_buff *list = NULL, *next;
+	struct sk_buff *list, *next;
 	int surplus = 0, queued = 0;
+	bool stab;
 
-	if (segs > 1 && ared_law_splits(&q->law, whole, sch->q.qlen))
-		list = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
-	if (IS_ERR_OR_NULL(list))
+	if (segs == 1 || !ared_law_splits(&q->law, whole, sch->q.qlen))
 		return ared_enqueue_whole(skb, sch, to_free, segs);
+	list = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
+	/* A failure may leave the header offsets anywhere. */
+	if (IS_ERR_OR_NULL(list))
+		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
 	consume_skb(skb);
 
+	stab = rcu_access_pointer(qdisc_root_bh(sch)->stab);
 	skb_list_walk_safe(list, skb, next) {
-		int len = skb->len;
+		/* Modules cannot consult a size table, but the whole shows its price by the byte. */
+		int len = stab ? DIV_ROUND_UP_ULL((u64)skb->len * whole, bytes) : skb->len;
 
 		skb_mark_not_on_list(skb);
-		ared_qdisc_set_segment(skb);
+		ared_qdisc_set_segment(skb, len);
 		if (ared_enqueue_whole(skb, sch, to_free, 1) != NET_XMIT_SUCCESS)
 			continue;
 		if (queued++) {

@@ -37,7 +37,8 @@ struct ared_table *ared_table_create(u32 size)
 
 static void ared_table_restart(struct ared_table *t, struct ared_flow *flow, u32 now_us)
 {
-	t->established -= !ared_flow_young(&flow->law);
+	t->established -= !flow->young;
+	flow->young = true;
 	ared_flow_start(&flow->law, now_us);
 	ared_fair_forget(&t->fair, ared_flow_id(t, flow));
 	list_move_tail(&flow->idle, &t->idle[ARED_YOUNG]);
@@ -64,6 +65,7 @@ static struct ared_flow *ared_table_reclaim(struct ared_table *t, u32 now_us)
 
 	if (t->used < t->size) {
 		flow = &t->flow[++t->used];
+		flow->young = true;
 		INIT_LIST_HEAD(&flow->idle);
 		return flow;
 	}
@@ -98,7 +100,7 @@ struct ared_flow *ared_table_find(struct ared_table *t, u32 hash, u32 now_us)
 
 	flow = ared_table_reclaim(t, now_us);
 	if (!flow) {
-		if (!host->head || !(ared_flow_young(&host->law) || ared_table_young_are_few(t)))
+		if (!host->head || !(host->young || ared_table_young_are_few(t)))
 			return NULL;
 		host->shared = true;
 		return host;

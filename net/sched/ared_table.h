@@ -16,8 +16,9 @@ struct ared_flow {
 	u32 next;		/* in its chain: an id, or 0 */
 	u32 bytes;
 	struct ared_flow_law law;
-	u8 behind:1;		/* it was under its share when its first packet came */
-	u8 shared:1;		/* it holds packets of flows that found no entry */
+	bool young;
+	bool behind;		/* it was under its share when its first packet came */
+	bool shared;		/* it holds packets of flows that found no entry */
 };
 
 struct ared_table {
@@ -36,7 +37,7 @@ static inline u32 ared_flow_id(const struct ared_table *t, const struct ared_flo
 
 static inline enum ared_age ared_flow_age(const struct ared_flow *flow)
 {
-	return ared_flow_young(&flow->law) ? ARED_YOUNG : ARED_ESTABLISHED;
+	return flow->young ? ARED_YOUNG : ARED_ESTABLISHED;
 }
 
 size_t ared_table_bytes(u32 size);

@@ -20,7 +20,7 @@ pause()
 # Floods "out" in $ns, and reads its statistics, until the case ends.
 start_load()
 {
-	spawn "$ns" "$bin/frames" flood out 1000000 "$(effort 4000 10000)" big udp syn
+	spawn "$ns" "$bin/frames" flood out 1000000 "$(effort 4000 10000)" big udp6 syn gso6
 	spawn "$ns" tc -s -batch <(while echo qdisc show; do pause 0.02; done 2>&-) >/dev/null
 }
 
@@ -41,6 +41,10 @@ qdisc_round()
 		qdisc replace dev out root handle 1: htb default 1
 		class add dev out parent 1: classid 1:1 $SHAPER
 		qdisc add dev out parent 1:1 handle 2: ared
+		qdisc change dev out handle 2: ared buckets 16
+		qdisc change dev out handle 2: ared noflows rate 1mbit
+		qdisc change dev out handle 2: ared flows
+		qdisc change dev out handle 2: ared auto flows norate
 		qdisc change dev out handle 2: ared adapt feng min 1000 max 5000 limit 50000
 		qdisc change dev out handle 2: ared min 100 max 200 limit 300
 		qdisc change dev out handle 2: ared adapt floyd auto min,max,limit
@@ -85,8 +89,86 @@ test_qdiscs_changed_grafted_and_deleted()
 	start_load
 	for ((round = $(effort 2 30); round; round--)); do
 		qdisc_round
+	done | slowly 2>"$tmp/said" || fail "$(<"$tmp/said")"
+	check_range "the users of sch_ared" "$(users_of sch_ared)" 0 "$users"
+}
+
+# At this rate the shaper's timer is always armed, and now and then fires.
+shaper_round()
+{
+	local shaper='ared rate 4mbit'
+
+	cat <<-END
+		qdisc replace dev out root handle 1: $shaper
+		qdisc change dev out root ared norate
+		qdisc change dev out root $shaper noflows
+		qdisc add dev out parent 1: handle 2: $shaper
+		qdisc replace dev out parent 1: handle 3: $shaper
+		qdisc del dev out parent 1: handle 3:
+		qdisc replace dev out root handle 4: $shaper
+		qdisc del dev out root
+		qdisc add dev out root handle 1: htb default 1
+		class add dev out parent 1: classid 1:1 htb rate 1gbit quantum 1514
+		qdisc add dev out parent 1:1 handle 2: $shaper
+		class del dev out classid 1:1
+		class add dev out parent 1: classid 1:1 htb rate 1gbit quantum 1514
+		qdisc add dev out parent 1:1 handle 2: $shaper
+		qdisc del dev out root
+	END
+}
+
+test_shaper_replaced_and_deleted_with_its_timer_armed()
+{
+	local round users
+
+	need_module sch_htb
+	quiet_namespace out
+	users=$(users_of sch_ared)
+	start_load
+	for ((round = $(effort 2 30); round; round--)); do
+		shaper_round
 	done | slowly
 	check_range "the users of sch_ared" "$(users_of sch_ared)" 0 "$users"
+}
+
+# Each timer is due a second after its qdisc has gone.
+test_shaper_loses_its_device_or_namespace_with_its_timer_armed()
+{
+	local end users
+
+	need_module sch_ared
+	ns_add source
+	users=$(users_of sch_ared)
+	for end in 'link set out down' 'link del out' "link set out netns $source" namespace; do
+		quiet_namespace out
+		tc -n "$ns" qdisc add dev out root ared rate 8kbit
+		arrive "$source" redirect
+		in_ns "$source" "$bin/frames" flood in 20 0 big
+		[[ $(backlogs out) ]] || fail "nothing is queued"
+		if [[ $end != namespace ]]; then
+			ip -n "$ns" -batch - <<<"$end"
+			check_eq "what is queued after '$end'" "$(backlogs lo)" ''
+		fi
+		ip -n "$source" link del in
+		ip netns del "$ns"
+	done
+	wait_until 10 has_at_most sch_ared "$users"
+	sleep 2
+}
+
+test_shaper_resumes_after_link_down_and_up()
+{
+	local before
+
+	quiet_namespace out
+	tc -n "$ns" qdisc add dev out root ared rate 64kbit
+	in_ns "$ns" "$bin/frames" flood out 50 0 big
+	printf 'link set out %s\n' down up | ip -n "$ns" -batch -
+	before=$(json_get "$(tc -n "$ns" -s -j qdisc show dev out)" packets)
+	in_ns "$ns" "$bin/frames" flood out 5 0 big
+	check_drains out
+	check_eq "the packets sent" "$(json_get "$(tc -n "$ns" -s -j qdisc show dev out)" packets)" \
+		$((before + 5))
 }
 
 test_link_down_and_up()
@@ -192,7 +274,7 @@ test_loaded_and_unloaded()
 	start_load
 	for ((round = $(effort 2 100); round; round--)); do
 		modprobe -a "${MODULES[@]}"
-		printf 'qdisc %s dev out root ared\n' add del | tc -n "$ns" -batch -
+		printf 'qdisc %s\n' 'add dev out root ared rate 64kbit' 'del dev out root' | slowly
 		in_ns "$ns" "$bin/crowd" 2 "${ALGORITHMS[round % ${#ALGORITHMS[@]}]}" >/dev/null
 		rmmod "${MODULES[@]}"
 	done

@@ -9,6 +9,7 @@ source "$(dirname "$0")/lib.sh"
 source "$root/selftests/lib/stress.sh"
 
 ARED='ared limit 60000 min 2000 max 8000'
+FLOWS='ared limit 60000'
 # A debug kernel cannot flood so many links at the full rate.
 KBIT=$((${ARED_SLOW:-0} ? 400 : 2000))
 SHAPER="tbf rate ${KBIT}kbit burst 10000 limit 100000"
@@ -22,7 +23,9 @@ declare -A CHILDREN=(
 	[tbf]="tbf rate $((KBIT / 2))kbit burst 10000 limit 30000"
 	[cake]="cake bandwidth $((KBIT / 2))kbit rtt 5ms memlimit 40000"
 	[netem]='netem delay 5ms duplicate 30% loss 10% limit 20'
-	[ared]='ared limit 20000 noecn'
+	[ared]='ared limit 20000 noecn noflows'
+	[flows]='ared limit 20000 noecn'
+	[shaper]="ared limit 20000 rate $((KBIT / 2))kbit"
 )
 
 # under PARENT: the commands that put ared, as a:, below it. A parent that does
@@ -35,6 +38,10 @@ under()
 	mq)
 		echo "$add root handle 2: mq"
 		for queue in '' 2 3 4; do
+			if [[ $ARED == "$FLOWS"* ]]; then
+				echo "$add parent 2:${queue:-1} handle a$queue: $ARED rate ${KBIT}kbit"
+				continue
+			fi
 			echo "$add parent 2:${queue:-1} handle a$queue: $ARED"
 			echo "$add parent a$queue: $SHAPER"
 		done
@@ -64,7 +71,7 @@ traffic()
 {
 	local IFS=,
 
-	in_ns "$ns" "$bin/frames" flood "$*" "$(effort 12 40)" 20000 ect udp big syn big gso6 big
+	in_ns "$ns" "$bin/frames" flood "$*" "$(effort 12 40)" 20000 ect6 udp big syn big gso6 big
 }
 
 # counts KEY: that statistic of the ared under test, as lines of "DEVICE VALUE".
@@ -107,7 +114,7 @@ build_parents()
 	done | tc -n "$ns" -batch -
 }
 
-test_under_other_qdiscs()
+check_under_others()
 {
 	build_parents
 	traffic "${PARENTS[@]}"
@@ -115,7 +122,30 @@ test_under_other_qdiscs()
 	check_works "${PARENTS[@]}"
 }
 
-test_over_other_qdiscs()
+test_under_other_qdiscs()
+{
+	check_under_others
+}
+
+test_flows_under_other_qdiscs()
+{
+	ARED=$FLOWS check_under_others
+}
+
+# Room for three packets, so a segment often pushes out the one before it.
+test_a_tiny_limit_under_other_qdiscs()
+{
+	ARED="$FLOWS limit 4600" check_under_others
+}
+
+# Not qfq, which on older kernels crashes over any qdisc that holds packets back.
+test_the_shaper_under_other_qdiscs()
+{
+	PARENTS=(mq htb hfsc drr ets prio tbf)
+	ARED="$FLOWS rate $((KBIT / 2))kbit" check_under_others
+}
+
+check_over_others()
 {
 	local child
 
@@ -128,6 +158,16 @@ test_over_other_qdiscs()
 	traffic "${!CHILDREN[@]}"
 	check_congested "${!CHILDREN[@]}"
 	check_works "${!CHILDREN[@]}"
+}
+
+test_over_other_qdiscs()
+{
+	check_over_others
+}
+
+test_the_shaper_over_other_qdiscs()
+{
+	ARED="$ARED rate $((KBIT * 3 / 4))kbit" check_over_others
 }
 
 # A full hhf makes room for a large packet by dropping a small one, and reports neither.
@@ -150,20 +190,33 @@ test_survives_a_child_that_miscounts()
 	check_eq "bytes that pass afterwards" "$(counts Sent)" "out $((${before#* } + 1000))"
 }
 
-# The parent has packets counted, and perhaps one peeked at, when each of these happens.
-test_rebuilt_while_full()
+# rebuild STEP...: the parent has packets counted, and perhaps one peeked at, at each.
+rebuild()
 {
 	local step
 
 	build_parents
-	for step in 'change dev %s handle a: ared limit 10000 min 1000 max 2000' \
-		"change dev %s handle a: $ARED" 'replace dev %s parent a: handle b: pfifo limit 20' \
-		'replace dev %s parent a: handle c: ared' 'del dev %s parent a: handle c:'; do
+	for step; do
 		traffic "${PARENTS[@]}"
 		# shellcheck disable=SC2059
 		printf "qdisc $step\n" "${PARENTS[@]}" | tc -n "$ns" -batch -
 	done
 	check_works "${PARENTS[@]}"
+}
+
+test_rebuilt_while_full()
+{
+	rebuild 'change dev %s handle a: ared limit 10000 min 1000 max 2000' \
+		"change dev %s handle a: $ARED" 'replace dev %s parent a: handle b: pfifo limit 20' \
+		'replace dev %s parent a: handle c: ared' 'del dev %s parent a: handle c:'
+}
+
+test_switched_between_modes_while_full()
+{
+	ARED=$FLOWS rebuild 'change dev %s handle a: ared '{noflows,'auto flows','buckets 16'} \
+		'change dev %s handle a: ared limit 10000' \
+		'replace dev %s parent a: handle b: pfifo limit 20' 'del dev %s parent a: handle b:' \
+		'change dev %s handle a: ared noflows'
 }
 
 run_tests "$@"

@@ -7,6 +7,10 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/stress.sh
 source "$root/selftests/lib/stress.sh"
+# shellcheck source=selftests/lib/streams.sh
+source "$root/selftests/lib/streams.sh"
+
+PICKS_ALL='adapt off min 0 max 1 wq 1 limit 10m'
 
 # check_fates DEVICE: frames sent into it come to a queue on "out" that picks them all.
 check_fates()
@@ -15,11 +19,28 @@ check_fates()
 
 	need_module sch_plug
 	tc -n "$ns" -batch - <<-END
-		qdisc add dev out root handle 1: ared adapt off min 0 max 1 wq 1 limit 10m
+		qdisc add dev out root handle 1: ared $PICKS_ALL
 		qdisc add dev out parent 1: handle 2: plug limit 10000000
 	END
 	faults=$(in_ns "$ns" "$bin/frames" fates "$1" out \
 		'tc qdisc change dev out handle 2: plug release_indefinite') || fail "$faults"
+	check_drains out
+	check_flows "$1" marks norate
+	check_flows "$1" nothing 'norate noflows min 9m max 9m'
+}
+
+# check_flows DEVICE marks|nothing RELEASE: the same under flows, where the shaper holds
+# them. The bandwidth keeps GSO packets whole.
+check_flows()
+{
+	local faults
+
+	tc -n "$ns" -batch - <<-END
+		qdisc del dev out root
+		qdisc add dev out root ared $PICKS_ALL flows nodrop rate 8kbit bandwidth 1tbit
+	END
+	faults=$(in_ns "$ns" "$bin/frames" fates "$1" out "tc qdisc change dev out root ared $3" \
+		"$2") || fail "under flows, then $3: $faults"
 	check_drains out
 }
 
@@ -44,9 +65,26 @@ test_cloned()
 	check_fates in
 }
 
+test_odd_gso_packets_are_split_whole()
+{
+	local about i
+
+	alone rate 50mbit limit 1m nodrop
+	for about in flows noflows; do
+		change "$about"
+		streams 1 {gso,gso6,gso-not-ect,gso-syn},count=1
+		for i in {0..3}; do
+			check_stream "$i" lost 0
+			check_stream "$i" longest 1502
+		done
+		check_eq "the segments of 8 bytes that passed" \
+			"$(in_ns "$ns" "$bin/frames" race d0 1 0 gso-tiny)" 619
+	done
+}
+
 # ifb stops its queue like a card with a full ring, here in the middle of each GSO packet.
 # The plug makes them arrive together.
-test_segments_that_the_driver_gave_back_do_not_fill_the_queue()
+check_requeues()
 {
 	local stats
 
@@ -57,7 +95,7 @@ test_segments_that_the_driver_gave_back_do_not_fill_the_queue()
 	in_ns "$ns" ethtool -K out tso off gso off >/dev/null
 	arrive "$ns" redirect
 	tc -n "$ns" -batch - <<-END
-		qdisc add dev out root ared limit 150000 min 140000 max 150000
+		qdisc add dev out root ared limit 150000 $*
 		qdisc add dev in root handle 1: plug limit 1000000
 	END
 	in_ns "$ns" "$bin/frames" flood in 3 100 gso6
@@ -66,6 +104,55 @@ test_segments_that_the_driver_gave_back_do_not_fill_the_queue()
 	stats=$(tc -n "$ns" -s -j qdisc show dev out)
 	check_range requeues "$(json_get "$stats" requeues)" 3 1000
 	check_eq drops "$(json_get "$stats" drops)" 0
+}
+
+test_segments_that_the_driver_gave_back_do_not_fill_the_queue()
+{
+	check_requeues min 140000 max 150000
+}
+
+test_nor_do_they_under_flows()
+{
+	check_requeues bandwidth 10gbit
+}
+
+# A queue of ACKs once left a derived limit too small for one GSO packet.
+test_small_packets_leave_room_for_large_ones()
+{
+	local about
+
+	shaped htb 1mbit nodrop
+	for about in flows noflows; do
+		change "$about"
+		streams 2 udp,len=66,gap=500
+		streams 2 gso,gap=1000000
+		check_stream 0 passed 2 84
+		show
+		check_eq "overflow_drops under $about" "$(shown overflow_drops)" 0
+	done
+}
+
+test_a_limit_below_the_mtu_is_taken_with_a_warning()
+{
+	alone
+	check_match "the answer" "$(change limit 1000 2>&1)" 'in bytes.*below the MTU'
+	streams 0.1 ect,len=1000,count=5 big,count=5
+	check_eq "small and full frames that passed" "$(result 0 passed) $(result 1 passed)" '5 0'
+	check_eq "the answer to a limit of one frame" "$(change limit 1514 2>&1)" ''
+}
+
+# Such a dissector finds the TCP header, but cannot report its flags.
+test_syns_are_spared_under_a_bpf_flow_dissector()
+{
+	local passed
+
+	need_module sch_tbf
+	quiet_namespace out
+	[[ -e /proc/sys/kernel/unprivileged_bpf_disabled ]] || skip "the kernel has no BPF"
+	in_ns "$ns" "$bin/dissector"
+	slow_link "$PICKS_ALL"
+	passed=$(in_ns "$ns" "$bin/frames" race out 20 0 big syn ip-options-syn ack)
+	check_match "the SYNs, SYNs with IP options and ACKs that passed" "$passed" ' 20 20 [01]$'
 }
 
 # The link carries 125 of the floods' 200-byte frames a second.
@@ -85,7 +172,7 @@ test_syn_flood_gains_only_the_first_allowance()
 
 	quiet_namespace out
 	for adapt in auto feng; do
-		slow_link adapt "$adapt" limit 20000
+		slow_link noflows adapt "$adapt" limit 20000
 		passed=$(in_ns "$ns" "$bin/frames" race out 1500 4000 syn ack)
 		check_range "under $adapt, SYNs less ACKs that passed" $((${passed/ /-})) \
 			-100 $((allowance + 100))
@@ -99,7 +186,7 @@ test_floods_stay_within_the_limit()
 	local kind options stats
 
 	quiet_namespace out
-	for options in '' 'adapt feng' nodrop; do
+	for options in flows noflows 'adapt feng' {flows,noflows}' nodrop'; do
 		for kind in syn ect; do
 			slow_link limit 20000 "$options"
 			in_ns "$ns" "$bin/frames" flood out 400 1000 "$kind"

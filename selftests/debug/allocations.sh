@@ -42,7 +42,8 @@ test_adding_changing_grafting_and_dumping()
 	exec {commands}>"$tmp/commands"
 	volunteer "$tc"
 	for ((round = 0; round < 100; round++)); do
-		echo 'qdisc replace dev out parent 9: handle 1: estimator 1s 8s ared'
+		echo 'qdisc replace dev out parent 9: handle 1: estimator 1s 8s ared rate 1mbit'
+		echo 'qdisc change dev out parent 9: handle 1: ared buckets 16'
 		echo 'qdisc change dev out parent 9: handle 1: ared adapt feng'
 		echo 'qdisc replace dev out parent 1: handle 2: ared limit 5000'
 		echo 'qdisc show dev out'
@@ -52,7 +53,7 @@ test_adding_changing_grafting_and_dumping()
 	wait "$tc" || :
 
 	failed=$(grep -c '^Command failed' "$tmp/errors")
-	check_range "the commands that failed" "$failed" 20 480
+	check_range "the commands that failed" "$failed" 20 580
 	tc -n "$ns" qdisc replace dev out parent 9: handle 3: ared
 	check_drains out
 }

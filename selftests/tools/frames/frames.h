@@ -32,12 +32,27 @@ struct frame {
 	u8 data[FRAME_MAX];
 	int len;
 	int ip;			/* where the outermost IP header is, or 0 */
+	int tunnel;		/* where a tunnel's UDP header is, or 0 */
+	int ip6;		/* where the innermost IPv6 header is, or 0 */
+	int ports;		/* where the last header is */
+	int payload;
 };
 
 extern const struct kind kinds[];
 extern const int kind_count;
 
-void frame_build(struct frame *f, int kind);
+/* kinds.c */
+int find_kind(const char *name);
+void put16(u8 *at, u16 value);
+void frame_build(struct frame *f, int kind, int len);
 void frame_mark(struct frame *f);
+
+/* device.c */
+void set_option(int fd, int level, int name, int value);
+int open_device(const char *name, int protocol);
+void send_frame(int fd, const struct frame *f, int len);
+
+/* streams.c */
+int run_streams(const char *dev, double seconds, char **specs, int n);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The frames, byte by byte. */
+#include <err.h>
 #include <string.h>
 
 #include "frames.h"
@@ -36,12 +37,19 @@ const struct kind kinds[] = {
 	{ "ipip-inner-ect",	"4*4u",	.fate = DROPPED },
 	{ "gre",		"*4g*6t", .fate = MARKED },
 	{ "6in4-syn",		"46s",	.fate = SPARED },
+	{ "pppoe",		"p4u",	.fate = DROPPED },
+	{ "pppoe6",		"qP6u",	.fate = DROPPED },
+	{ "vxlan",		"*4v*4u", .fate = MARKED },
+	{ "vxlan6",		"*6v*6u", .fate = MARKED },
+	{ "vxlan-not-ip",	"4vx",	.fate = DROPPED },
+	{ "geneve",		"*4n*4t", .fate = MARKED },
 	{ "jumbo",		"*4u",	.fate = MARKED, 9000 },
 	{ "paged",		"*4u",	.fate = MARKED, 9000, 42 },
 	{ "paged-header",	"*4u",	.fate = UNHARMED, 9000, 14 },
 	{ "paged-syn",		"4s",	.fate = UNHARMED, 9000, 14 },
 	{ "gso",		"*4t",	.fate = MARKED, 60000, 54, 1448 },
 	{ "gso6",		"*6t",	.fate = MARKED, 20000, 74, 1428 },
+	{ "gso-small",		"*4t",	.fate = MARKED, 60054, 54, 100 },
 	{ "gso-tiny",		"*4t",	.fate = MARKED, 5000, 54, 8 },
 	{ "gso-not-ect",	"4t",	.fate = DROPPED, 20000, 54, 1448 },
 	{ "gso-syn",		"4s",	.fate = DROPPED, 20000, 54, 1448 },
@@ -65,12 +73,24 @@ static const struct layer {
 	['d'] = { 0, 60, 8 },		/* destination options */
 	['F'] = { 0, 44, 8 },		/* a later fragment of IPv6 */
 	['g'] = { 0, 47, 4 },		/* GRE */
+	['p'] = { 0x8864, 0, 8 },	/* PPPoE, for IPv4 */
+	['P'] = { 0x8864, 0, 8 },	/* and for IPv6 */
+	['v'] = { 0, 17, 30 },		/* UDP, VXLAN and Ethernet */
+	['n'] = { 0, 17, 34 },		/* UDP, Geneve with an option, and Ethernet */
 	['u'] = { 0, 17, 8 },
 	['t'] = { 0, 6, 20 },
 	['s'] = { 0, 6, 20 },		/* TCP with SYN */
 };
 
-static void put16(u8 *at, u16 value)
+int find_kind(const char *name)
+{
+	for (int kind = 0; kind < kind_count; kind++)
+		if (!strcmp(name, kinds[kind].name))
+			return kind;
+	errx(2, "no such kind of frame: %s", name);
+}
+
+void put16(u8 *at, u16 value)
 {
 	at[0] = value >> 8;
 	at[1] = value;
@@ -123,6 +143,21 @@ static void put_layer(u8 *at, char id, const struct layer *next, int rest, bool 
 	case 'g':
 		put16(at + 2, next->ethertype);
 		break;
+	case 'p':
+	case 'P':
+		put16(at, 0x1100);
+		put16(at + 2, 1);
+		put16(at + 4, rest - 6);
+		put16(at + 6, id == 'p' ? 0x21 : 0x57);
+		break;
+	case 'v':
+	case 'n':
+		put16(at + 2, id == 'v' ? 4789 : 6081);
+		put16(at + 4, rest);
+		put16(at + 8, id == 'v' ? 0x0800 : 0x0100);
+		put16(at + 10, id == 'v' ? 0 : 0x6558);
+		put16(at + layers[(int)id].len - 2, next->ethertype);
+		break;
 	case 'u':
 		put16(at + 4, rest);
 		break;
@@ -138,14 +173,18 @@ static const struct layer *first_layer(const char *ids)
 	return &layers[(int)ids[*ids == '*']];
 }
 
-/* A kind's layers are letters from the table above; "*" makes the next ECN-capable. */
-void frame_build(struct frame *f, int kind)
+/* A kind's layers are letters from the table above; "*" makes the next ECN-capable.
+ * A @len of 0 is the kind's own.
+ */
+void frame_build(struct frame *f, int kind, int len)
 {
 	const struct kind *k = &kinds[kind];
 	int at = 14, last = 0;
 
-	f->len = k->len ?: SMALL;
+	f->len = len ?: k->len ?: SMALL;
 	f->ip = 0;
+	f->ip6 = 0;
+	f->tunnel = 0;
 	memset(f->data, 0, f->len);
 	memcpy(f->data, (u8[]){ 2, 0, 0, 0, 0, 1, 2, 0xa2, 0xed, 0, 0, kind }, 12);
 	put16(f->data + 12, first_layer(k->layers)->ethertype);
@@ -156,12 +195,18 @@ void frame_build(struct frame *f, int kind)
 		id += ect;
 		if (!f->ip && strchr("4of6", *id))
 			f->ip = at;
+		if (*id == '6')
+			f->ip6 = at;
+		if (strchr("vn", *id))
+			f->tunnel = at;
 		put_layer(f->data + at, *id, first_layer(id + 1), f->len - at, ect);
 		last = at;
 		at += layers[(int)*id].len;
 	}
 
-	f->vnet = (struct virtio_net_hdr){ .hdr_len = k->linear ?: k->len,
+	f->ports = last;
+	f->payload = at;
+	f->vnet = (struct virtio_net_hdr){ .hdr_len = k->linear ?: f->len,
 					   .gso_size = k->gso_size };
 	if (k->gso_size) {
 		f->vnet.gso_type = f->data[f->ip] >> 4 == 4 ? VIRTIO_NET_HDR_GSO_TCPV4 :

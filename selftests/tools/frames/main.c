@@ -6,55 +6,30 @@
 #include <string.h>
 #include <time.h>
 #include <arpa/inet.h>
-#include <net/if.h>
 #include <linux/if_ether.h>
-#include <linux/if_packet.h>
 
 #include "frames.h"
 
-#define CUT_MAX		90	/* past the end of every kind's headers */
+#define CUT_MAX		140	/* past the end of every kind's headers */
 #define KINDS_MAX	256
 #define QUIET_MS	500
 
 static const char usage[] =
-"Usage: frames fates IN OUT RELEASE\n"
+"Usage: frames fates IN OUT RELEASE [marks|nothing]\n"
 "         Sends every kind of frame into IN, whole and cut short, while a queue on OUT\n"
 "         holds them and picks each. Runs the command RELEASE, and prints what left OUT\n"
-"         damaged or met the wrong fate.\n"
+"         damaged or met the wrong fate. With a last word, none may be dropped, and the\n"
+"         queue is to do only that.\n"
 "       frames flood DEV[,DEV...] ROUNDS MICROSECONDS KIND...\n"
 "         Sends each KIND into each DEV in every round, the rounds that far apart.\n"
 "       frames race DEV ROUNDS MICROSECONDS KIND...\n"
-"         The same, and prints how many of each KIND left DEV.\n";
+"         The same, and prints how many of each KIND left DEV.\n"
+"       frames streams DEV SECONDS KIND[,KEY=VALUE...]...\n"
+"         Sends numbered frames for that long, and prints a line of JSON for each stream\n"
+"         on what left DEV. streams.c has the keys of both.\n";
 
 static struct frame frame;
 static u8 seen[FRAME_MAX];
-
-static void set_option(int fd, int level, int name, int value)
-{
-	if (setsockopt(fd, level, name, &value, sizeof(value)))
-		err(2, "socket option %d", name);
-}
-
-/* With a @protocol of 0 it only sends. */
-static int open_device(const char *name, int protocol)
-{
-	struct sockaddr_ll at = { .sll_family = AF_PACKET, .sll_protocol = htons(protocol),
-				  .sll_ifindex = if_nametoindex(name) };
-	int fd = socket(AF_PACKET, SOCK_RAW, 0);
-
-	if (fd < 0 || !at.sll_ifindex || bind(fd, (void *)&at, sizeof(at)))
-		err(2, "%s", name);
-	set_option(fd, SOL_SOCKET, protocol ? SO_RCVBUFFORCE : SO_SNDBUFFORCE, 64 << 20);
-	if (!protocol)
-		set_option(fd, SOL_PACKET, PACKET_VNET_HDR, 1);
-	return fd;
-}
-
-/* A drop is reported as an error, and so is a link that is down. */
-static void send_frame(int fd, int len)
-{
-	send(fd, &frame, sizeof(frame.vnet) + len, MSG_DONTWAIT);
-}
 
 /* The length of the next frame of ours, or 0 after @ms of silence. */
 static int receive(int tap, int ms)
@@ -73,37 +48,36 @@ static int receive(int tap, int ms)
 	return 0;
 }
 
-static int find_kind(const char *name)
-{
-	for (int kind = 0; kind < kind_count; kind++)
-		if (!strcmp(name, kinds[kind].name))
-			return kind;
-	errx(2, "no such kind of frame: %s", name);
-}
-
 static void send_all_kinds(int fd)
 {
 	/* Whole frames come first, while the allowance for handshakes lasts. */
 	for (int kind = 0; kind < kind_count; kind++) {
-		frame_build(&frame, kind);
-		send_frame(fd, frame.len);
+		frame_build(&frame, kind, 0);
+		send_frame(fd, &frame, frame.len);
 	}
 	for (int kind = 0; kind < kind_count; kind++) {
-		frame_build(&frame, kind);
+		frame_build(&frame, kind, 0);
 		for (int len = ETH_HLEN; len < CUT_MAX && !kinds[kind].len; len++)
-			send_frame(fd, len);
+			send_frame(fd, &frame, len);
 	}
 }
 
 /* The first frame finds the queue empty, and the last sets it moving again. */
 static void send_filler(int fd)
 {
-	frame_build(&frame, find_kind("ect"));
+	frame_build(&frame, find_kind("ect"), 0);
 	frame.data[KIND_AT] = kind_count;
-	send_frame(fd, frame.len);
+	send_frame(fd, &frame, frame.len);
 }
 
-static int fates(const char *in, const char *out, const char *release)
+static enum fate fate_of(const struct kind *k, const char *only)
+{
+	if (!only || k->fate == UNHARMED)
+		return k->fate;
+	return k->fate == MARKED && !strcmp(only, "marks") ? MARKED : SPARED;
+}
+
+static int fates(const char *in, const char *out, const char *release, const char *only)
 {
 	static const char *const names[] = { "dropped", "marked", "spared" };
 	int fd = open_device(in, 0), tap = open_device(out, ETH_P_ALL), len, faults = 0;
@@ -112,6 +86,9 @@ static int fates(const char *in, const char *out, const char *release)
 
 	send_filler(fd);
 	send_all_kinds(fd);
+	/* A flow's first packets are never picked, so it is the second time that counts. */
+	if (only)
+		send_all_kinds(fd);
 	if (system(release))
 		errx(2, "failed: %s", release);
 	send_filler(fd);
@@ -120,7 +97,7 @@ static int fates(const char *in, const char *out, const char *release)
 		int kind = seen[KIND_AT];
 		bool same;
 
-		frame_build(&frame, kind);
+		frame_build(&frame, kind, 0);
 		same = !memcmp(seen, frame.data, len);
 		frame_mark(&frame);
 		damaged[kind] |= !same && memcmp(seen, frame.data, len);
@@ -130,12 +107,13 @@ static int fates(const char *in, const char *out, const char *release)
 
 	for (int kind = 0; kind < kind_count; kind++) {
 		const struct kind *k = &kinds[kind];
+		enum fate fate = fate_of(k, only);
 
 		if (damaged[kind])
 			faults += printf("%s was damaged\n", k->name);
-		else if (k->fate != UNHARMED && met[kind] != k->fate)
+		else if (fate != UNHARMED && met[kind] != fate)
 			faults += printf("%s was %s, not %s\n", k->name, names[met[kind]],
-					 names[k->fate]);
+					 names[fate]);
 	}
 	return faults > 0;
 }
@@ -160,9 +138,9 @@ static int flood(char *devices, long rounds, long us, char **names, int n, bool 
 	while (rounds--) {
 		/* No kind has the luck of always coming first. */
 		for (int i = 0, first = rand() % n; i < n; i++) {
-			frame_build(&frame, find_kind(names[(first + i) % n]));
+			frame_build(&frame, find_kind(names[(first + i) % n]), 0);
 			for (int dev = 0; dev < n_fds; dev++)
-				send_frame(fds[dev], frame.len);
+				send_frame(fds[dev], &frame, frame.len);
 		}
 		while (count && receive(tap, rounds ? 0 : QUIET_MS))
 			passed[seen[KIND_AT]]++;
@@ -175,8 +153,10 @@ static int flood(char *devices, long rounds, long us, char **names, int n, bool 
 
 int main(int argc, char **argv)
 {
-	if (argc == 5 && !strcmp(argv[1], "fates"))
-		return fates(argv[2], argv[3], argv[4]);
+	if ((argc == 5 || argc == 6) && !strcmp(argv[1], "fates"))
+		return fates(argv[2], argv[3], argv[4], argv[5]);
+	if (argc > 4 && !strcmp(argv[1], "streams"))
+		return run_streams(argv[2], atof(argv[3]), argv + 4, argc - 4);
 	if (argc > 5 && (!strcmp(argv[1], "flood") || !strcmp(argv[1], "race")))
 		return flood(argv[2], atol(argv[3]), atol(argv[4]), argv + 5, argc - 5,
 			     !strcmp(argv[1], "race"));

@@ -11,14 +11,17 @@
  * - A refusal comes with a message, and leaves the dump as it was.
  * - After an acceptance the dump holds the values sent, and all are in range.
  * - A dump sent back is accepted, and gives the same dump.
+ * - The queue drains, even if it is changed while it holds packets.
  */
 #include <err.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <arpa/inet.h>
 #include <net/if.h>
 #include <sys/socket.h>
 #include <linux/gen_stats.h>
+#include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
@@ -154,13 +157,20 @@ static void check_accepted(const struct options *now)
 /* Enough to queue behind the shaper, be averaged and picked, and have a rate measured. */
 static void send_packets(int fd)
 {
-	struct sockaddr_ll to = { .sll_family = AF_PACKET, .sll_ifindex = ifindex };
-	u8 frame[1500] = { [12] = 0x08, [14] = 0x45 };
+	struct sockaddr_ll to = { .sll_family = AF_PACKET, .sll_ifindex = ifindex,
+				  .sll_protocol = htons(ETH_P_IP) };
+	u8 frame[1500] = { [12] = 0x08, [14] = 0x45, [23] = IPPROTO_UDP };
+	int flows = 1 << rand() % 6;
 	struct options now;
 
 	for (int i = 0; i < 24; i++) {
 		frame[15] = rand() & 2;
+		frame[35] = rand() % flows;
 		sendto(fd, frame, 60 + rand() % 1440, MSG_DONTWAIT, (void *)&to, sizeof(to));
+		if (rand() % 12)
+			continue;
+		invent(&sent);
+		request(RTM_NEWQDISC, 0, &sent, NULL);
 	}
 	for (int tries = 0; tries < 100; tries++) {
 		usleep(50000);

@@ -73,7 +73,8 @@ struct ared_tuple {
 
 static void ared_fold_ipv6(struct ared_tuple *t, const void *addresses)
 {
-	t->addresses[0] = __hsiphash_unaligned(addresses, 2 * sizeof(struct in6_addr), &ared_secret);
+	t->addresses[0] = __hsiphash_unaligned(addresses, 2 * sizeof(struct in6_addr),
+					       &ared_secret);
 	t->addresses[1] = 0;
 }
 
@@ -168,7 +169,8 @@ static int ared_enter_tunnel(const struct sk_buff *skb, const struct ared_tuple 
 
 	if (port == ARED_GENEVE_PORT && (u16)word == ETH_P_TEB)
 		offset += 4 * FIELD_GET(ARED_GENEVE_OPTIONS, word);
-	else if ((port != ARED_VXLAN_PORT && port != ARED_OLD_VXLAN_PORT) || word != ARED_VXLAN_WORD)
+	else if ((port != ARED_VXLAN_PORT && port != ARED_OLD_VXLAN_PORT) ||
+		 word != ARED_VXLAN_WORD)
 		return 0;
 	if (skb_copy_bits(skb, offset - sizeof(*protocol), protocol, sizeof(*protocol)))
 		return 0;

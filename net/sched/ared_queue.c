@@ -174,7 +174,7 @@ static noinline int ared_enqueue_any(struct sk_buff *skb, struct Qdisc *sch,
 
 	stab = rcu_access_pointer(qdisc_root_bh(sch)->stab);
 	skb_list_walk_safe(list, skb, next) {
-		/* Modules cannot consult a size table, but the whole shows its price by the byte. */
+		/* Modules cannot consult a size table, but the whole shows a byte's price. */
 		int len = stab ? DIV_ROUND_UP_ULL((u64)skb->len * whole, bytes) : skb->len;
 
 		skb_mark_not_on_list(skb);

@@ -10,7 +10,8 @@
 
 static size_t ared_table_head_bytes(u32 size)
 {
-	return ALIGN(sizeof(struct ared_table) + (size + 1) * sizeof(struct ared_flow), sizeof(u64));
+	return ALIGN(sizeof(struct ared_table) + (size + 1) * sizeof(struct ared_flow),
+		     sizeof(u64));
 }
 
 size_t ared_table_bytes(u32 size)

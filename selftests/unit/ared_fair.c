@@ -177,7 +177,8 @@ TEST(any_arrivals_drops_and_departures_keep_the_books)
 		u32 id = unit_between(1, FLOWS), bytes[ARED_AGES] = {};
 
 		if (!flows[id].queued)
-			flows[id] = (struct flow){ unit_random() % 2, unit_any_size(1, 65536), 0, 0 };
+			flows[id] = (struct flow){ unit_random() % 2, unit_any_size(1, 65536),
+						   0, 0 };
 		if (ared_fair_empty(&fair) || unit_random() % 2)
 			arrive(id, 1);
 		else if (unit_random() % 4)

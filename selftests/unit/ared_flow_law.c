@@ -25,7 +25,8 @@ static u32 leave(u32 packets, u32 gap_us, u32 wait_us)
 
 	while (packets--) {
 		now_us += gap_us;
-		picks += ared_flow_depart(&flow, &band, wait_us, 1, now_us, &level) != ARED_UNPICKED;
+		picks += ared_flow_depart(&flow, &band, wait_us, 1, now_us, &level) !=
+			 ARED_UNPICKED;
 	}
 	return picks;
 }

@@ -30,7 +30,9 @@ enum key {
 	KEYS
 };
 
-static char *const keys[] = { "n", "len", "gap", "burst", "start", "count", "vary", "socket", NULL };
+static char *const keys[] = {
+	"n", "len", "gap", "burst", "start", "count", "vary", "socket", NULL
+};
 
 /* At the end of each frame, or of each segment. */
 struct label {

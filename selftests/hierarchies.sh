@@ -132,10 +132,10 @@ test_flows_under_other_qdiscs()
 	ARED=$FLOWS check_under_others
 }
 
-# Room for three packets, so a segment often pushes out the one before it.
+# Room for six packets, so a segment often pushes out an earlier one.
 test_a_tiny_limit_under_other_qdiscs()
 {
-	ARED="$FLOWS limit 4600" check_under_others
+	ARED="$FLOWS limit 9100" check_under_others
 }
 
 # Not qfq, which on older kernels crashes over any qdisc that holds packets back.

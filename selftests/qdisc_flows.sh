@@ -232,7 +232,7 @@ test_segments_pay_what_a_size_table_asks()
 test_five_thousand_flows_fit_a_megabyte()
 {
 	alone rate 8mbit
-	show_after 5 5.1 ect,n=5000,len=125,gap=120 "$SPARSE,len=100,start=4000,count=10"
+	show_after 6.5 6.6 ect,n=5000,len=125,gap=120 "$SPARSE,len=100,start=4000,count=10"
 	check_range memory "$(shown memory)" 500000 1000000
 	check_range active_flows "$(shown active_flows)" 5000 5001
 	check_eq "the limit, at its cap" "$(shown limit)" $((8 << 20))

@@ -29,16 +29,23 @@ test_holds_any_rate_in_both_modes()
 	done
 }
 
-# To spare the CPU, packets stay whole, count as 600 segments of 256 bytes, and are all
-# queued before the first leaves.
+# The guest cannot send that fast, so a size table makes each frame count as a megabyte.
 test_holds_a_hundred_gigabits()
 {
-	alone rate 8kbit bandwidth 100gbit limit 100m nodrop mpu 256
-	changing 0.2 1 'rate 100gbit'
-	streams 1 ect,count=1 gso-small,burst=100,count=1
-	check_stream 1 passed 100
-	results=("${results[1]}")
-	check_rate 100000000000 $((600 * 256))
+	backlog_device 1
+	tc -n "$ns" qdisc add dev d0 root stab overhead 999000 ared rate 100gbit limit 1g
+	streams 0.1 ect,burst=500,count=1
+	check_stream 0 passed 500
+	check_rate 100000000000 1000000
+}
+
+# The bandwidth keeps them whole. Each has 600 segments, of less than the mpu.
+test_a_whole_gso_packet_pays_for_each_segment()
+{
+	alone rate 200mbit bandwidth 100gbit limit 100m mpu 256
+	streams 0.5 gso-small,burst=30,count=1
+	check_stream 0 longest 60054
+	check_rate 200000000 $((600 * 256))
 }
 
 test_counts_the_framing()

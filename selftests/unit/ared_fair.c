@@ -111,6 +111,17 @@ TEST(a_rested_flow_goes_first_but_only_with_its_credit)
 	CHECK_NEAR(ahead, CREDIT + 500, 500);
 }
 
+TEST(no_surcharge_takes_a_flow_beyond_the_others)
+{
+	start(0);
+	arrive(1, 1);
+	depart();
+	ared_fair_surcharge(&fair, 1, 10 * CREDIT);
+	CHECK_EQ(fair.tag[1], fair.now);
+	ared_fair_surcharge(&fair, 1, -500);
+	CHECK_EQ(fair.now - fair.tag[1], ared_tag_of(500));
+}
+
 TEST(a_flood_of_young_flows_gets_half)
 {
 	start(0);

@@ -37,6 +37,11 @@ static void establish(u32 fixed)
 	leave(ARED_DEAF_PACKETS, 0, 0);
 }
 
+static bool pays(u32 waiting)
+{
+	return ared_flow_owes(&flow) && ared_flow_pay(&flow, waiting);
+}
+
 TEST(at_most_seven_of_the_first_ten_are_picked)
 {
 	start(ARED_ONE);
@@ -101,21 +106,49 @@ TEST(a_drop_is_owed_once_and_forgiven_when_the_wait_is_short)
 	leave(1, 1000, 0);
 	CHECK(ared_flow_owe(&flow));
 	ared_flow_owe(&flow);
-	CHECK(ared_flow_pay(&flow, true));
-	CHECK(!ared_flow_pay(&flow, true));
+	CHECK(pays(ARED_GREEDY_PACKETS));
+	CHECK(!pays(ARED_GREEDY_PACKETS));
 
 	CHECK(ared_flow_owe(&flow));
 	leave(1, 1000, MIN_US);
-	CHECK(!ared_flow_pay(&flow, true));
+	CHECK(!pays(ARED_GREEDY_PACKETS));
+}
+
+TEST(only_a_flow_that_has_lately_built_a_queue_pays)
+{
+	establish(0);
+	CHECK(ared_flow_owe(&flow));
+	CHECK(!pays(ARED_GREEDY_PACKETS - 1));
+	CHECK(pays(ARED_GREEDY_PACKETS));
+	CHECK(ared_flow_owe(&flow));
+	CHECK(pays(2));
+
+	leave(20 * ARED_GREEDY_SECONDS, 100000, 0);
+	CHECK(ared_flow_owe(&flow));
+	CHECK(!pays(2));
 }
 
 TEST(a_pair_is_no_queue_unless_the_flow_has_long_been_above_the_aim)
 {
 	establish(0);
+	CHECK(ared_flow_owe(&flow) && pays(ARED_GREEDY_PACKETS));
 	CHECK(ared_flow_owe(&flow));
-	CHECK(!ared_flow_pay(&flow, false));
+	CHECK(!pays(1));
 	leave(1000, 1000, 4 * AIM_US);
-	CHECK(ared_flow_pay(&flow, false));
+	CHECK(!pays(0));
+	CHECK(pays(1));
+}
+
+TEST(an_opening_costs_extra_and_the_rest_of_a_short_reply_less)
+{
+	start(0);
+	for (u32 n = 0; n < 20; n++, leave(1, 1000, 0)) {
+		s32 extra = ared_flow_surcharge(&flow, 1000);
+
+		CHECK_EQ(extra > 0, n < ARED_OPENING_PACKETS);
+		CHECK_EQ(extra == 0, n >= ARED_SHORT_PACKETS);
+		CHECK(extra > -1000);
+	}
 }
 
 TEST(a_mark_excuses_a_few_retransmissions)
@@ -123,7 +156,7 @@ TEST(a_mark_excuses_a_few_retransmissions)
 	establish(0);
 	ared_flow_marked(&flow);
 	for (int i = 0; i < ARED_MARK_EXCUSES; i++)
-		CHECK(!ared_flow_owe(&flow) && !ared_flow_pay(&flow, true));
+		CHECK(!ared_flow_owe(&flow) && !pays(ARED_GREEDY_PACKETS));
 	CHECK(ared_flow_owe(&flow));
 }
 

@@ -220,7 +220,7 @@ int run_streams(const char *dev, double seconds, char **specs, int n)
 	for (stream_count = 0; stream_count < n; stream_count++)
 		parse(&streams[stream_count], specs[stream_count]);
 	now = clock_ns();
-	end_ns = now + seconds * NSEC_PER_SEC;
+	end_ns = now + (u64)(seconds * NSEC_PER_SEC);
 	for (s = streams; s < streams + n; s++)
 		s->due = now + s->key[START] * NSEC_PER_MSEC;
 

@@ -143,11 +143,12 @@ TEST(an_opening_costs_extra_and_the_rest_of_a_short_reply_less)
 {
 	start(0);
 	for (u32 n = 0; n < 20; n++, leave(1, 1000, 0)) {
-		s32 extra = ared_flow_surcharge(&flow, 1000);
+		s32 extra = ared_flow_surcharge(&flow, 1000, now_us);
 
 		CHECK_EQ(extra > 0, n < ARED_OPENING_PACKETS);
 		CHECK_EQ(extra == 0, n >= ARED_SHORT_PACKETS);
 		CHECK(extra > -1000);
+		CHECK(ared_flow_surcharge(&flow, 1000, now_us + ARED_SHORT_GAP_US) >= 0);
 	}
 }
 

@@ -28,7 +28,7 @@ bool check_overflow(const struct queue *queue)
 	const struct qdisc *q = queue->q, *child = child_of(queue->list, q);
 	unsigned long long lost = q->xstats.overflow_drops, sent = q->packets;
 	unsigned int doubled = q->limit > TC_ARED_BYTES_MAX / 2 ? TC_ARED_BYTES_MAX : 2 * q->limit;
-	const char *cause = "Its limit follows the load, so some sender does not slow down.";
+	const char *cause = "Either flows start in a crowd, or some sender does not slow down.";
 	enum severity severity = WARNING;
 	const char *fix = NULL;
 

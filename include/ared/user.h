@@ -44,8 +44,6 @@ typedef __s64 s64;
 #define max_t(type, a, b)		max((type)(a), (type)(b))
 #define clamp_t(type, x, lo, hi)	clamp((type)(x), (type)(lo), (type)(hi))
 
-#define DIV_ROUND_CLOSEST_ULL(x, d)	(((u64)(x) + (d) / 2) / (d))
-
 static inline u64 div_u64(u64 dividend, u32 divisor)
 {
 	return dividend / divisor;

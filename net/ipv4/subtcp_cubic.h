@@ -10,19 +10,19 @@
 
 #include "subtcp_window.h"
 
-/* Times are in 2^-20 s, and cubed in 2^-10 s. */
+/* Times are in microseconds, and cubed in units of 1024. */
 #define SUBTCP_CURVE_SHIFT	10
-#define SUBTCP_CURVE_MOST	(250 << 20)
+#define SUBTCP_CURVE_MOST	(250 * USEC_PER_SEC)
 
 struct subtcp_curve {
 	u32 peak;	/* packets; 0: the curve starts where the window is */
 	s32 time;	/* t - K */
 };
 
-/* 0.4 t^3 as a window, for t in 2^-10 s. */
-static inline u64 subtcp_curve_height(u64 t)
+/* 0.4 t^3 as a window. */
+static inline s64 subtcp_curve_height(s64 t)
 {
-	return t * t * t * 13 / 8;
+	return t * t * t * 15 >> 3;
 }
 
 /* The window has been cut from @from to @to. One that did not regain its last peak
@@ -34,7 +34,7 @@ static inline void subtcp_curve_restart(struct subtcp_curve *c, u64 from, u64 to
 	u32 k = 0, bit;
 
 	for (bit = 1 << 17; bit; bit /= 2)
-		if (subtcp_curve_height(k | bit) <= peak - to)
+		if (subtcp_curve_height(k | bit) <= (s64)(peak - to))
 			k |= bit;
 	c->peak = subtcp_packets(peak);
 	c->time = -(s32)(k << SUBTCP_CURVE_SHIFT);
@@ -45,24 +45,15 @@ static inline void subtcp_curve_restart(struct subtcp_curve *c, u64 from, u64 to
  */
 static inline u64 subtcp_curve_step(struct subtcp_curve *c, u64 w, u32 acked, u32 rtt_us)
 {
-	u32 packets = subtcp_packets(w);
-	u64 goal;
-	s32 t;
+	u32 packets = subtcp_packets(w), part = div_u64(subtcp_window_of(min(acked, packets)) - 1, packets);
+	s64 lack;
 
-	if (!c->peak)
+	if (unlikely(!c->peak))
 		*c = (struct subtcp_curve){ .peak = packets };
-	acked = min(acked, packets);
-	c->time += DIV_ROUND_CLOSEST_ULL((u64)rtt_us * acked * 67 / 64, packets);
-	c->time = min(c->time, SUBTCP_CURVE_MOST);
-
-	t = (c->time + (s32)rtt_us) / (1 << SUBTCP_CURVE_SHIFT);
-	goal = subtcp_window_of(c->peak);
-	if (t >= 0)
-		goal += subtcp_curve_height(t);
-	else
-		goal -= min(goal, subtcp_curve_height(-t));
-	return div_u64(clamp(goal, w + SUBTCP_ONE / 2, w + max(w, SUBTCP_ONE) / 2) - w, packets) *
-	       acked;
+	c->time = min_t(s32, c->time + ((u64)rtt_us * part >> SUBTCP_SHIFT), SUBTCP_CURVE_MOST);
+	lack = subtcp_window_of(c->peak) - w +
+	       subtcp_curve_height((c->time + (s32)rtt_us) >> SUBTCP_CURVE_SHIFT);
+	return mul_u64_u32_shr(max_t(s64, min_t(s64, lack, w / 2), SUBTCP_ONE / 2), part, SUBTCP_SHIFT);
 }
 
 #endif /* _ARED_SUBTCP_CUBIC_H */

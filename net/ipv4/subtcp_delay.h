@@ -7,19 +7,15 @@
 
 #include <ared/fixed.h>
 
-#ifndef TUNE
-#define TUNE(name, value) (value)
-#endif
-
 /* The delay that passes for jitter: this much, or so many times a shorter base. */
-#define SUBTCP_SLACK_US		((u32)TUNE(slack, 32000))
+#define SUBTCP_SLACK_US		((u32)(32 * USEC_PER_MSEC))
 #define SUBTCP_SLACK_BASES	4
 /* The target adds sqrt(gap x this), as a crowd's queue grows with the root of its size.
  * So a slow flow puts up with more than a fast one, which draws them together.
  */
-#define SUBTCP_CROWD_US		((u32)TUNE(crowd, 1400))
+#define SUBTCP_CROWD_US		(2 * USEC_PER_MSEC)
 /* A ceiling that a loss has taught rises by this part at each ACK. */
-#define SUBTCP_FORGET		((u32)TUNE(forget, 1024))
+#define SUBTCP_FORGET		1024
 #define SUBTCP_RTT_MAX_US	((u32)(30 * USEC_PER_SEC))
 
 /* A flow with a packet or more in flight drains the queue once in so many seconds, and
@@ -74,6 +70,11 @@ static inline u32 subtcp_root(u64 x)
 	return (root + div_u64(x, root)) / 2;
 }
 
+static inline u32 subtcp_least_target(const struct subtcp_delay *d)
+{
+	return min(subtcp_slack(d), d->ceiling_us);
+}
+
 static inline u32 subtcp_target(const struct subtcp_delay *d, u32 gap_us)
 {
 	return min(subtcp_slack(d) + subtcp_root((u64)gap_us * SUBTCP_CROWD_US), d->ceiling_us);
@@ -107,13 +108,14 @@ static inline u32 subtcp_sample(struct subtcp_delay *d, u32 rtt_us, u32 packets)
 /* The queue drops at this delay, so it is shallow, or managed. Stay well short of it. */
 static inline void subtcp_delay_loss(struct subtcp_delay *d)
 {
-	if (subtcp_mean_delay(d) > subtcp_slack(d) / TUNE(lfloor, 8))
-		d->ceiling_us = min_t(u32, d->ceiling_us, subtcp_mean_delay(d) * TUNE(learn, 4) / 8 + 1);
+	if (subtcp_mean_delay(d) > subtcp_slack(d) / 8)
+		d->ceiling_us = min(d->ceiling_us, subtcp_mean_delay(d) / 2 + 1);
 }
 
 static inline void subtcp_delay_forget(struct subtcp_delay *d)
 {
-	d->ceiling_us = min(d->ceiling_us + d->ceiling_us / SUBTCP_FORGET + (TUNE(one, 1)), SUBTCP_RTT_MAX_US);
+	if (d->ceiling_us < SUBTCP_RTT_MAX_US)
+		d->ceiling_us += d->ceiling_us / SUBTCP_FORGET + 1;
 }
 
 /* A flow that joins a queue takes it for part of the base, and so takes more than its
@@ -129,9 +131,9 @@ static inline u32 subtcp_drain_us(struct subtcp_delay *d, u8 second)
 	d->second = second;
 	d->settled += settled < U8_MAX;
 	if (settled < SUBTCP_UNSETTLED)
-		return TUNE(holdmean, 4) * delay_us;
+		return 4 * delay_us;
 	if (settled >= SUBTCP_UNSETTLED + SUBTCP_DRAIN_SECONDS && second % SUBTCP_DRAIN_SECONDS == 0)
-		return TUNE(holdmean2, 2) * delay_us;
+		return 2 * delay_us;
 	return 0;
 }
 

@@ -18,26 +18,29 @@
  * to delay below the second, lest it starve the small ones.
  */
 #define SUBTCP_SMALL		8
-#define SUBTCP_HEEDFUL		((u32)TUNE(heed, 48))
+#define SUBTCP_HEEDFUL		32
 /* From this window up, a flow does well enough to be sure that it has a rival. */
-#define SUBTCP_ORDINARY		subtcp_window_of(TUNE(quickfrom, 3))
+#define SUBTCP_ORDINARY		subtcp_window_of(3)
 #define SUBTCP_RIVALS_LEAST	subtcp_window_of(2)
 
 /* A mark stands for a delay of so many targets. */
-#define SUBTCP_MARK_TARGETS	((u32)TUNE(marks, 5))
+#define SUBTCP_MARK_TARGETS	4
 /* What is left of a window, in 256ths: of a large one after a loss and after a mark, of
  * one below a packet after a loss and after a further timeout, and at the end of an era.
  */
 #define SUBTCP_LOSS_LEAVES	179
 #define SUBTCP_MARK_LEAVES	205
-#define SUBTCP_GAP_LOSS_LEAVES	((u32)TUNE(losscut, 171))
-#define SUBTCP_BACKOFF_LEAVES	((u32)TUNE(backoff, 192))
-#define SUBTCP_ERA_LEAVES	((u32)TUNE(purge, 48))
+#define SUBTCP_GAP_LOSS_LEAVES	176
+#define SUBTCP_BACKOFF_LEAVES	176
+#define SUBTCP_ERA_LEAVES	56
 /* Turns with a delay below a quarter of the target, after which the crowd is gone. */
 #define SUBTCP_CALM_MOST	(15 * SUBTCP_TURN)
 
-/* A path this short is a data centre's, where a crowd starts in one instant. */
+/* On a path this short a crowd starts in one instant, so the opening is one packet. On one
+ * shorter still, the first of the crowd are answered before the rest have come.
+ */
 #define SUBTCP_NEAR_US		(5 * USEC_PER_MSEC)
+#define SUBTCP_NEAREST_US	USEC_PER_MSEC
 /* The opening leads at most to what TCP's usual first window has become by then. */
 #define SUBTCP_USUAL_PACKETS	10U
 #define SUBTCP_OPENED_PACKETS	20U
@@ -50,7 +53,7 @@
 /* After so long a silence, a Linux receiver acknowledges a lone packet at once. */
 #define SUBTCP_LONE_US		(300 * USEC_PER_MSEC)
 /* A flow that loses packets to its own kind or to rivals tries so often before it backs off. */
-#define SUBTCP_STEADY_RETRIES	((u32)TUNE(steady, 10))
+#define SUBTCP_STEADY_RETRIES	10
 
 struct subtcp_fair {
 	u64 window;
@@ -67,6 +70,7 @@ struct subtcp_fair {
 
 struct subtcp_ack {
 	u32 packets;
+	u32 flight;		/* packets that are still out */
 	u32 rtt_us;		/* 0 if it gave no sample */
 	u32 seconds;		/* the time of day */
 	u32 backlog;		/* packets that could be sent; needed in the opening */
@@ -74,7 +78,6 @@ struct subtcp_ack {
 	u32 hold_us;		/* is set, if the next packet is to wait that much longer */
 	bool delay;		/* is a signal */
 	bool may_grow;
-	bool last;		/* nothing is left in flight */
 };
 
 static inline u32 subtcp_fair_gap(const struct subtcp_fair *f)
@@ -117,25 +120,34 @@ static inline void subtcp_fair_opening(struct subtcp_fair *f, struct subtcp_ack 
 {
 	u32 most = clamp(a->backlog, SUBTCP_USUAL_PACKETS, SUBTCP_OPENED_PACKETS);
 
-	f->opening -= a->last ? f->opening : min_t(u32, f->opening, a->packets);
+	f->opening -= a->flight ? min_t(u32, f->opening, a->packets) : f->opening;
 	if (f->opening)
 		return;
 	/* A short message has tried nothing. */
 	if (!a->backlog)
 		return subtcp_fair_start(f, 0);
+	if (f->delay.base_us < SUBTCP_NEAREST_US)
+		most = 2;
 	f->window = min(subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(&f->delay), delay_us + 1),
 			subtcp_window_of(most));
 	f->small = f->window < subtcp_window_of(SUBTCP_SMALL);
-	if (delay_us > subtcp_slack(&f->delay) * TUNE(openbusy, 4) / 8) {
+	if (delay_us > subtcp_slack(&f->delay) / 2) {
 		f->crowded = f->window;
 		a->ssthresh = 1;
 	}
 }
 
-static inline u32 subtcp_fair_turns(const struct subtcp_fair *f, u32 acked)
+/* The window that the acknowledged packets left under, as far as their flight shows. */
+static inline u64 subtcp_fair_sent(const struct subtcp_fair *f, const struct subtcp_ack *a)
 {
-	return clamp_t(u32, min(acked, SUBTCP_ACKED_MOST) * SUBTCP_TURN / subtcp_packets(f->window),
-		       1, SUBTCP_TURN);
+	return a->flight > 1 ? max(f->window, subtcp_window_of(a->flight + a->packets)) : f->window;
+}
+
+static inline u32 subtcp_fair_turns(const struct subtcp_fair *f, const struct subtcp_ack *a)
+{
+	u32 turns = min(a->packets, SUBTCP_ACKED_MOST) * SUBTCP_TURN;
+
+	return clamp_t(u32, turns / subtcp_packets(subtcp_fair_sent(f, a)), 1, SUBTCP_TURN);
 }
 
 /* The window falls to @window, for a sample of @rtt_us or else a loss; unless all that
@@ -160,10 +172,26 @@ static inline void subtcp_fair_give_way(struct subtcp_fair *f, u64 window, u32 s
 	f->window = stance == SUBTCP_COMPETING ? max(f->crowded, SUBTCP_RIVALS_LEAST) : f->crowded;
 }
 
+static inline void subtcp_fair_yield(struct subtcp_fair *f, struct subtcp_ack *a, u32 rtt_us,
+				     u32 target_us)
+{
+	const struct subtcp_delay *d = &f->delay;
+	u64 window;
+
+	/* Where a round trip has many samples, a falling one is old news. */
+	if (subtcp_packets(f->window) >= SUBTCP_SMALL && rtt_us < d->mean_us - d->mean_us / 64)
+		return;
+	window = subtcp_yield(f->window, subtcp_fair_sent(f, a), subtcp_nominal_rtt(d),
+			      rtt_us - d->base_us, target_us, a->packets);
+	subtcp_fair_give_way(f, window, a->seconds, rtt_us, subtcp_fair_turns(f, a));
+	f->curve.peak = 0;
+	a->ssthresh = min(a->ssthresh, subtcp_packets(f->window));
+}
+
 static inline void subtcp_fair_grow_small(struct subtcp_fair *f, const struct subtcp_ack *a,
 					  u32 delay_us, u32 target_us)
 {
-	u32 calm = delay_us < target_us / 4 ? f->calm + subtcp_fair_turns(f, a->packets) : 0;
+	u32 calm = delay_us < target_us / 4 ? f->calm + subtcp_fair_turns(f, a) : 0;
 
 	f->calm = min_t(u32, calm, SUBTCP_CALM_MOST);
 	if (f->calm == SUBTCP_CALM_MOST)
@@ -175,8 +203,7 @@ static inline void subtcp_fair_grow_small(struct subtcp_fair *f, const struct su
 		f->window = subtcp_slow_start(f->window, a->ssthresh, a->packets);
 	else
 		f->window = subtcp_advance(f->window, subtcp_nominal_rtt(&f->delay), delay_us,
-					   target_us, a->packets,
-					   max_t(s32, f->calm / SUBTCP_TURN - TUNE(calm, 0), 0));
+					   target_us, a->packets, f->calm / SUBTCP_TURN);
 }
 
 static inline void subtcp_fair_grow_large(struct subtcp_fair *f, struct subtcp_ack *a, u32 rtt_us)
@@ -209,6 +236,19 @@ static inline u32 subtcp_fair_measure(struct subtcp_fair *f, const struct subtcp
 	return rtt_us;
 }
 
+/* A flow that competes and doubles its rate has met flows that yield. */
+static inline bool subtcp_fair_prevails(const struct subtcp_fair *f, u32 rtt_us)
+{
+	return f->crowded >= SUBTCP_ORDINARY &&
+	       (u64)subtcp_packets(f->window) * f->rivals.least_us >
+	       2ULL * subtcp_packets(f->crowded) * rtt_us;
+}
+
+static inline bool subtcp_fair_review_due(const struct subtcp_fair *f, const struct subtcp_ack *a)
+{
+	return f->rivals.stance || f->rivals.turns || (u8)a->seconds != f->delay.second;
+}
+
 /* Whether to go on competing, and when to hold back. Returns false if the ACK is spent. */
 static inline bool subtcp_fair_review(struct subtcp_fair *f, struct subtcp_ack *a, u32 rtt_us)
 {
@@ -220,8 +260,9 @@ static inline bool subtcp_fair_review(struct subtcp_fair *f, struct subtcp_ack *
 
 	if (r->stance && r->era != subtcp_era(a->seconds)) {
 		subtcp_end_era(r, d, a->seconds, slow);
-		a->hold_us = competed ? d->mean_us * TUNE(holdfix, 2) : 0;
-	} else if (subtcp_drained(r, d, rtt_us)) {
+		a->hold_us = competed ? 2 * d->mean_us : 0;
+	} else if (subtcp_drained(r, d, rtt_us) ||
+		   (competed && !slow && subtcp_fair_prevails(f, rtt_us))) {
 		r->stance = SUBTCP_HEEDING;
 		r->turns = 0;
 	} else if (r->stance == SUBTCP_TESTING) {
@@ -230,9 +271,11 @@ static inline bool subtcp_fair_review(struct subtcp_fair *f, struct subtcp_ack *
 
 	if (competed && !subtcp_fair_competes(f)) {
 		/* Those who lost nearly every packet are many, and cannot all keep a window. */
-		if (slow)
-			f->window = a->hold_us ? f->window / 256 * SUBTCP_ERA_LEAVES :
-				    subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(d), SUBTCP_HOPELESS_US / TUNE(back, 4));
+		if (slow && a->hold_us)
+			f->window = subtcp_scale(f->window, SUBTCP_ERA_LEAVES, 256);
+		else if (slow)
+			f->window = subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(d),
+						 SUBTCP_HOPELESS_US / 4);
 		f->small = true;
 		a->ssthresh = 1;
 		return false;
@@ -245,7 +288,7 @@ static inline bool subtcp_fair_review(struct subtcp_fair *f, struct subtcp_ack *
 
 static inline void subtcp_fair_ack(struct subtcp_fair *f, struct subtcp_ack *a)
 {
-	u32 rtt_us = subtcp_fair_measure(f, a), delay_us, target_us;
+	u32 rtt_us = subtcp_fair_measure(f, a), delay_us, target_us = 0;
 	struct subtcp_delay *d = &f->delay;
 	u64 packets;
 
@@ -256,31 +299,20 @@ static inline void subtcp_fair_ack(struct subtcp_fair *f, struct subtcp_ack *a)
 		f->resumed = false;
 		return;
 	}
-	if (a->delay && !subtcp_fair_review(f, a, rtt_us))
+	if (a->delay && subtcp_fair_review_due(f, a) && !subtcp_fair_review(f, a, rtt_us))
 		return;
 
 	delay_us = a->delay ? rtt_us - d->base_us : 0;
 	packets = subtcp_packets(f->window);
-	f->small = !subtcp_fair_competes(f) &&
-		   packets * (d->base_us + min(delay_us, SUBTCP_SLACK_US)) <
-		   (u64)SUBTCP_SMALL * (d->base_us + delay_us);
-	if (!subtcp_fair_heeds(f, rtt_us))
-		return subtcp_fair_grow_large(f, a, rtt_us);
-
+	f->small = packets * (d->base_us + min(delay_us, SUBTCP_SLACK_US)) <
+		   (u64)SUBTCP_SMALL * (d->base_us + delay_us) && !subtcp_fair_competes(f);
 	subtcp_delay_forget(d);
-	target_us = subtcp_target(d, subtcp_fair_gap(f));
-	if (delay_us > target_us) {
-		/* Where a round trip has many samples, a falling one is old news. */
-		if (packets >= SUBTCP_SMALL && rtt_us < d->mean_us - d->mean_us / 64)
-			return;
-		subtcp_fair_give_way(f, subtcp_yield(f->window, subtcp_nominal_rtt(d), delay_us,
-						     target_us, a->packets),
-				     a->seconds, rtt_us, subtcp_fair_turns(f, a->packets));
-		f->curve.peak = 0;
-		a->ssthresh = min(a->ssthresh, subtcp_packets(f->window));
-		return;
-	}
 
+	if (f->small || (delay_us > subtcp_least_target(d) && subtcp_fair_heeds(f, rtt_us))) {
+		target_us = subtcp_target(d, subtcp_fair_gap(f));
+		if (delay_us > target_us)
+			return subtcp_fair_yield(f, a, rtt_us, target_us);
+	}
 	subtcp_ordeal_ease(&f->rivals);
 	if (f->small)
 		subtcp_fair_grow_small(f, a, delay_us, target_us);
@@ -311,11 +343,11 @@ static inline void subtcp_fair_mark(struct subtcp_fair *f)
 	u32 target_us = subtcp_target(&f->delay, subtcp_fair_gap(f));
 
 	f->marked = true;
-	if (subtcp_fair_cut_large(f, SUBTCP_MARK_LEAVES))
+	if (f->resumed || subtcp_fair_cut_large(f, SUBTCP_MARK_LEAVES))
 		return;
 	if (!f->rivals.turns)
 		f->crowded = w;
-	f->window = min(subtcp_yield(w, subtcp_nominal_rtt(&f->delay),
+	f->window = min(subtcp_yield(w, w, subtcp_nominal_rtt(&f->delay),
 				     SUBTCP_MARK_TARGETS * target_us, target_us, 1),
 			max(w - w / 256 * cut, SUBTCP_LEAST));
 }
@@ -363,7 +395,7 @@ static inline bool subtcp_fair_resume(struct subtcp_fair *f, u32 idle_us, u32 pa
 		*ssthresh = S32_MAX;
 	} else if (f->crowded && idle_us > 2 * gap_us + f->delay.mean_us) {
 		/* The last packets of a burst find the others gone. */
-		f->window = min(f->window, f->crowded * (u32)TUNE(resume, 3));
+		f->window = min(f->window, f->crowded * 3);
 		f->calm = 0;
 		f->resumed = true;
 	}
@@ -389,7 +421,13 @@ static inline u32 subtcp_fair_timeout_us(const struct subtcp_fair *f)
 
 	if (f->window >= SUBTCP_ONE || gap_us <= SUBTCP_LONE_US)
 		return 0;
-	return f->delay.mean_us + gap_us * TUNE(rtog, 14) / 8;
+	return f->delay.mean_us + 2 * gap_us - gap_us / 4;
+}
+
+/* A full drop-tail queue takes a packet that follows an ACK, and few others. */
+static inline bool subtcp_fair_paced(const struct subtcp_fair *f)
+{
+	return !f->opening && (!subtcp_fair_competes(f) || subtcp_packets(f->window) >= SUBTCP_SMALL);
 }
 
 /* The packets that may be in flight, where there is no pause. */

@@ -19,14 +19,14 @@
 
 /* A turn is one round trip, or one packet if that takes longer. */
 #define SUBTCP_TURN		16
-#define SUBTCP_PATIENCE		((u32)TUNE(patience, 8) * SUBTCP_TURN)
-#define SUBTCP_REROUTE_SECONDS	((u32)TUNE(seconds, 20))
+#define SUBTCP_PATIENCE		(8 * SUBTCP_TURN)
+#define SUBTCP_REROUTE_SECONDS	10
 /* A crowd of our own kind has stopped losing by the time that it is so slow. */
-#define SUBTCP_HOPELESS_SECONDS	((u32)TUNE(lostseconds, 30))
-#define SUBTCP_HOPELESS_LOSSES	((u32)TUNE(losses, 4))
-#define SUBTCP_HOPELESS_US	((u32)(TUNE(gaps, 3) * USEC_PER_SEC))
+#define SUBTCP_HOPELESS_SECONDS	28
+#define SUBTCP_HOPELESS_LOSSES	4
+#define SUBTCP_HOPELESS_US	(5 * USEC_PER_SEC)
 /* An era is 2^this seconds. */
-#define SUBTCP_ERA_SHIFT	((int)TUNE(erashift, 6))
+#define SUBTCP_ERA_SHIFT	6
 /* At the end of one in so many, a whole ordeal is needed to compete again. */
 #define SUBTCP_FRESH_ERAS	4
 
@@ -114,7 +114,7 @@ static inline void subtcp_take_stance(struct subtcp_rivals *r, struct subtcp_del
 static inline bool subtcp_drained(struct subtcp_rivals *r, const struct subtcp_delay *d, u32 rtt_us)
 {
 	if (r->stance >= SUBTCP_TESTING)
-		return rtt_us < d->mean_us * TUNE(drained2, 6) / 8;
+		return rtt_us < d->mean_us * 5 / 8;
 	if (!r->turns)
 		return false;
 	r->peak_us = max(r->peak_us, rtt_us);
@@ -132,7 +132,7 @@ static inline void subtcp_end_era(struct subtcp_rivals *r, struct subtcp_delay *
 		d->settled = 0;
 	}
 	*r = (struct subtcp_rivals){ .era = subtcp_era(seconds) };
-	if (competed && slow && r->era % SUBTCP_FRESH_ERAS && TUNE(testing, 1))
+	if (competed && slow && r->era % SUBTCP_FRESH_ERAS)
 		r->stance = SUBTCP_TESTING;
 }
 

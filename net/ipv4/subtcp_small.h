@@ -16,11 +16,15 @@
 /* In 256ths. A fair queue gives most packets no delay and a few a great deal, and wants
  * a low gain. A shared one keeps all near the target, and there it is so many times more.
  */
-#define SUBTCP_GAIN		((u32)TUNE(gain, 64))
-#define SUBTCP_NEAR_GAINS	((u32)TUNE(band, 3))
+#define SUBTCP_GAIN		60
+#define SUBTCP_NEAR_GAINS	4
 /* One ACK leaves a third of the window at least. */
 #define SUBTCP_PART_SHIFT	16
 #define SUBTCP_PART_MOST	(2 << SUBTCP_PART_SHIFT)
+/* An ACK takes at most this part off so long a gap, short of so many turns with no delay. */
+#define SUBTCP_LONG_GAP_US	USEC_PER_SEC
+#define SUBTCP_LONG_GAP_PART	16
+#define SUBTCP_CALM_SURE	10
 #define SUBTCP_ACKED_MOST	16U
 
 /* @w times @to / @from. */
@@ -39,26 +43,30 @@ static inline u32 subtcp_part(u64 w, u32 rtt_us, u64 error_us, u32 acked)
 	return min_t(u64, div64_u64(error_us << (SUBTCP_PART_SHIFT - 8), span_us), SUBTCP_PART_MOST);
 }
 
-static inline u64 subtcp_yield(u64 w, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked)
+/* The packets were sent under the window @sent, which may have been larger. */
+static inline u64 subtcp_yield(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked)
 {
 	u32 error_us = delay_us - target_us, one = 1 << SUBTCP_PART_SHIFT;
 
-	error_us += (u32)TUNE(band2, 2) * min(error_us, target_us);
-	return subtcp_scale(w, one, one + subtcp_part(w, rtt_us, error_us, acked));
+	error_us += SUBTCP_NEAR_GAINS * min(error_us, target_us);
+	return subtcp_scale(w, one, one + subtcp_part(sent, rtt_us, error_us, acked));
 }
 
-/* The gain doubles with each of @calm turns, but the window grows no faster than by half,
- * or than Reno's.
+/* The gain is half as large again, since a delay can pass the target by more than it can fall
+ * short. After two @calm turns it doubles with each. But the window grows no faster
+ * than by half, or than Reno's; and a crowd whose gaps are long would overshoot even so.
  */
 static inline u64 subtcp_advance(u64 w, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked,
 				 u32 calm)
 {
-	u64 error_us = target_us - delay_us, step;
+	u64 error_us = target_us - delay_us, most = min(w / 2, subtcp_invert(w)), step;
 
-	error_us += SUBTCP_NEAR_GAINS * min_t(u32, error_us, delay_us);
-	step = min(w, SUBTCP_ONE) * subtcp_part(w, rtt_us, error_us << calm, acked);
-	return w + min(min(step >> SUBTCP_PART_SHIFT, SUBTCP_ONE),
-		       min(w / 2, subtcp_invert(w)) * min(acked, SUBTCP_ACKED_MOST));
+	if (calm < SUBTCP_CALM_SURE && subtcp_gap(w, rtt_us) > SUBTCP_LONG_GAP_US)
+		most = w / SUBTCP_LONG_GAP_PART;
+	error_us += (SUBTCP_NEAR_GAINS + 1) * min_t(u32, error_us, delay_us);
+	error_us = (error_us + error_us / 2) << (max(calm, 2U) - 2);
+	step = min(w, SUBTCP_ONE) * subtcp_part(w, rtt_us, error_us, acked) >> SUBTCP_PART_SHIFT;
+	return w + min(min(step, SUBTCP_ONE), most * min(acked, SUBTCP_ACKED_MOST));
 }
 
 #endif /* _ARED_SUBTCP_SMALL_H */

@@ -79,7 +79,7 @@ static u32 subtcp_gap_us(const struct subtcp *ca)
 }
 
 /* The packets that leave together before a pause; 0 if the window needs none. */
-static u32 subtcp_burst(const struct sock *sk)
+static __always_inline u32 subtcp_burst(const struct sock *sk)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 
@@ -97,7 +97,7 @@ static void subtcp_pace_gap(struct sock *sk, u32 gap_us)
 }
 
 /* Sets the pacing rate, and returns the packets that may be in flight. */
-static u32 subtcp_pace(struct sock *sk, u32 burst)
+static __always_inline u32 subtcp_pace(struct sock *sk, u32 burst)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 	const struct subtcp_fair *law = &ca->law;
@@ -107,7 +107,7 @@ static u32 subtcp_pace(struct sock *sk, u32 burst)
 
 	if (subtcp_is_fair())
 		cwnd = subtcp_fair_cwnd(law);
-	if (burst || law->opening || (subtcp_fair_competes(law) && cwnd < SUBTCP_SMALL))
+	if (burst || !subtcp_fair_paced(law))
 		subtcp_pace_gap(sk, law->delay.base_us / SUBTCP_BURST_PART);
 	else if (law->small || subtcp_in_slow_start(law->window, tp->snd_ssthresh))
 		cc_pace_window(sk, 2 * packets);
@@ -117,7 +117,7 @@ static u32 subtcp_pace(struct sock *sk, u32 burst)
 }
 
 /* A paced sender may be at its rate and never quite fill the window. */
-static bool subtcp_may_grow(const struct sock *sk, const struct rate_sample *rs)
+static inline bool subtcp_may_grow(const struct sock *sk, const struct rate_sample *rs)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 
@@ -157,12 +157,12 @@ static u32 subtcp_ack_fair(struct sock *sk, const struct rate_sample *rs)
 	struct tcp_sock *tp = tcp_sk(sk);
 	struct subtcp_ack ack = {
 		.packets	= rs->acked_sacked,
+		.flight		= tcp_packets_in_flight(tp),
 		.rtt_us		= clamp_t(long, rs->rtt_us, 0, SUBTCP_RTT_MAX_US),
 		.seconds	= ktime_get_real_seconds(),
 		.ssthresh	= tp->snd_ssthresh,
 		.delay		= cc_param(delay),
 		.may_grow	= subtcp_may_grow(sk, rs),
-		.last		= !tp->packets_out,
 	};
 
 	if (unlikely(ca->law.opening))
@@ -227,9 +227,11 @@ static void subtcp_on_ack(struct sock *sk, const struct rate_sample *rs)
 	subtcp_clamp_window(sk);
 
 	burst = subtcp_burst(sk);
-	/* An ACK that ends a recovery covers more than one burst. */
-	if (burst || hold_us)
+	/* Only the last burst's worth of a larger flight earns a pause. */
+	if (tp->packets_out < burst)
 		subtcp_postpone(sk, min(tp->snd_una - ca->snd_una, burst * tp->mss_cache), hold_us);
+	else if (hold_us)
+		subtcp_postpone(sk, 0, hold_us);
 	cwnd = subtcp_pace(sk, burst);
 	if (!burst && tcp_in_cwnd_reduction(sk))
 		cwnd = subtcp_ease_down(tp, cwnd, rs->acked_sacked);
@@ -297,10 +299,7 @@ static void subtcp_begin_burst(struct sock *sk, u32 burst)
 		tp->ecn_flags |= TCP_ECN_QUEUE_CWR;
 }
 
-/* The stack asks for a size of GSO packet each time that it is about to send. No
- * other op comes early enough to stop a packet, or to size it after idling.
- */
-static void subtcp_before_send(struct sock *sk)
+static noinline void subtcp_gate(struct sock *sk)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
@@ -325,6 +324,18 @@ static void subtcp_before_send(struct sock *sk)
 	burst = subtcp_burst(sk);
 	if (burst)
 		subtcp_begin_burst(sk, burst);
+}
+
+/* The stack asks for a size of GSO packet each time that it is about to send. No
+ * other op comes early enough to stop a packet, or to size it after idling.
+ */
+static void subtcp_before_send(struct sock *sk)
+{
+	const struct subtcp *ca = inet_csk_ca(sk);
+	const struct tcp_sock *tp = tcp_sk(sk);
+
+	if (!tp->packets_out || ca->paused || ca->due_us > tp->tcp_mstamp)
+		subtcp_gate(sk);
 }
 
 ARED_BEFORE_SEND(subtcp_tso_segs, subtcp_before_send)

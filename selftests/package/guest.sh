@@ -138,7 +138,7 @@ check_rate()
 {
 	local result rate
 
-	result=$(iperf3 -c 10.0.0.2 -P 2 -t 6 -O 2 -J "${@:3}")
+	result=$(iperf3 -c 10.0.0.2 -P 2 -t 6 -O 2 -J "${@:3}" | tr -d '\t')
 	rate=$(calc "$(json_get "${result#*\"sum_received\"}" bits_per_second) / 1e6")
 	note "iperf3 ${*:3}: $rate Mbit/s"
 	check_range Mbit/s "$rate" "$1" "$2"

@@ -45,7 +45,8 @@ static inline void subtcp_curve_restart(struct subtcp_curve *c, u64 from, u64 to
  */
 static inline u64 subtcp_curve_step(struct subtcp_curve *c, u64 w, u32 acked, u32 rtt_us)
 {
-	u32 packets = subtcp_packets(w), part = div_u64(subtcp_window_of(min(acked, packets)) - 1, packets);
+	u32 packets = subtcp_packets(w);
+	u32 part = div_u64(subtcp_window_of(min(acked, packets)) - 1, packets);
 	s64 lack;
 
 	if (unlikely(!c->peak))
@@ -53,7 +54,8 @@ static inline u64 subtcp_curve_step(struct subtcp_curve *c, u64 w, u32 acked, u3
 	c->time = min_t(s32, c->time + ((u64)rtt_us * part >> SUBTCP_SHIFT), SUBTCP_CURVE_MOST);
 	lack = subtcp_window_of(c->peak) - w +
 	       subtcp_curve_height((c->time + (s32)rtt_us) >> SUBTCP_CURVE_SHIFT);
-	return mul_u64_u32_shr(max_t(s64, min_t(s64, lack, w / 2), SUBTCP_ONE / 2), part, SUBTCP_SHIFT);
+	lack = max_t(s64, min_t(s64, lack, w / 2), SUBTCP_ONE / 2);
+	return mul_u64_u32_shr(lack, part, SUBTCP_SHIFT);
 }
 
 #endif /* _ARED_SUBTCP_CUBIC_H */

@@ -14,8 +14,8 @@
  * So a slow flow puts up with more than a fast one, which draws them together.
  */
 #define SUBTCP_CROWD_US		(2 * USEC_PER_MSEC)
-/* A ceiling that a loss has taught rises by this part at each ACK. */
-#define SUBTCP_FORGET		1024
+/* A ceiling that a loss has taught rises by this part each second. */
+#define SUBTCP_FORGET		32
 #define SUBTCP_RTT_MAX_US	((u32)(30 * USEC_PER_SEC))
 
 /* A flow with a packet or more in flight drains the queue once in so many seconds, and
@@ -26,7 +26,7 @@
 
 struct subtcp_delay {
 	u32 base_us;		/* 0 until there is a sample */
-	u32 recent_us[2];	/* the last two samples, or the least of each of the last two pairs */
+	u32 recent_us[2];	/* the last two samples, or the least of each of two pairs */
 	u32 mean_us;		/* of the RTT */
 	u32 ceiling_us;		/* of the target */
 	u8 second;		/* of the last ACK */
@@ -89,8 +89,11 @@ static inline u32 subtcp_sample(struct subtcp_delay *d, u32 rtt_us, u32 packets)
 	if (unlikely(!d->base_us))
 		subtcp_delay_init(d, rtt_us);
 	if (rtt_us < d->base_us) {
-		if (d->base_us - rtt_us > subtcp_slack(d) / 4)
+		/* What was learnt of the queue was measured from the wrong base. */
+		if (d->base_us - rtt_us > subtcp_slack(d) / 4) {
+			d->ceiling_us = SUBTCP_RTT_MAX_US;
 			d->settled = 0;
+		}
 		d->base_us = rtt_us;
 	}
 	d->mean_us += (s32)(rtt_us - d->mean_us) / 8;
@@ -102,7 +105,9 @@ static inline u32 subtcp_sample(struct subtcp_delay *d, u32 rtt_us, u32 packets)
 		d->recent_us[1] = packets < 2 ? rtt_us : d->recent_us[0];
 		d->recent_us[0] = rtt_us;
 	}
-	return max(min(d->recent_us[0], d->recent_us[1]), d->base_us);
+	/* But no jitter is so large as this. */
+	rtt_us -= min(rtt_us - d->base_us, 2 * SUBTCP_SLACK_US);
+	return max(min(d->recent_us[0], d->recent_us[1]), rtt_us);
 }
 
 /* The queue drops at this delay, so it is shallow, or managed. Stay well short of it. */
@@ -112,27 +117,26 @@ static inline void subtcp_delay_loss(struct subtcp_delay *d)
 		d->ceiling_us = min(d->ceiling_us, subtcp_mean_delay(d) / 2 + 1);
 }
 
-static inline void subtcp_delay_forget(struct subtcp_delay *d)
-{
-	if (d->ceiling_us < SUBTCP_RTT_MAX_US)
-		d->ceiling_us += d->ceiling_us / SUBTCP_FORGET + 1;
-}
-
-/* A flow that joins a queue takes it for part of the base, and so takes more than its
+/* Once a second at most.
+ *
+ * A flow that joins a queue takes it for part of the base, and so takes more than its
  * share. Such flows hold back together, by the time of day, until they have seen the
  * queue empty. Returns for how long, or 0.
  */
-static inline u32 subtcp_drain_us(struct subtcp_delay *d, u8 second)
+static inline u32 subtcp_delay_tick(struct subtcp_delay *d, u8 second)
 {
 	u32 delay_us = min(subtcp_mean_delay(d), 2 * SUBTCP_SLACK_US), settled = d->settled;
 
 	if (likely(second == d->second))
 		return 0;
+	if (d->ceiling_us < SUBTCP_RTT_MAX_US)
+		d->ceiling_us += (d->ceiling_us / SUBTCP_FORGET + 1) * (u8)(second - d->second);
 	d->second = second;
 	d->settled += settled < U8_MAX;
 	if (settled < SUBTCP_UNSETTLED)
 		return 4 * delay_us;
-	if (settled >= SUBTCP_UNSETTLED + SUBTCP_DRAIN_SECONDS && second % SUBTCP_DRAIN_SECONDS == 0)
+	if (settled >= SUBTCP_UNSETTLED + SUBTCP_DRAIN_SECONDS &&
+	    second % SUBTCP_DRAIN_SECONDS == 0)
 		return 2 * delay_us;
 	return 0;
 }

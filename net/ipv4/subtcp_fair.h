@@ -70,7 +70,7 @@ struct subtcp_fair {
 
 struct subtcp_ack {
 	u32 packets;
-	u32 flight;		/* packets that are still out */
+	u32 delivered;		/* packets since these were sent, and with them */
 	u32 rtt_us;		/* 0 if it gave no sample */
 	u32 seconds;		/* the time of day */
 	u32 backlog;		/* packets that could be sent; needed in the opening */
@@ -78,6 +78,7 @@ struct subtcp_ack {
 	u32 hold_us;		/* is set, if the next packet is to wait that much longer */
 	bool delay;		/* is a signal */
 	bool may_grow;
+	bool last;		/* nothing is left in flight */
 };
 
 static inline u32 subtcp_fair_gap(const struct subtcp_fair *f)
@@ -118,18 +119,20 @@ static inline void subtcp_fair_init(struct subtcp_fair *f, u32 packets, u32 rtt_
  */
 static inline void subtcp_fair_opening(struct subtcp_fair *f, struct subtcp_ack *a, u32 delay_us)
 {
-	u32 most = clamp(a->backlog, SUBTCP_USUAL_PACKETS, SUBTCP_OPENED_PACKETS);
+	u64 most = subtcp_window_of(clamp(a->backlog, SUBTCP_USUAL_PACKETS, SUBTCP_OPENED_PACKETS));
 
-	f->opening -= a->flight ? min_t(u32, f->opening, a->packets) : f->opening;
+	f->opening -= a->last ? f->opening : min_t(u32, f->opening, a->packets);
 	if (f->opening)
 		return;
 	/* A short message has tried nothing. */
-	if (!a->backlog)
+	if (!a->backlog && a->ssthresh > 2)
 		return subtcp_fair_start(f, 0);
-	if (f->delay.base_us < SUBTCP_NEAREST_US)
-		most = 2;
-	f->window = min(subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(&f->delay), delay_us + 1),
-			subtcp_window_of(most));
+	/* A signal has ended slow start. One that proves spurious leaves the opening to decide. */
+	if (a->ssthresh <= 2)
+		most = f->window;
+	else if (f->delay.base_us < SUBTCP_NEAREST_US)
+		most = 2 * SUBTCP_ONE;
+	f->window = min(subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(&f->delay), delay_us + 1), most);
 	f->small = f->window < subtcp_window_of(SUBTCP_SMALL);
 	if (delay_us > subtcp_slack(&f->delay) / 2) {
 		f->crowded = f->window;
@@ -137,10 +140,10 @@ static inline void subtcp_fair_opening(struct subtcp_fair *f, struct subtcp_ack 
 	}
 }
 
-/* The window that the acknowledged packets left under, as far as their flight shows. */
+/* The window that the acknowledged packets left under. */
 static inline u64 subtcp_fair_sent(const struct subtcp_fair *f, const struct subtcp_ack *a)
 {
-	return a->flight > 1 ? max(f->window, subtcp_window_of(a->flight + a->packets)) : f->window;
+	return a->delivered > 2 ? max(f->window, subtcp_window_of(a->delivered)) : f->window;
 }
 
 static inline u32 subtcp_fair_turns(const struct subtcp_fair *f, const struct subtcp_ack *a)
@@ -231,8 +234,12 @@ static inline u32 subtcp_fair_measure(struct subtcp_fair *f, const struct subtcp
 	if (!a->rtt_us)
 		return max(d->recent_us[0], base_us);
 	rtt_us = subtcp_sample(d, a->rtt_us, f->opening ? 1 : subtcp_packets(f->window));
-	if (d->base_us < base_us && f->small)
-		f->window = subtcp_scale(f->window, subtcp_nominal_rtt(d), nominal_us);
+	if (likely(d->base_us == base_us) || !f->small)
+		return rtt_us;
+	/* A queue that was full has gone, and with it the reason for a very long gap. */
+	if (base_us - d->base_us > max(base_us / 2, SUBTCP_SLACK_US))
+		f->window = max(f->window, SUBTCP_ONE / 8);
+	f->window = subtcp_scale(f->window, subtcp_nominal_rtt(d), nominal_us);
 	return rtt_us;
 }
 
@@ -256,7 +263,7 @@ static inline bool subtcp_fair_review(struct subtcp_fair *f, struct subtcp_ack *
 	struct subtcp_rivals *r = &f->rivals;
 	struct subtcp_delay *d = &f->delay;
 	bool competed = subtcp_fair_competes(f);
-	u32 drain_us = subtcp_drain_us(d, a->seconds);
+	u32 drain_us = subtcp_delay_tick(d, a->seconds);
 
 	if (r->stance && r->era != subtcp_era(a->seconds)) {
 		subtcp_end_era(r, d, a->seconds, slow);
@@ -306,7 +313,6 @@ static inline void subtcp_fair_ack(struct subtcp_fair *f, struct subtcp_ack *a)
 	packets = subtcp_packets(f->window);
 	f->small = packets * (d->base_us + min(delay_us, SUBTCP_SLACK_US)) <
 		   (u64)SUBTCP_SMALL * (d->base_us + delay_us) && !subtcp_fair_competes(f);
-	subtcp_delay_forget(d);
 
 	if (f->small || (delay_us > subtcp_least_target(d) && subtcp_fair_heeds(f, rtt_us))) {
 		target_us = subtcp_target(d, subtcp_fair_gap(f));
@@ -325,7 +331,6 @@ static inline bool subtcp_fair_cut_large(struct subtcp_fair *f, u32 leaves)
 {
 	u64 from = max(f->window, SUBTCP_RIVALS_LEAST);
 
-	f->opening = 0;
 	f->calm = 0;
 	if (!subtcp_fair_competes(f) && subtcp_packets(f->window) < SUBTCP_SMALL)
 		return false;
@@ -382,7 +387,8 @@ static inline void subtcp_fair_backoff(struct subtcp_fair *f, u32 seconds, bool 
  * to what that allowed, or after a long rest starts over from @packets. Returns false for
  * any other.
  */
-static inline bool subtcp_fair_resume(struct subtcp_fair *f, u32 idle_us, u32 packets, u32 *ssthresh)
+static inline bool subtcp_fair_resume(struct subtcp_fair *f, u32 idle_us, u32 packets,
+				      u32 *ssthresh)
 {
 	u32 gap_us = subtcp_fair_gap(f);
 
@@ -427,7 +433,8 @@ static inline u32 subtcp_fair_timeout_us(const struct subtcp_fair *f)
 /* A full drop-tail queue takes a packet that follows an ACK, and few others. */
 static inline bool subtcp_fair_paced(const struct subtcp_fair *f)
 {
-	return !f->opening && (!subtcp_fair_competes(f) || subtcp_packets(f->window) >= SUBTCP_SMALL);
+	return !f->opening &&
+	       (!subtcp_fair_competes(f) || subtcp_packets(f->window) >= SUBTCP_SMALL);
 }
 
 /* The packets that may be in flight, where there is no pause. */

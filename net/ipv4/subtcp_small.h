@@ -40,15 +40,19 @@ static inline u32 subtcp_part(u64 w, u32 rtt_us, u64 error_us, u32 acked)
 				       mul_u64_u32_shr(w, rtt_us, SUBTCP_SHIFT);
 
 	error_us = min_t(u64, error_us, U32_MAX) * SUBTCP_GAIN * min(acked, SUBTCP_ACKED_MOST);
-	return min_t(u64, div64_u64(error_us << (SUBTCP_PART_SHIFT - 8), span_us), SUBTCP_PART_MOST);
+	error_us <<= SUBTCP_PART_SHIFT - 8;
+	return min_t(u64, div64_u64(error_us, span_us), SUBTCP_PART_MOST);
 }
 
-/* The packets were sent under the window @sent, which may have been larger. */
+/* The packets left under the window @sent. If that was larger, they speak for it alone. */
 static inline u64 subtcp_yield(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked)
 {
-	u32 error_us = delay_us - target_us, one = 1 << SUBTCP_PART_SHIFT;
+	u64 error_us = delay_us - target_us;
+	u32 one = 1 << SUBTCP_PART_SHIFT;
 
-	error_us += SUBTCP_NEAR_GAINS * min(error_us, target_us);
+	error_us += SUBTCP_NEAR_GAINS * min_t(u64, error_us, target_us);
+	if (sent > w)
+		error_us = div_u64(mul_u64_u32_shr(w, error_us, SUBTCP_SHIFT), subtcp_packets(sent));
 	return subtcp_scale(w, one, one + subtcp_part(sent, rtt_us, error_us, acked));
 }
 

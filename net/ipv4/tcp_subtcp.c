@@ -157,12 +157,13 @@ static u32 subtcp_ack_fair(struct sock *sk, const struct rate_sample *rs)
 	struct tcp_sock *tp = tcp_sk(sk);
 	struct subtcp_ack ack = {
 		.packets	= rs->acked_sacked,
-		.flight		= tcp_packets_in_flight(tp),
+		.delivered	= max(rs->delivered, 0),
 		.rtt_us		= clamp_t(long, rs->rtt_us, 0, SUBTCP_RTT_MAX_US),
 		.seconds	= ktime_get_real_seconds(),
 		.ssthresh	= tp->snd_ssthresh,
 		.delay		= cc_param(delay),
 		.may_grow	= subtcp_may_grow(sk, rs),
+		.last		= !tp->packets_out,
 	};
 
 	if (unlikely(ca->law.opening))
@@ -202,6 +203,17 @@ static u32 subtcp_ease_down(const struct tcp_sock *tp, u32 target, u32 acked)
 	return max(target, min(cwnd, tcp_packets_in_flight(tp) + acked));
 }
 
+/* The pacing rate of a large window that has not changed is due only now and then. */
+static bool subtcp_steady(const struct sock *sk, const struct rate_sample *rs)
+{
+	const struct subtcp *ca = inet_csk_ca(sk);
+	const struct tcp_sock *tp = tcp_sk(sk);
+
+	return tcp_snd_cwnd(tp) >= SUBTCP_SMALL && !ca->law.small &&
+	       tcp_snd_cwnd(tp) == ca->law.window >> SUBTCP_SHIFT &&
+	       tp->delivered % (2 * SUBTCP_SMALL) >= rs->acked_sacked;
+}
+
 static void subtcp_trace(const struct sock *sk)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
@@ -232,7 +244,7 @@ static void subtcp_on_ack(struct sock *sk, const struct rate_sample *rs)
 		subtcp_postpone(sk, min(tp->snd_una - ca->snd_una, burst * tp->mss_cache), hold_us);
 	else if (hold_us)
 		subtcp_postpone(sk, 0, hold_us);
-	cwnd = subtcp_pace(sk, burst);
+	cwnd = subtcp_steady(sk, rs) ? tcp_snd_cwnd(tp) : subtcp_pace(sk, burst);
 	if (!burst && tcp_in_cwnd_reduction(sk))
 		cwnd = subtcp_ease_down(tp, cwnd, rs->acked_sacked);
 	tcp_snd_cwnd_set(tp, cc_recovery_cwnd(sk, rs, cwnd));

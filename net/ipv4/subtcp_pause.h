@@ -20,7 +20,9 @@ static inline u32 subtcp_pause_max_us(const struct sock *sk)
 	u32 user_ms = READ_ONCE(inet_csk(sk)->icsk_user_timeout);
 	u32 us = jiffies_to_usecs(ared_tcp_rto_max(sk)) / 6 * 5;
 
-	return user_ms ? min_t(u64, us, (u64)user_ms * (USEC_PER_MSEC / SUBTCP_USER_TIMEOUT_PART)) : us;
+	if (!user_ms)
+		return us;
+	return min_t(u64, us, (u64)user_ms * (USEC_PER_MSEC / SUBTCP_USER_TIMEOUT_PART));
 }
 
 /* Repairs do not wait, as the timeout is running; nor does a FIN, or a scrap of data. */
@@ -31,6 +33,21 @@ static inline bool subtcp_may_pause(const struct sock *sk)
 	return tp->write_seq - tp->snd_nxt > tp->mss_cache / 4 && !tp->lost_out && !tp->repair;
 }
 
+/* A queued timer owns a reference to the socket, and only the socket's holder queues it.
+ * One that cannot be cancelled may be queued or not, as its function is running on some
+ * CPU. Either way the stack will try to send again, so it is left alone.
+ */
+static inline void subtcp_set_timer(struct sock *sk, ktime_t due)
+{
+	struct hrtimer *timer = &tcp_sk(sk)->pacing_timer;
+
+	if (!hrtimer_is_queued(timer))
+		sock_hold(sk);
+	else if (hrtimer_get_expires(timer) == due || hrtimer_try_to_cancel(timer) != 1)
+		return;
+	hrtimer_start(timer, due, HRTIMER_MODE_ABS_PINNED_SOFT);
+}
+
 /* From the op that runs before the stack sends. */
 static inline void subtcp_pause_until(struct sock *sk, u64 due_ns)
 {
@@ -39,14 +56,7 @@ static inline void subtcp_pause_until(struct sock *sk, u64 due_ns)
 	/* With fq the stack would leave the waiting to the qdisc. */
 	WRITE_ONCE(sk->sk_pacing_status, SK_PACING_NEEDED);
 	tp->tcp_wstamp_ns = max(tp->tcp_wstamp_ns, tp->tcp_clock_cache + 1);
-
-	/* A queued timer owns a reference to the socket. */
-	if (!hrtimer_is_queued(&tp->pacing_timer) ||
-	    hrtimer_get_expires(&tp->pacing_timer) != ns_to_ktime(due_ns)) {
-		if (hrtimer_try_to_cancel(&tp->pacing_timer) != 1)
-			sock_hold(sk);
-		hrtimer_start(&tp->pacing_timer, ns_to_ktime(due_ns), HRTIMER_MODE_ABS_PINNED_SOFT);
-	}
+	subtcp_set_timer(sk, ns_to_ktime(due_ns));
 	if (!tp->packets_out)
 		inet_csk_reset_xmit_timer(sk, ICSK_TIME_PROBE0, tcp_probe0_base(sk) +
 					  nsecs_to_jiffies(due_ns - tp->tcp_clock_cache),

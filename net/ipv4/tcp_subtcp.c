@@ -138,7 +138,10 @@ static void subtcp_ack_papers(struct sock *sk, const struct rate_sample *rs)
 	struct tcp_sock *tp = tcp_sk(sk);
 
 	BUILD_BUG_ON(SUBTCP_PARAM_ONE != CC_PARAM_ONE);
+	/* The law may have been the fair one until now. */
 	law->opening = 0;
+	law->small = false;
+	law->rivals.stance = SUBTCP_HEEDING;
 	if (rs->rtt_us > 0)
 		law->delay.mean_us = subtcp_smooth_rtt(law->window, law->delay.mean_us,
 						       min_t(long, rs->rtt_us, SUBTCP_RTT_MAX_US));
@@ -169,6 +172,9 @@ static u32 subtcp_ack_fair(struct sock *sk, const struct rate_sample *rs)
 	if (unlikely(ca->law.opening))
 		ack.backlog = DIV_ROUND_UP(min(tp->write_seq - tp->snd_nxt, tp->snd_wnd),
 					   tp->mss_cache);
+	/* Only delay ends a contest, and it may have been turned off during one. */
+	if (!ack.delay)
+		ca->law.rivals.stance = SUBTCP_HEEDING;
 	/* Repairs do not pause, so a backlog of them has a window of one at least. */
 	if (unlikely(tp->lost_out > 1) && ack.may_grow)
 		ca->law.window = max(ca->law.window, SUBTCP_ONE);
@@ -290,6 +296,7 @@ static void subtcp_resume(struct sock *sk)
 	law->window = subtcp_after_idle(law->window, spells, cc_restart_window(sk));
 	if (spells)
 		law->curve.peak = 0;
+	subtcp_clamp_window(sk);
 	tcp_snd_cwnd_set(tp, subtcp_pace(sk, subtcp_burst(sk)));
 }
 
@@ -327,7 +334,8 @@ static noinline void subtcp_gate(struct sock *sk)
 	if (ca->paused)
 		subtcp_pause_end(sk);
 	ca->paused = false;
-	if (tp->packets_out)
+	/* A timer brings us here even with nothing to send, and that ends no rest. */
+	if (tp->packets_out || !tcp_send_head(sk))
 		return;
 
 	if (ca->drained)
@@ -449,9 +457,10 @@ static void subtcp_init(struct sock *sk)
 	*ca = (struct subtcp){ .snd_una = tp->snd_una };
 	if (cc_in_handshake(sk))
 		return;
+	ca->drained = !cc_is_new(sk) && tp->snd_una == tp->write_seq;
 	if (cc_is_new(sk) && tp->srtt_us && !subtcp_first_window(sk))
 		packets = 0;
-	subtcp_fair_init(&ca->law, packets, tp->srtt_us ? min(tcp_min_rtt(tp), tp->srtt_us >> 3) : 0);
+	subtcp_fair_init(&ca->law, packets, min(tcp_min_rtt(tp), tp->srtt_us >> 3));
 	subtcp_clamp_window(sk);
 	packets = subtcp_pace(sk, subtcp_burst(sk));
 	tcp_snd_cwnd_set(tp, min(packets, max(tcp_snd_cwnd(tp), 2U)));
@@ -460,15 +469,20 @@ static void subtcp_init(struct sock *sk)
 		cc_enter_recovery(sk);
 }
 
-/* The next algorithm gets the usual window if ours has yet to be found. */
+/* The next algorithm gets the usual window if ours has yet to be found, and a rate with no
+ * pause in it, which fq would apply until the first ACK.
+ */
 static void subtcp_release(struct sock *sk)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
 
 	if (!ca->law.window)
 		return;
 	if (ca->law.opening)
-		tcp_snd_cwnd_set(tcp_sk(sk), min(cc_restart_window(sk), tcp_sk(sk)->snd_cwnd_clamp) ?: 1);
+		tcp_snd_cwnd_set(tp, min(cc_restart_window(sk), tp->snd_cwnd_clamp) ?: 1);
+	if (!tp->packets_out)
+		cc_pace_window(sk, 2 * 256ULL * subtcp_packets(ca->law.window));
 	if (ca->paused)
 		subtcp_pause_end(sk);
 	cc_pacing_stop(sk);

@@ -162,28 +162,27 @@ static void name(struct sock *sk, const struct rate_sample *rs)		\
 #define ARED_CA_TX_START_OP(...)
 #endif
 
-/* Defines name as the op that sizes GSO packets, to call fn(sk) and then to size them
- * much as the stack would. Kernels patched for BBRv3 ask for the whole size.
+/* The op that sizes GSO packets: its name, its parameters, and an answer that is much the
+ * stack's own. Kernels patched for BBRv3 ask for the whole size.
  */
 #ifdef ARED_HAVE_TSO_SEGS_OP
-#define ARED_BEFORE_SEND_OP(name)	.tso_segs = (name),
-#define ARED_BEFORE_SEND(name, fn)						\
-static u32 name(struct sock *sk, unsigned int mss)				\
-{										\
-	fn(sk);									\
-	return max_t(u32, READ_ONCE(sock_net(sk)->ipv4.sysctl_tcp_min_tso_segs),	\
-		     min_t(unsigned long, sk->sk_pacing_rate >> sk->sk_pacing_shift,	\
-			   sk->sk_gso_max_size) / mss);				\
-}
+#define ARED_TSO_SEGS_OP	tso_segs
+#define ARED_TSO_SEGS(name)	u32 name(struct sock *sk, unsigned int mss)
 #else
-#define ARED_BEFORE_SEND_OP(name)	.min_tso_segs = (name),
-#define ARED_BEFORE_SEND(name, fn)					\
-static u32 name(struct sock *sk)					\
-{									\
-	fn(sk);								\
-	return READ_ONCE(sock_net(sk)->ipv4.sysctl_tcp_min_tso_segs);	\
-}
+#define ARED_TSO_SEGS_OP	min_tso_segs
+#define ARED_TSO_SEGS(name)	u32 name(struct sock *sk)
 #endif
+
+static inline u32 ared_tcp_tso_segs(const struct sock *sk)
+{
+	u32 segs = READ_ONCE(sock_net(sk)->ipv4.sysctl_tcp_min_tso_segs);
+
+#ifdef ARED_HAVE_TSO_SEGS_OP
+	segs = max_t(u32, segs, min_t(unsigned long, sk->sk_pacing_rate >> sk->sk_pacing_shift,
+				      sk->sk_gso_max_size) / tcp_sk(sk)->mss_cache);
+#endif
+	return segs;
+}
 
 /* The longest that the stack lets a timer run, in jiffies. */
 static inline u32 ared_tcp_rto_max(const struct sock *sk)

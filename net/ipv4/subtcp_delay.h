@@ -16,6 +16,7 @@
 #define SUBTCP_CROWD_US		(2 * USEC_PER_MSEC)
 /* A ceiling that a loss has taught rises by this part each second. */
 #define SUBTCP_FORGET		32
+#define SUBTCP_FIRST_SHIFT	14
 #define SUBTCP_RTT_MAX_US	((u32)(30 * USEC_PER_SEC))
 
 /* A flow with a packet or more in flight drains the queue once in so many seconds, and
@@ -31,6 +32,7 @@ struct subtcp_delay {
 	u32 ceiling_us;		/* of the target */
 	u8 second;		/* of the last ACK */
 	u8 settled;		/* seconds since the base last fell */
+	u8 first;		/* the first RTT >> SUBTCP_FIRST_SHIFT */
 	bool paired;		/* recent_us[0] has had its second sample */
 };
 
@@ -43,6 +45,7 @@ static inline void subtcp_delay_init(struct subtcp_delay *d, u32 rtt_us)
 		.mean_us	= rtt_us,
 		.ceiling_us	= SUBTCP_RTT_MAX_US,
 		.settled	= SUBTCP_UNSETTLED,
+		.first		= min_t(u32, rtt_us >> SUBTCP_FIRST_SHIFT, U8_MAX),
 	};
 }
 

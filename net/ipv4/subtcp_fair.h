@@ -50,7 +50,7 @@
 #define SUBTCP_BRAKE_MOST_US	(16 * USEC_PER_MSEC)
 /* What a small window has learnt holds over a rest of this long, and two gaps. */
 #define SUBTCP_MEMORY_US	(3 * USEC_PER_SEC)
-/* After so long a silence, a Linux receiver acknowledges a lone packet at once. */
+/* The least timeout of a Linux host, and a little more. */
 #define SUBTCP_LONE_US		(300 * USEC_PER_MSEC)
 /* A flow that loses packets to its own kind or to rivals tries so often before it backs off. */
 #define SUBTCP_STEADY_RETRIES	10
@@ -140,6 +140,20 @@ static inline void subtcp_fair_opening(struct subtcp_fair *f, struct subtcp_ack 
 	}
 }
 
+/* Pairs queue as packets of twice the size would, at twice the gap. */
+static inline bool subtcp_fair_paired(const struct subtcp_ack *a)
+{
+	return a->delivered == 2 || !a->last;
+}
+
+/* In halves of a packet. A pair before a pause is one piece of news, not two. */
+static inline u32 subtcp_fair_weight(const struct subtcp_fair *f, const struct subtcp_ack *a)
+{
+	bool halved = f->window < SUBTCP_ONE && subtcp_fair_paired(a);
+
+	return min(a->packets, SUBTCP_ACKED_MOST) << !halved;
+}
+
 /* The window that the acknowledged packets left under. */
 static inline u64 subtcp_fair_sent(const struct subtcp_fair *f, const struct subtcp_ack *a)
 {
@@ -185,7 +199,7 @@ static inline void subtcp_fair_yield(struct subtcp_fair *f, struct subtcp_ack *a
 	if (subtcp_packets(f->window) >= SUBTCP_SMALL && rtt_us < d->mean_us - d->mean_us / 64)
 		return;
 	window = subtcp_yield(f->window, subtcp_fair_sent(f, a), subtcp_nominal_rtt(d),
-			      rtt_us - d->base_us, target_us, a->packets);
+			      rtt_us - d->base_us, target_us, subtcp_fair_weight(f, a));
 	subtcp_fair_give_way(f, window, a->seconds, rtt_us, subtcp_fair_turns(f, a));
 	f->curve.peak = 0;
 	a->ssthresh = min(a->ssthresh, subtcp_packets(f->window));
@@ -206,7 +220,8 @@ static inline void subtcp_fair_grow_small(struct subtcp_fair *f, const struct su
 		f->window = subtcp_slow_start(f->window, a->ssthresh, a->packets);
 	else
 		f->window = subtcp_advance(f->window, subtcp_nominal_rtt(&f->delay), delay_us,
-					   target_us, a->packets, f->calm / SUBTCP_TURN);
+					   target_us, subtcp_fair_weight(f, a),
+					   f->calm / SUBTCP_TURN);
 }
 
 static inline void subtcp_fair_grow_large(struct subtcp_fair *f, struct subtcp_ack *a, u32 rtt_us)
@@ -237,8 +252,8 @@ static inline u32 subtcp_fair_measure(struct subtcp_fair *f, const struct subtcp
 	if (likely(d->base_us == base_us) || !f->small)
 		return rtt_us;
 	/* A queue that was full has gone, and with it the reason for a very long gap. */
-	if (base_us - d->base_us > max(base_us / 2, SUBTCP_SLACK_US))
-		f->window = max(f->window, SUBTCP_ONE / 8);
+	if (!f->marked && base_us - d->base_us > max(base_us / 2, SUBTCP_SLACK_US))
+		f->window = max(f->window, SUBTCP_ONE / 4);
 	f->window = subtcp_scale(f->window, subtcp_nominal_rtt(d), nominal_us);
 	return rtt_us;
 }
@@ -315,7 +330,7 @@ static inline void subtcp_fair_ack(struct subtcp_fair *f, struct subtcp_ack *a)
 		   (u64)SUBTCP_SMALL * (d->base_us + delay_us) && !subtcp_fair_competes(f);
 
 	if (f->small || (delay_us > subtcp_least_target(d) && subtcp_fair_heeds(f, rtt_us))) {
-		target_us = subtcp_target(d, subtcp_fair_gap(f));
+		target_us = subtcp_target(d, subtcp_fair_gap(f) << subtcp_fair_paired(a));
 		if (delay_us > target_us)
 			return subtcp_fair_yield(f, a, rtt_us, target_us);
 	}
@@ -353,7 +368,7 @@ static inline void subtcp_fair_mark(struct subtcp_fair *f)
 	if (!f->rivals.turns)
 		f->crowded = w;
 	f->window = min(subtcp_yield(w, w, subtcp_nominal_rtt(&f->delay),
-				     SUBTCP_MARK_TARGETS * target_us, target_us, 1),
+				     SUBTCP_MARK_TARGETS * target_us, target_us, 2),
 			max(w - w / 256 * cut, SUBTCP_LEAST));
 }
 
@@ -409,13 +424,17 @@ static inline bool subtcp_fair_resume(struct subtcp_fair *f, u32 idle_us, u32 pa
 }
 
 /* The packets that leave together before a pause; 0 if the window needs none. A receiver
- * may sit on a lone packet, unless it can be told to be @prompt.
+ * may sit on a lone packet, unless it can be told to be @prompt. Linux's does not after a
+ * silence of one timeout, which it reckons as three times the handshake's round trip.
  */
 static inline u32 subtcp_fair_burst(const struct subtcp_fair *f, bool prompt)
 {
+	u32 silence_us;
+
 	if (f->window >= 2 * SUBTCP_ONE || f->opening || subtcp_fair_competes(f))
 		return 0;
-	return f->window <= SUBTCP_ONE && (prompt || subtcp_fair_gap(f) > SUBTCP_LONE_US) ? 1 : 2;
+	silence_us = max_t(u32, 3 * (f->delay.first + 2) << SUBTCP_FIRST_SHIFT, SUBTCP_LONE_US);
+	return f->window <= SUBTCP_ONE && (prompt || subtcp_fair_gap(f) > silence_us) ? 1 : 2;
 }
 
 /* How long a burst waits for its ACK, where that is longer than the stack would: to resend

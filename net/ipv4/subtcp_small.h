@@ -33,19 +33,22 @@ static inline u64 subtcp_scale(u64 w, u32 to, u32 from)
 	return max(mul_u64_u32_div(w, to, from), SUBTCP_LEAST);
 }
 
-/* What @error_us comes to, as a part of the gap or of a window's worth of round trips. */
-static inline u32 subtcp_part(u64 w, u32 rtt_us, u64 error_us, u32 acked)
+/* What @error_us comes to over so many @halves of a packet, as a part of the gap or of a
+ * window's worth of round trips.
+ */
+static inline u32 subtcp_part(u64 w, u32 rtt_us, u64 error_us, u32 halves)
 {
 	u64 span_us = w < SUBTCP_ONE ? subtcp_gap(w, rtt_us) :
 				       mul_u64_u32_shr(w, rtt_us, SUBTCP_SHIFT);
 
-	error_us = min_t(u64, error_us, U32_MAX) * SUBTCP_GAIN * min(acked, SUBTCP_ACKED_MOST);
-	error_us <<= SUBTCP_PART_SHIFT - 8;
+	error_us = min_t(u64, error_us, U32_MAX) * SUBTCP_GAIN * halves;
+	error_us <<= SUBTCP_PART_SHIFT - 9;
 	return min_t(u64, div64_u64(error_us, span_us), SUBTCP_PART_MOST);
 }
 
 /* The packets left under the window @sent. If that was larger, they speak for it alone. */
-static inline u64 subtcp_yield(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked)
+static inline u64 subtcp_yield(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 target_us,
+			       u32 halves)
 {
 	u64 error_us = delay_us - target_us;
 	u32 one = 1 << SUBTCP_PART_SHIFT;
@@ -53,14 +56,14 @@ static inline u64 subtcp_yield(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 ta
 	error_us += SUBTCP_NEAR_GAINS * min_t(u64, error_us, target_us);
 	if (sent > w)
 		error_us = div_u64(mul_u64_u32_shr(w, error_us, SUBTCP_SHIFT), subtcp_packets(sent));
-	return subtcp_scale(w, one, one + subtcp_part(sent, rtt_us, error_us, acked));
+	return subtcp_scale(w, one, one + subtcp_part(sent, rtt_us, error_us, halves));
 }
 
 /* The gain is half as large again, since a delay can pass the target by more than it can fall
  * short. After two @calm turns it doubles with each. But the window grows no faster
  * than by half, or than Reno's; and a crowd whose gaps are long would overshoot even so.
  */
-static inline u64 subtcp_advance(u64 w, u32 rtt_us, u32 delay_us, u32 target_us, u32 acked,
+static inline u64 subtcp_advance(u64 w, u32 rtt_us, u32 delay_us, u32 target_us, u32 halves,
 				 u32 calm)
 {
 	u64 error_us = target_us - delay_us, most = min(w / 2, subtcp_invert(w)), step;
@@ -69,8 +72,8 @@ static inline u64 subtcp_advance(u64 w, u32 rtt_us, u32 delay_us, u32 target_us,
 		most = w / SUBTCP_LONG_GAP_PART;
 	error_us += (SUBTCP_NEAR_GAINS + 1) * min_t(u32, error_us, delay_us);
 	error_us = (error_us + error_us / 2) << (max(calm, 2U) - 2);
-	step = min(w, SUBTCP_ONE) * subtcp_part(w, rtt_us, error_us, acked) >> SUBTCP_PART_SHIFT;
-	return w + min(min(step, SUBTCP_ONE), most * min(acked, SUBTCP_ACKED_MOST));
+	step = min(w, SUBTCP_ONE) * subtcp_part(w, rtt_us, error_us, halves) >> SUBTCP_PART_SHIFT;
+	return w + min(min(step, SUBTCP_ONE), most * halves / 2);
 }
 
 #endif /* _ARED_SUBTCP_SMALL_H */

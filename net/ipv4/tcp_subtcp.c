@@ -254,7 +254,7 @@ static void subtcp_on_ack(struct sock *sk, const struct rate_sample *rs)
 	if (!burst && tcp_in_cwnd_reduction(sk))
 		cwnd = subtcp_ease_down(tp, cwnd, rs->acked_sacked);
 	tcp_snd_cwnd_set(tp, cc_recovery_cwnd(sk, rs, cwnd));
-	/* Only for ss to show: subtcp_before_send() puts it right. */
+	/* Only for ss to show: subtcp_gate() puts it right. */
 	if (burst && !tp->packets_out)
 		subtcp_pace_gap(sk, subtcp_gap_us(ca));
 
@@ -349,16 +349,15 @@ static noinline void subtcp_gate(struct sock *sk)
 /* The stack asks for a size of GSO packet each time that it is about to send. No
  * other op comes early enough to stop a packet, or to size it after idling.
  */
-static void subtcp_before_send(struct sock *sk)
+static ARED_TSO_SEGS(subtcp_tso_segs)
 {
 	const struct subtcp *ca = inet_csk_ca(sk);
 	const struct tcp_sock *tp = tcp_sk(sk);
 
 	if (!tp->packets_out || ca->paused || ca->due_us > tp->tcp_mstamp)
 		subtcp_gate(sk);
+	return ared_tcp_tso_segs(sk);
 }
-
-ARED_BEFORE_SEND(subtcp_tso_segs, subtcp_before_send)
 
 /* The stack does not say why. set_state() follows, and knows. */
 static u32 subtcp_ssthresh(struct sock *sk)
@@ -498,7 +497,7 @@ static struct tcp_congestion_ops subtcp __read_mostly = {
 	.ssthresh	= subtcp_ssthresh,
 	.set_state	= subtcp_set_state,
 	.undo_cwnd	= subtcp_undo_cwnd,
-	ARED_BEFORE_SEND_OP(subtcp_tso_segs)
+	.ARED_TSO_SEGS_OP = subtcp_tso_segs,
 };
 
 CC_MODULE(subtcp, struct subtcp);

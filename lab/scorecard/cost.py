@@ -16,7 +16,7 @@ STACK = ("tcp_ack", "a?red_(en|de)queue")
 FLOW_QUEUES = ("(ared|fq_codel|cake)_(en|de)queue",)
 # What an algorithm does at every ACK. One that has no cong_control leaves pacing to the stack.
 ALGORITHM = ("(cubictcp|subtcp|ecnab|lildh|vegas_afr)_"
-             "(cong_avoid|cong_control|acked|pkts_acked|in_ack_event)",
+             "(cong_avoid|cong_control|acked|pkts_acked|in_ack_event|tso_segs)",
              "bbr_main", "tcp_update_pacing_rate")
 TRACER_ONLY = ("read_null", "irq_enter_rcu")
 CASE = ORDINARY.lasting(4, 2.5)

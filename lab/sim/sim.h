@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A packet simulation of one link, built from the modules' own laws. Times are in
+ * nanoseconds. main.c has the usage.
+ */
+#ifndef SIM_H
+#define SIM_H
+
+#include <err.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <ared/fixed.h>
+
+/* So that no time of ours is 0, which the laws take for none. */
+#define START		(100 * NSEC_PER_SEC)
+#define SMALL_PACKET	74
+
+struct settings {
+	double rate, rtt, rtt2, jitter, limit, packet;
+	double flows, cubic, fifo, ecn, delay;
+	double time, warmup, spread, seed;
+	double web, rounds, size, rest;
+	double leave, reroute, trace;
+};
+
+extern struct settings set;
+extern u64 now;
+
+struct packet {
+	struct packet *next;
+	struct connection *connection;
+	u64 sent, queued;
+	u32 number;		/* of its transmission; 0 in a handshake */
+	u32 len;
+	u64 delivered;		/* of its connection, when it was sent */
+	u32 count;		/* in an ACK: the packets that it covers */
+	bool ect, ce, prompt;
+};
+
+/* events.c */
+void at(u64 when, void (*run)(void *), void *argument);
+void run_until(u64 end);
+void *zalloc(size_t size);
+double uniform(void);
+
+/* link.c */
+struct link_counts {
+	double bytes, packets, drops, marks;
+	double backlog_time;	/* bytes x ns */
+};
+
+void link_init(u32 flows);
+void link_forget(u32 flow);
+void link_send(struct packet *p, u32 flow);
+struct link_counts link_counts(void);
+
+/* tcp.c */
+struct connection *tcp_connect(u32 flow, bool cubic, u64 rtt, void (*done)(u32 flow));
+void tcp_write(struct connection *c, u64 packets);
+void tcp_stop(struct connection *c);
+void tcp_receive(struct packet *p);
+u64 tcp_delivered(const struct connection *c);
+void tcp_show(const struct connection *c);
+
+#endif /* SIM_H */

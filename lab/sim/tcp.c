@@ -1,0 +1,356 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Both ends of a connection. Data has no order here: a packet is lost when a later
+ * one is acknowledged first, or at a timeout, and is then simply sent again. The
+ * receiver delays its ACKs as Linux does. There are no offloads.
+ */
+#include "sim.h"
+
+#include "subtcp_fair.h"
+
+#define RTO_LEAST	(200 * NSEC_PER_MSEC)
+#define RTO_FIRST	NSEC_PER_SEC
+#define RTO_MOST	(120 * NSEC_PER_SEC)
+#define ACK_DELAY	(40 * NSEC_PER_MSEC)
+#define QUICK_ACKS	16
+#define FIRST_WINDOW	10
+
+struct timer {
+	u64 when, armed;	/* 0: stopped, and no event is pending */
+};
+
+struct connection {
+	u32 flow;
+	u64 rtt;
+	bool cubic, open, stopped;
+	void (*done)(u32 flow);
+
+	struct subtcp_fair law;
+	u64 before;		/* the window, before a timeout */
+	u32 ssthresh, ssthresh_before;
+	u64 written, delivered;
+	u32 sent, settled;	/* transmissions, and those acknowledged or given up */
+	u32 reduced;		/* signals count again after this transmission */
+	u32 timed_out;		/* the last one before a timeout that may yet be undone */
+	u32 resend, backoff;
+	bool recovering, probing, probed;
+	u64 srtt, rttvar, last_sent, paced, due_us;
+	struct timer timeout, pause;
+
+	struct packet *held;	/* by the receiver */
+	u32 quick, received;
+	u64 first_rtt, last_received, last_ack;
+	struct timer ack_delay;
+};
+
+static void timer_set(struct timer *t, u64 when, void (*run)(void *), struct connection *c)
+{
+	t->when = when;
+	if (t->armed && t->armed <= when)
+		return;
+	t->armed = when;
+	at(when, run, c);
+}
+
+static bool timer_expired(struct timer *t, void (*run)(void *), struct connection *c)
+{
+	if (t->armed != now)
+		return false;
+	t->armed = 0;
+	if (t->when > now)
+		timer_set(t, t->when, run, c);
+	return t->when == now;
+}
+
+/* The time of day. */
+static u32 seconds(void)
+{
+	return now / NSEC_PER_SEC + (u32)set.seed * 23;
+}
+
+static u32 flight(const struct connection *c)
+{
+	return c->sent - c->settled;
+}
+
+static u32 burst(const struct connection *c)
+{
+	return c->cubic ? 0 : subtcp_fair_burst(&c->law, set.ecn);
+}
+
+static u64 least_rto(const struct connection *c)
+{
+	return c->open && !c->cubic ? subtcp_fair_timeout_us(&c->law) * NSEC_PER_USEC : 0;
+}
+
+static u64 rto(const struct connection *c)
+{
+	u64 base = c->open ? c->srtt + max_t(u64, 4 * c->rttvar, RTO_LEAST) : RTO_FIRST;
+	u32 backoff = min(c->backoff, 16U);
+
+	if (c->open && !c->cubic && backoff <= SUBTCP_STEADY_RETRIES) {
+		if (least_rto(c))
+			return max(base, least_rto(c));
+		if (subtcp_fair_competes(&c->law))
+			backoff = min(backoff, 1U);
+	}
+	return min_t(u64, base << backoff, RTO_MOST);
+}
+
+static void on_timeout(void *c);
+static void on_pause_over(void *c);
+
+/* A loss probe comes first, if there is time for one. */
+static void arm(struct connection *c)
+{
+	u64 probe = 2 * c->srtt + (flight(c) == 1 ? RTO_LEAST : 2 * NSEC_PER_MSEC);
+
+	c->probing = c->open && !c->backoff && !c->recovering && !c->probed && !least_rto(c);
+	timer_set(&c->timeout, now + (c->probing ? min(probe, rto(c)) : rto(c)), on_timeout, c);
+}
+
+static void transmit(struct connection *c, u32 number, u32 len)
+{
+	struct packet *p = zalloc(sizeof(*p));
+
+	*p = (struct packet){ .connection = c, .sent = now, .number = number, .len = len,
+			      .delivered = c->delivered,
+			      .ect = set.ecn && number && !c->resend,
+			      .prompt = set.ecn && burst(c) == 1 };
+	if (!c->timeout.when || c->probing)
+		arm(c);
+	link_send(p, c->flow);
+}
+
+static void push(struct connection *c)
+{
+	while (c->open && !c->stopped && c->delivered + flight(c) < c->written &&
+	       flight(c) < (burst(c) ?: subtcp_fair_cwnd(&c->law))) {
+		u64 when = max(burst(c) ? 0 : c->paced, c->resend ? 0 : c->due_us * NSEC_PER_USEC);
+		bool gentle = !c->law.small && !subtcp_in_slow_start(c->law.window, c->ssthresh);
+
+		if (when > now)
+			return timer_set(&c->pause, when, on_pause_over, c);
+		if (!c->cubic && subtcp_fair_paced(&c->law) && c->sent >= FIRST_WINDOW)
+			c->paced = now + c->srtt / (gentle ? 1.25 : 2) / subtcp_fair_cwnd(&c->law);
+		c->last_sent = now;
+		transmit(c, ++c->sent, set.packet);
+		c->resend -= c->resend > 0;
+	}
+}
+
+static void on_pause_over(void *argument)
+{
+	struct connection *c = argument;
+
+	if (timer_expired(&c->pause, on_pause_over, c))
+		push(c);
+}
+
+/* CUBIC's own answer to any signal, with its floor of two packets. */
+static void cubic_cut(struct connection *c)
+{
+	u64 from = max(c->law.window, 2 * SUBTCP_ONE);
+
+	c->law.window = max(from / 256 * SUBTCP_LOSS_LEAVES, 2 * SUBTCP_ONE);
+	subtcp_curve_restart(&c->law.curve, from, c->law.window);
+}
+
+static void reduce(struct connection *c, bool mark, bool timeout)
+{
+	if (c->cubic)
+		cubic_cut(c);
+	else if (mark)
+		subtcp_fair_mark(&c->law);
+	else
+		subtcp_fair_loss(&c->law, timeout, seconds(), set.delay);
+	c->ssthresh = subtcp_packets(c->law.window);
+	c->reduced = c->sent;
+	c->recovering = !timeout;
+}
+
+static void on_timeout(void *argument)
+{
+	struct connection *c = argument;
+
+	if (!timer_expired(&c->timeout, on_timeout, c) || c->stopped)
+		return;
+	c->timeout.when = 0;
+	if (!c->open) {
+		c->backoff++;
+		return transmit(c, 0, SMALL_PACKET);
+	}
+	if (c->probing) {
+		c->probed = true;
+		return transmit(c, ++c->sent, set.packet);
+	}
+	if (!c->backoff++) {
+		c->before = c->law.window;
+		c->ssthresh_before = c->ssthresh;
+		c->timed_out = c->sent;
+		reduce(c, false, true);
+	} else if (!c->cubic) {
+		subtcp_fair_backoff(&c->law, seconds(), set.delay);
+	}
+	c->law.window = min(c->law.window, SUBTCP_ONE);
+	c->resend += flight(c);
+	c->settled = c->sent;
+	transmit(c, ++c->sent, set.packet);
+	c->resend--;
+}
+
+static u32 first_window(const struct connection *c)
+{
+	return c->cubic || !set.delay ? FIRST_WINDOW : 0;
+}
+
+static void on_open(struct connection *c, u64 rtt)
+{
+	c->open = true;
+	c->srtt = rtt;
+	c->first_rtt = rtt;
+	c->rttvar = rtt / 2;
+	c->ssthresh = S32_MAX;
+	subtcp_fair_init(&c->law, first_window(c), rtt / NSEC_PER_USEC);
+}
+
+static void grow(struct connection *c, const struct packet *p, u64 rtt)
+{
+	struct subtcp_ack ack = {
+		.packets = p->count, .rtt_us = rtt / NSEC_PER_USEC, .ssthresh = c->ssthresh,
+		.seconds = seconds(), .backlog = min(c->written - c->delivered - flight(c), 100ULL),
+		 .delay = set.delay,
+		.may_grow = !c->recovering, .last = !flight(c), .delivered = c->delivered - p->delivered,
+	};
+
+	if (c->cubic)
+		subtcp_fair_grow_large(&c->law, &ack, subtcp_fair_measure(&c->law, &ack));
+	else
+		subtcp_fair_ack(&c->law, &ack);
+	c->ssthresh = ack.ssthresh;
+	if (flight(c) < burst(c))
+		c->due_us = subtcp_due(c->due_us, now / NSEC_PER_USEC,
+				       subtcp_nominal_rtt(&c->law.delay),
+				       (u64)p->count * subtcp_fair_gap(&c->law));
+	if (ack.hold_us)
+		c->due_us = max(c->due_us, now / NSEC_PER_USEC) + ack.hold_us;
+}
+
+static void on_data_ack(struct connection *c, const struct packet *ack, u64 rtt)
+{
+	u32 covered = ack->number - min(ack->number, c->settled);
+
+	c->rttvar += ((s64)llabs((s64)(rtt - c->srtt)) - (s64)c->rttvar) / 4;
+	c->srtt += (s64)(rtt - c->srtt) / 8;
+	if (ack->number <= c->timed_out) {
+		c->law.window = max(c->law.window, c->before);
+		c->ssthresh = c->ssthresh_before;
+	}
+	c->timed_out = 0;
+	c->settled += covered;
+	c->delivered = min(c->delivered + min(covered, ack->count), c->written);
+	c->recovering &= ack->number <= c->reduced;
+	if (covered > ack->count)
+		c->resend += covered - ack->count;
+	if ((covered > ack->count || ack->ce) && ack->number > c->reduced)
+		reduce(c, covered <= ack->count, false);
+	grow(c, ack, rtt);
+}
+
+static void on_ack(void *argument)
+{
+	struct packet *ack = argument;
+	struct connection *c = ack->connection;
+	u64 delivered = c->delivered;
+
+	if (ack->number)
+		on_data_ack(c, ack, now - ack->sent);
+	else if (!c->open)
+		on_open(c, now - ack->sent);
+	free(ack);
+
+	c->backoff = 0;
+	c->timeout.when = 0;
+	c->probed = false;
+	if (flight(c))
+		arm(c);
+	push(c);
+	if (c->delivered >= c->written && delivered < c->written)
+		c->done(c->flow);
+}
+
+/* The whole round trip is on the way back, as in the lab. Jitter does not reorder. */
+static void acknowledge(struct connection *c)
+{
+	u64 rtt = c->rtt + 1e6 * set.jitter * (2 * uniform() - 1);
+
+	if (set.reroute && now > START + 1e9 * set.warmup / 2)
+		rtt += 1e6 * set.reroute;
+	c->last_ack = max(c->last_ack, now + rtt);
+	at(c->last_ack, on_ack, c->held);
+	c->held = NULL;
+	c->ack_delay.when = 0;
+}
+
+static void on_ack_delay(void *argument)
+{
+	struct connection *c = argument;
+
+	if (timer_expired(&c->ack_delay, on_ack_delay, c))
+		acknowledge(c);
+}
+
+void tcp_receive(struct packet *p)
+{
+	struct connection *c = p->connection;
+	bool gap = p->number != c->received + 1;
+
+	if (now - c->last_received > max(RTO_LEAST + c->first_rtt, 3 * c->first_rtt))
+		c->quick = QUICK_ACKS;
+	c->last_received = now;
+	c->received = p->number;
+	p->count = 1 + (c->held ? c->held->count : 0);
+	free(c->held);
+	c->held = p;
+	if (c->quick || gap || p->count > 1 || p->ce || p->prompt)
+		acknowledge(c);
+	else
+		timer_set(&c->ack_delay, now + ACK_DELAY, on_ack_delay, c);
+	c->quick -= c->quick > 0;
+}
+
+struct connection *tcp_connect(u32 flow, bool cubic, u64 rtt, void (*done)(u32 flow))
+{
+	struct connection *c = zalloc(sizeof(*c));
+
+	*c = (struct connection){ .flow = flow, .cubic = cubic, .rtt = rtt, .done = done };
+	link_forget(flow);
+	transmit(c, 0, SMALL_PACKET);
+	return c;
+}
+
+void tcp_write(struct connection *c, u64 packets)
+{
+	if (c->sent && !c->cubic)
+		subtcp_fair_resume(&c->law, (now - c->last_sent) / NSEC_PER_USEC, first_window(c),
+				   &c->ssthresh);
+	c->written += packets;
+	push(c);
+}
+
+void tcp_stop(struct connection *c)
+{
+	c->stopped = true;
+}
+
+u64 tcp_delivered(const struct connection *c)
+{
+	return c ? c->delivered : 0;
+}
+
+void tcp_show(const struct connection *c)
+{
+	if (c && c->open)
+		printf(" [window %.3f, gap %u ms, base %u ms, stance %u]",
+		       ldexp(c->law.window, -SUBTCP_SHIFT), subtcp_fair_gap(&c->law) / 1000,
+		       c->law.delay.base_us / 1000, c->law.rivals.stance);
+}

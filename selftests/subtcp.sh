@@ -5,11 +5,14 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/peer.sh
 source "$root/selftests/lib/peer.sh"
+# shellcheck source=selftests/lib/subtcp.sh
+source "$root/selftests/lib/subtcp.sh"
 
 # with_law INCREASE PEER-ARGUMENT...
 with_law()
 {
 	set_param tcp_subtcp increase "$1"
+	[[ $1 != fair ]] || await_era
 	peer cc=subtcp rwnd=20 "${@:2}"
 }
 
@@ -64,17 +67,15 @@ test_bandwidth_gains_a_share_of_the_rate()
 	check_gaps "after marks" "seg > $last" "$long" $((long * 4 / 5)) $((long * 16 / 25))
 }
 
-test_fair_cuts_an_eighth_and_adds_a_constant()
+test_fair_lengthens_the_gap_in_steps_and_shortens_it_again()
 {
-	local first gap
-
-	with_law fair mark=1-1000 time=15s
-	first=$(trace_first 'send && gap > 300' seg)
-	gap=$(trace_first "send && seg == $first" 'int(gap)')
-	check_gaps "under marks" "seg > $first" $((gap * 8 / 7)) $((gap * 64 / 49))
-	with_law fair "mark=1-$((first - 1))" time=15s
-	# The window is 100 / gap, and gains (1 + window) / 72.
-	check_gaps "after marks" "seg > $first" $((7200 * gap / (7300 + gap)))
+	with_law fair mark=1-30 segments=40 time=200s
+	check_eq "the number of marks that did not lengthen it, or doubled it" "$(trace_awk '
+		send && seg > 20 && seg <= 31 { n += gap <= before || gap > 1.5 * before }
+		send { before = gap } END { print n }')" 0
+	check_range "what ten ACKs leave of it" \
+		"$(trace_last send "gap / $(trace_max send gap)")" 0 0.9
+	check_no_resends
 }
 
 # check_floor PEER-ARGUMENT...: 1/1000 at 12 ms is beyond fq's horizon of 10 s.
@@ -138,15 +139,15 @@ test_loss_takes_it_below_one_packet_without_ecn()
 	done
 }
 
-test_fair_halves_for_a_loss_after_a_mark()
+test_a_loss_after_a_mark_is_answered_as_a_loss()
 {
-	local before
+	local marked
 
-	with_law fair mark=25,60,90,120 drop=121 time=6s
-	before=$(trace_last 'entered == "cwr"' was_rate)
-	check_range "the window before the last mark" "$before" 3 7.99
-	check_range "what is left of it in recovery" \
-		"$(trace_last 'ack && state == "recovery"' "rate / $before")" 0.45 0.56
+	with_law fair mark=60 time=2s
+	marked=$(trace_last 'state == "cwr"' ssthresh)
+	with_law fair mark=60 drop=61 time=2s
+	check_range "the threshold, beside $marked for the mark alone" \
+		"$(trace_last 'state == "recovery"' ssthresh)" $((marked / 2)) $((marked - 1))
 }
 
 test_fair_recovers_promptly_when_marks_stop()
@@ -166,40 +167,34 @@ test_idling_ends_the_pause()
 	check_range "the gaps after it" "$(trace_max "send && seg > $last + 1" gap)" 90 110
 }
 
-test_the_next_algorithm_waits_out_the_pause()
+test_the_next_algorithm_starts_at_once()
 {
+	local at
+
 	find_long_gap
-	with_law halving "mark=1-$last" time=15s \
-		"at=$(trace_first "send && seg == $last" 'int(time) + 500')ms:cc=reno"
-	check_gaps "across the switch" "seg > $last" "$long"
+	at=$(trace_first "send && seg == $last" 'int(time) + 500')
+	need_module sch_fq
+	with_law halving "mark=1-$last" "time=$((at + 3000))ms" "at=${at}ms:cc=reno" \
+		run="tc qdisc add dev peer0 root fq"
+	check_range "the wait for its first segment" "$(trace_first "send && seg > $last" "time - $at")" 0 20
+	check_range "the gaps after that" "$(trace_max "send && seg > $last + 1" gap)" 0 110
 	check_range "Reno's window in the end" "$(trace_last ack cwnd)" 10 100
 	check_no_resends
 }
 
 test_a_timeout_in_the_first_window_skips_slow_start()
 {
-	with_law fair drop=0s-1s time=5s
+	with_law fair drop=0s-1s time=3s
 	check_eq ssthresh "$(trace_last 'state == "loss"' ssthresh)" 1
 	with_law fair drop=1s-2s time=5s
-	check_range "ssthresh after a later one" "$(trace_last 'state == "loss"' ssthresh)" 5 40
+	check_range "ssthresh after a later one" "$(trace_first 'state == "loss"' ssthresh)" 5 40
 }
 
-# check_second_timeouts INCREASE LEAST MOST: their spread in ms, over connections that
-# hear nothing at first.
-check_second_timeouts()
+test_fair_retries_ever_more_slowly_and_comes_back()
 {
-	for _ in {1..10}; do
-		with_law "$1" drop=0s-3s time=3s
-		trace_first 'send && resend && backoff == 2' 'int(gap)'
-	done >"$tmp/gaps"
-	check_range "their spread under $1" \
-		"$(sort -n "$tmp/gaps" | awk 'NR == 1 { least = $1 } END { print $1 - least }')" "$2" "$3"
-}
-
-test_flows_that_time_out_in_their_first_window_drift_apart()
-{
-	check_second_timeouts fair 60 400
-	check_second_timeouts bandwidth 0 40
+	with_law fair drop=0s-20s segments=30 time=120s
+	check_range "the retries in 20 s" "$(trace_count 'resend && time < 20000')" 4 20
+	check_range "the last one's gap" "$(trace_last 'resend && time < 20000' gap)" 2000 15000
 }
 
 # The path holds 5 packets, and the receivers are Linux's own.
@@ -209,12 +204,13 @@ test_twenty_flows_share_a_slow_link_without_loss()
 
 	need_module tcp_subtcp
 	dumbbell 256kbit 40 ared limit 40000
+	await_era
 	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 120 --warmup 70 --samples 50 \
 		--queue "$rtr,to_rcv,10:,256kbit" n=20,cc=subtcp,mss=1000,spread=10)
 	check_eq "drops, timeouts and starved flows" \
 		"$(json_get "$report" drops) $(json_get "$report" timeouts) $(json_get "$report" starved)" \
 		"0 0 0"
-	check_range marks "$(json_get "$report" marks)" 200 1400
+	check_range "the link's use" "$(json_get "$report" link_pct)" 90 101
 }
 
 needs_exact_time

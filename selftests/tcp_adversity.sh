@@ -63,7 +63,7 @@ test_switching_algorithms_on_live_sockets()
 	ordeal switch,loss,reorder,mark,two-way 5
 }
 
-# subtcp is then in a pause, and has sent ACKs that carry the pause's end.
+# subtcp is then in a pause, with its timer running.
 test_switching_away_from_a_pause()
 {
 	ALGORITHMS=(subtcp subtcp subtcp reno)

@@ -100,6 +100,21 @@ each_is_the_same_if_chosen_during_the_handshake()
 	check_eq "the list of windows" "$(trace_all ack cwnd)" "$usual"
 }
 
+# A server's sockets start in another state than a client's. Setting up takes a web
+# client up to two more round trips.
+each_runs_on_an_accepted_socket()
+{
+	local flowgen report connected
+
+	dumbbell 100mbit 40
+	flowgen=("$bin/flowgen" --from "$snd" --to "$rcv" --time 3)
+	report=$("${flowgen[@]}" "type=short,cc=$cc,size=300000,gap=1000")
+	connected=$(json_get "$report" completion_p50_ms)
+	report=$("${flowgen[@]}" "type=web,cc=$cc,size=300000,gap=0.01,count=1")
+	check_range "the time for a reply, less the $connected ms for an upload" \
+		"$(calc "$(json_get "$report" reply_p50_ms) - $connected")" -40 100
+}
+
 # The most by which segments sent outran ACKs, in the first round trip of recovery.
 recovery_burst()
 {
@@ -217,6 +232,7 @@ test_bad_parameters_are_refused_with_the_range_in_the_log()
 		subtcp increase fai 0 one of: fair bandwidth scaled halving
 		subtcp bandwidth_percent 0 100.1 a number from 0.001 to 100
 		subtcp scaled_increase 0 1001 a number from 0.001 to 1000
+		subtcp delay 0.5 2 a whole number from 0 to 1
 		ecnab alpha 0 1.000001 a number from 0.001 to 1
 		ecnab beta 0.09 1 a number from 0.1 to 0.999
 		lildh alpha 0.009 17 a number from 0.01 to 16
@@ -238,8 +254,6 @@ for behaviour in $(compgen -A function each_); do
 		eval "test_${name}_${behaviour#each_}() { cc=$name; need_module tcp_$name; $behaviour; }"
 	done
 done
-unset -f test_subtcp_{restarts_before_its_first_gso_packet,resends_no_more_than_was_delivered} \
-	test_subtcp_is_the_same_if_chosen_during_the_handshake
 
 needs_exact_time
 run_tests "$@"

@@ -403,6 +403,10 @@ static void subtcp_timed_out(struct sock *sk)
 		subtcp_fair_backoff(law, ktime_get_real_seconds(), cc_param(delay));
 	law->window = min(law->window, SUBTCP_ONE);
 	subtcp_pace_gap(sk, law->delay.base_us / SUBTCP_BURST_PART);
+	/* Under the paper's laws only the first wait is stretched, and the backoff is TCP's. */
+	if (!subtcp_is_fair() && !icsk->icsk_backoff && tcp_sk(sk)->srtt_us)
+		icsk->icsk_rto = clamp_t(u32, __tcp_set_rto(tcp_sk(sk)),
+					 min_t(u32, icsk->icsk_rto, TCP_RTO_MIN), icsk->icsk_rto);
 	if (!subtcp_is_fair() || icsk->icsk_backoff >= SUBTCP_STEADY_RETRIES)
 		return;
 

@@ -110,7 +110,7 @@ each_runs_on_an_accepted_socket()
 	flowgen=("$bin/flowgen" --from "$snd" --to "$rcv" --time 3)
 	report=$("${flowgen[@]}" "type=short,cc=$cc,size=300000,gap=1000")
 	connected=$(json_get "$report" completion_p50_ms)
-	report=$("${flowgen[@]}" "type=web,cc=$cc,size=300000,gap=0.01,count=1")
+	report=$("${flowgen[@]}" "type=web,cc=$cc,addr=10.0.1.1,size=300000,gap=0.01,count=1")
 	check_range "the time for a reply, less the $connected ms for an upload" \
 		"$(calc "$(json_get "$report" reply_p50_ms) - $connected")" -40 100
 }

@@ -69,6 +69,7 @@ check_both_modes()
 	link "$ACCURATE" 40mbit "$1"
 	mark_one_in "$2"
 	transfer 1
+	note "classic: $classic kbit/s, accurate: $kbit"
 	check_range "its share of that under Accurate ECN" "$(calc "$kbit / $classic")" 0.7 1.4
 }
 
@@ -81,6 +82,14 @@ each_answers_rare_marks_as_it_does_echoes()
 each_answers_frequent_marks_as_it_does_echoes()
 {
 	check_both_modes 10 4
+}
+
+# A delayed ACK is twenty round trips here, and CWR no longer asks for a prompt one.
+test_subtcp_keeps_its_rate_on_a_short_path()
+{
+	cc=subtcp
+	need_module tcp_subtcp
+	check_both_modes 2 4
 }
 
 test_every_byte_arrives_whatever_the_path_does()

@@ -113,10 +113,10 @@ test_competes_with_a_sender_that_keeps_the_queue_full()
 	local report
 
 	need_module tcp_subtcp
-	dumbbell 2mbit 40 bfifo limit 60000
+	dumbbell 4mbit 40 bfifo limit 96000
 	await_era
-	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 25 --warmup 10 \
-		cc=subtcp cc=cubic,start=2)
+	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 20 --warmup 10 \
+		n=4,cc=subtcp n=4,cc=cubic,start=2)
 	check_range "subtcp's share" "$(json_get "$report" share_pct)" 20 80
 }
 

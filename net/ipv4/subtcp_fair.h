@@ -132,7 +132,8 @@ static inline void subtcp_fair_opening(struct subtcp_fair *f, struct subtcp_ack 
 		most = f->window;
 	else if (f->delay.base_us < SUBTCP_NEAREST_US)
 		most = 2 * SUBTCP_ONE;
-	f->window = min(subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(&f->delay), delay_us + 1), most);
+	f->window = subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(&f->delay), delay_us + 1);
+	f->window = min(f->window, most);
 	f->small = f->window < subtcp_window_of(SUBTCP_SMALL);
 	if (delay_us > subtcp_slack(&f->delay) / 2) {
 		f->crowded = f->window;

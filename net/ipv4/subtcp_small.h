@@ -55,7 +55,8 @@ static inline u64 subtcp_yield(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 ta
 
 	error_us += SUBTCP_NEAR_GAINS * min_t(u64, error_us, target_us);
 	if (sent > w)
-		error_us = div_u64(mul_u64_u32_shr(w, error_us, SUBTCP_SHIFT), subtcp_packets(sent));
+		error_us = div_u64(mul_u64_u32_shr(w, error_us, SUBTCP_SHIFT),
+				   subtcp_packets(sent));
 	return subtcp_scale(w, one, one + subtcp_part(sent, rtt_us, error_us, halves));
 }
 

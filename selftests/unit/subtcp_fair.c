@@ -27,7 +27,8 @@ static struct flow flow_of(u32 packets)
 static void ack(struct flow *f, u32 rtt_us)
 {
 	struct subtcp_ack a = {
-		.packets = 1, .flight = subtcp_fair_cwnd(&f->law) - 1, .rtt_us = rtt_us,
+		.packets = 1, .delivered = subtcp_fair_cwnd(&f->law), .rtt_us = rtt_us,
+		.last = subtcp_fair_cwnd(&f->law) == 1,
 		.seconds = f->now, .backlog = 100, .ssthresh = f->ssthresh, .delay = true,
 		.may_grow = true,
 	};
@@ -130,7 +131,8 @@ static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
 {
 	struct subtcp_ack a = {
 		.packets	= unit_random() % 4 ? 1 : unit_any_size(1, 1 << 30),
-		.flight		= unit_random() % 4 ? 0 : unit_any_size(0, 1 << 30),
+		.delivered	= unit_random() % 4 ? 1 : unit_any_size(0, 1 << 30),
+		.last		= unit_random() % 2,
 		.rtt_us		= unit_random() % 16 ? rtt_us : 0,
 		.seconds	= seconds,
 		.backlog	= unit_any_size(0, 1 << 30),

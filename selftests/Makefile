@@ -8,6 +8,8 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 # A tool is tools/NAME.c, or the sources in tools/NAME/.
 TOOLS := $(patsubst tools/%.c,bin/%,$(wildcard tools/*.c))
 TOOLS += $(sort $(patsubst tools/%/,bin/%,$(dir $(wildcard tools/*/*.c))))
+# The lab's, which the tests use too.
+TOOLS += bin/flowgen
 UNITS := $(patsubst unit/%.c,bin/unit/%,$(wildcard unit/*.c))
 UAPI := $(wildcard ../include/uapi/linux/*.h)
 LAWS := $(wildcard ../net/*/*.h ../include/ared/*.h)
@@ -34,6 +36,8 @@ bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	tar -C $(@D) -xzf $<
 	$(MAKE) -C $(@D)/tc-plugin
 	cp $(@D)/tc-plugin/q_ared.so $@
+
+bin/flowgen: $(wildcard ../lab/run/flowgen/*.[ch])
 
 .SECONDEXPANSION:
 $(TOOLS): bin/%: $$(wildcard tools/%.c tools/%/*.[ch] tools/*.h) $(UAPI)

@@ -125,7 +125,7 @@ static void put_link(struct link_counts from, double seconds)
 	printf("\"loss_pct\": %.3g, \"link_pct\": %.1f, \"queue_ms\": %.3g, \"marked_pct\": %.3g",
 	       100 * drops / fmax(drops + packets, 1),
 	       800 * (to.bytes - from.bytes) / set.rate / seconds,
-	       8e-6 * (to.backlog_time - from.backlog_time) / set.rate / seconds,
+	       8 * (to.backlog_time - from.backlog_time) / 1e6 / set.rate / seconds,
 	       100 * (to.marks - from.marks) / fmax(packets, 1));
 }
 

@@ -218,8 +218,8 @@ static void grow(struct connection *c, const struct packet *p, u64 rtt)
 	struct subtcp_ack ack = {
 		.packets = p->count, .rtt_us = rtt / NSEC_PER_USEC, .ssthresh = c->ssthresh,
 		.seconds = seconds(), .backlog = min(c->written - c->delivered - flight(c), 100ULL),
-		 .delay = set.delay,
-		.may_grow = !c->recovering, .last = !flight(c), .delivered = c->delivered - p->delivered,
+		.delay = set.delay, .may_grow = !c->recovering, .last = !flight(c),
+		.delivered = c->delivered - p->delivered,
 	};
 
 	if (c->cubic)

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The lab: one tiny experiment from end to end, its refusals, and the rate model.
+# The lab: one tiny experiment from end to end, its refusals, and the rate model and
+# the simulation.
 # shellcheck disable=SC2119,SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
@@ -84,6 +85,35 @@ test_unknown_names_are_refused()
 {
 	check_refused 'no experiment is called blue; there are: .*red' "$lab" run blue
 	check_refused 'no row is called many-7; there are: .*many-100' "$lab" bench many-7
+}
+
+simulate()
+{
+	make -s -C "$root/lab/sim" && "$root/build/sim" "$@"
+}
+
+# 4 packets of 1000 bytes fill the path, and the queue holds 10 more.
+test_the_simulation_keeps_to_what_is_known_of_a_link()
+{
+	local report
+
+	report=$(simulate fifo=1 flows=0 cubic=1 rate=8e5 packet=1000 limit=1e4 ecn=0)
+	check_range "link use" "$(json_get "$report" link_pct)" 99 100
+	check_range "the queue, in ms" "$(json_get "$report" queue_ms)" 50 100
+	check_range "loss" "$(json_get "$report" loss_pct)" 0.1 3
+	check_refused 'not a number' simulate rate=fast
+	check_refused 'warmup must be shorter' simulate time=1
+}
+
+test_the_laws_remove_loss_in_the_simulation_too()
+{
+	local report
+
+	report=$(simulate fifo=1 ecn=0 flows=0 cubic=100)
+	check_range "cubic's loss" "$(json_get "$report" loss_pct)" 20 32
+	report=$(simulate ecn=0 flows=100)
+	check_range "ours" "$(json_get "$report" loss_pct)" 0 0.05
+	check_range "our link use" "$(json_get "$report" link_pct)" 97 100
 }
 
 # With a mark every 1/p packets the window is a sawtooth, whose mean is known.

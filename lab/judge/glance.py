@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The scorecard in one screen: a measure of a row, beside the best of that row's peers."""
+from dataclasses import dataclass
+
+from judge.outcome import Outcomes
+from judge.scorecard import cost
+from judge.targets import Row
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Two figures tie if they differ by no more than `least`, or by that `part` of the larger."""
+    least: float = 0
+    part: float = 0.1
+    higher_wins: bool = False
+
+
+SCALES = {"Loss %": Scale(0.1), "Queue ms": Scale(1), "Ping ms": Scale(1),
+          "Link use %": Scale(2, 0, True), "Share %": Scale(2, 0, True),
+          "Jain": Scale(0.02, 0, True)}
+
+
+@dataclass(frozen=True)
+class Glance:
+    case: str
+    row: str
+    goal: str
+
+    def compare(self, row: Row, measured: Outcomes) -> tuple[str, float, str, float]:
+        """The verdict, our figure, and the best peer with its figure."""
+        measure = next(goal.measure for goal in row.goals if goal.name == self.goal)
+        scale = SCALES.get(self.goal, Scale())
+        peers = {label: measured[peer][measure] for label, peer in row.peers.items()}
+        label = (max if scale.higher_wins else min)(peers, key=peers.__getitem__)
+        ours, best = measured[row.ours][measure], peers[label]
+        if abs(ours - best) <= max(scale.least, scale.part * max(ours, best)):
+            return "tie", ours, label, best
+        return "win" if (ours > best) == scale.higher_wins else "lose", ours, label, best
+
+
+GLANCES = (
+    Glance("Both: 100 flows, no ECN", "real-noecn-100", "Loss %"),
+    Glance("Both: 1,000 flows", "real-1000", "Loss %"),
+    Glance("Both: an incast", "incast", "Queue ms"),
+    Glance("Both: 100 workers' replies", "real-rounds", "Median ms"),
+    Glance("Both: web, no ECN", "real-web-noecn", "Loss %"),
+    Glance("Both: web, no ECN", "real-web-noecn", "Median ms"),
+    Glance("Both: web, no ECN", "real-web-noecn", "99th pct ms"),
+    Glance("Senders: 100 flows, no ECN", "real-droptail", "Loss %"),
+    Glance("Senders: a path of 300 ms", "real-long", "Link use %"),
+    Glance("Senders: 100 kB, an idle path", "real-idle-100k-fat", "Reply ms"),
+    Glance("Senders: cost", "cost-ack-subtcp", cost.WHOLE_ACK),
+    Glance("Router: 100 cubic, default buffers", "fair-cubic-nolimit", "Loss %"),
+    Glance("Router: 100 cubic, default buffers", "fair-cubic-nolimit", "Queue ms"),
+    Glance("Router: 100 cubic, no ECN", "fair-cubic-noecn", "Loss %"),
+    Glance("Router: 100 cubic, no ECN", "fair-cubic-noecn", "Ping ms"),
+    Glance("Router: 1 cubic", "cubic-1", "Queue ms"),
+    Glance("Router: 16 cubic", "cubic-16", "Queue ms"),
+    Glance("Router: cubic and bbr", "fair-few", "Jain"),
+    Glance("Router: TCP in a flood", "fair-flood", "Share %"),
+    Glance("Router: cost under htb", "cost-flows-standing", cost.PER_PACKET),
+    Glance("Router: cost, shaping", "shaper-standing", cost.PER_PACKET),
+)

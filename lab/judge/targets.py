@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a row of the scorecard is made of."""
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from describe.scenario import Scenario
+from judge.outcome import Measure, Outcome, Outcomes, figure
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A figure to show. With a bound it is a target, held against the median of the seeds."""
+    name: str
+    measure: str | Measure
+    low: float = -math.inf
+    high: float = math.inf
+
+    def met(self, outcome: Outcome) -> bool:
+        return self.low <= outcome[self.measure] <= self.high
+
+    def target(self) -> str:
+        if self.high == 0:
+            return "0"
+        if self.low == -math.inf:
+            return "" if self.high == math.inf else f"≤ {figure(self.high)}"
+        return f"≥ {figure(self.low)}" if self.high == math.inf else f"{self.low:g}–{self.high:g}"
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A target for ours against a peer: at least, or at most, factor × its + offset."""
+    name: str
+    peer: str | tuple[str, ...]  # of several, the best by this measure
+    measure: str | Measure
+    factor: float = 1
+    offset: float = 0
+    at_most: bool = False
+
+    def goal(self, peers: Mapping[str, Outcome]) -> Goal:
+        labels = (self.peer,) if isinstance(self.peer, str) else self.peer
+        best = (min if self.at_most else max)(peers[label][self.measure] for label in labels)
+        bound = self.factor * best + self.offset
+        return Goal(self.name, self.measure, *((-math.inf, bound) if self.at_most else (bound,)))
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    ours: Scenario
+    goals: tuple[Goal, ...]
+    peers: dict[str, Scenario] = field(default_factory=dict)
+    ratios: tuple[Ratio, ...] = ()
+    min_seeds: int = 1  # for a row that varies too much to be judged on a few
+
+    def scenarios(self) -> tuple[Scenario, ...]:
+        return (self.ours, *self.peers.values())
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    rows: tuple[Row, ...]
+
+
+def targets(row: Row, measured: Outcomes) -> list[Goal]:
+    peers = {label: measured[peer] for label, peer in row.peers.items()}
+    ratios = [ratio.goal(peers) for ratio in row.ratios]
+    return [goal for goal in (*row.goals, *ratios) if goal.target()]
+
+
+def misses(row: Row, measured: Outcomes) -> list[Goal]:
+    return [goal for goal in targets(row, measured) if not goal.met(measured[row.ours])]

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Which of the project's code a run depends on, and a fingerprint of that code."""
+import functools
+import hashlib
+import re
+import subprocess
+from pathlib import Path
+
+from describe.scenario import Scenario
+
+ROOT = Path(__file__).resolve().parents[2]
+FIXTURES = ROOT / "lab/run/fixtures"
+INCLUDE = re.compile(r'^#include [<"](.+)[>"]', re.M)
+STRING_OR_BLANK = re.compile(r'("(?:\\.|[^"\\\n])*")|(?:/\*.*?\*/|//[^\n]*|\s)+', re.S)
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def modules_of(scenario: Scenario) -> list[str]:
+    """Ours and the kernel's alike."""
+    names = {f"sch_{link.queue.split()[0]}" for link in scenario.links}
+    names |= {f"sch_{kind}" for kind in scenario.host_queue.split()[:1]}
+    names |= {f"tcp_{flows.cc}" for flows in scenario.flows if flows.cc}
+    names |= {param.split(".")[0] for param in scenario.params}
+    return sorted(names)
+
+
+def own_files(part: str) -> list[Path]:
+    """The sources of flowgen or of a module; none if the module is the kernel's."""
+    patterns = {"flowgen": ["lab/run/flowgen/*.c"], "sch_ared": ["net/sched/*.c"]}
+    usual = [f"net/ipv4/{part}.c", f"lab/run/fixtures/{part}.c"]
+    return [file for pattern in patterns.get(part, usual)
+            for file in sorted(ROOT.glob(pattern)) if not file.name.endswith(".mod.c")]
+
+
+def with_headers(files: list[Path]) -> list[Path]:
+    found = list(files)
+    for file in found:
+        for name in INCLUDE.findall(file.read_text()):
+            for folder in file.parent, ROOT / "include", ROOT / "include/uapi":
+                if (folder / name).is_file() and folder / name not in found:
+                    found.append(folder / name)
+    return found
+
+
+@functools.cache
+def fingerprint(part: str) -> str | None:
+    """Comments and layout do not count."""
+    files = own_files(part) if part == "flowgen" else with_headers(own_files(part))
+    texts = [STRING_OR_BLANK.sub(lambda m: m[1] or " ", file.read_text()) for file in files]
+    return digest("".join(texts)) if files else None
+
+
+def git(*args: str) -> str:
+    try:
+        return subprocess.run(["git", "-C", str(ROOT), *args], capture_output=True, text=True,
+                              check=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+
+
+def commit() -> str:
+    """With "-dirty" if code that runs in a guest has been edited since."""
+    dirty = git("status", "--porcelain", "net", "include", "lab/run/flowgen", str(FIXTURES))
+    return (git("rev-parse", "--short", "HEAD") or "unknown") + ("-dirty" if dirty else "")

@@ -1,0 +1,212 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Turns a scenario into the shell script that a guest runs for it.
+
+    s0 ---- r0 ==link 0==> r1 ==link 1==> r2
+    s1 ----'       s2 ----'
+
+Senders that share a path, RTT and settings share a namespace. The whole RTT is
+a netem on their router's port, so it delays the ACKs. A flow's receiver lives
+in the router after its last link. Reverse flows mirror this: their senders hang
+on r1, and their receivers live in r0.
+"""
+import shlex
+from dataclasses import dataclass
+
+from describe.scenario import Flows, LabError, Link, Scenario
+
+# Keeps its own time, so it needs no htb above it.
+SELF_SHAPED = "lab_atm"
+# Seconds. The tracer must be off before the flows close, or it counts their resets too.
+TRACER_LEAD = 0.005
+MAX_HOSTS = 256  # each has one value of an address's byte
+MAX_GROUPS = 64  # flowgen's
+# A socket's hash crosses veth. If it changed at each timeout, as it does by default, a flow
+# queue would see a new flow each time, as it would on no real router.
+KEEP_HASH = "core.txrehash=0"
+
+
+@dataclass(frozen=True)
+class Host:
+    router: int
+    rtt_ms: float
+    ecn: bool
+    loss_pct: float
+    reverse: bool
+    serves: bool
+    copy: int
+
+
+def hosts_for(flows: Flows) -> list[Host]:
+    router = flows.last_link + 1 if flows.reverse else flows.first_link
+    return [Host(router, flows.rtt_ms, flows.ecn, flows.loss_pct, flows.reverse, flows.served(), i)
+            for i in range(flows.hosts)]
+
+
+def hosts_of(scenario: Scenario) -> list[Host]:
+    return list(dict.fromkeys(host for flows in scenario.flows for host in hosts_for(flows)))
+
+
+def subnet_of(host: Host, index: int) -> str:
+    return f"10.{2 if host.reverse else 1}.{index}"
+
+
+def receiver_of(flows: Flows) -> tuple[str, str]:
+    """Its namespace and its address."""
+    if flows.reverse:
+        return f"r{flows.first_link}", f"10.0.{flows.first_link}.1"
+    return f"r{flows.last_link + 1}", f"10.0.{flows.last_link}.2"
+
+
+class Network:
+    """Each namespace's commands for ip and tc, so that each tool starts once there."""
+
+    def __init__(self, mtu: int) -> None:
+        self.mtu = mtu
+        self.ip: dict[str, list[str]] = {}
+        self.tc: dict[str, list[str]] = {}
+
+    def join(self, subnet: str, near: tuple[str, str], far: tuple[str, str]) -> None:
+        """A veth pair, made in `near`. Neighbours are fixed, as a full queue would lose ARP."""
+        self.ip.setdefault(near[0], []).append(
+            f"link add {near[1]} type veth peer name {far[1]} netns {far[0]}")
+        for (namespace, device), me, other in (near, 1, 2), (far, 2, 1):
+            self.ip.setdefault(namespace, []).extend([
+                f"link set {device} address 02:00:00:00:00:0{me} mtu {self.mtu} "
+                "addrgenmode none",
+                f"link set {device} up",
+                f"address add {subnet}.{me}/24 dev {device}",
+                f"neighbour add {subnet}.{other} lladdr 02:00:00:00:00:0{other} dev {device}"])
+
+
+def htb_class(verb: str, rate: int, device: str = "out") -> str:
+    return f"class {verb} dev {device} parent 1: classid 1:1 htb rate {rate}bit quantum 1514"
+
+
+def bottleneck(link: Link, device: str) -> list[str]:
+    if link.shapes or link.queue == SELF_SHAPED:
+        return [f"qdisc add dev {device} root handle 10: {link.queue}"]
+    return [f"qdisc add dev {device} root handle 1: htb default 1",
+            htb_class("add", link.rate, device),
+            f"qdisc add dev {device} parent 1:1 handle 10: {link.queue}"]
+
+
+def add_host(net: Network, scenario: Scenario, host: Host, index: int) -> None:
+    router, sender, subnet = f"r{host.router}", f"s{index}", subnet_of(host, index)
+    net.join(subnet, (router, sender), (sender, "eth0"))
+    net.ip[sender].append(f"route add default via {subnet}.1")
+    if not scenario.offloads:
+        net.ip[sender].append("link set eth0 gso_max_segs 1")
+    net.tc[router].append(
+        f"qdisc add dev {sender} root netem delay {host.rtt_ms:g}ms limit 1000000")
+    queues = [f"netem loss {host.loss_pct:g}%" if host.loss_pct else "", scenario.host_queue]
+    for place, queue in zip(("root handle 1:", "parent 1:1"), filter(None, queues)):
+        net.tc.setdefault(sender, []).append(f"qdisc add dev eth0 {place} {queue}")
+
+
+def ask_for_ecn(net: Network, scenario: Scenario, flows: Flows) -> None:
+    """Clients with and without ECN share a namespace, so it is a feature of the route."""
+    gateway = f"10.0.{flows.last_link}.{2 if flows.reverse else 1}"
+    for host in hosts_for(flows):
+        subnet = subnet_of(host, hosts_of(scenario).index(host))
+        net.ip[receiver_of(flows)[0]].append(
+            f"route replace {subnet}.0/24 via {gateway} features ecn")
+
+
+def check(scenario: Scenario) -> None:
+    if scenario.both_ways() and len(scenario.links) > 1:
+        raise LabError("traffic both ways takes a single link")
+    for what, n, most in (("kinds of flow", len(scenario.flows), MAX_GROUPS),
+                          ("senders' namespaces", len(hosts_of(scenario)), MAX_HOSTS)):
+        if n > most:
+            raise LabError(f"that takes {n} {what}, and a run holds {most}")
+
+
+def build_network(scenario: Scenario) -> Network:
+    check(scenario)
+    net = Network(max(1500, scenario.mss + 40))
+    for i, link in enumerate(scenario.links):
+        net.join(f"10.0.{i}", (f"r{i}", "out"), (f"r{i + 1}", "in"))
+        net.ip[f"r{i}"].append(f"route add 10.0.0.0/16 via 10.0.{i}.2")
+        net.ip[f"r{i + 1}"].append(f"route add default via 10.0.{i}.1")
+        net.tc[f"r{i}"] = bottleneck(link, "out")
+    if scenario.both_ways():
+        net.ip["r0"].append("route add 10.2.0.0/16 via 10.0.0.2")
+        net.tc["r1"] = bottleneck(scenario.links[0], "in")
+    if scenario.links[0].queue == "dualpi2" and any(f.cc == "dctcp" for f in scenario.flows):
+        # dctcp sends ECT(0), which would put it in the classic queue.
+        net.tc["r0"].append("filter add dev out parent 10: matchall classid 10:1")
+    for i, host in enumerate(hosts_of(scenario)):
+        add_host(net, scenario, host, i)
+    for flows in scenario.flows:
+        if flows.served() and flows.ecn:
+            ask_for_ecn(net, scenario, flows)
+    return net
+
+
+def sysctls(scenario: Scenario) -> dict[str, list[str]]:
+    """Keys under net."""
+    given = [f"ipv4.{setting}" for setting in scenario.sysctls]
+    values = {f"r{i}": [KEEP_HASH, "ipv4.ip_forward=1"] for i in range(len(scenario.links) + 1)}
+    for clients in {receiver_of(flows)[0] for flows in scenario.flows if flows.served()}:
+        values[clients] += given
+    for i, host in enumerate(hosts_of(scenario)):
+        # A server keeps the default: it accepts ECN, and cannot ask.
+        values[f"s{i}"] = [KEEP_HASH, f"ipv4.tcp_ecn={2 if host.serves else int(host.ecn)}", *given]
+    return values
+
+
+def group_argument(scenario: Scenario, flows: Flows) -> str:
+    senders = {hosts_of(scenario).index(host): host for host in hosts_for(flows)}
+    receiver, address = receiver_of(flows)
+    if flows.served():
+        address = "+".join(f"{subnet_of(host, i)}.2" for i, host in senders.items())
+    values = {
+        "n": flows.n, "cc": flows.cc or None, "type": flows.kind, "name": flows.name or None,
+        "mss": scenario.mss, "start": flows.start, "spread": flows.spread, "stop": flows.stop,
+        "size": flows.size, "shape": flows.shape, "gap": flows.gap, "rate": flows.rate,
+        "largest": flows.largest, "count": flows.count,
+        "from": "+".join(f"s{i}" for i in senders), "to": receiver, "addr": address,
+    }
+    return ",".join(f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
+                    for key, value in values.items() if value is not None)
+
+
+def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
+    words = ["selftests/bin/flowgen", "--seed", str(seed), "--time", f"{scenario.time:g}",
+             "--warmup", f"{scenario.warmup:g}", "--samples", str(scenario.samples),
+             "--interval", f"{scenario.time / scenario.steps:g}"]
+    if scenario.per_flow:
+        words.append("--per-flow")
+    for i, link in enumerate(scenario.links):
+        words += ["--queue", f"r{i},out,10:,{link.rate}"]
+    if scenario.both_ways():
+        words += ["--queue", f"r1,in,10:,{scenario.links[0].rate}"]
+    for when, rate in scenario.rate_changes:
+        words += ["--at", f"{when:g},tc -n r0 {htb_class('change', rate)}"]
+    if scenario.timed:
+        for when, state in (scenario.warmup, 1), (scenario.time, 0):
+            words += ["--at", f"{max(0, when - TRACER_LEAD):g},"
+                      f"echo {state} >/sys/kernel/tracing/tracing_on"]
+    return words + [group_argument(scenario, flows) for flows in scenario.flows]
+
+
+def batch(command: str, lines: list[str]) -> str:
+    return f"{command} -batch - <<<" + shlex.quote("\n".join(lines))
+
+
+def script(scenario: Scenario, seed: int) -> str:
+    """It prints flowgen's report. The functions that it calls are in guest.sh."""
+    net = build_network(scenario)
+    lines = [shlex.join(["set_param", *param.replace(".", "=", 1).split("=", 2)])
+             for param in scenario.params]
+    lines.append(batch("ip", [f"netns add {namespace}" for namespace in net.ip]))
+    lines += [batch(f"ip -n {namespace}", commands) for namespace, commands in net.ip.items()]
+    lines += [batch(f"tc -n {namespace}", commands) for namespace, commands in net.tc.items()]
+    lines += [shlex.join(["set_sysctls", namespace, *values])
+              for namespace, values in sysctls(scenario).items()]
+    if scenario.timed:
+        lines.append(shlex.join(["timing_start", *scenario.timed]))
+    lines.append(shlex.join(flowgen_command(scenario, seed)))
+    if scenario.timed:
+        lines.append("timing_report")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+"""dualpi2 beside ours, on a kernel that has it."""
+from pathlib import Path
+
+from describe.experiments import dualpi2
+from judge.outcome import Outcomes
+from show import documents, tables
+
+TITLE = "dualpi2, on the newest kernel"
+SCENARIOS = dualpi2.SCENARIOS
+KERNEL = "newest"
+
+
+def report(measured: Outcomes, folder: Path) -> str:
+    outcomes = {f"{title}: {label}": measured[scenario]
+                for title, runs in dualpi2.LINKS.items() for label, scenario in runs.items()}
+    return documents.page(
+        "The same links and spans. dualpi2 has its defaults and its own limit, and a filter puts "
+        "dctcp's packets in its L4S queue. The kernel has Accurate ECN, but these flows do not ask "
+        "for it.",
+        tables.outcome_table("Link: queue + sender", outcomes, tables.BASIC))

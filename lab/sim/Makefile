@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-2.0
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wno-unused-parameter
+ROOT := ../..
+INCLUDES := $(addprefix -I$(ROOT)/,include include/uapi net/ipv4 net/sched)
+LAWS := $(wildcard $(ROOT)/net/*/*.h $(ROOT)/include/ared/*.h $(ROOT)/include/uapi/linux/*.h)
+
+$(ROOT)/build/sim: $(wildcard *.[ch]) $(LAWS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(WARNINGS) $(INCLUDES) -o $@ $(filter %.c,$^) -lm

@@ -91,18 +91,17 @@ test_an_incast()
 {
 	local handle
 
-	need_module sch_ared sch_tbf tcp_subtcp
+	need_module sch_ared tcp_subtcp
 	dumbbell 1gbit 0.2
 	follow 'A server with many flows' 1 "$snd" eth0
 	follow 'An incast' 1 "$rtr" to_rcv
 	read -r _ _ handle _ < <(tc -n "$rtr" qdisc show dev to_rcv)
-	tc -n "$rtr" qdisc add dev to_rcv parent "${handle}1" tbf rate 100mbit burst 3k limit 10m
 	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 2 \
-		--queue "$rtr,to_rcv,$handle,100mbit" n=64,type=short,size=40000,gap=100000)
+		--queue "$rtr,to_rcv,$handle,95mbit" n=64,type=short,size=40000,gap=100000)
 	key_range transfers 64 64
 	key_range drops 0 0
 	key_range timeouts 0 0
-	key_range marks 64 2000
+	key_range queue_ms 0.1 10
 }
 
 test_a_multi_queue_nic()

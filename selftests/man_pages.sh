@@ -55,7 +55,7 @@ test_defaults_of_the_qdisc()
 		check_match "the qdisc" "$shown" " $name ${BASH_REMATCH[1]} "
 		count=$((count + 1))
 	done <"$root/man/tc-ared.8"
-	check_eq "the defaults in the man page" "$count" 4
+	check_eq "the defaults in the man page" "$count" 5
 }
 
 test_examples_of_the_qdisc()

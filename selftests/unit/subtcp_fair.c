@@ -68,6 +68,7 @@ TEST(the_opening_finds_a_smaller_window_behind_a_longer_queue)
 	for (u32 delay_us = 10000; delay_us < 5000000; delay_us *= 2) {
 		struct flow f = flow_of(0);
 
+		f.ssthresh = S32_MAX;
 		CHECK_EQ(subtcp_fair_cwnd(&f.law), 2);
 		ack(&f, BASE_US);
 		ack(&f, BASE_US + delay_us);

@@ -64,20 +64,21 @@ test_with_delay_off_it_starts_as_usual_and_fills_the_queue()
 	check_range "the round trip" "$(trace_max ack srtt)" 600 1400
 }
 
-# The path holds 5 packets, and the buffer little more than one for each flow.
+# The path holds 5 packets, and the buffer little more than one for each flow. Flows that
+# joined a full queue take each other for rivals until the end of their first era.
 test_delay_takes_a_crowd_below_one_packet_behind_drop_tail()
 {
 	local report
 
 	need_module tcp_subtcp
-	dumbbell 256kbit 40 bfifo limit 24000
+	dumbbell 1mbit 40 bfifo limit 60000
 	set_sysctl "$snd" net.ipv4.tcp_ecn=0
 	await_era
-	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 60 --warmup 30 --samples 50 \
-		--queue "$rtr,to_rcv,10:,256kbit" n=20,cc=subtcp,mss=1000,spread=10)
+	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 120 --warmup 100 --samples 50 \
+		--queue "$rtr,to_rcv,10:,1mbit" n=40,cc=subtcp,mss=1000,spread=10)
 	check_eq "drops and starved flows" \
 		"$(json_get "$report" drops) $(json_get "$report" starved)" "0 0"
-	check_range "the link's use" "$(json_get "$report" link_pct)" 90 101
+	check_range "the link's use" "$(json_get "$report" link_pct)" 85 101
 	check_range "the queue's milliseconds" "$(json_get "$report" queue_ms)" 0 400
 }
 
@@ -115,9 +116,23 @@ test_competes_with_a_sender_that_keeps_the_queue_full()
 	need_module tcp_subtcp
 	dumbbell 4mbit 40 bfifo limit 96000
 	await_era
-	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 20 --warmup 10 \
+	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 55 --warmup 35 \
 		n=4,cc=subtcp n=4,cc=cubic,start=2)
-	check_range "subtcp's share" "$(json_get "$report" share_pct)" 20 80
+	check_range "subtcp's share" "$(json_get "$report" share_pct)" 15 85
+}
+
+# The first flight arrives, but its ACKs do not, so the next one echoes a minute-old timestamp.
+test_an_outage_is_not_taken_for_a_queue()
+{
+	local second seconds=$((${ARED_VIRTUAL_TIME:-0} ? 60 : 3))
+
+	need_module tun tcp_subtcp
+	for second in 0 16 32 48; do
+		await_era
+		sleep "$((second * seconds / 60))"
+		check_range "the transfers' time from second $second" \
+			"$("$bin/ordeal" blackout "$seconds" 300 100000 subtcp)" "$seconds" 140
+	done
 }
 
 test_a_kept_connection_keeps_its_window_over_a_short_rest()

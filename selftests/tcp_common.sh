@@ -161,6 +161,8 @@ each_undoes_a_spurious_recovery_and_timeout()
 {
 	send rwnd=20 late=95 lateness=70ms segments=140
 	check_undone recovery
+	# It would yield to the delay that brings the timeout about.
+	[[ $cc != subtcp ]] || set_param tcp_subtcp delay 0
 	send rwnd=20 at=650ms:rtt=700ms sysctl=tcp_early_retrans=0 time=2200ms
 	check_undone loss
 }

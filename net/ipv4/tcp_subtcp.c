@@ -153,6 +153,18 @@ static void subtcp_ack_papers(struct sock *sk, const struct rate_sample *rs)
 		law->window = subtcp_grow(law->window, tp->snd_ssthresh, rs->acked_sacked, &p);
 }
 
+/* The ACK of a retransmission may echo the first transmission's timestamp. That one may have
+ * waited in a queue for a timeout or so; any more than that was an outage.
+ */
+static u32 subtcp_sample_us(const struct tcp_sock *tp, const struct rate_sample *rs)
+{
+	u64 most_us = tp->tcp_mstamp - tp->first_tx_mstamp + USEC_PER_SEC;
+
+	if (likely(rs->rtt_us <= USEC_PER_SEC))
+		return max(rs->rtt_us, 0L);
+	return min_t(u64, min_t(u64, rs->rtt_us, most_us), SUBTCP_RTT_MAX_US);
+}
+
 /* Returns how much longer the next packet is to wait. */
 static u32 subtcp_ack_fair(struct sock *sk, const struct rate_sample *rs)
 {
@@ -161,7 +173,7 @@ static u32 subtcp_ack_fair(struct sock *sk, const struct rate_sample *rs)
 	struct subtcp_ack ack = {
 		.packets	= rs->acked_sacked,
 		.delivered	= max(rs->delivered, 0),
-		.rtt_us		= clamp_t(long, rs->rtt_us, 0, SUBTCP_RTT_MAX_US),
+		.rtt_us		= subtcp_sample_us(tp, rs),
 		.seconds	= ktime_get_real_seconds(),
 		.ssthresh	= tp->snd_ssthresh,
 		.delay		= cc_param(delay),

@@ -230,7 +230,8 @@ static void grow(struct connection *c, const struct packet *p, u64 rtt)
 	if (flight(c) < burst(c))
 		c->due_us = subtcp_due(c->due_us, now / NSEC_PER_USEC,
 				       subtcp_nominal_rtt(&c->law.delay),
-				       (u64)p->count * subtcp_fair_gap(&c->law));
+				       (u64)p->count *
+				       subtcp_dither(subtcp_fair_gap(&c->law), mrand48()));
 	if (ack.hold_us)
 		c->due_us = max(c->due_us, now / NSEC_PER_USEC) + ack.hold_us;
 }

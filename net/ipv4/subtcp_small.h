@@ -21,16 +21,28 @@
 /* One ACK leaves a third of the window at least. */
 #define SUBTCP_PART_SHIFT	16
 #define SUBTCP_PART_MOST	(2 << SUBTCP_PART_SHIFT)
-/* An ACK takes at most this part off so long a gap, short of so many turns with no delay. */
-#define SUBTCP_LONG_GAP_US	USEC_PER_SEC
-#define SUBTCP_LONG_GAP_PART	16
+/* An ACK takes at most this much off a gap, short of so many turns with no delay. */
+#define SUBTCP_STEP_MOST_US	(110 * USEC_PER_MSEC)
 #define SUBTCP_CALM_SURE	10
 #define SUBTCP_ACKED_MOST	16U
+/* A gap varies by this part either way, within bounds. */
+#define SUBTCP_DITHER_PART	10
+#define SUBTCP_DITHER_MOST_US	(160 * USEC_PER_MSEC)
 
 /* @w times @to / @from. */
 static inline u64 subtcp_scale(u64 w, u32 to, u32 from)
 {
 	return max(mul_u64_u32_div(w, to, from), SUBTCP_LEAST);
+}
+
+/* Flows that meet in a queue hear the same news, and would meet again a gap later, in ever
+ * larger bunches with an idle link between. Too much chance is a queue of its own.
+ */
+static inline u32 subtcp_dither(u32 gap_us, u32 random)
+{
+	u32 most_us = min_t(u32, gap_us / SUBTCP_DITHER_PART, SUBTCP_DITHER_MOST_US);
+
+	return gap_us - most_us + ((u64)most_us * random >> 31);
 }
 
 /* What @error_us comes to over so many @halves of a packet, as a part of the gap or of a
@@ -69,8 +81,8 @@ static inline u64 subtcp_advance(u64 w, u32 rtt_us, u32 delay_us, u32 target_us,
 {
 	u64 error_us = target_us - delay_us, most = min(w / 2, subtcp_invert(w)), step;
 
-	if (calm < SUBTCP_CALM_SURE && subtcp_gap(w, rtt_us) > SUBTCP_LONG_GAP_US)
-		most = w / SUBTCP_LONG_GAP_PART;
+	if (calm < SUBTCP_CALM_SURE && w < SUBTCP_ONE)
+		most = min(most, div_u64(w * SUBTCP_STEP_MOST_US, subtcp_gap(w, rtt_us) ?: 1));
 	error_us += (SUBTCP_NEAR_GAINS + 1) * min_t(u32, error_us, delay_us);
 	error_us = (error_us + error_us / 2) << (max(calm, 2U) - 2);
 	step = min(w, SUBTCP_ONE) * subtcp_part(w, rtt_us, error_us, halves) >> SUBTCP_PART_SHIFT;

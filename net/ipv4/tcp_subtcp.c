@@ -202,9 +202,14 @@ static void subtcp_postpone(struct sock *sk, u32 bytes, u32 hold_us)
 	struct tcp_sock *tp = tcp_sk(sk);
 	u64 now_us = tp->tcp_mstamp;
 
-	if (bytes)
+	if (bytes) {
+		u32 gap_us = subtcp_gap_us(ca);
+
+		if (subtcp_is_fair())
+			gap_us = subtcp_dither(gap_us, get_random_u32());
 		ca->due_us = subtcp_due(ca->due_us, now_us, subtcp_rtt_us(ca),
-					div_u64((u64)subtcp_gap_us(ca) * bytes, tp->mss_cache));
+					div_u64((u64)gap_us * bytes, tp->mss_cache));
+	}
 	if (hold_us)
 		ca->due_us = max(ca->due_us, now_us) + hold_us;
 	ca->due_us = min(ca->due_us, now_us + subtcp_pause_max_us(sk));

@@ -97,6 +97,34 @@ TEST(beyond_the_target_more_delay_leaves_less_window)
 	}
 }
 
+TEST(dither_spreads_a_gap_and_keeps_its_mean)
+{
+	for (u32 gap_us = 1000; gap_us <= SUBTCP_GAP_MAX_US; gap_us *= 3) {
+		double most = fmin(gap_us / 10, 160000);
+
+		CHECK_NEAR(subtcp_dither(gap_us, 0), gap_us - most, 1);
+		CHECK_NEAR(subtcp_dither(gap_us, 1U << 31), gap_us, 1);
+		CHECK_NEAR(subtcp_dither(gap_us, U32_MAX), gap_us + most, 1);
+	}
+}
+
+TEST(a_long_gap_shortens_by_small_steps_until_the_calm_has_lasted)
+{
+	struct flow f = flow_of(1);
+	u32 before;
+
+	f.law.window = SUBTCP_ONE / 200;
+	for (int i = 1; i < SUBTCP_CALM_SURE; i++) {
+		before = subtcp_fair_gap(&f.law);
+		ack(&f, BASE_US);
+		CHECK(subtcp_fair_gap(&f.law) < before);
+		CHECK(before - subtcp_fair_gap(&f.law) <= 111000);
+	}
+	before = subtcp_fair_gap(&f.law);
+	ack(&f, BASE_US);
+	CHECK(subtcp_fair_gap(&f.law) < before * 0.75);
+}
+
 TEST(a_clear_path_ends_the_longest_gap)
 {
 	struct flow f = flow_of(1);

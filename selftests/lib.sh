@@ -134,6 +134,19 @@ needs_exact_time()
 	[[ -z ${ARED_SLOW-} || ${ARED_VIRTUAL_TIME-} == 1 ]] || too_slow=1
 }
 
+# add_cases_for ALGORITHM...: makes a case of every function each_*, with each as $cc.
+add_cases_for()
+{
+	local behaviour name
+
+	for behaviour in $(compgen -A function each_); do
+		for name; do
+			eval "test_${name}_${behaviour#each_}()
+				{ cc=$name; need_module tcp_$name; $behaviour; }"
+		done
+	done
+}
+
 # Runs the named cases, or all of them, and returns the status that kselftest expects.
 run_tests()
 {

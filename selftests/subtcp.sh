@@ -152,10 +152,15 @@ test_a_loss_after_a_mark_is_answered_as_a_loss()
 
 test_fair_recovers_promptly_when_marks_stop()
 {
-	with_law fair rtt=40ms mark=0s-20s time=45s
-	check_range "the gap under marks" "$(trace_max send gap)" 900 3000
+	local longest
+
+	with_law fair rtt=40ms mark=0s-20s time=60s
+	longest=$(trace_max send 'int(gap)')
+	check_range "the gap under marks" "$longest" 900 3000
+	# Ten turns of bounded steps, and then it doubles.
 	check_range "when 8 packets are in flight again" \
-		"$(trace_first 'send && time > 20000 && flight >= 8' time)" 21000 40000
+		"$(trace_first 'send && time > 20000 && flight >= 8' time)" \
+		21000 $((20000 + 12 * longest))
 }
 
 test_idling_ends_the_pause()

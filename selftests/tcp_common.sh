@@ -251,11 +251,6 @@ test_bad_parameters_are_refused_with_the_range_in_the_log()
 		"$(dmesg -t | sed -n "/^$marker\$/,\$ { /^tcp_.* must be /p }")" "$(<"$tmp/expected")"
 }
 
-for behaviour in $(compgen -A function each_); do
-	for name in "${ALGORITHMS[@]}"; do
-		eval "test_${name}_${behaviour#each_}() { cc=$name; need_module tcp_$name; $behaviour; }"
-	done
-done
-
+add_cases_for "${ALGORITHMS[@]}"
 needs_exact_time
 run_tests "$@"

@@ -100,11 +100,6 @@ test_every_byte_arrives_whatever_the_path_does()
 	"$bin/ordeal" accurate-ecn,mark-all,stretch 60 300 100000 "${ALGORITHMS[@]}" >/dev/null
 }
 
-for behaviour in $(compgen -A function each_); do
-	for name in "${ALGORITHMS[@]}"; do
-		eval "test_${name}_${behaviour#each_}() { cc=$name; need_module tcp_$name; $behaviour; }"
-	done
-done
-
+add_cases_for "${ALGORITHMS[@]}"
 needs_exact_time
 run_tests "$@"

@@ -123,9 +123,20 @@ static struct options dump(void)
 	return o;
 }
 
+/* A max_p that the qdisc steers moves with time alone, and so between two dumps. */
 static bool same(const struct options *a, const struct options *b)
 {
-	return a->len == b->len && !memcmp(a->data, b->data, a->len);
+	bool steered = a->value[TCA_ARED_ADAPT] == TC_ARED_ADAPT_AUTO &&
+		       a->value[TCA_ARED_AUTO] & TC_ARED_BIT(TCA_ARED_MAX_P);
+
+	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++) {
+		if (a->value[type] == b->value[type] || (steered && type == TCA_ARED_MAX_P))
+			continue;
+		warnx("attribute %d went from %llu to %llu", type,
+		      (unsigned long long)a->value[type], (unsigned long long)b->value[type]);
+		return false;
+	}
+	return a->len == b->len && a->present == b->present;
 }
 
 static void check_values(const struct options *now)

@@ -64,9 +64,9 @@ def main(args: argparse.Namespace) -> int:
         raise LabError("--write is for the whole scorecard, as it stands")
     if args.traces and not args.traces.is_dir():
         raise LabError(f"--traces: {args.traces} is not a folder")
-    measured = Session(args).measure(
-        (scenario for row in rows for scenario in row.scenarios()),
-        {scenario: row.min_seeds for row in rows for scenario in row.scenarios()})
+    min_seeds = {scenario: row.min_seeds for row in rows for scenario in row.scenarios()}
+    quick_look = len(args.seeds) == 1 and not args.write
+    measured = Session(args).measure(min_seeds, None if quick_look else min_seeds)
     text = scorecard.whole(sections, measured)
     print(text)
     if args.write:

@@ -22,11 +22,10 @@ class Session:
         self.store = Store(options.results, options.kernel, release, accept)
 
     def seeds(self, at_least: int) -> list[int]:
-        """Those asked for, and more if need be; but one alone is a quick look, and stays one."""
+        """Those asked for, and more if need be."""
         given: list[int] = self.options.seeds
         more = (seed for seed in itertools.count(1) if seed not in given)
-        missing = max(0, at_least - len(given)) if len(given) > 1 else 0
-        return given + list(itertools.islice(more, missing))
+        return given + list(itertools.islice(more, max(0, at_least - len(given))))
 
     def measure(self, scenarios: Iterable[Scenario],
                 min_seeds: Mapping[Scenario, int] | None = None) -> Outcomes:

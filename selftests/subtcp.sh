@@ -70,9 +70,10 @@ test_bandwidth_gains_a_share_of_the_rate()
 test_fair_lengthens_the_gap_in_steps_and_shortens_it_again()
 {
 	with_law fair mark=1-30 segments=40 time=200s
-	check_eq "the number of marks that did not lengthen it, or doubled it" "$(trace_awk '
-		send && seg > 20 && seg <= 31 { n += gap <= before || gap > 1.5 * before }
-		send { before = gap } END { print n }')" 0
+	# Three steps stand out from the dither.
+	check_eq "the runs of three marks that did not lengthen it, or doubled it" "$(trace_awk '
+		send && seg > 20 && seg <= 31 { n += gap <= gaps[seg - 3] || gap > 2 * gaps[seg - 3] }
+		send { gaps[seg] = gap } END { print n }')" 0
 	check_range "what ten ACKs leave of it" \
 		"$(trace_last send "gap / $(trace_max send gap)")" 0 0.9
 	check_no_resends

@@ -177,7 +177,8 @@ static inline void subtcp_fair_give_way(struct subtcp_fair *f, u64 window, u32 s
 	struct subtcp_rivals *r = &f->rivals;
 	enum subtcp_stance stance;
 
-	if (!r->turns)
+	/* A rival's sawtooth breaks a collapse into many ordeals. Only relief ends it. */
+	if (!r->turns && (r->eased || f->window > f->crowded))
 		f->crowded = f->window;
 	f->window = window;
 	f->calm = 0;
@@ -299,6 +300,8 @@ static inline bool subtcp_fair_review(struct subtcp_fair *f, struct subtcp_ack *
 		else if (slow)
 			f->window = subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(d),
 						 SUBTCP_HOPELESS_US / 4);
+		if (slow)
+			f->crowded = f->window;
 		f->small = true;
 		a->ssthresh = 1;
 		return false;

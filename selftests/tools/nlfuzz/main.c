@@ -36,7 +36,6 @@ static int netlink, ifindex;
 static long round_number;
 static struct options sent;
 static char message[256];
-static u32 backlog;
 
 static void require(bool holds, const char *what)
 {
@@ -71,8 +70,8 @@ static void read_qdisc(struct nlmsghdr *n, struct options *dump)
 	struct rtattr *stats = find(TCA_RTA(NLMSG_DATA(n)), TCA_PAYLOAD(n), TCA_STATS);
 
 	require(nest && stats, "the dump has no options or no statistics");
-	backlog = ((struct tc_stats *)RTA_DATA(stats))->qlen;
 	*dump = (struct options){ .len = RTA_PAYLOAD(nest) };
+	dump->queued = ((struct tc_stats *)RTA_DATA(stats))->qlen;
 	memcpy(dump->data, RTA_DATA(nest), dump->len);
 	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++) {
 		struct rtattr *a = find(dump->data, dump->len, type);
@@ -123,14 +122,18 @@ static struct options dump(void)
 	return o;
 }
 
-/* A max_p that the qdisc steers moves with time alone, and so between two dumps. */
+/* Between two dumps, a max_p that the qdisc steers moves with time alone. All that it
+ * derives may move while a slow shaper lets an earlier round's packets out.
+ */
 static bool same(const struct options *a, const struct options *b)
 {
-	bool steered = a->value[TCA_ARED_ADAPT] == TC_ARED_ADAPT_AUTO &&
-		       a->value[TCA_ARED_AUTO] & TC_ARED_BIT(TCA_ARED_MAX_P);
+	u32 moving = a->queued ? TC_ARED_AUTO_MASK : 0;
 
+	if (a->value[TCA_ARED_ADAPT] == TC_ARED_ADAPT_AUTO)
+		moving |= TC_ARED_BIT(TCA_ARED_MAX_P);
+	moving &= a->value[TCA_ARED_AUTO];
 	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++) {
-		if (a->value[type] == b->value[type] || (steered && type == TCA_ARED_MAX_P))
+		if (a->value[type] == b->value[type] || moving & TC_ARED_BIT(type))
 			continue;
 		warnx("attribute %d went from %llu to %llu", type,
 		      (unsigned long long)a->value[type], (unsigned long long)b->value[type]);
@@ -187,7 +190,7 @@ static void send_packets(int fd)
 		usleep(50000);
 		now = dump();
 		check_values(&now);
-		if (!backlog)
+		if (!now.queued)
 			return;
 	}
 	require(now.value[TCA_ARED_RATE] && now.value[TCA_ARED_RATE] < SLOW_RATE,

@@ -15,6 +15,7 @@ struct options {
 	bool malformed;		/* in a way that must be refused */
 	u64 value[__TCA_ARED_MAX];
 	u32 present;
+	u32 queued;		/* packets, at the time of a dump */
 };
 
 /* invent.c */

@@ -6,22 +6,39 @@ from pathlib import Path
 from commands import options
 from describe.scenario import LabError
 from judge.outcome import provenance
+from run import runner, sources
 from run.session import Session
 from show import documents
 from show.reports import atm, checks, dualpi2, ecnab, headline, lildh, peers, red, scale, subtcp
 
 # Each has TITLE, SCENARIOS, and report(), which draws its plots and returns its text.
-# One that needs a certain kernel names it as KERNEL.
 EXPERIMENTS = {"headline": headline, "peers": peers, "dualpi2": dualpi2, "scale": scale, "red": red,
                "subtcp": subtcp, "ecnab": ecnab, "lildh": lildh, "atm": atm, "checks": checks}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("names", nargs="*", metavar="EXPERIMENT", default=list(EXPERIMENTS),
-                        help=f"of {', '.join(EXPERIMENTS)} (default: all)")
+    parser.add_argument("names", nargs="*", metavar="EXPERIMENT",
+                        help=f"of {', '.join(EXPERIMENTS)} (default: all that the kernel can run)")
     parser.add_argument("--docs", type=Path, default=documents.DOCS, metavar="DIR",
                         help="where results.md and plots/ go (docs)")
     options.add_run_options(parser)
+
+
+def runnable(args: argparse.Namespace) -> list[str]:
+    """Those that were named must be."""
+    kernel = runner.kernel_folder(args.kernel)
+    names = []
+    for name in args.names or EXPERIMENTS:
+        missing = [module for scenario in EXPERIMENTS[name].SCENARIOS
+                   for module in sources.missing_modules(scenario, kernel)]
+        if not missing:
+            names.append(name)
+            continue
+        problem = f"{name} needs {missing[0]}; name a kernel that has it with --kernel"
+        if args.names:
+            raise LabError(problem)
+        runner.say(f"left out: {problem}")
+    return names
 
 
 def write(args: argparse.Namespace, names: list[str]) -> None:
@@ -44,8 +61,5 @@ def main(args: argparse.Namespace) -> int:
         (args.docs / "plots").mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise LabError(f"cannot write the results: {error}") from error
-    kernels = {name: getattr(EXPERIMENTS[name], "KERNEL", args.kernel) for name in args.names}
-    for kernel in dict.fromkeys(kernels.values()):
-        write(argparse.Namespace(**{**vars(args), "kernel": kernel}),
-              [name for name in kernels if kernels[name] == kernel])
+    write(args, runnable(args))
     return 0

@@ -113,14 +113,6 @@ def check_work(scenario: Scenario) -> None:
             "the rate, the buffer and the flows by the same number")
 
 
-def check_modules(scenario: Scenario, kernel: Path) -> None:
-    built_in = (kernel / "modules/modules.builtin").read_text()
-    for module in sources.modules_of(scenario):
-        if not (module in ("tcp_reno", "sch_bfifo", "sch_pfifo") or sources.own_files(module)
-                or f"/{module}.ko" in built_in or any(kernel.glob(f"modules/**/{module}.ko"))):
-            raise LabError(f"neither the kernel nor this project has the module {module}")
-
-
 def main(args: argparse.Namespace) -> int:
     traffic.check(args)
     case = make_case(args)
@@ -135,7 +127,8 @@ def main(args: argparse.Namespace) -> int:
     runner.call(sources.ROOT / "scripts/deps", "test-lab")
     kernel = runner.kernel_folder(args.kernel)
     for scenario in scenarios.values():
-        check_modules(scenario, kernel)
+        if missing := sources.missing_modules(scenario, kernel):
+            raise LabError(f"neither the kernel nor this project has the module {missing[0]}")
 
     measured = Session(args).measure(scenarios.values())
     outcomes = {pair: measured[scenario] for pair, scenario in scenarios.items()}

@@ -65,3 +65,10 @@ def commit() -> str:
     """With "-dirty" if code that runs in a guest has been edited since."""
     dirty = git("status", "--porcelain", "net", "include", "lab/run/flowgen", str(FIXTURES))
     return (git("rev-parse", "--short", "HEAD") or "unknown") + ("-dirty" if dirty else "")
+
+
+def missing_modules(scenario: Scenario, kernel: Path) -> list[str]:
+    built_in = (kernel / "modules/modules.builtin").read_text()
+    return [module for module in modules_of(scenario)
+            if not (module in ("tcp_reno", "sch_bfifo", "sch_pfifo") or own_files(module)
+                    or f"/{module}.ko" in built_in or any(kernel.glob(f"modules/**/{module}.ko")))]

@@ -84,6 +84,8 @@ test_a_link_carries_every_kind_of_traffic_at_once()
 test_unknown_names_are_refused()
 {
 	check_refused 'no experiment is called blue; there are: .*red' "$lab" run blue
+	grep -qr sch_dualpi2 "$("$root/scripts/kernel" default)/modules" --include='modules.*' ||
+		check_refused 'dualpi2 needs sch_dualpi2' "$lab" run dualpi2 --docs "$tmp"
 	check_refused 'no row is called many-7; there are: .*many-100' "$lab" bench many-7
 }
 

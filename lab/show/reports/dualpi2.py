@@ -6,9 +6,8 @@ from describe.experiments import dualpi2
 from judge.outcome import Outcomes
 from show import documents, tables
 
-TITLE = "dualpi2, on the newest kernel"
+TITLE = "dualpi2, on a recent kernel"
 SCENARIOS = dualpi2.SCENARIOS
-KERNEL = "newest"
 
 
 def report(measured: Outcomes, folder: Path) -> str:
@@ -17,5 +16,5 @@ def report(measured: Outcomes, folder: Path) -> str:
     return documents.page(
         "The same links and spans. dualpi2 has its defaults and its own limit, and a filter puts "
         "dctcp's packets in its L4S queue. The kernel has Accurate ECN, but these flows do not ask "
-        "for it.",
+        "for it. Debian's 7.3 lacks the module, which builds from that kernel's source.",
         tables.outcome_table("Link: queue + sender", outcomes, tables.BASIC))

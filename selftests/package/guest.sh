@@ -59,8 +59,10 @@ check_marks_on_the_wire()
 	local result marks ce
 
 	tc qdisc change dev eth0 root ared rate 1mbit
-	result=$(iperf3 -c 10.0.0.2 -P 8 -t 8 -J)
+	result=$(iperf3 -c 10.0.0.2 -P 8 -t 4 -J)
 	check_eq "the algorithm" "$(json_get "${result//$'\t'/}" sender_tcp_congestion)" subtcp
+	# subtcp yields to the delay before any mark is due.
+	quietly iperf3 -c 10.0.0.2 -P 8 -t 4 -C reno
 	result=$(tc -s -j qdisc show dev eth0 root)
 	marks=$(($(json_get "$result" early_marks) + $(json_get "$result" forced_marks)))
 	ce=$(in_ns "$far" nstat -asz IpExtInCEPkts | awk 'NR == 2 { print $2 }')

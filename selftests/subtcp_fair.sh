@@ -147,8 +147,8 @@ test_a_kept_connection_keeps_its_window_over_a_short_rest()
 
 	fair "${script[@]}"
 	gap=$(trace_last send 'int(gap)')
-	# The next gap is a step longer, and both are dithered.
-	rest=$(trace_last ack "int(time) + $gap + 700")
+	# The dither makes each run's last ACK come up to a second sooner or later.
+	rest=$(trace_last ack "int(time) + $gap + 2500")
 	check_range "the gap under marks" "$gap" 200 3000
 	fair "${script[@]}" "at=${rest}ms:write=10"
 	check_range "the wait after a rest" "$(trace_first 'send && seg == 21' "time - $rest")" 0 20

@@ -31,7 +31,7 @@ def report(measured: Outcomes, folder: Path) -> str:
         "Beyond the VM, with a table entry for every flow. At 100 Gbit/s the flows start within "
         "0.2 s and are measured from 1 s to 1.5 s; at 400 Mbit/s, within 10 s and from 100 s to "
         "140 s. This tries the laws, not whether one CPU could move the packets. A start so "
-        "sudden overflows the queue, and leaves many flows with gaps longer than the span measured: "
-        "they count as starved, and take many seconds to recover.",
+        "sudden overflows the queue, and leaves many flows with gaps longer than the span "
+        "measured: they count as starved, and take many seconds to recover.",
         tables.table(["Case", *tables.BASIC],
                      ([label, *simulated(scenario)] for label, scenario in BEYOND.items())))

@@ -7,6 +7,8 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/peer.sh
 source "$root/selftests/lib/peer.sh"
+# shellcheck source=selftests/lib/subtcp.sh
+source "$root/selftests/lib/subtcp.sh"
 
 ALGORITHMS=(subtcp ecnab lildh vegas_afr)
 
@@ -94,8 +96,10 @@ each_is_the_same_if_chosen_during_the_handshake()
 {
 	local script=(time=450ms "run=ip route add 192.0.2.2 dev peer0 initcwnd 4") usual
 
+	await_era
 	send "${script[@]}"
 	usual=$(trace_all ack cwnd)
+	await_era
 	peer cc=reno "syn_sent_cc=$cc" "${script[@]}"
 	check_eq "the list of windows" "$(trace_all ack cwnd)" "$usual"
 }

@@ -7,8 +7,6 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/peer.sh
 source "$root/selftests/lib/peer.sh"
-# shellcheck source=selftests/lib/subtcp.sh
-source "$root/selftests/lib/subtcp.sh"
 
 ALGORITHMS=(subtcp ecnab lildh vegas_afr)
 
@@ -92,14 +90,15 @@ each_keeps_its_window_over_a_short_pause()
 	check_range "the first flight" "$(trace_count "send && time > $at && time < $at + 95")" 20 60
 }
 
+# The handshake has the least round trip by a margin. Were a later one to beat it by a
+# microsecond, subtcp would scale its window to just below a whole packet.
 each_is_the_same_if_chosen_during_the_handshake()
 {
-	local script=(time=450ms "run=ip route add 192.0.2.2 dev peer0 initcwnd 4") usual
+	local script=(time=450ms at=0s:rtt=101ms) usual
 
-	await_era
+	script+=("run=ip route add 192.0.2.2 dev peer0 initcwnd 4")
 	send "${script[@]}"
 	usual=$(trace_all ack cwnd)
-	await_era
 	peer cc=reno "syn_sent_cc=$cc" "${script[@]}"
 	check_eq "the list of windows" "$(trace_all ack cwnd)" "$usual"
 }

@@ -338,7 +338,7 @@ static inline void subtcp_fair_ack(struct subtcp_fair *f, struct subtcp_ack *a)
 		if (delay_us > target_us)
 			return subtcp_fair_yield(f, a, rtt_us, target_us);
 	}
-	subtcp_ordeal_ease(&f->rivals);
+	subtcp_ordeal_ease(&f->rivals, d, delay_us, f->crowded >= SUBTCP_ORDINARY);
 	if (f->small)
 		subtcp_fair_grow_small(f, a, delay_us, target_us);
 	else
@@ -389,6 +389,7 @@ static inline void subtcp_fair_lose(struct subtcp_fair *f, u32 leaves, u32 secon
 
 static inline void subtcp_fair_loss(struct subtcp_fair *f, bool timeout, u32 seconds, bool delay)
 {
+	f->rivals.lost = true;
 	if (f->small && !timeout && f->rivals.stance == SUBTCP_HEEDING)
 		subtcp_delay_loss(&f->delay);
 	if (!subtcp_fair_cut_large(f, SUBTCP_LOSS_LEAVES))

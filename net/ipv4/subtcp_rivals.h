@@ -46,6 +46,7 @@ struct subtcp_rivals {
 	u8 era;
 	u8 stance;
 	bool eased;		/* the last news was good */
+	bool lost;		/* a packet, and the queue has not looked empty since */
 };
 
 static inline u8 subtcp_era(u32 seconds)
@@ -53,9 +54,18 @@ static inline u8 subtcp_era(u32 seconds)
 	return seconds >> SUBTCP_ERA_SHIFT;
 }
 
-/* Good news twice running is relief. */
-static inline void subtcp_ordeal_ease(struct subtcp_rivals *r)
+/* Good news twice running is relief. But a flow that joined a full queue has most of it in
+ * its base, and hears good news at each dip of its rivals' sawtooth. So if it had an
+ * @ordinary window and has lost a packet, the queue must first look empty.
+ */
+static inline void subtcp_ordeal_ease(struct subtcp_rivals *r, const struct subtcp_delay *d,
+				      u32 delay_us, bool ordinary)
 {
+	if (r->lost) {
+		r->lost = delay_us >= subtcp_slack(d) / 4;
+		if (r->lost && ordinary)
+			return;
+	}
 	if (r->eased)
 		r->turns = 0;
 	r->eased = true;

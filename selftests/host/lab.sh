@@ -107,17 +107,21 @@ test_the_simulation_keeps_to_what_is_known_of_a_link()
 	check_refused 'warmup must be shorter' simulate time=1
 }
 
-# The rival's sawtooth must not pass for a queue that drains.
-test_subtcp_holds_its_own_against_one_cubic_flow_for_minutes()
+# The rivals' sawtooth must not pass for a queue that drains, whoever came first.
+test_subtcp_holds_its_own_against_cubic_for_minutes()
 {
-	local seed report shares=()
+	local rivals seed report shares
 
-	for seed in 1 2 3 4 5 6 7; do
-		report=$(simulate fifo=1 ecn=0 flows=1 cubic=1 rate=4e6 packet=1514 time=300 "seed=$seed")
-		shares+=("$(json_get "$report" share_pct)")
+	for rivals in 1 4; do
+		shares=()
+		for seed in {1..20}; do
+			report=$(simulate fifo=1 ecn=0 flows=1 "cubic=$rivals" rate=4e6 packet=1514 \
+				time=300 "seed=$seed")
+			shares+=("$(calc "$(json_get "$report" share_pct) * ($rivals + 1)")")
+		done
+		check_range "the third least of its shares, in % of a fair one: ${shares[*]}" \
+			"$(printf '%s\n' "${shares[@]}" | sort -n | sed -n 3p)" 40 130
 	done
-	check_range "the median of its shares, ${shares[*]}" \
-		"$(printf '%s\n' "${shares[@]}" | sort -n | sed -n 4p)" 25 65
 }
 
 test_the_laws_remove_loss_in_the_simulation_too()

@@ -156,6 +156,20 @@ TEST(it_competes_when_yielding_is_in_vain_and_stops_when_the_queue_drains)
 	CHECK(!subtcp_fair_competes(&f.law));
 }
 
+/* The rivals' sawtooth, whose foot is all but the base, drops a packet at each peak. */
+TEST(it_competes_after_joining_a_full_queue)
+{
+	struct flow f = flow_of(12);
+
+	subtcp_delay_init(&f.law.delay, 5 * BASE_US);
+	for (int tooth = 0; tooth < 10 && !subtcp_fair_competes(&f.law); tooth++) {
+		for (double start = f.now; f.now < start + 4;)
+			ack(&f, 5 * BASE_US + 10000 + 15000 * (f.now - start));
+		subtcp_fair_loss(&f.law, false, f.now, true);
+	}
+	CHECK(subtcp_fair_competes(&f.law));
+}
+
 static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
 {
 	struct subtcp_ack a = {

@@ -127,6 +127,20 @@ test_competes_with_a_sender_that_keeps_the_queue_full()
 	check_range "subtcp's share" "$share" 15 85
 }
 
+# The rivals' sawtooth, whose foot is all but the base, drops packets at each peak.
+test_competes_after_joining_a_full_queue()
+{
+	local script=(ecn=0 rtt=200ms rwnd=16 time=40s) ms
+
+	for ((ms = 1000; ms < 40000; ms += 500)); do
+		script+=("at=${ms}ms:rtt=$((212 + ms % 4000 / 60))ms")
+		((ms % 4000 != 3500)) || script+=("drop=${ms}ms-$((ms + 150))ms")
+	done
+	fair "${script[@]}"
+	# A flow that only yields sends fewer than 100.
+	check_range "the segments in the last 20 s" "$(sent_in 20000 40000)" 500 1600
+}
+
 # The first flight arrives, but its ACKs do not, so the next one echoes a minute-old timestamp.
 test_an_outage_is_not_taken_for_a_queue()
 {

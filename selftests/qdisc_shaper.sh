@@ -14,6 +14,8 @@ check_rate()
 	check_stream 0 per_second $((milli * 99 / 100))e-3 $((milli * 101 / 100))e-3
 }
 
+# The first packet leaves at once, and each other when a timer has woken the queue, which can
+# take 50 us. So a run must last far more than a hundred times that.
 test_holds_any_rate_in_both_modes()
 {
 	local about mode rate gap
@@ -23,7 +25,7 @@ test_holds_any_rate_in_both_modes()
 		for rate in 64000 1500000 20000000 250000000; do
 			about="$mode $rate" gap=$((6000000000 / rate))
 			change "$mode" rate "$rate"
-			streams "$((gap * 200))e-6" "ect,n=3,gap=$gap"
+			streams "$((gap * 200 + 50000))e-6" "ect,n=3,gap=$gap"
 			check_rate "$rate" 1000
 		done
 	done

@@ -121,6 +121,8 @@ test_subtcp_holds_its_own_against_cubic_for_minutes()
 		done
 		check_range "the third least of its shares, in % of a fair one: ${shares[*]}" \
 			"$(printf '%s\n' "${shares[@]}" | sort -n | sed -n 3p)" 40 130
+		((rivals > 1)) || check_range "the median of the first seven" \
+			"$(printf '%s\n' "${shares[@]:0:7}" | sort -n | sed -n 4p)" 50 130
 	done
 }
 

@@ -59,10 +59,11 @@ def usual_kernel() -> str:
                                    text=True).split()[-1]
 
 
-def add_run_options(parser: argparse.ArgumentParser, seeds: str = "1,2,3") -> None:
+def add_run_options(parser: argparse.ArgumentParser, seeds: str | None = "1,2,3") -> None:
     group = parser.add_argument_group("running")
-    group.add_argument("--seeds", type=seed_list, default=seeds, metavar="N,...",
-                       help="one run for each (%(default)s)")
+    if seeds:
+        group.add_argument("--seeds", type=seed_list, default=seeds, metavar="N,...",
+                           help="one run for each (%(default)s)")
     group.add_argument("--kernel", default=usual_kernel(), metavar="K",
                        help="a series, newest, host, or the path of a built kernel tree "
                        "(%(default)s)")

@@ -21,6 +21,30 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Change:
+    """What a client's path is like from a given second on."""
+    when: float
+    rate: int
+    rtt_ms: float
+    batch_ms: float
+
+
+@dataclass(frozen=True)
+class Client:
+    """A receiver with an address and a path of its own, behind the last link."""
+    rtt_ms: float
+    rate: int = 0  # bit/s; 0: the path is no bottleneck
+    queue: str = ""  # as Link's, or "police BURST" for a policer with that many bytes
+    ecn: bool = False
+    jitter_ms: float = 0  # either way; it does not reorder
+    batch_ms: float = 0  # ACKs are held, and let go together about this often
+    loss_pct: float = 0
+    ack_delay_ms: int = 0  # for every lone segment, with no quick ACKs; 0: as Linux does
+    back_rate: int = 0  # of the way back, where that is a bottleneck too
+    changes: tuple[Change, ...] = ()
+
+
+@dataclass(frozen=True)
 class Flows:
     n: int
     cc: str
@@ -29,7 +53,7 @@ class Flows:
     start: float = 0
     spread: float = 1  # each flow starts at random in start .. start + spread
     stop: float | None = None
-    kind: str = "bulk"  # or "short", "udp", "probe", "web" or "rounds", as in flowgen
+    kind: str = "bulk"  # or "short", "udp", "probe", "web", "kept" or "rounds", as in flowgen
     size: int | None = None  # of a transfer or a datagram
     shape: float | None = None
     gap: float | None = None
@@ -42,10 +66,11 @@ class Flows:
     count: int | None = None  # of rounds, or of each web client's requests
     reverse: bool = False  # from the far end, through a queue like the link's own
     hosts: int = 1  # namespaces that the senders are spread over
+    client: int | None = None  # the receiver, of the scenario's clients; or the sender, in reverse
 
     def served(self) -> bool:
         """Whether the receiver connects, and asks the sender for its data."""
-        return self.kind in ("web", "rounds")
+        return self.kind in ("web", "kept", "rounds")
 
     def demand(self, time: float) -> float:
         """About how many bytes the clients will ask for; other flows take what they can."""
@@ -70,9 +95,11 @@ class Scenario:
     per_flow: bool = False
     timed: tuple[str, ...] = ()  # kernel functions whose instructions are counted
     host_queue: str = ""  # the senders' own qdisc, such as "fq"
+    clients: tuple[Client, ...] = ()
+    repeat: int = 0  # tells apart runs that are otherwise the same
 
     def both_ways(self) -> bool:
-        return any(flows.reverse for flows in self.flows)
+        return any(flows.reverse and flows.client is None for flows in self.flows)
 
     def packet_bytes(self) -> int:
         return self.mss + HEADER_BYTES
@@ -80,6 +107,7 @@ class Scenario:
     def link_packets(self) -> int:
         """About how many cross the links."""
         bits = sum(link.rate for link in self.links) * self.time * (1 + self.both_ways())
+        bits = bits or sum(c.rate + c.back_rate for c in self.clients) * self.time
         bits = min(bits, sum(8 * f.demand(self.time) for f in self.flows if f.kind != "probe"))
         # A flood costs its packets even where the link drops them.
         bits = max(bits, sum(f.n * (f.rate or 0) for f in self.flows) * self.time)
@@ -95,4 +123,5 @@ class Scenario:
 
     def describe(self) -> str:
         flows = " + ".join(f"{f.n} {f.cc or f.kind}" for f in self.flows[:3])
-        return f"{flows}, {self.links[0].rate / MBIT:g} Mbit/s, {self.links[0].queue}"
+        first = self.links[0] if self.links else self.clients[0]
+        return f"{flows}, {first.rate / MBIT:g} Mbit/s, {first.queue}"

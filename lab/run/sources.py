@@ -22,6 +22,10 @@ def modules_of(scenario: Scenario) -> list[str]:
     """Ours and the kernel's alike."""
     names = {f"sch_{link.queue.split()[0]}" for link in scenario.links}
     names |= {f"sch_{kind}" for kind in scenario.host_queue.split()[:1]}
+    for client in scenario.clients:
+        kind = (client.queue or "bfifo").split()[0]
+        names |= {"act_police", "cls_matchall"} if kind == "police" else {f"sch_{kind}"}
+        names.add("lab_client")
     names |= {f"tcp_{flows.cc}" for flows in scenario.flows if flows.cc}
     names |= {param.split(".")[0] for param in scenario.params}
     return sorted(names)

@@ -7,19 +7,20 @@
 Senders that share a path, RTT and settings share a namespace. The whole RTT is
 a netem on their router's port, so it delays the ACKs. A flow's receiver lives
 in the router after its last link. Reverse flows mirror this: their senders hang
-on r1, and their receivers live in r0.
+on r1, and their receivers live in r0. Clients with paths of their own hang on the
+last router; clients.py has those.
 """
 import shlex
 from dataclasses import dataclass
 
-from describe.scenario import Flows, LabError, Link, Scenario
+from describe.scenario import Flows, LabError, Scenario
+from run import clients
+from run.network import Network, bottleneck, htb_class
 
-# Keeps its own time, so it needs no htb above it.
-SELF_SHAPED = "lab_atm"
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
 TRACER_LEAD = 0.005
 MAX_HOSTS = 256  # each has one value of an address's byte
-MAX_GROUPS = 64  # flowgen's
+MAX_GROUPS = 320  # flowgen's
 # A socket's hash crosses veth. If it changed at each timeout, as it does by default, a flow
 # queue would see a new flow each time, as it would on no real router.
 KEEP_HASH = "core.txrehash=0"
@@ -37,6 +38,9 @@ class Host:
 
 
 def hosts_for(flows: Flows) -> list[Host]:
+    if flows.client is not None:
+        # One server for all clients, which decide on ECN and have the round trip.
+        return [Host(0, 0, True, 0, False, False, i) for i in range(flows.hosts)]
     router = flows.last_link + 1 if flows.reverse else flows.first_link
     return [Host(router, flows.rtt_ms, flows.ecn, flows.loss_pct, flows.reverse, flows.served(), i)
             for i in range(flows.hosts)]
@@ -52,42 +56,11 @@ def subnet_of(host: Host, index: int) -> str:
 
 def receiver_of(flows: Flows) -> tuple[str, str]:
     """Its namespace and its address."""
+    if flows.client is not None:
+        return clients.end_of(flows.client)
     if flows.reverse:
         return f"r{flows.first_link}", f"10.0.{flows.first_link}.1"
     return f"r{flows.last_link + 1}", f"10.0.{flows.last_link}.2"
-
-
-class Network:
-    """Each namespace's commands for ip and tc, so that each tool starts once there."""
-
-    def __init__(self, mtu: int) -> None:
-        self.mtu = mtu
-        self.ip: dict[str, list[str]] = {}
-        self.tc: dict[str, list[str]] = {}
-
-    def join(self, subnet: str, near: tuple[str, str], far: tuple[str, str]) -> None:
-        """A veth pair, made in `near`. Neighbours are fixed, as a full queue would lose ARP."""
-        self.ip.setdefault(near[0], []).append(
-            f"link add {near[1]} type veth peer name {far[1]} netns {far[0]}")
-        for (namespace, device), me, other in (near, 1, 2), (far, 2, 1):
-            self.ip.setdefault(namespace, []).extend([
-                f"link set {device} address 02:00:00:00:00:0{me} mtu {self.mtu} "
-                "addrgenmode none",
-                f"link set {device} up",
-                f"address add {subnet}.{me}/24 dev {device}",
-                f"neighbour add {subnet}.{other} lladdr 02:00:00:00:00:0{other} dev {device}"])
-
-
-def htb_class(verb: str, rate: int, device: str = "out") -> str:
-    return f"class {verb} dev {device} parent 1: classid 1:1 htb rate {rate}bit quantum 1514"
-
-
-def bottleneck(link: Link, device: str) -> list[str]:
-    if link.shapes or link.queue == SELF_SHAPED:
-        return [f"qdisc add dev {device} root handle 10: {link.queue}"]
-    return [f"qdisc add dev {device} root handle 1: htb default 1",
-            htb_class("add", link.rate, device),
-            f"qdisc add dev {device} parent 1:1 handle 10: {link.queue}"]
 
 
 def add_host(net: Network, scenario: Scenario, host: Host, index: int) -> None:
@@ -96,8 +69,9 @@ def add_host(net: Network, scenario: Scenario, host: Host, index: int) -> None:
     net.ip[sender].append(f"route add default via {subnet}.1")
     if not scenario.offloads:
         net.ip[sender].append("link set eth0 gso_max_segs 1")
-    net.tc[router].append(
-        f"qdisc add dev {sender} root netem delay {host.rtt_ms:g}ms limit 1000000")
+    if host.rtt_ms:
+        net.tc[router].append(
+            f"qdisc add dev {sender} root netem delay {host.rtt_ms:g}ms limit 1000000")
     queues = [f"netem loss {host.loss_pct:g}%" if host.loss_pct else "", scenario.host_queue]
     for place, queue in zip(("root handle 1:", "parent 1:1"), filter(None, queues)):
         net.tc.setdefault(sender, []).append(f"qdisc add dev eth0 {place} {queue}")
@@ -116,7 +90,8 @@ def check(scenario: Scenario) -> None:
     if scenario.both_ways() and len(scenario.links) > 1:
         raise LabError("traffic both ways takes a single link")
     for what, n, most in (("kinds of flow", len(scenario.flows), MAX_GROUPS),
-                          ("senders' namespaces", len(hosts_of(scenario)), MAX_HOSTS)):
+                          ("senders' namespaces", len(hosts_of(scenario)), MAX_HOSTS),
+                          ("clients", len(scenario.clients), MAX_HOSTS)):
         if n > most:
             raise LabError(f"that takes {n} {what}, and a run holds {most}")
 
@@ -132,13 +107,14 @@ def build_network(scenario: Scenario) -> Network:
     if scenario.both_ways():
         net.ip["r0"].append("route add 10.2.0.0/16 via 10.0.0.2")
         net.tc["r1"] = bottleneck(scenario.links[0], "in")
-    if scenario.links[0].queue == "dualpi2" and any(f.cc == "dctcp" for f in scenario.flows):
+    if any(f.cc == "dctcp" for f in scenario.flows) and scenario.links[0].queue == "dualpi2":
         # dctcp sends ECT(0), which would put it in the classic queue.
         net.tc["r0"].append("filter add dev out parent 10: matchall classid 10:1")
+    clients.add_all(net, scenario)
     for i, host in enumerate(hosts_of(scenario)):
         add_host(net, scenario, host, i)
     for flows in scenario.flows:
-        if flows.served() and flows.ecn:
+        if flows.served() and flows.ecn and flows.client is None:
             ask_for_ecn(net, scenario, flows)
     return net
 
@@ -147,8 +123,10 @@ def sysctls(scenario: Scenario) -> dict[str, list[str]]:
     """Keys under net."""
     given = [f"ipv4.{setting}" for setting in scenario.sysctls]
     values = {f"r{i}": [KEEP_HASH, "ipv4.ip_forward=1"] for i in range(len(scenario.links) + 1)}
-    for clients in {receiver_of(flows)[0] for flows in scenario.flows if flows.served()}:
-        values[clients] += given
+    for i, client in enumerate(scenario.clients):
+        values[clients.end_of(i)[0]] = [KEEP_HASH, f"ipv4.tcp_ecn={int(client.ecn)}"]
+    for asking in {receiver_of(flows)[0] for flows in scenario.flows if flows.served()}:
+        values[asking] += given
     for i, host in enumerate(hosts_of(scenario)):
         # A server keeps the default: it accepts ECN, and cannot ask.
         values[f"s{i}"] = [KEEP_HASH, f"ipv4.tcp_ecn={2 if host.serves else int(host.ecn)}", *given]
@@ -160,12 +138,16 @@ def group_argument(scenario: Scenario, flows: Flows) -> str:
     receiver, address = receiver_of(flows)
     if flows.served():
         address = "+".join(f"{subnet_of(host, i)}.2" for i, host in senders.items())
+    origin = "+".join(f"s{i}" for i in senders)
+    if flows.client is not None and flows.reverse:
+        index, host = next(iter(senders.items()))
+        origin, receiver, address = receiver, origin, f"{subnet_of(host, index)}.2"
     values = {
         "n": flows.n, "cc": flows.cc or None, "type": flows.kind, "name": flows.name or None,
         "mss": scenario.mss, "start": flows.start, "spread": flows.spread, "stop": flows.stop,
         "size": flows.size, "shape": flows.shape, "gap": flows.gap, "rate": flows.rate,
         "largest": flows.largest, "count": flows.count,
-        "from": "+".join(f"s{i}" for i in senders), "to": receiver, "addr": address,
+        "from": origin, "to": receiver, "addr": address,
     }
     return ",".join(f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
                     for key, value in values.items() if value is not None)
@@ -183,6 +165,8 @@ def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
         words += ["--queue", f"r1,in,10:,{scenario.links[0].rate}"]
     for when, rate in scenario.rate_changes:
         words += ["--at", f"{when:g},tc -n r0 {htb_class('change', rate)}"]
+    for when, command in clients.changes(scenario):
+        words += ["--at", f"{when:g},{command}"]
     if scenario.timed:
         for when, state in (scenario.warmup, 1), (scenario.time, 0):
             words += ["--at", f"{max(0, when - TRACER_LEAD):g},"
@@ -204,6 +188,7 @@ def script(scenario: Scenario, seed: int) -> str:
     lines += [batch(f"tc -n {namespace}", commands) for namespace, commands in net.tc.items()]
     lines += [shlex.join(["set_sysctls", namespace, *values])
               for namespace, values in sysctls(scenario).items()]
+    lines += clients.fixture_settings(scenario, seed)
     if scenario.timed:
         lines.append(shlex.join(["timing_start", *scenario.timed]))
     lines.append(shlex.join(flowgen_command(scenario, seed)))

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-.PHONY: demo lab bench
+.PHONY: demo lab bench survey
 
 demo: ## Set up, and show 100 flows on a congested link, before and after
 	@scripts/deps demo
@@ -9,6 +9,10 @@ demo: ## Set up, and show 100 flows on a congested link, before and after
 bench: ## Print the scorecard, or only the rows in ROWS
 	@scripts/deps test-lab
 	@lab/ared-lab bench $(foreach row,$(ROWS),'$(row)')
+
+survey: ## Compare subtcp with cubic on drawn set-ups; SURVEY=--short takes a few minutes
+	@scripts/deps test-lab
+	@lab/ared-lab survey $(SURVEY)
 
 lab: ## Run the papers' experiments, or those in EXPERIMENTS, and write docs/results.md
 	@scripts/deps test-lab

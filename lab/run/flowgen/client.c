@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The receiver of web and rounds: it connects, asks, and times the reply.
- * A web client then closes and thinks; rounds.c tells the others when to ask.
+/* The receiver of web, kept and rounds: it connects, asks, and times the reply. A web client
+ * then closes and thinks, and a kept one only thinks; rounds.c tells the others when to ask.
  */
 #include "flowgen.h"
 
@@ -67,6 +67,8 @@ static void client_connected(struct flow *f)
 		return;
 	}
 	f->connecting = false;
+	if (f->group->type == FLOW_KEPT)
+		client_expect(f, now());
 	client_send_request(f);
 }
 
@@ -95,6 +97,10 @@ void client_open(struct timer *t)
 
 	if (g->stopped)
 		return;
+	if (f->client.fd >= 0) {
+		client_ask(f, now());
+		return;
+	}
 	f->client = (struct watcher){ socket_open(f->listener, g->to), client_ready };
 	set_receiver_cc(f->client.fd, g);
 	f->connecting = true;

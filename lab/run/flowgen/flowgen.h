@@ -11,10 +11,10 @@
 #include <stdint.h>
 #include <sys/socket.h>
 
-#define MAX_GROUPS	64
+#define MAX_GROUPS	320
 #define MAX_HOSTS	64	/* of one group */
 #define MAX_QUEUES	8
-#define MAX_COMMANDS	32
+#define MAX_COMMANDS	256
 #define NAME_LEN	16
 
 #define owner_of(ptr, type, member) ((type *)((char *)(ptr) - offsetof(type, member)))
@@ -69,7 +69,7 @@ uint64_t netns_ce_packets(const struct netns *ns);
 
 /* flows.c: what all types of flow have in common */
 
-enum flow_type { FLOW_BULK, FLOW_SHORT, FLOW_UDP, FLOW_PROBE, FLOW_WEB, FLOW_ROUNDS };
+enum flow_type { FLOW_BULK, FLOW_SHORT, FLOW_UDP, FLOW_PROBE, FLOW_WEB, FLOW_KEPT, FLOW_ROUNDS };
 
 struct listener {
 	struct watcher sock;
@@ -108,7 +108,7 @@ struct flow {
 	double last_bytes;
 	struct series goodput_series, cwnd_series;
 
-	/* The end that asks, in web and rounds. */
+	/* The end that asks, in web, kept and rounds. */
 	struct watcher client;
 	size_t unread;
 	int fetches;
@@ -141,7 +141,7 @@ static inline bool is_udp(const struct group *g)
 /* Whether the sender is a server, to which the receiver connects. */
 static inline bool is_served(const struct group *g)
 {
-	return g->type == FLOW_WEB || g->type == FLOW_ROUNDS;
+	return g->type == FLOW_WEB || g->type == FLOW_KEPT || g->type == FLOW_ROUNDS;
 }
 
 void group_prepare(struct group *g, uint64_t seed);

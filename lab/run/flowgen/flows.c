@@ -19,6 +19,7 @@ static const struct {
 	[FLOW_UDP]	= { udp_listen, udp_send },
 	[FLOW_PROBE]	= { probe_listen, probe_send },
 	[FLOW_WEB]	= { server_listen, client_open },
+	[FLOW_KEPT]	= { server_listen, client_open },
 	[FLOW_ROUNDS]	= { server_listen, client_open },
 };
 

@@ -11,6 +11,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* Fixed, so that a seed draws the same traffic in every release. */
+#define SEED_STRIDE	64
+
 /* A command's output goes to stderr, as stdout is for the report. */
 static void command_start(struct timer *t)
 {
@@ -60,7 +63,7 @@ int main(int argc, char **argv)
 	for (int i = 0; i < cfg.nqueues; i++)
 		queue_prepare(&cfg.queues[i]);
 	for (int i = 0; i < cfg.ngroups; i++)
-		group_prepare(&cfg.groups[i], cfg.seed * MAX_GROUPS + i);
+		group_prepare(&cfg.groups[i], cfg.seed * SEED_STRIDE + i);
 	for (struct command *c = cfg.commands; c < cfg.commands + cfg.ncommands; c++) {
 		c->timer.fire = command_start;
 		timer_add(&c->timer, c->when);

@@ -41,10 +41,11 @@ static const char usage[] =
 "                      and reports their delay one way and their loss\n"
 "  type=web            the receiver connects, asks for size=BYTES (or shape=X),\n"
 "                      closes, waits gap=S on average, and so on, count=N times\n"
+"  type=kept           as web, but on one connection, which is not timed\n"
 "  type=rounds         the receiver asks all its kept connections for size=BYTES,\n"
 "                      waits for all, and rests gap=S; count=N rounds end the run\n"
 "  from=NS+NS...       the senders take turns at these namespaces\n"
-"  addr=IP+IP...       for web and rounds, the senders': one for each namespace\n"
+"  addr=IP+IP...       for web, kept and rounds, the senders': one for each namespace\n"
 "  name=, to=\n"
 "\n"
 "A RATE is in bit/s, or has the suffix kbit, mbit or gbit.\n";
@@ -111,12 +112,14 @@ static void parse_command(char *list)
 
 static enum flow_type parse_type(const char *text)
 {
-	static const char * const names[] = { "bulk", "short", "udp", "probe", "web", "rounds" };
+	static const char * const names[] = {
+		"bulk", "short", "udp", "probe", "web", "kept", "rounds"
+	};
 
 	for (enum flow_type type = FLOW_BULK; type <= FLOW_ROUNDS; type++)
 		if (!strcmp(text, names[type]))
 			return type;
-	errx(2, "type must be bulk, short, udp, probe, web or rounds");
+	errx(2, "type must be bulk, short, udp, probe, web, kept or rounds");
 }
 
 static int parse_list(const char *key, char *list, const char **items)
@@ -202,7 +205,7 @@ static void check_group(const struct group *g)
 	if (g->type == FLOW_ROUNDS && g->stop < cfg.time)
 		errx(2, "type=rounds ends by count, not by stop");
 	if (g->naddrs != (is_served(g) ? g->nfrom : 1))
-		errx(2, "addr takes one address; for web and rounds, one for each of from");
+		errx(2, "addr takes one address; for web, kept and rounds, one for each of from");
 }
 
 static void parse_group(char *list, const struct group *defaults)

@@ -222,7 +222,7 @@ void report(void)
 	put("tcp_share_pct", 100 * ratio(tcp_bytes, all_bytes));
 	if (count_flows(FLOW_PROBE))
 		put_probe();
-	if (count_flows(FLOW_WEB) || count_flows(FLOW_ROUNDS))
+	if (count_flows(FLOW_WEB) || count_flows(FLOW_KEPT) || count_flows(FLOW_ROUNDS))
 		put_replies();
 	if (count_flows(FLOW_ROUNDS))
 		put_rounds();

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The sender of web and rounds: it answers each request with the bytes asked for. */
+/* The sender of web, kept and rounds: it answers each request with the bytes asked for. */
 #include "flowgen.h"
 
 #include <errno.h>

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Clients with paths of their own.
+
+    the last router ==the client's queue==> cN, where lab_client.c drops and delays
+                    <-- netem: the round trip, jitter, batches and the way back's rate
+"""
+from dataclasses import replace
+
+from describe.scenario import Client, Link, Scenario
+from run.network import Network, bottleneck, htb_class
+
+# With any rate, netem's jitter keeps packets in order.
+UNLIMITED = 10**11
+# The way back's buffer, where it is a bottleneck.
+BACK_BUFFER_S = 0.2
+PACKET_BITS = 8 * 1514
+
+
+def end_of(index: int) -> tuple[str, str]:
+    """Its namespace, which also names the router's port, and its address."""
+    return f"c{index}", f"10.3.{index}.2"
+
+
+def way_back(verb: str, client: Client) -> str:
+    limit = 1000_000
+    if client.back_rate:
+        # netem's limit counts the packets that it only delays, the ACKs among them.
+        seconds = BACK_BUFFER_S + client.rtt_ms / 1000
+        limit = 10 + round(seconds * (client.back_rate + client.rate) / PACKET_BITS)
+    return (f"qdisc {verb} dev eth0 root netem limit {limit} "
+            f"delay {client.rtt_ms:g}ms {client.jitter_ms:g}ms "
+            f"rate {client.back_rate or UNLIMITED}bit "
+            f"slot {0.9 * client.batch_ms:g}ms {1.1 * client.batch_ms:g}ms")
+
+
+def way_out(client: Client, port: str) -> list[str]:
+    kind, _, burst = client.queue.partition(" ")
+    if kind == "police":
+        return [f"qdisc add dev {port} clsact",
+                f"filter add dev {port} egress matchall action police rate {client.rate}bit "
+                f"burst {burst} mtu 2000 drop"]
+    return bottleneck(Link(client.rate, client.queue), port) if client.rate else []
+
+
+def add_all(net: Network, scenario: Scenario) -> None:
+    router = f"r{len(scenario.links)}"
+    net.tc.setdefault(router, [])
+    for i, link in enumerate(scenario.links if scenario.clients else ()):
+        net.ip[f"r{i}"].append(f"route add 10.3.0.0/16 via 10.0.{i}.2")
+    for i, client in enumerate(scenario.clients):
+        name, _ = end_of(i)
+        net.join(f"10.3.{i}", (router, name), (name, "eth0"))
+        # lab_client.c makes delayed ACKs out of prompt ones.
+        net.ip[name] += ["link set eth0 gso_max_segs 1", f"route add default via 10.3.{i}.1"
+                         + " quickack 1" * bool(client.ack_delay_ms)]
+        net.tc[router] += way_out(client, name)
+        net.tc[name] = [way_back("add", client)]
+
+
+def changes(scenario: Scenario) -> list[tuple[float, str]]:
+    """Shell commands, and when to run them."""
+    commands = []
+    for i, client in enumerate(scenario.clients):
+        name, _ = end_of(i)
+        for change in client.changes:
+            later = replace(client, rtt_ms=change.rtt_ms, batch_ms=change.batch_ms)
+            commands.append((change.when, f"tc -n {name} {way_back('change', later)}"
+                             if change.rate == client.rate else
+                             f"tc -n r{len(scenario.links)} "
+                             + htb_class("change", change.rate, name)))
+    return commands
+
+
+def fixture_settings(scenario: Scenario, seed: int) -> list[str]:
+    return [f"echo {i} {client.ack_delay_ms} {round(10_000 * client.loss_pct)} {seed} "
+            ">/sys/module/lab_client/parameters/client"
+            for i, client in enumerate(scenario.clients)]

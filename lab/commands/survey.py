@@ -57,8 +57,7 @@ def main(args: argparse.Namespace) -> int:
     setups = [draws.draw(args.seed, name) for name in names(args)]
     setups = [replace(s, scenario=replace(s.scenario, params=tuple(args.param))) for s in setups]
     args.seeds = [args.seed]
-    measured = Session(args).measure(
-        run for setup in setups for run in (setup.scenario, setup.stock(), setup.stock(repeat=1)))
+    measured = Session(args).measure(run for setup in setups for run in setup.runs())
     found = findings(setups, measured)
     replay = " ".join([f"lab/ared-lab survey --seed {args.seed}",
                        *(f"--param {param}" for param in args.param)])

@@ -14,7 +14,8 @@ ACK_DELAYS_MS = {0: "Linux", 40: "FreeBSD", 200: "Windows"}
 WORKLOADS = ("bulk", "bulk", "bulk", "reply", "requests", "video")
 # What a VM can run in a few seconds. It bounds the path's size and a run's length.
 RUN_PACKETS, PATH_PACKETS = 5000, 200
-SERVER_CLIENTS, SERVER_RATE, SERVER_SECONDS = 100, 3 * MBIT, 40
+NUDGE = 1.003
+SERVER_CLIENTS, SERVER_RATE, SERVER_SECONDS = 100, 2 * MBIT, 90
 
 
 class Dice(random.Random):
@@ -44,9 +45,19 @@ class Setup:
     scenario: Scenario  # with our sender
     subjects: tuple[Subject, ...]
 
-    def stock(self, repeat: int = 0) -> Scenario:
+    def stock(self) -> Scenario:
         flows = tuple(replace(f, cc=STOCK) if f.cc == OURS else f for f in self.scenario.flows)
-        return replace(self.scenario, flows=flows, params=(), repeat=repeat)
+        return replace(self.scenario, flows=flows, params=())
+
+    def stock_again(self) -> Scenario:
+        """In virtual time the same run can repeat to the packet, which would hide the noise."""
+        first = self.stock()
+        links = tuple(replace(link, rate=round(NUDGE * link.rate)) for link in first.links)
+        clients = tuple(replace(c, rtt_ms=NUDGE * c.rtt_ms + 0.01) for c in first.clients)
+        return replace(first, links=links, clients=clients)
+
+    def runs(self) -> tuple[Scenario, ...]:
+        return self.scenario, self.stock(), self.stock_again()
 
 
 def draw_queue(dice: Dice, rate: int, rtt_ms: float, buffer_ms: float) -> str:
@@ -73,12 +84,13 @@ def draw_changes(dice: Dice, client: Client, time: float) -> tuple[Change, ...]:
     return ()
 
 
-def draw_client(dice: Dice, top_rate: int, time: float = 0) -> tuple[Client, float]:
-    """Also returns how long to run, unless that is given."""
+def draw_client(dice: Dice, top_rate: int, time: float, rivals: bool) -> tuple[Client, float]:
+    """Also returns how long to run, unless that is given. Rivals take most of the packets."""
     rtt_ms = dice.between(0.02, 2) if dice.chance(20) else dice.between(2, 600)
     rate = round(dice.between(100 * KBIT, min(top_rate, PATH_PACKETS * 8000 * PACKET / rtt_ms)))
     buffer_ms = min(dice.between(5, 1000), PATH_PACKETS * 8000 * PACKET / rate)
-    time = time or round(min(90, max(RUN_PACKETS * 8 * PACKET / rate, rtt_ms / 25, 2)), 1)
+    alone = min(90, max(RUN_PACKETS * 8 * PACKET / rate, rtt_ms / 25, 2))
+    time = time or round(3 * alone if rivals else alone, 1)
     client = Client(
         rtt_ms, rate, draw_queue(dice, rate, rtt_ms, buffer_ms), ecn=dice.chance(40),
         jitter_ms=round(min(60, rtt_ms * dice.sometimes(30, 0.1, 1)), 3),
@@ -115,10 +127,10 @@ def tell(client: Client, flows: list[Flows]) -> str:
     return (f"{ours.size / 1000:.3g} kB" if ours.size else f"{ours.n}") + ": " + ", ".join(words)
 
 
-def draw_traffic(dice: Dice, index: int, client: Client, time: float,
+def draw_traffic(dice: Dice, index: int, client: Client, time: float, rivals: bool,
                  flows: list[Flows]) -> Subject:
     """Adds the client's flows to `flows`."""
-    workload, rivals = dice.choice(WORKLOADS), dice.chance(40)
+    workload = dice.choice(WORKLOADS)
     first, late = dice.chance(50), round(time / 8, 3)
     plain = Flows(1, STOCK, 0, spread=round(time / 50, 3), client=index)
     ours = replace(plain, cc=OURS, start=late if rivals and first else 0)
@@ -136,9 +148,10 @@ def served(name: str, dice: Dice, count: int, top_rate: int, time: float = 0) ->
     clients, subjects = [], []
     flows: list[Flows] = []
     for i in range(count):
-        client, time = draw_client(dice, top_rate, time)
+        rivals = dice.chance(40)
+        client, time = draw_client(dice, top_rate, time, rivals)
         clients.append(client)
-        subjects.append(draw_traffic(dice, i, client, time, flows))
+        subjects.append(draw_traffic(dice, i, client, time, rivals, flows))
     return Setup(name, Scenario((), tuple(flows), time, 0, steps=10, clients=tuple(clients)),
                  tuple(subjects))
 

@@ -96,7 +96,6 @@ class Scenario:
     timed: tuple[str, ...] = ()  # kernel functions whose instructions are counted
     host_queue: str = ""  # the senders' own qdisc, such as "fq"
     clients: tuple[Client, ...] = ()
-    repeat: int = 0  # tells apart runs that are otherwise the same
 
     def both_ways(self) -> bool:
         return any(flows.reverse and flows.client is None for flows in self.flows)
@@ -123,5 +122,5 @@ class Scenario:
 
     def describe(self) -> str:
         flows = " + ".join(f"{f.n} {f.cc or f.kind}" for f in self.flows[:3])
-        first = self.links[0] if self.links else self.clients[0]
+        first: Link | Client = self.links[0] if self.links else self.clients[0]
         return f"{flows}, {first.rate / MBIT:g} Mbit/s, {first.queue}"

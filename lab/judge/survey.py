@@ -99,8 +99,7 @@ def value_of(outcome: Outcome, subject: Subject) -> float:
 
 
 def compare(setup: Setup, measured: Outcomes) -> list[Comparison]:
-    runs = setup.scenario, setup.stock(), setup.stock(repeat=1)
-    return [Comparison(setup, subject, *(value_of(measured[run], subject) for run in runs))
+    return [Comparison(setup, subject, *(value_of(measured[run], subject) for run in setup.runs()))
             for subject in setup.subjects]
 
 

@@ -22,7 +22,7 @@ static const char *harm(const struct module *m)
 	if (!strcmp(m->algorithm, "ecnab"))
 		return "Without marks, ecnab does no better than Reno.";
 	if (!strcmp(m->algorithm, "subtcp") && !subtcp_heeds_delay())
-		return "subtcp needs marks, unless it has increase=fair and delay=1.";
+		return "subtcp needs marks, unless it has increase=fair and a delay of 1 or 2.";
 	return NULL;
 }
 

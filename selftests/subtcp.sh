@@ -12,8 +12,7 @@ source "$root/selftests/lib/subtcp.sh"
 with_law()
 {
 	set_param tcp_subtcp increase "$1"
-	[[ $1 != fair ]] || await_era
-	peer cc=subtcp rwnd=20 "${@:2}"
+	yielding rwnd=20 "${@:2}"
 }
 
 # check_gaps WHAT CONDITION MS...: the gaps before those segments, each within 3 %.
@@ -70,10 +69,10 @@ test_bandwidth_gains_a_share_of_the_rate()
 test_fair_lengthens_the_gap_in_steps_and_shortens_it_again()
 {
 	with_law fair mark=1-30 segments=40 time=200s
-	# Three steps stand out from the dither.
-	check_eq "the runs of three marks that did not lengthen it, or doubled it" "$(trace_awk '
-		send && seg > 20 && seg <= 31 { n += gap <= gaps[seg - 3] || gap > 2 * gaps[seg - 3] }
-		send { gaps[seg] = gap } END { print n }')" 0
+	# The pacing rate in a pause is the gap's, without the dither.
+	check_eq "the number of marks that did not lengthen it, or doubled it" "$(trace_awk '
+		ack && seg > 20 && seg <= 30 { n += pacing >= before || 1.5 * pacing < before }
+		ack { before = pacing } END { print n }')" 0
 	check_range "what ten ACKs leave of it" \
 		"$(trace_last send "gap / $(trace_max send gap)")" 0 0.9
 	check_no_resends
@@ -210,7 +209,6 @@ test_twenty_flows_share_a_slow_link_without_loss()
 
 	need_module tcp_subtcp
 	dumbbell 256kbit 40 ared limit 40000
-	await_era
 	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 120 --warmup 70 --samples 50 \
 		--queue "$rtr,to_rcv,10:,256kbit" n=20,cc=subtcp,mss=1000,spread=10)
 	check_eq "drops, timeouts and starved flows" \

@@ -164,8 +164,6 @@ each_undoes_a_spurious_recovery_and_timeout()
 {
 	send rwnd=20 late=95 lateness=70ms segments=140
 	check_undone recovery
-	# It would yield to the delay that brings the timeout about.
-	[[ $cc != subtcp ]] || set_param tcp_subtcp delay 0
 	send rwnd=20 at=650ms:rtt=700ms sysctl=tcp_early_retrans=0 time=2200ms
 	check_undone loss
 }
@@ -237,7 +235,7 @@ test_bad_parameters_are_refused_with_the_range_in_the_log()
 		subtcp increase fai 0 one of: fair bandwidth scaled halving
 		subtcp bandwidth_percent 0 100.1 a number from 0.001 to 100
 		subtcp scaled_increase 0 1001 a number from 0.001 to 1000
-		subtcp delay 0.5 2 a whole number from 0 to 1
+		subtcp delay 0.5 3 a whole number from 0 to 2
 		ecnab alpha 0 1.000001 a number from 0.001 to 1
 		ecnab beta 0.09 1 a number from 0.1 to 0.999
 		lildh alpha 0.009 17 a number from 0.01 to 16

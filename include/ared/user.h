@@ -8,6 +8,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 typedef __u8 u8;
 typedef __u16 u16;
@@ -34,6 +35,9 @@ typedef __s64 s64;
 
 #define likely(x)	__builtin_expect(!!(x), 1)
 #define unlikely(x)	__builtin_expect(!!(x), 0)
+
+#define READ_ONCE(x)		(x)
+#define WRITE_ONCE(x, value)	((x) = (value))
 
 #define min(a, b)	({ __auto_type lhs_ = (a); __auto_type rhs_ = (b);	\
 			   lhs_ < rhs_ ? lhs_ : rhs_; })

@@ -10,7 +10,8 @@
 
 struct settings set = {
 	.rate = 1.5e6, .rtt = 40, .limit = 96000, .packet = 1054, .flows = 100, .ecn = 1,
-	.delay = 1, .time = 200, .warmup = 100, .spread = 10, .seed = 1,
+	.delay = 1, .hosts = 1, .clients = 1,
+	.time = 200, .warmup = 100, .spread = 10, .seed = 1,
 };
 
 #define SETTING(name, help)	{ #name, &set.name, help }
@@ -30,6 +31,8 @@ static const struct {
 	SETTING(fifo, "1 for drop-tail in place of ared"),
 	SETTING(flows, "of subtcp"),
 	SETTING(cubic, "flows of CUBIC"),
+	SETTING(hosts, "that the flows take turns at"),
+	SETTING(clients, "that each host's flows take turns at"),
 	SETTING(leave, "so many of the last flows stop at half the warm-up"),
 	SETTING(ecn, "0 or 1"),
 	SETTING(delay, "subtcp's parameter"),
@@ -207,6 +210,8 @@ static void check_settings(void)
 		errx(2, "rate must be at least 8000, and rtt at least 0.01 and the jitter");
 	if (set.packet <= HEADERS || set.limit < set.packet || set.limit > S32_MAX)
 		errx(2, "packet must be above %d, and limit from there to 2 GB", HEADERS);
+	if (set.hosts < 1 || set.clients < 1 || set.hosts * set.clients > 1e6 || set.delay > 2)
+		errx(2, "hosts times clients must be from 1 to 1,000,000, and delay 2 at most");
 	if (set.warmup >= set.time)
 		errx(2, "warmup must be shorter than time");
 	if ((set.web || set.rounds) && !set.size)

@@ -18,7 +18,7 @@
 
 struct settings {
 	double rate, rtt, rtt2, jitter, limit, packet;
-	double flows, cubic, fifo, ecn, delay;
+	double flows, cubic, fifo, ecn, delay, hosts, clients;
 	double time, warmup, spread, seed;
 	double web, rounds, size, rest;
 	double leave, reroute, trace;
@@ -54,6 +54,16 @@ void link_init(u32 flows);
 void link_forget(u32 flow);
 void link_send(struct packet *p, u32 flow);
 struct link_counts link_counts(void);
+
+/* groups.c */
+struct subtcp_crowd;
+struct subtcp_report;
+
+u32 client_of(u32 flow);
+struct subtcp_crowd *host_group(u32 flow);
+struct subtcp_crowd *client_group(u32 flow);
+struct subtcp_crowd *group_tell(struct subtcp_crowd *group, const struct subtcp_report *r,
+				bool host);
 
 /* tcp.c */
 struct connection *tcp_connect(u32 flow, bool cubic, u64 rtt, void (*done)(u32 flow));

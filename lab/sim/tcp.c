@@ -5,7 +5,8 @@
  */
 #include "sim.h"
 
-#include "subtcp_fair.h"
+#include "subtcp_member.h"
+#include "subtcp_yield.h"
 
 #define RTO_LEAST	(200 * NSEC_PER_MSEC)
 #define RTO_FIRST	NSEC_PER_SEC
@@ -21,10 +22,15 @@ struct timer {
 struct connection {
 	u32 flow;
 	u64 rtt;
-	bool cubic, open, stopped;
+	bool stock, cubic, open, stopped;	/* cubic: for now; stock: for good */
 	void (*done)(u32 flow);
 
-	struct subtcp_fair law;
+	struct subtcp_yield law;	/* its window serves CUBIC too */
+	struct subtcp_cubic curve;
+	u32 credit;			/* ACKs towards CUBIC's next packet */
+	struct subtcp_member member;
+	u64 grown, reviewed, counted, busy, reported;
+	bool marked;
 	u64 before;		/* the window, before a timeout */
 	u32 ssthresh, ssthresh_before;
 	u64 written, delivered;
@@ -33,7 +39,7 @@ struct connection {
 	u32 timed_out;		/* the last one before a timeout that may yet be undone */
 	u32 resend, backoff;
 	bool recovering, probing, probed;
-	u64 srtt, rttvar, last_sent, paced, due_us;
+	u64 least_rtt, srtt, rttvar, last_sent, paced, due_us;
 	struct timer timeout, pause;
 
 	struct packet *held;	/* by the receiver */
@@ -74,12 +80,12 @@ static u32 flight(const struct connection *c)
 
 static u32 burst(const struct connection *c)
 {
-	return c->cubic ? 0 : subtcp_fair_burst(&c->law, set.ecn);
+	return c->cubic ? 0 : subtcp_yield_burst(&c->law, set.ecn);
 }
 
 static u64 least_rto(const struct connection *c)
 {
-	return c->open && !c->cubic ? subtcp_fair_timeout_us(&c->law) * NSEC_PER_USEC : 0;
+	return c->open && !c->cubic ? subtcp_yield_timeout_us(&c->law) * NSEC_PER_USEC : 0;
 }
 
 static u64 rto(const struct connection *c)
@@ -87,12 +93,8 @@ static u64 rto(const struct connection *c)
 	u64 base = c->open ? c->srtt + max_t(u64, 4 * c->rttvar, RTO_LEAST) : RTO_FIRST;
 	u32 backoff = min(c->backoff, 16U);
 
-	if (c->open && !c->cubic && backoff <= SUBTCP_STEADY_RETRIES) {
-		if (least_rto(c))
-			return max(base, least_rto(c));
-		if (subtcp_fair_competes(&c->law))
-			backoff = min(backoff, 1U);
-	}
+	if (backoff <= SUBTCP_STEADY_RETRIES && least_rto(c))
+		return max(base, least_rto(c));
 	return min_t(u64, base << backoff, RTO_MOST);
 }
 
@@ -124,14 +126,14 @@ static void transmit(struct connection *c, u32 number, u32 len)
 static void push(struct connection *c)
 {
 	while (c->open && !c->stopped && c->delivered + flight(c) < c->written &&
-	       flight(c) < (burst(c) ?: subtcp_fair_cwnd(&c->law))) {
+	       flight(c) < (burst(c) ?: subtcp_yield_cwnd(&c->law))) {
 		u64 when = max(burst(c) ? 0 : c->paced, c->resend ? 0 : c->due_us * NSEC_PER_USEC);
 		bool gentle = !c->law.small && !subtcp_in_slow_start(c->law.window, c->ssthresh);
 
 		if (when > now)
 			return timer_set(&c->pause, when, on_pause_over, c);
-		if (!c->cubic && subtcp_fair_paced(&c->law) && c->sent >= FIRST_WINDOW)
-			c->paced = now + c->srtt / (gentle ? 1.25 : 2) / subtcp_fair_cwnd(&c->law);
+		if (!c->cubic && !c->law.opening && c->sent >= FIRST_WINDOW)
+			c->paced = now + c->srtt / (gentle ? 1.25 : 2) / subtcp_yield_cwnd(&c->law);
 		c->last_sent = now;
 		transmit(c, ++c->sent, set.packet);
 		c->resend -= c->resend > 0;
@@ -146,23 +148,87 @@ static void on_pause_over(void *argument)
 		push(c);
 }
 
-/* CUBIC's own answer to any signal, with its floor of two packets. */
-static void cubic_cut(struct connection *c)
+/* Whether it is CUBIC until a crowd is proved. */
+static bool proves(const struct connection *c)
 {
-	u64 from = max(c->law.window, 2 * SUBTCP_ONE);
+	return !c->stock && set.delay == 1;
+}
 
-	c->law.window = max(from / 256 * SUBTCP_LOSS_LEAVES, 2 * SUBTCP_ONE);
-	subtcp_curve_restart(&c->law.curve, from, c->law.window);
+static void count_busy(struct connection *c)
+{
+	if (c->open && c->delivered < c->written)
+		c->busy += now - c->counted;
+	c->counted = now;
+}
+
+static void leave_crowd(struct connection *c)
+{
+	u32 packets = max(subtcp_packets(c->law.window), 2U);
+
+	c->cubic = true;
+	c->law.window = subtcp_window_of(packets);
+	c->law.opening = 0;
+	c->law.small = false;
+	c->ssthresh = max_t(u32, packets, c->member.cubic_packets);
+	c->curve = (struct subtcp_cubic){};
+	c->due_us = 0;
+}
+
+static void join_crowd(struct connection *c, u32 rtt_us, u32 gap_us)
+{
+	if (c->cubic)
+		subtcp_yield_init(&c->law, 1, rtt_us);
+	c->cubic = false;
+	c->due_us = now / NSEC_PER_USEC +
+		    subtcp_yield_join(&c->law, c->member.cubic_packets, rtt_us, gap_us, mrand48());
+	c->law.delay.first = min_t(u64, c->first_rtt / NSEC_PER_USEC >> SUBTCP_FIRST_SHIFT, U8_MAX);
+	c->ssthresh = 1;
+}
+
+static void review(struct connection *c)
+{
+	u32 packets = subtcp_packets(c->law.window);
+	struct subtcp_crowd *client, *host = NULL;
+	struct subtcp_member *m = &c->member;
+	struct subtcp_report r;
+
+	if (c->stock || !set.delay || now - c->reviewed < SUBTCP_REVIEW_MS * NSEC_PER_MSEC)
+		return;
+	count_busy(c);
+	r = (struct subtcp_report){
+		.now_ms = now / NSEC_PER_MSEC, .busy_ms = c->busy / NSEC_PER_MSEC,
+		.rtt_us = c->cubic ? c->srtt / NSEC_PER_USEC : c->law.delay.recent_us[0],
+		.mean_rtt_us = c->srtt / NSEC_PER_USEC,
+		.packets = c->delivered - c->reported, .client = client_of(c->flow),
+		.marked = c->marked, .excused = !proves(c),
+	};
+	subtcp_member_report(m, &r, packets, c->least_rtt / NSEC_PER_USEC, c->law.yielded);
+	c->reviewed = now;
+	c->reported = c->delivered;
+	c->busy %= NSEC_PER_MSEC;
+	c->law.yielded = false;
+
+	client = group_tell(client_group(c->flow), &r, false);
+	if (subtcp_member_suspect(m, packets))
+		host = group_tell(host_group(c->flow), &r, true);
+	if (subtcp_member_review(m, &r, max(packets, flight(c)), client, host))
+		join_crowd(c, r.rtt_us, subtcp_member_drained_us(m));
+	else if (!c->cubic && !m->drain && proves(c))
+		leave_crowd(c);
 }
 
 static void reduce(struct connection *c, bool mark, bool timeout)
 {
+	u32 packets = subtcp_packets(c->law.window);
+
 	if (c->cubic)
-		cubic_cut(c);
+		c->law.window = subtcp_window_of(subtcp_cubic_cut(&c->curve, packets));
 	else if (mark)
-		subtcp_fair_mark(&c->law);
+		subtcp_yield_mark(&c->law);
 	else
-		subtcp_fair_loss(&c->law, timeout, seconds(), set.delay);
+		subtcp_yield_loss(&c->law, timeout);
+	subtcp_member_signal(&c->member, 1, mark);
+	c->credit = 0;
 	c->ssthresh = subtcp_packets(c->law.window);
 	c->reduced = c->sent;
 	c->recovering = !timeout;
@@ -189,8 +255,10 @@ static void on_timeout(void *argument)
 		c->timed_out = c->sent;
 		reduce(c, false, true);
 	} else if (!c->cubic) {
-		subtcp_fair_backoff(&c->law, seconds(), set.delay);
+		subtcp_yield_backoff(&c->law);
 	}
+	subtcp_member_signal(&c->member, c->backoff > 1, false);
+	review(c);
 	c->law.window = min(c->law.window, SUBTCP_ONE);
 	c->resend += flight(c);
 	c->settled = c->sent;
@@ -208,30 +276,63 @@ static void on_open(struct connection *c, u64 rtt)
 	c->open = true;
 	c->srtt = rtt;
 	c->first_rtt = rtt;
+	c->least_rtt = rtt;
 	c->rttvar = rtt / 2;
 	c->ssthresh = S32_MAX;
-	subtcp_fair_init(&c->law, first_window(c), rtt / NSEC_PER_USEC);
+	c->reviewed = now;
+	c->counted = now;
+	if (!c->stock && set.delay)
+		subtcp_member_review(&c->member, &(struct subtcp_report){
+			.now_ms = now / NSEC_PER_MSEC, .mean_rtt_us = rtt / NSEC_PER_USEC
+		}, FIRST_WINDOW, client_group(c->flow), NULL);
+	c->cubic = c->stock || (proves(c) && !c->member.drain);
+	subtcp_yield_init(&c->law, first_window(c), rtt / NSEC_PER_USEC);
+}
+
+static void cubic_grow(struct connection *c, struct subtcp_ack *a)
+{
+	u32 packets = subtcp_packets(c->law.window), rtt_us, count;
+
+	rtt_us = subtcp_sample(&c->law.delay, a->rtt_us, packets);
+	if (!a->may_grow)
+		return;
+	if (subtcp_in_slow_start(c->law.window, a->ssthresh)) {
+		if (subtcp_hystart_queued(packets, rtt_us, c->law.delay.base_us))
+			a->ssthresh = packets;
+		c->law.window = subtcp_slow_start(c->law.window, a->ssthresh, a->packets);
+		return;
+	}
+	count = subtcp_cubic_ack(&c->curve, packets, a->packets,
+				 (now - c->grown) / NSEC_PER_USEC, c->law.delay.base_us);
+	c->grown = now;
+	c->credit += a->packets;
+	if (c->credit >= count) {
+		c->credit = 0;
+		c->law.window += SUBTCP_ONE;
+	}
 }
 
 static void grow(struct connection *c, const struct packet *p, u64 rtt)
 {
 	struct subtcp_ack ack = {
 		.packets = p->count, .rtt_us = rtt / NSEC_PER_USEC, .ssthresh = c->ssthresh,
-		.seconds = seconds(), .backlog = min(c->written - c->delivered - flight(c), 100ULL),
+		.seconds = seconds(), .backlog = c->written > c->delivered + flight(c),
 		.delay = set.delay, .may_grow = !c->recovering, .last = !flight(c),
-		.delivered = c->delivered - p->delivered,
+		.delivered = c->delivered - p->delivered, .marked = c->marked,
+		.mean_us = subtcp_member_mean_us(&c->member),
+		.floor_us = subtcp_member_floor_us(&c->member),
 	};
 
 	if (c->cubic)
-		subtcp_fair_grow_large(&c->law, &ack, subtcp_fair_measure(&c->law, &ack));
+		cubic_grow(c, &ack);
 	else
-		subtcp_fair_ack(&c->law, &ack);
+		subtcp_yield_ack(&c->law, &ack);
 	c->ssthresh = ack.ssthresh;
 	if (flight(c) < burst(c))
 		c->due_us = subtcp_due(c->due_us, now / NSEC_PER_USEC,
 				       subtcp_nominal_rtt(&c->law.delay),
 				       (u64)p->count *
-				       subtcp_dither(subtcp_fair_gap(&c->law), mrand48()));
+				       subtcp_dither(subtcp_yield_gap(&c->law), mrand48()));
 	if (ack.hold_us)
 		c->due_us = max(c->due_us, now / NSEC_PER_USEC) + ack.hold_us;
 }
@@ -241,20 +342,25 @@ static void on_data_ack(struct connection *c, const struct packet *ack, u64 rtt)
 	u32 covered = ack->number - min(ack->number, c->settled);
 
 	c->rttvar += ((s64)llabs((s64)(rtt - c->srtt)) - (s64)c->rttvar) / 4;
+	c->least_rtt = min(c->least_rtt, rtt);
 	c->srtt += (s64)(rtt - c->srtt) / 8;
 	if (ack->number <= c->timed_out) {
 		c->law.window = max(c->law.window, c->before);
 		c->ssthresh = c->ssthresh_before;
+		subtcp_member_signal(&c->member, -1, false);
 	}
 	c->timed_out = 0;
 	c->settled += covered;
+	count_busy(c);
 	c->delivered = min(c->delivered + min(covered, ack->count), c->written);
 	c->recovering &= ack->number <= c->reduced;
 	if (covered > ack->count)
 		c->resend += covered - ack->count;
 	if ((covered > ack->count || ack->ce) && ack->number > c->reduced)
 		reduce(c, covered <= ack->count, false);
+	c->marked |= ack->ce;
 	grow(c, ack, rtt);
+	review(c);
 }
 
 static void on_ack(void *argument)
@@ -323,7 +429,7 @@ struct connection *tcp_connect(u32 flow, bool cubic, u64 rtt, void (*done)(u32 f
 {
 	struct connection *c = zalloc(sizeof(*c));
 
-	*c = (struct connection){ .flow = flow, .cubic = cubic, .rtt = rtt, .done = done };
+	*c = (struct connection){ .flow = flow, .stock = cubic, .rtt = rtt, .done = done };
 	link_forget(flow);
 	transmit(c, 0, SMALL_PACKET);
 	return c;
@@ -331,9 +437,12 @@ struct connection *tcp_connect(u32 flow, bool cubic, u64 rtt, void (*done)(u32 f
 
 void tcp_write(struct connection *c, u64 packets)
 {
+	count_busy(c);
+	if (c->sent && c->cubic && now - c->last_sent > rto(c))
+		c->law.window = min(c->law.window, subtcp_window_of(FIRST_WINDOW));
 	if (c->sent && !c->cubic)
-		subtcp_fair_resume(&c->law, (now - c->last_sent) / NSEC_PER_USEC, first_window(c),
-				   &c->ssthresh);
+		subtcp_yield_resume(&c->law, (now - c->last_sent) / NSEC_PER_USEC, first_window(c),
+				    &c->ssthresh);
 	c->written += packets;
 	push(c);
 }
@@ -351,7 +460,7 @@ u64 tcp_delivered(const struct connection *c)
 void tcp_show(const struct connection *c)
 {
 	if (c && c->open)
-		printf(" [window %.3f, gap %u ms, base %u ms, stance %u]",
-		       ldexp(c->law.window, -SUBTCP_SHIFT), subtcp_fair_gap(&c->law) / 1000,
-		       c->law.delay.base_us / 1000, c->law.rivals.stance);
+		printf(" [window %.3f, gap %u ms, base %u ms, %s]",
+		       ldexp(c->law.window, -SUBTCP_SHIFT), subtcp_yield_gap(&c->law) / 1000,
+		       c->law.delay.base_us / 1000, c->cubic ? "CUBIC" : "yields");
 }

@@ -19,7 +19,7 @@
 #define SUBTCP_FIRST_SHIFT	14
 #define SUBTCP_RTT_MAX_US	((u32)(30 * USEC_PER_SEC))
 
-/* A flow with a packet or more in flight drains the queue once in so many seconds, and
+/* A flow drains the queue once in so many seconds, and
  * every second for as long as that reveals a lower base.
  */
 #define SUBTCP_DRAIN_SECONDS	8
@@ -27,13 +27,12 @@
 
 struct subtcp_delay {
 	u32 base_us;		/* 0 until there is a sample */
-	u32 recent_us[2];	/* the last two samples, or the least of each of two pairs */
+	u32 recent_us[2];	/* the last two samples */
 	u32 mean_us;		/* of the RTT */
 	u32 ceiling_us;		/* of the target */
 	u8 second;		/* of the last ACK */
-	u8 settled;		/* seconds since the base last fell */
+	u8 unsettled;		/* seconds of draining still to come */
 	u8 first;		/* the first RTT >> SUBTCP_FIRST_SHIFT */
-	bool paired;		/* recent_us[0] has had its second sample */
 };
 
 static inline void subtcp_delay_init(struct subtcp_delay *d, u32 rtt_us)
@@ -44,7 +43,6 @@ static inline void subtcp_delay_init(struct subtcp_delay *d, u32 rtt_us)
 		.recent_us	= { rtt_us, rtt_us },
 		.mean_us	= rtt_us,
 		.ceiling_us	= SUBTCP_RTT_MAX_US,
-		.settled	= SUBTCP_UNSETTLED,
 		.first		= min_t(u32, rtt_us >> SUBTCP_FIRST_SHIFT, U8_MAX),
 	};
 }
@@ -73,11 +71,6 @@ static inline u32 subtcp_root(u64 x)
 	return (root + div_u64(x, root)) / 2;
 }
 
-static inline u32 subtcp_least_target(const struct subtcp_delay *d)
-{
-	return min(subtcp_slack(d), d->ceiling_us);
-}
-
 static inline u32 subtcp_target(const struct subtcp_delay *d, u32 gap_us)
 {
 	return min(subtcp_slack(d) + subtcp_root((u64)gap_us * SUBTCP_CROWD_US), d->ceiling_us);
@@ -95,22 +88,15 @@ static inline u32 subtcp_sample(struct subtcp_delay *d, u32 rtt_us, u32 packets)
 		/* What was learnt of the queue was measured from the wrong base. */
 		if (d->base_us - rtt_us > subtcp_slack(d) / 4) {
 			d->ceiling_us = SUBTCP_RTT_MAX_US;
-			d->settled = 0;
+			d->unsettled = SUBTCP_UNSETTLED;
 		}
 		d->base_us = rtt_us;
 	}
 	d->mean_us += (s32)(rtt_us - d->mean_us) / 8;
 
-	d->paired = packets >= 4 && !d->paired;
-	if (d->paired) {
-		d->recent_us[0] = min(d->recent_us[0], rtt_us);
-	} else {
-		d->recent_us[1] = packets < 2 ? rtt_us : d->recent_us[0];
-		d->recent_us[0] = rtt_us;
-	}
-	/* But no jitter is so large as this. */
-	rtt_us -= min(rtt_us - d->base_us, 2 * SUBTCP_SLACK_US);
-	return max(min(d->recent_us[0], d->recent_us[1]), rtt_us);
+	d->recent_us[1] = packets < 2 ? rtt_us : d->recent_us[0];
+	d->recent_us[0] = rtt_us;
+	return min(d->recent_us[0], d->recent_us[1]);
 }
 
 /* The queue drops at this delay, so it is shallow, or managed. Stay well short of it. */
@@ -123,25 +109,23 @@ static inline void subtcp_delay_loss(struct subtcp_delay *d)
 /* Once a second at most.
  *
  * A flow that joins a queue takes it for part of the base, and so takes more than its
- * share. Such flows hold back together, by the time of day, until they have seen the
- * queue empty. Returns for how long, or 0.
+ * share. So a host's flows hold back together, by the time of day, until they have seen
+ * the queue empty. Under delay=2 that brings hosts together too. Returns for how long, or 0.
  */
 static inline u32 subtcp_delay_tick(struct subtcp_delay *d, u8 second)
 {
-	u32 delay_us = min(subtcp_mean_delay(d), 2 * SUBTCP_SLACK_US), settled = d->settled;
+	u32 delay_us = min(subtcp_mean_delay(d), 2 * SUBTCP_SLACK_US);
 
 	if (likely(second == d->second))
 		return 0;
 	if (d->ceiling_us < SUBTCP_RTT_MAX_US)
 		d->ceiling_us += (d->ceiling_us / SUBTCP_FORGET + 1) * (u8)(second - d->second);
 	d->second = second;
-	d->settled += settled < U8_MAX;
-	if (settled < SUBTCP_UNSETTLED)
+	if (d->unsettled) {
+		d->unsettled--;
 		return 4 * delay_us;
-	if (settled >= SUBTCP_UNSETTLED + SUBTCP_DRAIN_SECONDS &&
-	    second % SUBTCP_DRAIN_SECONDS == 0)
-		return 2 * delay_us;
-	return 0;
+	}
+	return second % SUBTCP_DRAIN_SECONDS ? 0 : 2 * delay_us;
 }
 
 #endif /* _ARED_SUBTCP_DELAY_H */

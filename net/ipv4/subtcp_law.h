@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The three laws of Feng, Kandlur, Saha and Shin, "Techniques for Eliminating Packet
  * Loss in Congested TCP/IP Networks", whose cwnd / sub_scale is our window. Under each,
- * any signal halves it. Ours is in subtcp_fair.h.
+ * any signal halves it. Ours is in subtcp_yield.h.
  */
 #ifndef _ARED_SUBTCP_LAW_H
 #define _ARED_SUBTCP_LAW_H

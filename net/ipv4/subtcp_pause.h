@@ -48,9 +48,10 @@ static inline void subtcp_set_timer(struct sock *sk, ktime_t due)
 	hrtimer_start(timer, due, HRTIMER_MODE_ABS_PINNED_SOFT);
 }
 
-/* From the op that runs before the stack sends. */
-static inline void subtcp_pause_until(struct sock *sk, u64 due_ns)
+/* From the op that runs before the stack sends. Returns whether fq was pacing the socket. */
+static inline bool subtcp_pause_until(struct sock *sk, u64 due_ns)
 {
+	bool fq = READ_ONCE(sk->sk_pacing_status) == SK_PACING_FQ;
 	struct tcp_sock *tp = tcp_sk(sk);
 
 	/* With fq the stack would leave the waiting to the qdisc. */
@@ -61,13 +62,18 @@ static inline void subtcp_pause_until(struct sock *sk, u64 due_ns)
 		inet_csk_reset_xmit_timer(sk, ICSK_TIME_PROBE0, tcp_probe0_base(sk) +
 					  nsecs_to_jiffies(due_ns - tp->tcp_clock_cache),
 					  ared_tcp_rto_max(sk));
+	return fq;
 }
 
-/* Ends a pause early. The stack would not move a timer that is queued. */
-static inline void subtcp_pause_end(struct sock *sk)
+/* Ends a pause, perhaps early, and gives pacing back to @fq. The stack would not move a
+ * timer that is queued.
+ */
+static inline void subtcp_pause_end(struct sock *sk, bool fq)
 {
 	struct tcp_sock *tp = tcp_sk(sk);
 
+	if (fq)
+		WRITE_ONCE(sk->sk_pacing_status, SK_PACING_FQ);
 	if (hrtimer_try_to_cancel(&tp->pacing_timer) == 1)
 		hrtimer_start(&tp->pacing_timer, ns_to_ktime(tp->tcp_wstamp_ns),
 			      HRTIMER_MODE_ABS_PINNED_SOFT);

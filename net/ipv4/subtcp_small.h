@@ -59,8 +59,8 @@ static inline u32 subtcp_part(u64 w, u32 rtt_us, u64 error_us, u32 halves)
 }
 
 /* The packets left under the window @sent. If that was larger, they speak for it alone. */
-static inline u64 subtcp_yield(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 target_us,
-			       u32 halves)
+static inline u64 subtcp_retreat(u64 w, u64 sent, u32 rtt_us, u32 delay_us, u32 target_us,
+				 u32 halves)
 {
 	u64 error_us = delay_us - target_us;
 	u32 one = 1 << SUBTCP_PART_SHIFT;

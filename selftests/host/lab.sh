@@ -81,6 +81,51 @@ test_a_link_carries_every_kind_of_traffic_at_once()
 	check_eq "those with ECN" "$(jq .report.ecn_flows <<<"$output")" 4
 }
 
+test_the_survey_draws_runs_and_resumes()
+{
+	local survey=("$lab" survey --seed 1 --vms 1 --results "$tmp/survey" path-4) output again
+
+	output=$("${survey[@]}" --plot "$tmp/survey.png" 2>"$tmp/log") || (($? == 1)) ||
+		fail "$(<"$tmp/log")"
+	check_match "the progress" "$(<"$tmp/log")" '1/3.* subtcp.*2/3.* cubic.*3/3.* cubic'
+	check_match "the report" "$output" '\| median +\| [0-9].*ared-lab survey --seed 1 path-4'
+	check_eq "the plot's type" "$(head -c 4 "$tmp/survey.png" | tail -c 3)" PNG
+	again=$("${survey[@]}" --stored) || (($? == 1))
+	check_eq "the report from the stored runs" "$again" "$output"
+	check_refused '3 of 3 runs are not in' "${survey[@]}" --stored --seed 2
+	check_refused "'path-0' is not one of path, server, crowd" "$lab" survey path-0
+	check_refused 'is for the whole survey' "$lab" survey --short --write
+}
+
+# Each client has one trouble, whose effect is known.
+test_a_client_has_the_path_that_it_asks_for()
+{
+	local report
+
+	report=$(PYTHONPATH=$root/lab /usr/bin/python3 -B - --seeds 1 --results "$tmp/clients" <<-END
+		import argparse, json
+		from commands.options import add_run_options
+		from describe.scenario import Change, Client, Flows, Scenario
+		from run.session import Session
+		link = dict(rtt_ms=20, rate=10**6, queue="bfifo limit 90000")
+		clients = (Client(**link, loss_pct=3), Client(**link, ack_delay_ms=200),
+		           Client(20, 10**6, "police 30000"),
+		           Client(**link, changes=(Change(1, 250000, 20, 0),)), Client(20, batch_ms=100))
+		flows = [Flows(1, "cubic", 0, client=i) for i in range(5)]
+		flows[1] = Flows(1, "cubic", 0, kind="kept", size=1000, gap=2, client=1)
+		flows[4] = Flows(1, "cubic", 0, kind="kept", size=1000, gap=0.3, client=4)
+		add_run_options(parser := argparse.ArgumentParser())
+		run = Scenario((), tuple(flows), 30, 5, clients=clients)
+		print(json.dumps(Session(parser.parse_args()).measure([run])[run].first["groups"]))
+	END
+	)
+	check_range "what 3 % loss resends" "$(jq '.[0].retrans_pct' <<<"$report")" 2 4.5
+	check_range "a lone segment's round trip" "$(jq '.[1].series.rtt_ms[-1]' <<<"$report")" 120 240
+	check_range "the policed rate" "$(jq '.[2].goodput_bps' <<<"$report")" 700000 1000000
+	check_range "the changed rate" "$(jq '.[3].goodput_bps' <<<"$report")" 200000 260000
+	check_range "a request's time in batches" "$(jq '.[4].completion_ms' <<<"$report")" 30 130
+}
+
 test_unknown_names_are_refused()
 {
 	check_refused 'no experiment is called blue; there are: .*red' "$lab" run blue
@@ -107,7 +152,6 @@ test_the_simulation_keeps_to_what_is_known_of_a_link()
 	check_refused 'warmup must be shorter' simulate time=1
 }
 
-# The rivals' sawtooth must not pass for a queue that drains, whoever came first.
 test_subtcp_holds_its_own_against_cubic_for_minutes()
 {
 	local rivals seed report shares

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "subtcp_fair.h"
+#include "subtcp_yield.h"
 #include "unit.h"
 
 #define BASE_US		40000
@@ -11,8 +11,8 @@ static double real(u64 w)
 
 /* A sender with data, and its clock. */
 struct flow {
-	struct subtcp_fair law;
-	u32 ssthresh;
+	struct subtcp_yield law;
+	u32 ssthresh, mean_us, floor_us;
 	double now;
 };
 
@@ -20,22 +20,22 @@ static struct flow flow_of(u32 packets)
 {
 	struct flow f = { .ssthresh = 1 };
 
-	subtcp_fair_init(&f.law, packets, BASE_US);
+	subtcp_yield_init(&f.law, packets, BASE_US);
 	return f;
 }
 
 static void ack(struct flow *f, u32 rtt_us)
 {
 	struct subtcp_ack a = {
-		.packets = 1, .delivered = subtcp_fair_cwnd(&f->law), .rtt_us = rtt_us,
-		.last = subtcp_fair_cwnd(&f->law) == 1,
-		.seconds = f->now, .backlog = 100, .ssthresh = f->ssthresh, .delay = true,
-		.may_grow = true,
+		.packets = 1, .delivered = subtcp_yield_cwnd(&f->law), .rtt_us = rtt_us,
+		.last = subtcp_yield_cwnd(&f->law) == 1,
+		.seconds = f->now, .backlog = true, .ssthresh = f->ssthresh, .delay = true,
+		.may_grow = true, .mean_us = f->mean_us, .floor_us = f->floor_us,
 	};
 
-	subtcp_fair_ack(&f->law, &a);
+	subtcp_yield_ack(&f->law, &a);
 	f->ssthresh = a.ssthresh;
-	f->now += fmax(rtt_us / fmax(real(f->law.window), 1), subtcp_fair_gap(&f->law)) / 1e6;
+	f->now += fmax(rtt_us / fmax(real(f->law.window), 1), subtcp_yield_gap(&f->law)) / 1e6;
 }
 
 TEST(the_root_is_close)
@@ -47,20 +47,6 @@ TEST(the_root_is_close)
 	}
 }
 
-TEST(the_curve_is_rfc_9438s)
-{
-	double k = cbrt(300 / 0.4), t = 0;
-	u64 w = subtcp_window_of(700);
-	struct subtcp_curve c = {};
-
-	subtcp_curve_restart(&c, subtcp_window_of(1000), w);
-	while (t < 2 * k) {
-		t += 0.2 / subtcp_packets(w);
-		w += subtcp_curve_step(&c, w, 1, 200000);
-		CHECK_NEAR(real(w), 1000 + 0.4 * pow(t - k, 3), 25);
-	}
-}
-
 TEST(the_opening_finds_a_smaller_window_behind_a_longer_queue)
 {
 	double before = INFINITY;
@@ -69,7 +55,7 @@ TEST(the_opening_finds_a_smaller_window_behind_a_longer_queue)
 		struct flow f = flow_of(0);
 
 		f.ssthresh = S32_MAX;
-		CHECK_EQ(subtcp_fair_cwnd(&f.law), 2);
+		CHECK_EQ(subtcp_yield_cwnd(&f.law), 2);
 		ack(&f, BASE_US);
 		ack(&f, BASE_US + delay_us);
 		CHECK(!f.law.opening && real(f.law.window) < before);
@@ -86,7 +72,7 @@ TEST(beyond_the_target_more_delay_leaves_less_window)
 		u32 delay_us;
 
 		f.law.window = w;
-		delay_us = subtcp_target(&f.law.delay, subtcp_fair_gap(&f.law)) + 1;
+		delay_us = subtcp_target(&f.law.delay, subtcp_yield_gap(&f.law)) + 1;
 		for (; delay_us < 10000000; delay_us *= 2) {
 			f = flow_of(1);
 			f.law.window = w;
@@ -115,14 +101,14 @@ TEST(a_long_gap_shortens_by_small_steps_until_the_calm_has_lasted)
 
 	f.law.window = SUBTCP_ONE / 200;
 	for (int i = 1; i < SUBTCP_CALM_SURE; i++) {
-		before = subtcp_fair_gap(&f.law);
+		before = subtcp_yield_gap(&f.law);
 		ack(&f, BASE_US);
-		CHECK(subtcp_fair_gap(&f.law) < before);
-		CHECK(before - subtcp_fair_gap(&f.law) <= 111000);
+		CHECK(subtcp_yield_gap(&f.law) < before);
+		CHECK(before - subtcp_yield_gap(&f.law) <= 111000);
 	}
-	before = subtcp_fair_gap(&f.law);
+	before = subtcp_yield_gap(&f.law);
 	ack(&f, BASE_US);
-	CHECK(subtcp_fair_gap(&f.law) < before * 0.75);
+	CHECK(subtcp_yield_gap(&f.law) < before * 0.75);
 }
 
 TEST(a_clear_path_ends_the_longest_gap)
@@ -135,39 +121,49 @@ TEST(a_clear_path_ends_the_longest_gap)
 	CHECK(real(f.law.window) > 2);
 }
 
-TEST(a_longer_route_becomes_the_base)
+TEST(delay_alone_stops_at_the_floor_and_a_loss_does_not)
+{
+	struct flow f = flow_of(2);
+
+	f.floor_us = 300000;
+	for (int i = 0; i < 100; i++)
+		ack(&f, 10 * BASE_US);
+	CHECK_NEAR(subtcp_yield_gap(&f.law), f.floor_us, 1);
+	subtcp_yield_loss(&f.law, false);
+	ack(&f, 10 * BASE_US);
+	CHECK(subtcp_yield_gap(&f.law) > 1.4 * f.floor_us);
+}
+
+TEST(no_gap_stays_far_above_the_crowds_mean)
 {
 	struct flow f = flow_of(1);
 
-	while (f.now < 50)
-		ack(&f, 5 * BASE_US);
-	CHECK(f.law.delay.base_us > 4 * BASE_US && real(f.law.window) > 2);
+	f.law.window = SUBTCP_LEAST;
+	f.mean_us = 500000;
+	ack(&f, 10 * BASE_US);
+	CHECK_NEAR(subtcp_yield_gap(&f.law), 4 * f.mean_us / 3, 1000);
 }
 
-TEST(it_competes_when_yielding_is_in_vain_and_stops_when_the_queue_drains)
+TEST(an_undo_restores_all_that_the_loss_changed)
 {
-	struct flow f = flow_of(6);
+	struct flow f = flow_of(100), g = flow_of(3), was;
 
-	while (!subtcp_fair_competes(&f.law) && f.now < 30)
-		ack(&f, 10 * BASE_US);
-	CHECK(subtcp_fair_competes(&f.law) && real(f.law.window) >= 2);
-	for (int i = 0; i < 4; i++)
+	subtcp_yield_loss(&f.law, false);
+	for (int i = 0; i < 3000; i++)
 		ack(&f, BASE_US);
-	CHECK(!subtcp_fair_competes(&f.law));
-}
+	was = f;
+	subtcp_yield_loss(&f.law, false);
+	subtcp_yield_undo(&f.law, was.law.window, was.law.delay.ceiling_us, was.law.curve.peak);
+	CHECK_EQ(f.law.window, was.law.window);
+	CHECK_EQ(f.law.curve.peak, 100);
 
-/* The rivals' sawtooth, whose foot is all but the base, drops a packet at each peak. */
-TEST(it_competes_after_joining_a_full_queue)
-{
-	struct flow f = flow_of(12);
-
-	subtcp_delay_init(&f.law.delay, 5 * BASE_US);
-	for (int tooth = 0; tooth < 10 && !subtcp_fair_competes(&f.law); tooth++) {
-		for (double start = f.now; f.now < start + 4;)
-			ack(&f, 5 * BASE_US + 10000 + 15000 * (f.now - start));
-		subtcp_fair_loss(&f.law, false, f.now, true);
-	}
-	CHECK(subtcp_fair_competes(&f.law));
+	for (int i = 0; i < 20; i++)
+		ack(&g, 3 * BASE_US / 2);
+	was = g;
+	subtcp_yield_loss(&g.law, false);
+	CHECK(g.law.delay.ceiling_us < BASE_US);
+	subtcp_yield_undo(&g.law, was.law.window, was.law.delay.ceiling_us, was.law.curve.peak);
+	CHECK_EQ(g.law.delay.ceiling_us, SUBTCP_RTT_MAX_US);
 }
 
 static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
@@ -178,32 +174,43 @@ static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
 		.last		= unit_random() % 2,
 		.rtt_us		= unit_random() % 16 ? rtt_us : 0,
 		.seconds	= seconds,
-		.backlog	= unit_any_size(0, 1 << 30),
+		.backlog	= unit_random() % 2,
+		.mean_us	= unit_random() % 2 * unit_any_size(0, SUBTCP_GAP_MAX_US),
+		.floor_us	= unit_random() % 2 * unit_any_size(0, 4 * SUBTCP_GAP_MAX_US),
 		.ssthresh	= f->ssthresh,
 		.delay		= delay,
 		.may_grow	= unit_random() % 8,
 	};
 
-	subtcp_fair_ack(&f->law, &a);
+	subtcp_yield_ack(&f->law, &a);
 	CHECK(a.ssthresh && a.ssthresh <= f->ssthresh && a.hold_us <= 2 * SUBTCP_RTT_MAX_US);
 	f->ssthresh = a.ssthresh;
 }
 
-static void any_other_event(struct flow *f, u32 seconds, bool delay)
+static void any_other_event(struct flow *f)
 {
-	switch (unit_random() % 5) {
+	switch (unit_random() % 7) {
 	case 0:
-		return subtcp_fair_mark(&f->law);
+		return subtcp_yield_mark(&f->law);
 	case 1:
-		return subtcp_fair_loss(&f->law, unit_random() % 2, seconds, delay);
+		return subtcp_yield_loss(&f->law, unit_random() % 2);
 	case 2:
-		return subtcp_fair_backoff(&f->law, seconds, delay);
+		return subtcp_yield_backoff(&f->law);
 	case 3:
-		subtcp_fair_resume(&f->law, unit_any_size(0, U32_MAX), unit_any_size(0, 1 << 22),
-				   &f->ssthresh);
+		subtcp_yield_resume(&f->law, unit_any_size(0, U32_MAX), unit_any_size(0, 1 << 22),
+				    &f->ssthresh);
 		return;
+	case 4:
+		subtcp_yield_join(&f->law, unit_any_size(2, U8_MAX),
+				  unit_any_size(0, SUBTCP_RTT_MAX_US),
+				  unit_any_size(1, SUBTCP_GAP_MAX_US), unit_random());
+		return;
+	case 5:
+		return subtcp_yield_undo(&f->law, unit_any_size(SUBTCP_LEAST, SUBTCP_MOST),
+					 unit_any_size(1, SUBTCP_RTT_MAX_US),
+					 unit_any_size(0, 1 << 22));
 	default:
-		/* As an undo or another law may leave them. */
+		/* As another law may leave them. */
 		f->law.window = unit_any_size(SUBTCP_LEAST, SUBTCP_MOST);
 		f->ssthresh = unit_any_size(1, S32_MAX);
 	}
@@ -212,33 +219,29 @@ static void any_other_event(struct flow *f, u32 seconds, bool delay)
 /* The sanitizers watch for overflow and for division by zero. */
 TEST(any_events_leave_a_usable_window)
 {
-	u32 stances = 0;
-
 	for (int run = 0; run < 2000; run++) {
 		u32 rtt_us = unit_any_size(0, SUBTCP_RTT_MAX_US);
 		u32 seconds = unit_any_size(0, U32_MAX), others = unit_any_size(0, 100);
 		struct flow f = { .ssthresh = S32_MAX };
 		bool delay = run % 8;
 
-		subtcp_fair_init(&f.law, unit_any_size(0, 1 << 22), run % 16 ? rtt_us : 0);
+		subtcp_yield_init(&f.law, unit_any_size(0, 1 << 22), run % 16 ? rtt_us : 0);
 		for (int i = 0; i < 400; i++) {
 			if (unit_random() % 40 == 0)
 				rtt_us = unit_any_size(1, SUBTCP_RTT_MAX_US);
 			seconds += unit_random() % 200 ? unit_random() % 2 : unit_random();
 			delay ^= unit_random() % 300 == 0;
 			if (unit_random() % 100 < others)
-				any_other_event(&f, seconds, delay);
+				any_other_event(&f);
 			else
 				any_ack(&f, rtt_us, seconds, delay);
 
 			CHECK(f.law.window >= SUBTCP_LEAST && f.law.window <= S64_MAX);
 			/* As the module does. */
 			f.law.window = min(f.law.window, SUBTCP_MOST);
-			CHECK(subtcp_fair_cwnd(&f.law) && subtcp_fair_burst(&f.law, i % 2) <= 2);
-			CHECK(subtcp_fair_timeout_us(&f.law) < 3 * SUBTCP_GAP_MAX_US);
+			CHECK(subtcp_yield_cwnd(&f.law) && subtcp_yield_burst(&f.law, i % 2) <= 2);
+			CHECK(subtcp_yield_timeout_us(&f.law) < 3 * SUBTCP_GAP_MAX_US);
 			CHECK(max(f.law.delay.base_us, f.law.delay.mean_us) <= SUBTCP_RTT_MAX_US);
-			stances |= 1 << f.law.rivals.stance;
 		}
 	}
-	CHECK_EQ(stances, (2 << SUBTCP_COMPETING) - 1);
 }

@@ -1,21 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# subtcp's default law on the wire: how it opens, and what it makes of delay.
+# The law that subtcp follows in a crowd, on the wire and under delay=2: how it opens, and what it makes of delay.
 # shellcheck disable=SC2154 source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/peer.sh
 source "$root/selftests/lib/peer.sh"
 # shellcheck source=selftests/lib/subtcp.sh
 source "$root/selftests/lib/subtcp.sh"
-
-# A link of 50 segments a second, with a buffer of 1.2 s and no marks.
-BLOATED=(ecn=0 rtt=40ms rate=50 queue=60)
-
-# sent_in FROM TO: new segments, between those milliseconds.
-sent_in()
-{
-	trace_count "send && !resend && time >= $1 && time < $2"
-}
 
 test_opens_with_two_packets_and_trails_cubic_by_a_round_trip()
 {
@@ -24,7 +15,7 @@ test_opens_with_two_packets_and_trails_cubic_by_a_round_trip()
 	for segments in 10 100 400; do
 		peer cc=cubic "segments=$segments"
 		cubic=$(trace_last ack 'int(time)')
-		fair "segments=$segments"
+		yielding "segments=$segments"
 		check_eq "the first flight" "$(sent_in 0 95)" 2
 		# Each spreads its last flight over a part of a round trip.
 		check_range "the time for $segments segments" "$(trace_last ack time)" 100 $((cubic + 150))
@@ -36,21 +27,21 @@ test_a_routes_initcwnd_stands()
 	local packets
 
 	for packets in 4 30; do
-		fair segments=40 "run=ip route add 192.0.2.2 dev peer0 initcwnd $packets"
+		yielding segments=40 "run=ip route add 192.0.2.2 dev peer0 initcwnd $packets"
 		check_eq "the first flight" "$(sent_in 0 95)" "$packets"
 	done
 }
 
 test_a_short_first_message_does_not_use_up_the_opening()
 {
-	fair at=0s:write=1 at=150ms:write=60
+	yielding at=0s:write=1 at=150ms:write=60
 	check_eq "the next message's first flight" "$(sent_in 150 245)" 2
 	check_range "its second" "$(sent_in 245 345)" 10 20
 }
 
 test_delay_alone_keeps_a_queue_short()
 {
-	fair "${BLOATED[@]}" time=15s
+	yielding "${BLOATED[@]}" time=15s
 	check_eq drops "$(trace_count 'fate == "drop"')" 0
 	check_range "the round trip" "$(trace_max 'ack && time > 5000' srtt)" 40 160
 	check_range "the segments in 10 s" "$(sent_in 5000 15000)" 450 510
@@ -58,28 +49,9 @@ test_delay_alone_keeps_a_queue_short()
 
 test_with_delay_off_it_starts_as_usual_and_fills_the_queue()
 {
-	set_param tcp_subtcp delay 0
-	fair "${BLOATED[@]}" time=8s
+	delay=0 yielding "${BLOATED[@]}" time=8s
 	check_eq "the first flight" "$(sent_in 0 35)" 10
 	check_range "the round trip" "$(trace_max ack srtt)" 600 1400
-}
-
-# The path holds 5 packets, and the buffer little more than one for each flow. Flows that
-# joined a full queue take each other for rivals until the end of their first era.
-test_delay_takes_a_crowd_below_one_packet_behind_drop_tail()
-{
-	local report
-
-	need_module tcp_subtcp
-	dumbbell 1mbit 40 bfifo limit 60000
-	set_sysctl "$snd" net.ipv4.tcp_ecn=0
-	await_era
-	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 120 --warmup 100 --samples 50 \
-		--queue "$rtr,to_rcv,10:,1mbit" n=40,cc=subtcp,mss=1000,spread=10)
-	check_eq "drops and starved flows" \
-		"$(json_get "$report" drops) $(json_get "$report" starved)" "0 0"
-	check_range "the link's use" "$(json_get "$report" link_pct)" 85 101
-	check_range "the queue's milliseconds" "$(json_get "$report" queue_ms)" 0 400
 }
 
 test_jitter_does_not_trap_it()
@@ -89,7 +61,7 @@ test_jitter_does_not_trap_it()
 	for ((ms = 0; ms < 10000; ms += 70)); do
 		jitter+=("at=${ms}ms:rtt=$((40 + ms * ms / 100 % 23))ms")
 	done
-	fair "${BLOATED[@]}" "${jitter[@]}" time=10s
+	yielding "${BLOATED[@]}" "${jitter[@]}" time=10s
 	check_range "the segments in 5 s" "$(sent_in 5000 10000)" 210 260
 }
 
@@ -98,59 +70,20 @@ test_delayed_acks_do_not_trap_it()
 	local rtt
 
 	for rtt in 2ms 40ms; do
-		fair ecn=0 "rtt=$rtt" rate=200 queue=60 ack_every=2 time=4s
+		yielding ecn=0 "rtt=$rtt" rate=200 queue=60 ack_every=2 time=4s
 		check_range "the segments in 2 s at $rtt" "$(sent_in 2000 4000)" 320 420
 	done
-}
-
-test_a_longer_route_does_not_trap_it()
-{
-	fair "${BLOATED[@]}" at=3s:rtt=200ms time=45s
-	check_range "the segments in the last 5 s" "$(sent_in 40000 45000)" 200 290
-}
-
-# Flows that only yield get 2 %. By a known limit, they do not always notice the rival.
-test_competes_with_a_sender_that_keeps_the_queue_full()
-{
-	local report share
-
-	need_module tcp_subtcp
-	for _ in 1 2 3 4; do
-		dumbbell 4mbit 40 bfifo limit 96000
-		await_era
-		report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 55 --warmup 35 \
-			n=4,cc=subtcp n=4,cc=cubic,start=2)
-		share=$(json_get "$report" share_pct)
-		note "subtcp's share: $share %"
-		((${share%.*} < 15 && !${too_slow:-0})) || break
-	done
-	check_range "subtcp's share" "$share" 15 85
-}
-
-# The rivals' sawtooth, whose foot is all but the base, drops packets at each peak.
-test_competes_after_joining_a_full_queue()
-{
-	local script=(ecn=0 rtt=200ms rwnd=16 time=40s) ms
-
-	for ((ms = 1000; ms < 40000; ms += 500)); do
-		script+=("at=${ms}ms:rtt=$((212 + ms % 4000 / 60))ms")
-		((ms % 4000 != 3500)) || script+=("drop=${ms}ms-$((ms + 150))ms")
-	done
-	fair "${script[@]}"
-	# A flow that only yields sends fewer than 100.
-	check_range "the segments in the last 20 s" "$(sent_in 20000 40000)" 500 1600
 }
 
 # The first flight arrives, but its ACKs do not, so the next one echoes a minute-old timestamp.
 test_an_outage_is_not_taken_for_a_queue()
 {
-	local second seconds=$((${ARED_VIRTUAL_TIME:-0} ? 60 : 3))
+	local delay seconds=$((${ARED_VIRTUAL_TIME:-0} ? 60 : 3))
 
-	need_module tun tcp_subtcp
-	for second in 0 16 32 48; do
-		await_era
-		sleep "$((second * seconds / 60))"
-		check_range "the transfers' time from second $second" \
+	need_module tun
+	for delay in 1 2; do
+		set_param tcp_subtcp delay "$delay"
+		check_range "the transfers' time under delay=$delay" \
 			"$("$bin/ordeal" blackout "$seconds" 300 100000 subtcp)" "$seconds" 140
 	done
 }
@@ -159,15 +92,15 @@ test_a_kept_connection_keeps_its_window_over_a_short_rest()
 {
 	local script=(rtt=40ms mark=1-20 at=0s:write=20) gap rest
 
-	fair "${script[@]}"
+	yielding "${script[@]}"
 	gap=$(trace_last send 'int(gap)')
 	# The dither makes each run's last ACK come up to a second sooner or later.
 	rest=$(trace_last ack "int(time) + $gap + 2500")
 	check_range "the gap under marks" "$gap" 200 3000
-	fair "${script[@]}" "at=${rest}ms:write=10"
+	yielding "${script[@]}" "at=${rest}ms:write=10"
 	check_range "the wait after a rest" "$(trace_first 'send && seg == 21' "time - $rest")" 0 20
 	check_range "the next 150 ms' segments" "$(sent_in "$rest" $((rest + 150)))" 1 2
-	fair "${script[@]}" at=50s:write=30
+	yielding "${script[@]}" at=50s:write=30
 	check_range "the same after a long rest" "$(sent_in 50000 50150)" 10 30
 }
 
@@ -178,7 +111,7 @@ test_grows_as_cubic_does_on_a_long_path()
 
 	peer cc=cubic rtt=400ms drop=20 time=13s
 	cubic=$(trace_last ack cwnd)
-	fair rtt=400ms drop=20 time=13s
+	yielding rtt=400ms drop=20 time=13s
 	check_range "its window, beside cubic's $cubic" "$(trace_last ack cwnd)" \
 		$((cubic * 2 / 3)) $((cubic * 2))
 	check_range "the same" "$(trace_last ack cwnd)" 80 1000
@@ -193,11 +126,37 @@ test_repairs_a_flapping_link_within_three_times_renos_time()
 	reno=$(trace_last 'state == "loss"' 'int(time) - 9000')
 	for law in fair bandwidth; do
 		set_param tcp_subtcp increase "$law"
-		fair "${script[@]}" time=200s
+		yielding "${script[@]}" time=200s
 		note "$law: $(trace_last 'state == "loss"' 'int(time) - 9000') ms, Reno: $reno ms"
 		check_range "the time to leave Loss under $law" \
 			"$(trace_last 'state == "loss"' 'time - 9000')" 0 $((3 * reno))
 	done
+}
+
+# As a spurious recovery leaves it, the ceiling would hold the queue at half of what it was.
+test_an_undo_restores_the_delay_that_it_puts_up_with()
+{
+	local usual
+
+	yielding "${BLOATED[@]}" rate=100 time=6s
+	usual=$(trace_mean 'ack && time > 4000' srtt)
+	yielding "${BLOATED[@]}" rate=100 time=6s late=250 lateness=90ms
+	check_eq "the segments resent" "$(trace_resends)" 250
+	check_range "the round trip, beside $usual ms" \
+		"$(trace_mean 'ack && time > 4000' "srtt / $usual")" 0.92 1.1
+}
+
+# While fq paces a socket, packets wait in fq. TCP's own pacing holds them back sooner.
+test_fq_paces_again_after_a_pause()
+{
+	local count="tc -s qdisc show dev peer0 | grep -o 'throttled [0-9]*' | tail -n 1 | cut -c 11-"
+
+	need_module sch_fq
+	yielding rtt=40ms max_pacing=300000 mark=1-12 time=12s run="tc qdisc add dev peer0 root fq" \
+		"at=10s:run=$count >$tmp/before" "at=11s:run=$count >$tmp/after"
+	check_range "the longest pause" "$(trace_max send gap)" 100 5000
+	check_range "the times that fq held the flow back in a second" \
+		$(($(<"$tmp/after") - $(<"$tmp/before"))) 100 2000
 }
 
 test_the_law_may_change_under_a_live_socket()
@@ -205,7 +164,7 @@ test_the_law_may_change_under_a_live_socket()
 	local file=/sys/module/tcp_subtcp/parameters/increase
 
 	set_param tcp_subtcp increase fair
-	fair rtt=40ms rwnd=20 mark=0s-3s time=20s "at=1s:run=echo bandwidth >$file" \
+	yielding rtt=40ms rwnd=20 mark=0s-3s time=20s "at=1s:run=echo bandwidth >$file" \
 		"at=2s:run=echo fair >$file" "at=4s:run=echo halving >$file" \
 		"at=10s:run=echo fair >$file" at=0s:rate=50
 	check_range "the gap under marks" "$(trace_max 'send && time < 5000' gap)" 200 5000
@@ -225,7 +184,7 @@ test_the_tracepoint_shows_the_fraction_and_the_signals()
 	write_file "$tracing/events/subtcp/subtcp_window/filter" 'dport == 5001'
 	write_file "$tracing/events/subtcp/subtcp_window/enable" 1
 
-	fair mark=1-30 segments=30
+	yielding mark=1-30 segments=30
 	gap=$(trace_last send 'int(gap)')
 	line=$(tail -n 1 "$tracing/trace")
 	check_match "the last event" "$line" \
@@ -235,8 +194,10 @@ test_the_tracepoint_shows_the_fraction_and_the_signals()
 	check_range "the gap" "$3" $((gap * 900)) $((gap * 1300))
 	check_range "the base" "$4" 100000 105000
 
-	set_param tcp_subtcp delay 0
-	fair ecn=0 segments=5
+	delay=1 yielding segments=5
+	check_match "the last event as CUBIC" "$(tail -n 1 "$tracing/trace")" \
+		'millipackets=10000 .* signal=loss,ecn$'
+	delay=0 yielding ecn=0 segments=5
 	check_match "the last event with no ECN or delay" "$(tail -n 1 "$tracing/trace")" 'signal=loss$'
 }
 

@@ -1,0 +1,194 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# When subtcp takes itself for a crowd, with whom, and when it stops.
+# shellcheck disable=SC2154 source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/peer.sh
+source "$root/selftests/lib/peer.sh"
+# shellcheck source=selftests/lib/subtcp.sh
+source "$root/selftests/lib/subtcp.sh"
+
+CROWD=cc=subtcp,mss=1000,spread=10
+
+# drop_tail RATE BYTES: all of 10.9.0.0/16 is the receiver's too.
+drop_tail()
+{
+	need_module tcp_subtcp
+	dumbbell "$1" 40 bfifo limit "$2"
+	rate=$1
+	set_sysctl "$snd" net.ipv4.tcp_ecn=0
+	ip -n "$rcv" route add local 10.9.0.0/16 dev lo
+	ip -n "$rtr" route add 10.9.0.0/16 via 10.0.2.1
+	await_cycle
+}
+
+# cable SUBNET NAMESPACE NAMESPACE DEVICE: the first gets SUBNET.1, and the second SUBNET.2.
+cable()
+{
+	local end mac=02:00:00:00:00:01
+
+	ip -n "$2" link add "$4" address "$mac" type veth peer name "$4" address "$mac" netns "$3"
+	for end in 1 2; do
+		ip -n "${*:end+1:1}" -batch - <<-END
+			address add $1.$end/24 dev $4
+			link set $4 arp off gso_max_segs 1 up
+		END
+	done
+}
+
+# add_clear_path NETEM-ARGUMENT...: a second way to the receiver, at 10.8.0.1.
+add_clear_path()
+{
+	cable 10.8.0 "$rcv" "$snd" clear
+	tc -n "$rcv" qdisc add dev clear root netem "$@"
+}
+
+# add_sender N RTT: one more on the router, in $sender.
+add_sender()
+{
+	ns_add sender
+	cable "10.7.$1" "$sender" "$rtr" "sender$1"
+	ip -n "$sender" route add default via "10.7.$1.2"
+	tc -n "$rtr" qdisc add dev "sender$1" root netem delay "$2"
+}
+
+# flows TIME WARM-UP GROUP...: leaves flowgen's report in $report.
+flows()
+{
+	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time "$1" --warmup "$2" --samples 50 \
+		--queue "$rtr,to_rcv,10:,$rate" "${@:3}")
+}
+
+figure() { json_get "$report" "$1"; }
+of_group() { jq ".groups[$1].$2" <<<"$report"; }
+
+check_settled()
+{
+	check_eq "drops and starved flows" "$(figure drops) $(figure starved)" "0 0"
+	check_range "the link's use" "$(figure link_pct)" 90 101
+	check_range "the queue's milliseconds" "$(figure queue_ms)" 0 400
+}
+
+# The path holds a packet, and the buffer little more than one for each flow.
+test_a_crowd_goes_below_one_packet_behind_drop_tail()
+{
+	drop_tail 256kbit 24000
+	flows 60 30 "n=20,$CROWD"
+	check_settled
+}
+
+test_so_does_one_over_ipv6()
+{
+	drop_tail 1mbit 60000
+	flows 50 30 "n=50,$CROWD,addr=fd00:2::1"
+	check_settled
+	check_range "Jain's index" "$(figure jain)" 0.8 1
+}
+
+test_so_does_one_with_a_client_for_each_flow()
+{
+	local groups=() i
+
+	drop_tail 1mbit 60000
+	for i in {1..50}; do
+		groups+=("$CROWD,addr=10.9.0.$i")
+	done
+	flows 70 50 "${groups[@]}"
+	check_settled
+}
+
+test_competes_with_a_sender_that_keeps_the_queue_full()
+{
+	drop_tail 4mbit 96000
+	flows 20 10 n=4,cc=subtcp n=4,cc=cubic,start=2
+	check_range "subtcp's share" "$(figure share_pct)" 20 80
+}
+
+test_a_crowd_stops_yielding_when_rivals_come()
+{
+	drop_tail 1mbit 60000
+	flows 90 50 "n=30,$CROWD" n=30,cc=cubic,mss=1000,start=30
+	check_range "subtcp's share" "$(figure share_pct)" 30 70
+}
+
+test_the_last_flow_of_a_crowd_takes_the_link()
+{
+	drop_tail 1mbit 60000
+	flows 45 40 "n=1,$CROWD" "n=49,$CROWD,stop=25"
+	check_range "the link's use" "$(figure link_pct)" 95 101
+}
+
+# The other client has jitter, and losses that keep its window small.
+test_a_crowded_client_does_not_slow_another()
+{
+	local cc rates=()
+
+	drop_tail 256kbit 24000
+	add_clear_path delay 80ms 50ms rate 1gbit
+	in_ns "$rcv" nft -f - <<-END
+		add table ip path
+		add chain ip path in { type filter hook input priority 0; }
+		add rule ip path in iif clear numgen inc mod 50 == 49 drop
+	END
+	for cc in cubic subtcp; do
+		flows 60 5 "n=40,$CROWD" "cc=$cc,addr=10.8.0.1"
+		rates+=("$(of_group 1 goodput_bps)")
+	done
+	check_range "its goodput, over cubic's ${rates[0]}" "$(calc "${rates[1]} / ${rates[0]}")" 0.85 1.2
+}
+
+# A reply of six packets takes two round trips with the usual first window.
+test_new_connections_open_small_only_towards_a_crowd_and_in_its_namespace()
+{
+	local reply=type=short,cc=subtcp,mss=1000,size=5000,gap=1000,start=25
+
+	drop_tail 256kbit 24000
+	add_clear_path delay 100ms
+	flows 30 20 "n=20,$CROWD" "$reply,addr=10.8.0.1"
+	check_range "a reply's time to another client" "$(of_group 1 completion_ms)" 200 250
+
+	# The crowd's address, now on a path that is clear.
+	tc -n "$rtr" -batch - <<-END
+		class change dev to_rcv parent 1: classid 1:1 htb rate 100mbit quantum 1514
+		qdisc change dev to_snd root netem delay 100ms
+	END
+	reply=${reply%,*}
+	flows 2 0 "$reply"
+	check_range "its time to the crowd's client" "$(of_group 0 completion_ms)" 290 2000
+	add_sender 1 100ms
+	flows 2 0 "$reply,from=$sender"
+	check_range "the same from another namespace" "$(of_group 0 completion_ms)" 200 250
+	sleep 30
+	flows 2 0 "$reply"
+	check_range "the same once the crowd is forgotten" "$(of_group 0 completion_ms)" 200 250
+}
+
+test_a_lone_connection_obeys_marks_below_one_packet_and_comes_back()
+{
+	need_module tcp_subtcp
+	peer cc=subtcp rwnd=20 rtt=40ms mark=0s-20s time=60s
+	check_eq "the first flight" "$(sent_in 0 35)" 10
+	check_range "the gap under marks" "$(trace_max send gap)" 900 3000
+	check_range "the segments in the last 2 s" "$(sent_in 58000 60000)" 900 1010
+}
+
+# One flow to each host: only the fair queue is shared.
+test_lone_connections_go_below_one_packet_behind_ared()
+{
+	local hosts=() i
+
+	need_module tcp_subtcp
+	dumbbell 256kbit 40 ared limit 24000
+	rate=256kbit
+	for i in {1..16}; do
+		add_sender "$i" 40ms
+		set_sysctl "$sender" net.ipv4.tcp_ecn=1
+		hosts+=("$sender")
+	done
+	flows 200 140 "n=16,cc=subtcp,mss=1000,spread=1,from=$(IFS=+ && echo "${hosts[*]}")"
+	check_range "the loss, where cubic's is a quarter" "$(figure loss_pct)" 0 1
+	check_range "the link's use" "$(figure link_pct)" 90 101
+}
+
+needs_exact_time
+run_tests "$@"

@@ -10,6 +10,8 @@ SENDERS = ("cubic", "bbr", "dctcp")
 SKB_OVERHEAD = 900
 # Without it, a flow whose SYN is dropped gives up ECN, and dctcp becomes Reno.
 KEEP_ECN = "tcp_ecn_fallback=0"
+# The admin's word that all senders on the path are subtcp.
+YIELD_AT_ONCE = ("tcp_subtcp.delay=2",)
 UDP_HEADERS = 42
 PING_BYTES = 56
 

@@ -47,6 +47,7 @@ GLANCES = (
     Glance("Both: web, no ECN", "real-web-noecn", "Median ms"),
     Glance("Both: web, no ECN", "real-web-noecn", "99th pct ms"),
     Glance("Senders: 100 flows, no ECN", "real-droptail", "Loss %"),
+    Glance("Senders: the same, from the first packet", "crowd-start", "Loss %"),
     Glance("Senders: a path of 300 ms", "real-long", "Link use %"),
     Glance("Senders: 100 kB, an idle path", "real-idle-100k-fat", "Reply ms"),
     Glance("Senders: cost", "cost-ack-subtcp", cost.WHOLE_ACK),

@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
 """Rows for subtcp on real traffic: without ECN, from the first packet, short flows and crowds."""
 import math
+import statistics
 from dataclasses import replace
 
-from describe.cases import INCAST, MANY_FLOWS, ORDINARY, Case, behind
+from describe.cases import INCAST, MANY_FLOWS, ORDINARY, YIELD_AT_ONCE, Case, behind
 from describe.scenario import MBIT, Flows, Scenario
 from judge import series
 from judge.scorecard.goals import NONE_STARVED, START_UP, basic
 from judge.targets import Goal, Ratio, Row, Section
+from run.store import Result
 
 CASE = MANY_FLOWS
 WEB = CASE.lasting(100, 0)
@@ -46,6 +48,7 @@ def long_flows() -> Section:
     fifo = drop_tail(CASE, *hundred.flows)
     start = CASE.lasting(100, 0).ours(100)
     far = replace(CASE, rtt_ms=600)
+    few = replace(far, rate=2 * MBIT).ours(60)
     wide = replace(CASE.lasting(140, 100), rate=20 * MBIT, buffer=1_000_000)
     plain = long_row("real-noecn-100", hundred, basic(0.05, 97, 80, 0.95),
                      with_cubic(CASE, hundred))
@@ -56,6 +59,7 @@ def long_flows() -> Section:
         long_row("real-droptail", fifo, basic(0.1, 95, jain=0.85), with_cubic(CASE, fifo, "bfifo")),
         starting, spread_out(starting),
         long_row("real-600ms", far.ours(100), basic(link=95), with_cubic(far, far.ours(100))),
+        long_row("real-600ms-60", few, basic(link=93), with_cubic(far, few)),
         long_row("real-1000", CASE.ours(1000), basic(0.01, 97, 200, 0.95),
                  with_cubic(CASE, CASE.ours(1000))),
         long_row("real-5000", wide.ours(5000), basic(0.01, 97, 80, 0.95))))
@@ -69,7 +73,7 @@ def share_row(name: str, case: Case, n: int, low: float, high: float = math.inf)
 
 def against_cubic() -> Section:
     return Section("subtcp's share beside cubic, in one drop-tail queue without ECN", (
-        share_row("real-share-50", CASE, 50, 25),
+        share_row("real-share-50", CASE, 50, 40, 60),
         share_row("real-share-4", replace(CASE.lasting(90, 30), rate=4 * MBIT), 4, 35, 65)))
 
 
@@ -90,13 +94,30 @@ def web() -> Section:
     return Section("Web: 60 clients on 1.5 Mbit/s", (*rows, *map(spread_out, rows)))
 
 
+def later_rounds(result: Result) -> list[float]:
+    return list(result.report["round_ms"][1:]) or [math.inf]
+
+
+def later_loss_pct(result: Result) -> float:
+    rested = result.report["round_ms"][0] / 1000 + (result.scenario.flows[0].gap or 0) / 2
+    return series.loss_pct(result, rested, math.inf)
+
+
 def rounds() -> Section:
+    """By default the first round is CUBIC's, so that one is judged under delay=2."""
     ours = replace(through_ared(ROUNDS, ROUNDS.rounds(100, "subtcp")), samples=1500, steps=100)
-    goals = (Goal("Loss %", "loss_pct", high=0.5), Goal("Median ms", "round_p50_ms", high=295),
-             Goal("Worst ms", "round_max_ms", high=330), NONE_FAILED)
-    row = Row("real-rounds", ours, goals, with_cubic(ROUNDS, ours, "bfifo") | {
+    loss, worst = Goal("Loss %", "loss_pct", high=0.5), Goal("Worst ms", "round_max_ms", high=330)
+    median = Goal("Median ms", "round_p50_ms", high=295)
+    later = Row("real-rounds", ours, (
+        replace(loss, measure=later_loss_pct),
+        replace(median, measure=lambda result: statistics.median(later_rounds(result))),
+        replace(worst, measure=lambda result: max(later_rounds(result))), NONE_FAILED),
+        with_cubic(ROUNDS, ours, "bfifo") | {
         "cake, own limit + cubic": ROUNDS.behind_peer(ours, "cake", "cubic", own_limit=True)})
-    return Section("Rounds: 100 workers on 50 Mbit/s", (row, spread_out(row)))
+    whole = Row("real-rounds-delay2", replace(ours, params=YIELD_AT_ONCE),
+                (loss, median, worst, NONE_FAILED))
+    return Section("Rounds: 100 workers on 50 Mbit/s, after the first; under delay=2, all",
+                   (later, spread_out(later), whole, spread_out(whole)))
 
 
 def both_ways() -> Section:

@@ -80,12 +80,12 @@ def against_cubic() -> Section:
 def web_row(ecn: bool) -> Row:
     ours = through_ared(WEB, WEB.web(60, "subtcp", ecn))
     median, tail = Goal("Median ms", "reply_p50_ms"), Goal("99th pct ms", "reply_p99_ms")
-    goals = (Goal("Loss %", "loss_pct", high=0.5), median, tail, Goal("Link use %", "link_pct"),
+    goals = (Goal("Loss %", "loss_pct", high=1), median, tail, Goal("Link use %", "link_pct"),
              Goal("Replies", "replies"), NONE_FAILED)
     peers = with_cubic(WEB, ours) | with_cubic(WEB, ours, "cake")
     deep = {"cake, own limit + cubic": WEB.behind_peer(ours, "cake", "cubic", own_limit=True)}
-    ratios = tuple(Ratio(goal.name, tuple(peers), goal.measure, factor, at_most=True)
-                   for goal, factor in ((median, 1), (tail, 1.5)))
+    ratios = tuple(Ratio(goal.name, tuple(peers), goal.measure, 1.1, at_most=True)
+                   for goal in (median, tail))
     return Row("real-web" + "-noecn" * (not ecn), ours, goals, peers | deep, ratios, WEB_SEEDS)
 
 

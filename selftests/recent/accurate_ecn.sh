@@ -56,7 +56,7 @@ each_fills_a_link_through_ared_and_loses_nothing()
 	check_range "the goodput" "$kbit" 1700 2000
 }
 
-# check_both_modes RTT N: the rate when one packet in N is marked.
+# check_both_modes RTT N [MOST]: the rate when one packet in N is marked.
 check_both_modes()
 {
 	local classic
@@ -70,7 +70,7 @@ check_both_modes()
 	mark_one_in "$2"
 	transfer 1
 	note "classic: $classic kbit/s, accurate: $kbit"
-	check_range "its share of that under Accurate ECN" "$(calc "$kbit / $classic")" 0.7 1.4
+	check_range "its share of that under Accurate ECN" "$(calc "$kbit / $classic")" 0.7 "${3-1.4}"
 }
 
 each_answers_rare_marks_as_it_does_echoes()
@@ -78,10 +78,15 @@ each_answers_rare_marks_as_it_does_echoes()
 	check_both_modes 40 30
 }
 
-# Windows are then so small that a delayed ACK would stall them.
+# Windows are then so small that a delayed ACK would stall them. An echo repeats until it is
+# answered, which makes classic ECN the slower for a window that can go below two packets.
 each_answers_frequent_marks_as_it_does_echoes()
 {
-	check_both_modes 10 4
+	if [[ $cc == subtcp ]]; then
+		check_both_modes 10 4 2
+	else
+		check_both_modes 10 4
+	fi
 }
 
 # A delayed ACK is twenty round trips here, and CWR no longer asks for a prompt one.

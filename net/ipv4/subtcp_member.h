@@ -45,13 +45,25 @@ static inline void subtcp_member_signal(struct subtcp_member *m, int count, bool
 	m->signalled = true;
 }
 
+/* What a queue surely adds to a round trip. */
+static inline u32 subtcp_queue_us(u32 rtt_us, u32 least_us)
+{
+	return max(rtt_us - rtt_us / SUBTCP_QUEUE_PART, least_us) - least_us;
+}
+
 /* Completes a report, for a window of @packets that may have @yielded to delay. */
 static inline void subtcp_member_report(struct subtcp_member *m, struct subtcp_report *r,
 					u32 packets, u32 least_us, bool yielded)
 {
+	u32 most_us = max_t(u32, r->mean_rtt_us, m->cubic_rtt << SUBTCP_RTT_SHIFT);
+
+	/* Marks that never had a queue behind them cannot be a rival's doing: the network asks
+	 * for less, and is obeyed.
+	 */
+	r->excused |= m->drain && r->marked && !subtcp_queue_us(most_us, least_us);
 	r->signals = m->signals;
 	r->congested = (m->signals > 0 || yielded) && packets < SUBTCP_CROWDED;
-	r->queue_us = max(r->rtt_us - r->rtt_us / SUBTCP_QUEUE_PART, least_us) - least_us;
+	r->queue_us = subtcp_queue_us(r->rtt_us, least_us);
 	m->signals = 0;
 	m->stale -= min_t(u32, m->stale, r->packets);
 }

@@ -28,9 +28,6 @@
 #define CREATE_TRACE_POINTS
 #include "subtcp_trace.h"
 
-/* A round trip within this part of the least shows no queue. */
-#define SUBTCP_NO_QUEUE_PART	64
-
 static void subtcp_init(struct sock *sk);
 static void subtcp_release(struct sock *sk);
 
@@ -154,9 +151,7 @@ static enum subtcp_mode subtcp_wanted_mode(const struct subtcp *ca)
 	return SUBTCP_CUBIC;
 }
 
-/* What has happened since the last report. Marks with no queue behind them cannot be a
- * rival's doing: the network asks for less, and is obeyed.
- */
+/* What has happened since the last report. */
 static struct subtcp_report subtcp_take_report(struct sock *sk)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
@@ -175,7 +170,6 @@ static struct subtcp_report subtcp_take_report(struct sock *sk)
 
 	if (ca->mode == SUBTCP_YIELD) {
 		r.rtt_us = ca->law.delay.recent_us[0];
-		r.excused |= r.marked && r.rtt_us - r.rtt_us / SUBTCP_NO_QUEUE_PART < least_us;
 		yielded = ca->law.yielded;
 		ca->law.yielded = false;
 	}

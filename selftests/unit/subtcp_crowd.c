@@ -191,6 +191,23 @@ TEST(clients_whose_round_trips_differ_widely_share_no_full_queue)
 	CHECK(run(&g, 5000, 1, 0.2));
 }
 
+/* Whether marks are obeyed at any cost, by a member whose round trip is now the least. */
+static bool excused(u32 cubic_rtt_us)
+{
+	struct subtcp_report r = { .rtt_us = RTT_US, .mean_rtt_us = RTT_US, .marked = true };
+	struct subtcp_member m = {};
+
+	subtcp_member_join(&m, 1, 2, cubic_rtt_us);
+	subtcp_member_report(&m, &r, 1, RTT_US, false);
+	return r.excused;
+}
+
+TEST(marks_are_obeyed_at_any_cost_only_if_there_was_no_queue_as_cubic)
+{
+	CHECK(excused(RTT_US));
+	CHECK(!excused(RTT_US * 5 / 4));
+}
+
 /* The sanitizers watch for overflow and for division by zero. */
 TEST(any_reports_leave_a_usable_group)
 {

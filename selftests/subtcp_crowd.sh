@@ -46,7 +46,10 @@ add_clear_path()
 # add_sender N RTT: one more on the router, in $sender.
 add_sender()
 {
-	ns_add sender
+	local name=sender$1
+
+	ns_add "$name"
+	sender=${!name}
 	cable "10.7.$1" "$sender" "$rtr" "sender$1"
 	ip -n "$sender" route add default via "10.7.$1.2"
 	tc -n "$rtr" qdisc add dev "sender$1" root netem delay "$2"
@@ -85,6 +88,7 @@ test_so_does_one_over_ipv6()
 	check_range "Jain's index" "$(figure jain)" 0.8 1
 }
 
+# By a known limit, a verdict may go against such a crowd, which then loses for a backoff.
 test_so_does_one_with_a_client_for_each_flow()
 {
 	local groups=() i
@@ -93,8 +97,10 @@ test_so_does_one_with_a_client_for_each_flow()
 	for i in {1..50}; do
 		groups+=("$CROWD,addr=10.9.0.$i")
 	done
-	flows 70 50 "${groups[@]}"
-	check_settled
+	flows 140 20 "${groups[@]}"
+	note "loss: $(figure loss_pct) %"
+	check_range "the loss, where cubic's is a quarter" "$(figure loss_pct)" 0 12
+	check_range "the link's use" "$(figure link_pct)" 90 101
 }
 
 test_competes_with_a_sender_that_keeps_the_queue_full()

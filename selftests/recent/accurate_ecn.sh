@@ -61,8 +61,8 @@ check_both_modes()
 {
 	local classic
 
-	# Else the rate would depend on when it begins to yield.
-	[[ $cc != subtcp ]] || set_param tcp_subtcp delay 2
+	# Its answer to marks alone. By a known limit, delayed ACKs can trap the other settings.
+	[[ $cc != subtcp ]] || set_param tcp_subtcp delay 0
 	link "$CLASSIC" 40mbit "$1"
 	mark_one_in "$2"
 	transfer 1

@@ -147,6 +147,7 @@ test_an_undo_restores_the_delay_that_it_puts_up_with()
 }
 
 # While fq paces a socket, packets wait in fq. TCP's own pacing holds them back sooner.
+# Linux 6.12 passes either way; it takes an older kernel, such as 6.1, to see the fault.
 test_fq_paces_again_after_a_pause()
 {
 	local count="tc -s qdisc show dev peer0 | grep -o 'throttled [0-9]*' | tail -n 1 | cut -c 11-"

@@ -20,6 +20,7 @@
 /* The mean of fewer connections is too much one's own to keep near. */
 #define SUBTCP_MANY		4
 
+/* The bit that tells the host's drains from a client's. */
 #define SUBTCP_HOSTS_DRAIN	2
 
 struct subtcp_member {

@@ -230,7 +230,7 @@ test_server_refuses_ecn_beyond_a_router()
 {
 	dumbbell 2mbit 20 ared
 	set_sysctl "$rcv" net.ipv4.tcp_ecn=0
-	traffic 3 n=6
+	traffic 10 n=6
 	finds note ecn-not-seen 'marked none.* the other refuses' '^sysctl net.ipv4.tcp_ecn  #'
 }
 
@@ -239,7 +239,8 @@ test_ecn_not_seen_on_the_sender()
 	behind_a_modem
 	tc -n "$snd" qdisc add dev eth0 root ared rate 1mbit min 3000 max 9000
 	set_sysctl "$rcv" net.ipv4.tcp_ecn=0
-	load 3 n=6
+	# The finding needs ten drops. There are 8 a second on average, and at times half that.
+	load 10 n=6
 	wait $!
 	check eth0
 	finds note ecn-not-seen 'asks for ECN, so its peers refuse' ^null

@@ -94,7 +94,7 @@ static int __net_init subtcp_net_init(struct net *net)
 	return 0;
 }
 
-/* The core frees it only after every exit, so a kernel socket that closes late is safe. */
+/* The core frees it only after every exit, by which time kernel sockets are closed too. */
 static struct pernet_operations subtcp_net_ops = {
 	.init	= subtcp_net_init,
 	.id	= &subtcp_net_id,

@@ -25,11 +25,15 @@ static inline u32 subtcp_pause_max_us(const struct sock *sk)
 	return min_t(u64, us, (u64)user_ms * (USEC_PER_MSEC / SUBTCP_USER_TIMEOUT_PART));
 }
 
-/* Repairs do not wait, as the timeout is running; nor does a FIN, or a scrap of data. */
+/* Repairs do not wait, as the timeout is running; nor does a FIN, or a scrap of data. A
+ * kernel's socket may hold no reference to its namespace, which a pause could then outlive.
+ */
 static inline bool subtcp_may_pause(const struct sock *sk)
 {
 	const struct tcp_sock *tp = tcp_sk(sk);
 
+	if (!sk->sk_net_refcnt && !net_eq(sock_net(sk), &init_net))
+		return false;
 	return tp->write_seq - tp->snd_nxt > tp->mss_cache / 4 && !tp->lost_out && !tp->repair;
 }
 

@@ -105,6 +105,9 @@ static inline u32 subtcp_yield_join(struct subtcp_yield *y, u32 packets, u32 rtt
 				    u32 random)
 {
 	subtcp_yield_start(y, packets);
+	/* With no sample yet, no window stands for a gap. */
+	if (!y->delay.base_us)
+		return 0;
 	y->window = min(y->window, subtcp_window_for_gap(y, gap_us));
 	y->small = true;
 	subtcp_meet_crowd(y);
@@ -223,7 +226,7 @@ static inline u32 subtcp_measure(struct subtcp_yield *y, const struct subtcp_ack
 	if (!a->rtt_us)
 		return max(d->recent_us[0], base_us);
 	rtt_us = subtcp_sample(d, a->rtt_us, y->opening ? 1 : subtcp_packets(y->window));
-	if (likely(d->base_us == base_us) || !y->small)
+	if (likely(d->base_us == base_us) || !y->small || !base_us)
 		return rtt_us;
 	/* If losses alone led to a very long gap, their full queue has now gone. */
 	if (!a->delay && !a->marked && base_us - d->base_us > max(base_us / 2, SUBTCP_SLACK_US))

@@ -166,6 +166,19 @@ TEST(an_undo_restores_all_that_the_loss_changed)
 	CHECK_EQ(g.law.delay.ceiling_us, SUBTCP_RTT_MAX_US);
 }
 
+TEST(a_first_sample_leaves_the_window_as_it_is)
+{
+	struct flow f = { .ssthresh = 1 };
+
+	subtcp_yield_init(&f.law, 160, 0);
+	subtcp_yield_join(&f.law, 2, 0, 500000, 0);
+	CHECK(f.law.window >= SUBTCP_ONE);
+	f.law.small = true;
+	subtcp_yield_undo(&f.law, subtcp_window_of(160), SUBTCP_RTT_MAX_US, 0);
+	ack(&f, SUBTCP_RTT_MAX_US);
+	CHECK_NEAR(real(f.law.window), 160, 1);
+}
+
 static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
 {
 	struct subtcp_ack a = {
@@ -225,7 +238,9 @@ TEST(any_events_leave_a_usable_window)
 		struct flow f = { .ssthresh = S32_MAX };
 		bool delay = run % 8;
 
-		subtcp_yield_init(&f.law, unit_any_size(0, 1 << 22), run % 16 ? rtt_us : 0);
+		/* A handshake that was resent gives no sample, and nor need the first ACKs. */
+		rtt_us *= run % 5 != 0;
+		subtcp_yield_init(&f.law, unit_any_size(0, 1 << 22), rtt_us);
 		for (int i = 0; i < 400; i++) {
 			if (unit_random() % 40 == 0)
 				rtt_us = unit_any_size(1, SUBTCP_RTT_MAX_US);

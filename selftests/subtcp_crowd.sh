@@ -110,6 +110,13 @@ test_competes_with_a_sender_that_keeps_the_queue_full()
 	check_range "subtcp's share" "$(figure share_pct)" 20 80
 }
 
+test_gets_its_share_of_a_queue_that_is_full_already()
+{
+	drop_tail 4mbit 96000
+	flows 70 10 cc=subtcp,start=5 n=4,cc=cubic
+	check_range "subtcp's share, where a fifth is fair" "$(figure share_pct)" 10 35
+}
+
 test_a_crowd_stops_yielding_when_rivals_come()
 {
 	drop_tail 1mbit 60000
@@ -176,6 +183,18 @@ test_a_lone_connection_obeys_marks_below_one_packet_and_comes_back()
 	check_eq "the first flight" "$(sent_in 0 35)" 10
 	check_range "the gap under marks" "$(trace_max send gap)" 900 3000
 	check_range "the segments in the last 2 s" "$(sent_in 58000 60000)" 900 1010
+}
+
+# Windows are two or three packets, too far apart for the receiver to answer them in pairs.
+test_delayed_acks_do_not_hold_a_far_crowd_back()
+{
+	need_module tcp_subtcp
+	dumbbell 700kbit 600 ared limit 32000
+	rate=700kbit
+	flows 100 50 "n=20,$CROWD"
+	note "use: $(figure link_pct) %, Jain's index: $(figure jain)"
+	check_range "the link's use" "$(figure link_pct)" 95 101
+	check_range "the loss" "$(figure loss_pct)" 0 0.1
 }
 
 # One flow to each host: only the fair queue is shared.

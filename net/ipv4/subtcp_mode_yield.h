@@ -128,10 +128,20 @@ static noinline void subtcp_gate(struct sock *sk)
 		subtcp_begin_burst(sk, burst, subtcp_yield_timeout_us(&ca->law));
 }
 
+/* A crowd spreads a small window out, and then each packet is a lone one. */
+static bool subtcp_spread_out(const struct subtcp *ca)
+{
+	return ca->law.small && ca->member.drain && subtcp_yield_gap(&ca->law) > SUBTCP_SLACK_US;
+}
+
 static ARED_TSO_SEGS(subtcp_tso_segs)
 {
+	const struct subtcp *ca = inet_csk_ca(sk);
+
 	if (subtcp_at_gate(sk))
 		subtcp_gate(sk);
+	if (ca->mode == SUBTCP_YIELD && subtcp_spread_out(ca))
+		subtcp_ask_prompt_ack(tcp_sk(sk));
 	return ared_tcp_tso_segs(sk);
 }
 

@@ -183,19 +183,23 @@ static void subtcp_restart(struct sock *sk, u32 spells)
 	ca->drained = false;
 }
 
+/* A lone packet would wait 40 ms or more for its ACK, which is a long pause on a short path,
+ * and looks like a queue. Receivers answer CWR at once. It ends an echo too, so this is only
+ * for a packet whose predecessor has been answered by the time that it arrives.
+ */
+static void subtcp_ask_prompt_ack(struct tcp_sock *tp)
+{
+	if (ared_tcp_ecn_classic(tp))
+		tp->ecn_flags |= TCP_ECN_QUEUE_CWR;
+}
+
 /* Nothing is in flight, and the next @burst may leave. It waits @timeout_us for its ACK. */
 static void subtcp_begin_burst(struct sock *sk, u32 burst, u32 timeout_us)
 {
-	struct tcp_sock *tp = tcp_sk(sk);
-
 	subtcp_pace(sk, burst);
 	if (timeout_us > SUBTCP_LONE_US)
 		subtcp_await(sk, min(timeout_us, subtcp_pause_max_us(sk)));
-	/* A lone packet would wait 40 ms for its ACK, which is a long pause on a
-	 * short path. Receivers answer CWR at once, and no echo is pending.
-	 */
-	if (ared_tcp_ecn_classic(tp))
-		tp->ecn_flags |= TCP_ECN_QUEUE_CWR;
+	subtcp_ask_prompt_ack(tcp_sk(sk));
 }
 
 /* The stack does not say why. set_state() follows, and knows. */

@@ -172,6 +172,19 @@ test_the_law_may_change_under_a_live_socket()
 	check_range "the segments in the last 2 s" "$(sent_in 18000 20000)" 80 110
 }
 
+# The stack passes through CWR for a loss that a tail probe has repaired, as for a mark.
+test_only_a_mark_ends_its_drains()
+{
+	local path=(rtt=40ms rate=300 queue=100 at=0s:write=4 at=1s:write=6000)
+	local longest=('send && time > 6000' gap)
+
+	yielding "${path[@]}" drop=4
+	check_eq "the segments resent" "$(trace_resends)" 4
+	check_range "the longest gap, after a probe" "$(trace_max "${longest[@]}")" 45 250
+	yielding "${path[@]}" mark=4
+	check_range "the same, after a mark" "$(trace_max "${longest[@]}")" 0 30
+}
+
 test_the_tracepoint_shows_the_fraction_and_the_signals()
 {
 	local tracing=$tmp/tracefs/instances/ared-$BASHPID line gap

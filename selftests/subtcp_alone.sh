@@ -114,6 +114,12 @@ test_heavy_random_loss_does_not_make_it_yield()
 	check_progress ecn=0 rtt=20ms drop=5-9000/6 time=20s
 }
 
+# It tries yielding, which brings no fewer marks.
+test_frequent_marks_with_no_queue_do_not_trap_it()
+{
+	check_progress rtt=20ms mark=20-9000/4 time=30s
+}
+
 test_a_spurious_recovery_costs_it_nothing()
 {
 	peer cc=subtcp rtt=200ms drop=30 time=7s

@@ -174,11 +174,14 @@ static void leave_crowd(struct connection *c)
 	c->due_us = 0;
 }
 
-static void join_crowd(struct connection *c, u32 rtt_us, u32 gap_us)
+static void join_crowd(struct connection *c, u32 rtt_us)
 {
+	u32 gap_us;
+
 	if (c->cubic)
-		subtcp_yield_init(&c->law, 1, rtt_us);
+		subtcp_yield_init(&c->law, subtcp_packets(c->law.window), rtt_us);
 	c->cubic = false;
+	gap_us = subtcp_member_drained_us(&c->member, subtcp_yield_gap(&c->law));
 	c->due_us = now / NSEC_PER_USEC +
 		    subtcp_yield_join(&c->law, c->member.cubic_packets, rtt_us, gap_us, mrand48());
 	c->law.delay.first = min_t(u64, c->first_rtt / NSEC_PER_USEC >> SUBTCP_FIRST_SHIFT, U8_MAX);
@@ -212,7 +215,7 @@ static void review(struct connection *c)
 	if (subtcp_member_suspect(m, packets))
 		host = group_tell(host_group(c->flow), &r, true);
 	if (subtcp_member_review(m, &r, max(packets, flight(c)), client, host))
-		join_crowd(c, r.rtt_us, subtcp_member_drained_us(m));
+		join_crowd(c, r.rtt_us);
 	else if (!c->cubic && !m->drain && proves(c))
 		leave_crowd(c);
 }

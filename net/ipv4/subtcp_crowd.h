@@ -26,7 +26,7 @@
 /* A window below this many packets may be part of a crowd. */
 #define SUBTCP_CROWDED		16
 /* A lone connection is crowded if it has a signal in every so many packets, and a group of
- * n in n times as many. Evidence is so many signals beyond that.
+ * n in up to n times as many. Evidence is so many signals beyond that.
  */
 #define SUBTCP_SIGNAL_PACKETS	8
 #define SUBTCP_EVIDENCE		4
@@ -34,7 +34,7 @@
  * leaves to each member. The second is the lower, so that a group which some other delay
  * holds there does go back to CUBIC, and finds out if the link has more to give.
  */
-#define SUBTCP_KEEPS		236
+#define SUBTCP_KEEPS		243
 #define SUBTCP_FLOOR		233
 /* A backoff is 2^this ms, and four times as long each time, up to 2^the next. */
 #define SUBTCP_BACKOFF_LEAST	13
@@ -42,7 +42,7 @@
 /* A large group's round trip is the mean of about so many reports. */
 #define SUBTCP_RTT_REPORTS	64
 /* A small group is watched for this long at least. */
-#define SUBTCP_WATCH_MS		2000
+#define SUBTCP_WATCH_MS		1500
 /* A group is forgotten after so long with no sign of congestion. */
 #define SUBTCP_MEMORY_MS	16000
 
@@ -70,6 +70,7 @@ struct subtcp_crowd {
 	u32 gap_us;		/* between one connection's packets, on average */
 	u32 size;		/* busy connections, on average; 0 until it is first used */
 	u32 reference;		/* the packets a second that it had as CUBIC, in SUBTCP_WHOLE */
+	u32 cubic_rtt_us;	/* and its round trip then */
 	s32 evidence;
 	u64 deficit;		/* the packets that yielding has cost */
 	u32 witness;		/* the client that gave the first of the evidence */
@@ -144,7 +145,7 @@ static inline bool subtcp_crowd_covers(const struct subtcp_crowd *c, u32 rounds)
 /* Returns the time that the report adds to the group's busy spells. */
 static inline u32 subtcp_crowd_add(struct subtcp_crowd *c, const struct subtcp_report *r)
 {
-	u32 span_ms = 0, part = SUBTCP_WHOLE;
+	u32 span_ms = 0;
 	s32 error_us = r->rtt_us - c->rtt_us;
 
 	/* Another CPU may have reported a later moment first. */
@@ -158,11 +159,8 @@ static inline u32 subtcp_crowd_add(struct subtcp_crowd *c, const struct subtcp_r
 		c->span_ms /= 2;
 	}
 	c->span_ms += span_ms;
-	/* What came before the sums began would make the rate seem higher. */
-	if (r->busy_ms > c->span_ms)
-		part = div_u64((u64)part * c->span_ms, r->busy_ms);
-	c->packets += (u64)r->packets * part;
-	c->busy += (u64)r->busy_ms * part;
+	c->packets += (u64)r->packets * SUBTCP_WHOLE;
+	c->busy += (u64)r->busy_ms * SUBTCP_WHOLE;
 	c->spread_us += (abs(error_us) - (s32)c->spread_us) / SUBTCP_RTT_REPORTS;
 	c->rtt_us += error_us / clamp_t(s32, c->size, 8, SUBTCP_RTT_REPORTS);
 
@@ -176,14 +174,15 @@ static inline u32 subtcp_crowd_add(struct subtcp_crowd *c, const struct subtcp_r
 	return span_ms;
 }
 
-/* Returns whether there is evidence enough. The @host's connections may each have a path of
- * their own, so it takes far more, and from several clients.
+/* Returns whether there is evidence enough. A small group has little to gain, and the @host's
+ * connections may each have a path of their own, so they take far more. The host's must also
+ * come from several clients.
  */
 static inline bool subtcp_crowd_weigh(struct subtcp_crowd *c, const struct subtcp_report *r,
 				      bool host)
 {
-	u32 usual = SUBTCP_SIGNAL_PACKETS *
-		    min_t(u32, c->size, host && !c->yielding ? 2 : SUBTCP_CROWDED);
+	bool doubted = !c->yielding && (host || c->size < SUBTCP_CROWDED);
+	u32 usual = SUBTCP_SIGNAL_PACKETS * min_t(u32, c->size, doubted ? 2 : SUBTCP_CROWDED);
 	s64 more = r->signals * SUBTCP_WHOLE - (s64)div_u64((u64)r->packets * SUBTCP_WHOLE, usual);
 	s32 enough = (SUBTCP_EVIDENCE + c->size / SUBTCP_CROWDED) * SUBTCP_WHOLE;
 
@@ -232,6 +231,7 @@ static inline bool subtcp_crowd_may_begin(const struct subtcp_crowd *c,
 static inline void subtcp_crowd_begin(struct subtcp_crowd *c, u32 now_ms)
 {
 	c->reference = subtcp_crowd_rate(c, c->packets);
+	c->cubic_rtt_us = c->rtt_us;
 	c->deficit = 0;
 	c->began_ms = now_ms;
 	c->tries = 0;
@@ -252,11 +252,13 @@ static inline void subtcp_crowd_back_off(struct subtcp_crowd *c, u32 now_ms)
 	c->backoff = min(c->backoff + 2, SUBTCP_BACKOFF_MOST);
 }
 
-/* Returns whether yielding has cost more than twice what was in flight, or unreported. */
+/* Returns whether yielding has cost more than twice what was in flight, or unreported, as
+ * CUBIC. The first drain took a round trip of the full queue, however short they are now.
+ */
 static inline bool subtcp_crowd_charge(struct subtcp_crowd *c, const struct subtcp_report *r,
 				       u32 span_ms)
 {
-	u32 ms = c->rtt_us / USEC_PER_MSEC + 2 * subtcp_crowd_wait(c) * SUBTCP_REVIEW_MS;
+	u32 ms = c->cubic_rtt_us / USEC_PER_MSEC + 2 * subtcp_crowd_wait(c) * SUBTCP_REVIEW_MS;
 	u64 flight = div_u64((u64)c->reference * ms, MSEC_PER_SEC) + c->size * SUBTCP_WHOLE;
 
 	if (r->excused)

@@ -10,15 +10,19 @@
 
 /* A queue adds this part to a round trip, at least. */
 #define SUBTCP_QUEUE_PART	8
+/* With none it adds less than this. One that joins a standing queue sees only its own part. */
+#define SUBTCP_NO_QUEUE_PART	32
 /* A connection that shares the host's crowded queue sees it drain: within so many round
- * trips, its smoothed one has fallen by a quarter. Until then a drain leaves it a part of
- * its own rate at least.
+ * trips, its smoothed one has fallen by a quarter.
  */
-#define SUBTCP_UNPROVED_PART	8
 #define SUBTCP_PROOF_ROUNDS	8
 #define SUBTCP_RTT_SHIFT	7
+/* The host's drain leaves a connection this part of its own rate at least. */
+#define SUBTCP_DRAIN_PART	8
 /* The mean of fewer connections is too much one's own to keep near. */
 #define SUBTCP_MANY		4
+/* What the count of marks holds. */
+#define SUBTCP_MARKS_MOST	31
 
 /* The bit that tells the host's drains from a client's. */
 #define SUBTCP_HOSTS_DRAIN	2
@@ -36,6 +40,7 @@ struct subtcp_member {
 	u8 many:1;
 	u8 proved:1;
 	u8 signalled:1;		/* ever */
+	u8 marks:5;		/* since its last report, if it yields */
 };
 
 /* @count is -1 for an undo. A crowd that yields expects marks, but no loss. */
@@ -43,13 +48,9 @@ static inline void subtcp_member_signal(struct subtcp_member *m, int count, bool
 {
 	if (!m->drain || (!mark && !m->stale))
 		m->signals = clamp(m->signals + count, -100, 100);
+	if (m->drain && mark && m->marks < SUBTCP_MARKS_MOST)
+		m->marks++;
 	m->signalled = true;
-}
-
-/* What a queue surely adds to a round trip. */
-static inline u32 subtcp_queue_us(u32 rtt_us, u32 least_us)
-{
-	return max(rtt_us - rtt_us / SUBTCP_QUEUE_PART, least_us) - least_us;
 }
 
 /* Completes a report, for a window of @packets that may have @yielded to delay. */
@@ -58,13 +59,15 @@ static inline void subtcp_member_report(struct subtcp_member *m, struct subtcp_r
 {
 	u32 most_us = max_t(u32, r->mean_rtt_us, m->cubic_rtt << SUBTCP_RTT_SHIFT);
 
-	/* Marks that never had a queue behind them cannot be a rival's doing: the network asks
-	 * for less, and is obeyed.
+	/* Marks on most packets, which never had a queue behind them, cannot be a rival's doing:
+	 * the network asks for less, and is obeyed.
 	 */
-	r->excused |= m->drain && r->marked && !subtcp_queue_us(most_us, least_us);
+	r->excused |= m->marks && m->marks >= min_t(u32, r->packets / 2, SUBTCP_MARKS_MOST) &&
+		      most_us - most_us / SUBTCP_NO_QUEUE_PART <= least_us;
+	m->marks = 0;
 	r->signals = m->signals;
 	r->congested = (m->signals > 0 || yielded) && packets < SUBTCP_CROWDED;
-	r->queue_us = subtcp_queue_us(r->rtt_us, least_us);
+	r->queue_us = max(r->rtt_us - r->rtt_us / SUBTCP_QUEUE_PART, least_us) - least_us;
 	m->signals = 0;
 	m->stale -= min_t(u32, m->stale, r->packets);
 }
@@ -87,14 +90,14 @@ static inline u32 subtcp_member_floor_us(const struct subtcp_member *m)
 	return (u64)m->gap_us * m->floor / 64;
 }
 
-/* The gap to go on at after a drain. */
-static inline u32 subtcp_member_drained_us(const struct subtcp_member *m)
+/* The gap to go on at after a drain, for a connection whose own is @own_us. The host's mean
+ * is other clients' doing, so it has a bounded say.
+ */
+static inline u32 subtcp_member_drained_us(const struct subtcp_member *m, u32 own_us)
 {
-	u32 own_us = (m->cubic_rtt << SUBTCP_RTT_SHIFT) / m->cubic_packets;
-
-	if (m->proved || !(m->drain & SUBTCP_HOSTS_DRAIN))
+	if (!(m->drain & SUBTCP_HOSTS_DRAIN))
 		return m->gap_us;
-	return min(m->gap_us, SUBTCP_UNPROVED_PART * own_us + 1);
+	return min_t(u64, m->gap_us, (u64)SUBTCP_DRAIN_PART * own_us + 1);
 }
 
 /* A name for the group's last drain. It is never 0, and the host's differs from a client's. */

@@ -207,6 +207,7 @@ static noinline void subtcp_review(struct sock *sk)
 	struct subtcp_report r = subtcp_take_report(sk);
 	struct subtcp *ca = inet_csk_ca(sk);
 	bool drain = false;
+	u32 gap_us;
 
 	if (subtcp_has_groups())
 		drain = subtcp_consult(sk, &r);
@@ -216,8 +217,9 @@ static noinline void subtcp_review(struct sock *sk)
 	if (!drain || ca->mode != SUBTCP_YIELD)
 		return;
 	ca->due_us = 0;
-	subtcp_hold(sk, subtcp_yield_join(&ca->law, ca->member.cubic_packets, r.rtt_us,
-					  subtcp_member_drained_us(&ca->member), get_random_u32()));
+	gap_us = subtcp_member_drained_us(&ca->member, subtcp_yield_gap(&ca->law));
+	subtcp_hold(sk, subtcp_yield_join(&ca->law, ca->member.cubic_packets, r.rtt_us, gap_us,
+					  get_random_u32()));
 	tcp_sk(sk)->snd_ssthresh = 1;
 }
 

@@ -61,7 +61,7 @@ check_both_modes()
 {
 	local classic
 
-	# Its answer to marks alone. By a known limit, delayed ACKs can trap the other settings.
+	# The yielding law's answer to marks: by default it would be CUBIC for most of the time.
 	[[ $cc != subtcp ]] || set_param tcp_subtcp delay 0
 	link "$CLASSIC" 40mbit "$1"
 	mark_one_in "$2"
@@ -97,6 +97,21 @@ test_subtcp_keeps_its_rate_on_a_short_path()
 	cc=subtcp
 	need_module tcp_subtcp
 	check_both_modes 2 4
+}
+
+# Most of the time that is measured follows its first trial of yielding.
+test_subtcp_is_not_trapped_by_marks_that_cubic_lives_with()
+{
+	local rates=()
+
+	need_module tcp_subtcp
+	for cc in cubic subtcp; do
+		link "$ACCURATE" 40mbit 2
+		mark_one_in 4
+		transfer 1
+		rates+=("$kbit")
+	done
+	check_range "its goodput, over cubic's ${rates[0]}" "$(calc "$kbit / ${rates[0]}")" 0.7 1.2
 }
 
 test_every_byte_arrives_whatever_the_path_does()

@@ -40,7 +40,8 @@ static u32 run(struct group *g, u32 ms, double part, double signals)
 
 		g->usual.now_ms += STEP_MS;
 		r.client = n % g->clients;
-		r.rtt_us = n % 2 ? g->other_rtt_us ?: RTT_US : RTT_US;
+		if (n % 2 && g->other_rtt_us)
+			r.rtt_us = g->other_rtt_us;
 		r.packets = floor((n + 1) * part * PACKETS) - floor(n * part * PACKETS);
 		r.signals = floor((n + 1) * signals * PACKETS) - floor(n * signals * PACKETS);
 		subtcp_crowd_hear(&g->crowd, &r, g->host);
@@ -89,14 +90,26 @@ TEST(one_client_cannot_make_the_host_yield_or_drain)
 	CHECK_EQ(g.crowd.drains, drains);
 }
 
-TEST(it_yields_only_while_it_keeps_nine_tenths)
+TEST(it_yields_only_while_it_loses_under_a_twentieth)
 {
 	struct group g = proved(1);
 
-	CHECK(!run(&g, 100000, 0.94, 0));
-	CHECK(run(&g, 30000, 0.88, 0));
+	CHECK(!run(&g, 100000, 0.96, 0));
+	CHECK(run(&g, 30000, 0.9, 0));
 	g = proved(1);
 	CHECK(run(&g, 2000, 0.5, 0));
+}
+
+TEST(the_first_drain_is_allowed_for_after_the_queue_has_gone)
+{
+	struct group g = group_of(1);
+
+	g.usual.rtt_us = 3 * RTT_US;
+	CHECK(!run(&g, 10000, 1, 0));
+	CHECK(run(&g, 5000, 1, 0.2));
+	CHECK(!run(&g, 900, 0, 0));
+	g.usual.rtt_us = RTT_US / 2;
+	CHECK(!run(&g, 60000, 1, 0));
 }
 
 TEST(what_the_network_has_asked_for_is_not_charged)
@@ -167,9 +180,10 @@ TEST(the_hosts_drain_leaves_a_faster_connection_an_eighth_of_its_rate)
 	struct subtcp_report r = g.usual;
 	struct subtcp_member m = {};
 
-	r.mean_rtt_us = 12800;
 	CHECK(subtcp_member_review(&m, &r, 10, NULL, &g.crowd));
-	CHECK_NEAR(subtcp_member_drained_us(&m), 8 * 1280, 1);
+	m.proved = true;
+	CHECK_NEAR(subtcp_member_drained_us(&m, 1000), 8000, 1);
+	CHECK_EQ(subtcp_member_drained_us(&m, RTT_US), g.crowd.gap_us);
 }
 
 TEST(the_host_takes_more_signals_than_a_client)
@@ -191,21 +205,24 @@ TEST(clients_whose_round_trips_differ_widely_share_no_full_queue)
 	CHECK(run(&g, 5000, 1, 0.2));
 }
 
-/* Whether marks are obeyed at any cost, by a member whose round trip is now the least. */
-static bool excused(u32 cubic_rtt_us)
+/* Whether @marks of 100 packets are obeyed at any cost. The round trip is now the least. */
+static bool excused(u32 cubic_rtt_us, int marks)
 {
-	struct subtcp_report r = { .rtt_us = RTT_US, .mean_rtt_us = RTT_US, .marked = true };
+	struct subtcp_report r = { .rtt_us = RTT_US, .mean_rtt_us = RTT_US, .packets = 100 };
 	struct subtcp_member m = {};
 
 	subtcp_member_join(&m, 1, 2, cubic_rtt_us);
+	while (marks--)
+		subtcp_member_signal(&m, 1, true);
 	subtcp_member_report(&m, &r, 1, RTT_US, false);
 	return r.excused;
 }
 
-TEST(marks_are_obeyed_at_any_cost_only_if_there_was_no_queue_as_cubic)
+TEST(marks_are_obeyed_at_any_cost_only_on_most_packets_and_with_no_queue_as_cubic)
 {
-	CHECK(excused(RTT_US));
-	CHECK(!excused(RTT_US * 5 / 4));
+	CHECK(excused(RTT_US, 60));
+	CHECK(!excused(RTT_US, 25));
+	CHECK(!excused(RTT_US * 17 / 16, 60));
 }
 
 /* The sanitizers watch for overflow and for division by zero. */

@@ -194,6 +194,7 @@ test_delayed_acks_do_not_hold_a_far_crowd_back()
 	flows 100 50 "n=20,$CROWD"
 	note "use: $(figure link_pct) %, Jain's index: $(figure jain)"
 	check_range "the link's use" "$(figure link_pct)" 95 101
+	check_range "Jain's index" "$(figure jain)" 0.96 1
 	check_range "the loss" "$(figure loss_pct)" 0 0.1
 }
 

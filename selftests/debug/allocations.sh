@@ -26,9 +26,24 @@ volunteer()
 	write_file "/proc/$1/make-it-fail" 1
 }
 
+# Runs $tmp/batch in a tc of its own, which exits if a dump fails.
+run_batch()
+{
+	local commands tc
+
+	spawn "$ns" tc -s -force -batch "$tmp/commands" >/dev/null 2>>"$tmp/errors"
+	tc=$!
+	# This returns once tc has started up.
+	exec {commands}>"$tmp/commands"
+	volunteer "$tc"
+	cat "$tmp/batch" >&"$commands"
+	exec {commands}>&-
+	wait "$tc" || :
+}
+
 test_adding_changing_grafting_and_dumping()
 {
-	local round commands tc failed
+	local round failed
 
 	quiet_namespace out
 	# Deleting a root would bring back pfifo_fast, which logs a trace if it gets no memory.
@@ -36,23 +51,20 @@ test_adding_changing_grafting_and_dumping()
 	fail_allocations 10
 	spawn "$ns" "$bin/frames" flood out 1000000 20000 big syn
 	mkfifo "$tmp/commands"
-	spawn "$ns" tc -s -force -batch "$tmp/commands" >/dev/null 2>"$tmp/errors"
-	tc=$!
-	# This returns once tc has started up.
-	exec {commands}>"$tmp/commands"
-	volunteer "$tc"
-	for ((round = 0; round < 100; round++)); do
+	for ((round = 0; round < 5; round++)); do
 		echo 'qdisc replace dev out parent 9: handle 1: estimator 1s 8s ared rate 1mbit'
 		echo 'qdisc change dev out parent 9: handle 1: ared buckets 16'
 		echo 'qdisc change dev out parent 9: handle 1: ared adapt feng'
 		echo 'qdisc replace dev out parent 1: handle 2: ared limit 5000'
 		echo 'qdisc show dev out'
 		echo 'qdisc del dev out parent 9:'
-	done >&"$commands"
-	exec {commands}>&-
-	wait "$tc" || :
+	done >"$tmp/batch"
+	for ((round = 0; round < 20; round++)); do
+		run_batch
+	done
 
 	failed=$(grep -c '^Command failed' "$tmp/errors")
+	note "$failed commands failed"
 	check_range "the commands that failed" "$failed" 20 580
 	tc -n "$ns" qdisc replace dev out parent 9: handle 3: ared
 	check_drains out

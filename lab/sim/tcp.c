@@ -181,7 +181,7 @@ static void join_crowd(struct connection *c, u32 rtt_us)
 	if (c->cubic)
 		subtcp_yield_init(&c->law, subtcp_packets(c->law.window), rtt_us);
 	c->cubic = false;
-	gap_us = subtcp_member_drained_us(&c->member, subtcp_yield_gap(&c->law));
+	gap_us = subtcp_member_drained_us(&c->member, subtcp_yield_spacing(&c->law));
 	c->due_us = now / NSEC_PER_USEC +
 		    subtcp_yield_join(&c->law, c->member.cubic_packets, rtt_us, gap_us, mrand48());
 	c->law.delay.first = min_t(u64, c->first_rtt / NSEC_PER_USEC >> SUBTCP_FIRST_SHIFT, U8_MAX);

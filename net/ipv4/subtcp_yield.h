@@ -72,6 +72,14 @@ static inline u32 subtcp_yield_gap(const struct subtcp_yield *y)
 	return subtcp_gap(y->window, subtcp_nominal_rtt(&y->delay));
 }
 
+/* The time between its packets. A window that needs no pause goes by the real round trip. */
+static inline u32 subtcp_yield_spacing(const struct subtcp_yield *y)
+{
+	if (y->window < 2 * SUBTCP_ONE)
+		return subtcp_yield_gap(y);
+	return y->delay.mean_us / subtcp_packets(y->window);
+}
+
 static inline u64 subtcp_window_for_gap(const struct subtcp_yield *y, u32 gap_us)
 {
 	return subtcp_scale(SUBTCP_ONE, subtcp_nominal_rtt(&y->delay), gap_us ?: 1);

@@ -217,7 +217,7 @@ static noinline void subtcp_review(struct sock *sk)
 	if (!drain || ca->mode != SUBTCP_YIELD)
 		return;
 	ca->due_us = 0;
-	gap_us = subtcp_member_drained_us(&ca->member, subtcp_yield_gap(&ca->law));
+	gap_us = subtcp_member_drained_us(&ca->member, subtcp_yield_spacing(&ca->law));
 	subtcp_hold(sk, subtcp_yield_join(&ca->law, ca->member.cubic_packets, r.rtt_us, gap_us,
 					  get_random_u32()));
 	tcp_sk(sk)->snd_ssthresh = 1;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "subtcp_member.h"
+#include "subtcp_yield.h"
 #include "unit.h"
 
 #define FLOWS		20
@@ -179,10 +180,12 @@ TEST(the_hosts_drain_leaves_a_faster_connection_an_eighth_of_its_rate)
 	struct group g = proved(2);
 	struct subtcp_report r = g.usual;
 	struct subtcp_member m = {};
+	struct subtcp_yield law;
 
+	subtcp_yield_init(&law, 10, 12800);
 	CHECK(subtcp_member_review(&m, &r, 10, NULL, &g.crowd));
 	m.proved = true;
-	CHECK_NEAR(subtcp_member_drained_us(&m, 1000), 8000, 1);
+	CHECK_NEAR(subtcp_member_drained_us(&m, subtcp_yield_spacing(&law)), 8 * 1280, 1);
 	CHECK_EQ(subtcp_member_drained_us(&m, RTT_US), g.crowd.gap_us);
 }
 

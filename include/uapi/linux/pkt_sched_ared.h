@@ -40,6 +40,16 @@ enum {
 	TCA_ARED_OVERHEAD,	/* s32, bytes */
 	TCA_ARED_MPU,		/* u32, bytes */
 	TCA_ARED_FRAMING,	/* u32, enum tc_ared_framing */
+	TCA_ARED_MEMLIMIT,	/* u32, bytes of memory that queued packets may take */
+	TCA_ARED_SPLIT_GSO,	/* u32, 0 or 1 */
+	TCA_ARED_ISOLATION,	/* u32, enum tc_ared_isolation */
+	TCA_ARED_DIFFSERV,	/* u32, enum tc_ared_diffserv */
+	TCA_ARED_NAT,		/* u32, 0 or 1 */
+	TCA_ARED_WASH,		/* u32, 0 or 1 */
+	TCA_ARED_ACK_FILTER,	/* u32, enum tc_ared_ack_filter */
+	TCA_ARED_INGRESS,	/* u32, 0 or 1 */
+	TCA_ARED_FWMARK,	/* u32, a mask; 0 ignores the mark */
+	TCA_ARED_RAW,		/* u32, 0 or 1: overhead adds to the frame, not the IP packet */
 	__TCA_ARED_MAX
 };
 
@@ -47,9 +57,12 @@ enum {
 
 /* TCA_ARED_AUTO names the parameters that are left to the qdisc. In a change it
  * hands them back, even if the same message gives them a value, so that a dump
- * sent back gives the same qdisc.
+ * sent back gives the same qdisc. It has room for the first 32 attributes.
+ *
+ * Some attributes imply another that the message leaves out. FLOWS, given or
+ * handed back, hands ISOLATION back. OVERHEAD, likewise, clears RAW.
  */
-#define TC_ARED_BIT(attr)	(1U << (attr))
+#define TC_ARED_BIT(attr)	(1ULL << (attr))
 #define TC_ARED_AUTO_MASK	(TC_ARED_BIT(TCA_ARED_LIMIT) |		\
 				 TC_ARED_BIT(TCA_ARED_MIN) |		\
 				 TC_ARED_BIT(TCA_ARED_MAX) |		\
@@ -59,7 +72,11 @@ enum {
 				 TC_ARED_BIT(TCA_ARED_BANDWIDTH) |	\
 				 TC_ARED_BIT(TCA_ARED_AVPKT) |		\
 				 TC_ARED_BIT(TCA_ARED_FLOWS) |		\
-				 TC_ARED_BIT(TCA_ARED_OVERHEAD))
+				 TC_ARED_BIT(TCA_ARED_OVERHEAD) |	\
+				 TC_ARED_BIT(TCA_ARED_MEMLIMIT) |	\
+				 TC_ARED_BIT(TCA_ARED_SPLIT_GSO) |	\
+				 TC_ARED_BIT(TCA_ARED_ISOLATION) |	\
+				 TC_ARED_BIT(TCA_ARED_DIFFSERV))
 
 enum tc_ared_adapt {
 	TC_ARED_ADAPT_AUTO,
@@ -76,8 +93,37 @@ enum tc_ared_framing {
 	__TC_ARED_FRAMING_MAX
 };
 
-/* Inclusive ranges. The others start at 1 (min: at 0), and probabilities end at
- * TC_ARED_PROB_ONE. Among those that are given, min <= max.
+/* What has a queue of its own, and who gets an equal share. */
+enum tc_ared_isolation {
+	TC_ARED_ISOLATE_FLOWS,
+	TC_ARED_ISOLATE_NONE,		/* flowblind */
+	TC_ARED_ISOLATE_SRC,		/* srchost */
+	TC_ARED_ISOLATE_DST,		/* dsthost */
+	TC_ARED_ISOLATE_PAIRS,		/* hosts */
+	TC_ARED_ISOLATE_DUAL_SRC,
+	TC_ARED_ISOLATE_DUAL_DST,
+	TC_ARED_ISOLATE_TRIPLE,
+	__TC_ARED_ISOLATE_MAX
+};
+
+enum tc_ared_diffserv {
+	TC_ARED_BESTEFFORT,
+	TC_ARED_DIFFSERV3,		/* bulk, best effort, voice */
+	TC_ARED_DIFFSERV4,		/* bulk, best effort, video, voice */
+	TC_ARED_DIFFSERV8,
+	TC_ARED_PRECEDENCE,		/* eight classes too */
+	__TC_ARED_DIFFSERV_MAX
+};
+
+enum tc_ared_ack_filter {
+	TC_ARED_ACK_FILTER_OFF,
+	TC_ARED_ACK_FILTER_ON,
+	TC_ARED_ACK_FILTER_AGGRESSIVE,
+	__TC_ARED_ACK_FILTER_MAX
+};
+
+/* Inclusive ranges. The others start at 1 (min, fwmark: at 0), and probabilities end
+ * at TC_ARED_PROB_ONE. Among those that are given, min <= max.
  */
 #define TC_ARED_BYTES_MAX	0x7fffffffU		/* limit, min, max */
 #define TC_ARED_TARGET_MAX	10000000U		/* 10 s */
@@ -95,6 +141,32 @@ enum tc_ared_framing {
 #define TC_ARED_OVERHEAD_MIN	(-64)
 #define TC_ARED_OVERHEAD_MAX	256
 #define TC_ARED_MPU_MAX		256U
+#define TC_ARED_MEMLIMIT_MAX	0xffffffffU
+#define TC_ARED_FWMARK_MAX	0xffffffffU
+
+#define TC_ARED_CLASSES_MAX	8
+
+/* What a class is for. Those of diffserv8 and precedence have only a number. */
+enum tc_ared_class_name {
+	TC_ARED_CLASS_NUMBERED,
+	TC_ARED_CLASS_BULK,
+	TC_ARED_CLASS_BEST_EFFORT,
+	TC_ARED_CLASS_VIDEO,
+	TC_ARED_CLASS_VOICE,
+};
+
+/* The counters start again when diffserv changes. */
+struct tc_ared_class_stats {
+	__u64	packets;	/* sent */
+	__u64	bytes;
+	__u64	total_wait;	/* of those packets, microseconds */
+	__u64	marks;
+	__u64	drops;
+	__u32	backlog;	/* bytes */
+	__u32	mean_wait;	/* microseconds, over its last second or two of traffic */
+	__u32	peak_wait;	/* likewise; both are 0 after some 10 s without any */
+	__u32	name;		/* enum tc_ared_class_name */
+};
 
 /* TCA_STATS_APP. Counters are in wire packets: GSO counts every segment. */
 struct tc_ared_xstats {
@@ -107,10 +179,32 @@ struct tc_ared_xstats {
 	__u64	drain_rate;	/* measured, bytes per second; 0: not yet known */
 	__u32	avg_queue;	/* bytes */
 	__u32	cur_max_p;	/* of TC_ARED_PROB_ONE */
-	__u32	active_flows;	/* that share the link now; 0 under noflows */
-	__u32	memory;		/* of the flow table, bytes */
+	__u32	active_flows;	/* that compete for the link now; 0 under noflows */
+	__u32	memory;		/* of the tables of flows and hosts, bytes */
 	__u32	maxpacket;	/* the longest sent, bytes */
 	__u32	unused;		/* 0 */
+	__u64	ack_drops;	/* by the ACK filter; not among the drops above */
+	__u64	l4s_marks;	/* those of early_marks that fell on ECT(1) at the step */
+	__u32	memory_used;	/* by queued packets, bytes; 0 under a child */
+	__u32	class_count;	/* 0 under noflows */
+	struct tc_ared_class_stats classes[TC_ARED_CLASSES_MAX];	/* tc numbers them from 1 */
+};
+
+/* Class 1 is the child's place. Where the isolation is by source or destination, the
+ * busiest hosts follow as classes 2 and up, with these nested in TCA_OPTIONS. A host
+ * is listed once for each DiffServ class that it uses.
+ */
+#define TC_ARED_HOSTS_SHOWN	16
+
+enum {
+	TCA_ARED_HOST_UNSPEC,
+	TCA_ARED_HOST_PAD,
+	TCA_ARED_HOST_ADDRESS,	/* 4 or 16 bytes; absent if a filter named it, or it has none */
+	TCA_ARED_HOST_CLASS,	/* u32, an index into tc_ared_xstats.classes */
+	TCA_ARED_HOST_RATE,	/* u64, bytes per second that have lately arrived for it */
+	TCA_ARED_HOST_BYTES,	/* u64, that have arrived since it was first seen */
+	TCA_ARED_HOST_BACKLOG,	/* u32, bytes */
+	__TCA_ARED_HOST_MAX
 };
 
 #endif /* _UAPI_LINUX_PKT_SCHED_ARED_H */

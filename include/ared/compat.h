@@ -14,6 +14,7 @@
 #ifdef ARED_HAVE_GSO_H
 #include <net/gso.h>
 #endif
+#include <net/pkt_cls.h>
 #include <net/pkt_sched.h>
 #include <net/sch_generic.h>
 #include <net/tcp.h>
@@ -116,6 +117,17 @@ static inline void ared_qdisc_set_segment(struct sk_buff *skb, u32 len)
 	qdisc_skb_cb(skb)->pkt_segs = 1;
 #endif
 }
+
+/* Later kernels keep from a qdisc's filters the verdicts that it cannot carry out. */
+#ifndef ARED_HAVE_CLASSIFY_QDISC
+static inline int tcf_classify_qdisc(struct sk_buff *skb, const struct tcf_proto *filters,
+				     struct tcf_result *result, bool compat_mode)
+{
+	int verdict = tcf_classify(skb, NULL, filters, result, compat_mode);
+
+	return verdict == TC_ACT_REDIRECT ? TC_ACT_SHOT : verdict;
+}
+#endif
 
 /* TCP */
 

@@ -35,6 +35,7 @@ ared-features := \
 	$(call ared-probe,ARED_HAVE_ECN_MODES,net/tcp.h,tcp_ecn_mode_any) \
 	$(call ared-probe,ARED_HAVE_GSO_H,net/gso.h,skb_gso_segment) \
 	$(call ared-probe,ARED_HAVE_PKT_SEGS,net/sch_generic.h,pkt_segs) \
+	$(call ared-probe,ARED_HAVE_CLASSIFY_QDISC,net/pkt_cls.h,tcf_classify_qdisc) \
 	$(call ared-probe,ARED_HAVE_QLEN_INC,net/sch_generic.h,qdisc_qlen_inc) \
 	$(call ared-probe,ARED_HAVE_QLEN_LOCKLESS,net/sch_generic.h,qdisc_qlen_lockless) \
 	$(call ared-probe,ARED_HAVE_BACKLOG_ADD,net/sch_generic.h,qstats_backlog_add) \

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <ared/fixed.h>
+#include "ared_sched.h"
 
 /* So that no time of ours is 0, which the laws take for none. */
 #define START		(100 * NSEC_PER_SEC)
@@ -28,9 +28,9 @@ extern struct settings set;
 extern u64 now;
 
 struct packet {
-	struct packet *next;
+	struct ared_packet queued;
 	struct connection *connection;
-	u64 sent, queued;
+	u64 sent;
 	u32 number;		/* of its transmission; 0 in a handshake */
 	u32 len;
 	u64 delivered;		/* of its connection, when it was sent */
@@ -50,9 +50,9 @@ struct link_counts {
 	double backlog_time;	/* bytes x ns */
 };
 
-void link_init(u32 flows);
-void link_forget(u32 flow);
-void link_send(struct packet *p, u32 flow);
+void link_init(u32 count);
+void link_forget(u32 number);
+void link_send(struct packet *p, u32 number);
 struct link_counts link_counts(void);
 
 /* groups.c */

@@ -11,17 +11,49 @@
 /* A drop that RED did not pick. */
 #define ARED_OVERFLOW	ARED_UNPICKED
 
+/* In wire packets; see struct tc_ared_xstats. */
+struct ared_counters {
+	u64 early_marks, forced_marks, l4s_marks;
+	u64 early_drops, forced_drops, overflow_drops, ack_drops;
+	u64 spared;
+	u32 maxpacket;
+};
+
 /* Packets wait in a child, or else in the qdisc's own list and, after those, in
- * the table. Under flows the list holds only what was peeked at, or was queued
- * before a change. All of it is guarded by the root qdisc's lock.
+ * their flows' queues. Under flows the list holds only what was peeked at, or was
+ * queued before a change. All of it is guarded by the root qdisc's lock.
  */
 struct ared_sched_data {
 	struct Qdisc *child;
-	u32 held;			/* bytes in the list and the table; void under a child */
+	struct ared_flows *flows;	/* under flows, and under a child that suspends it */
+	u32 held;			/* bytes in the list and the flows; void under a child */
+	u64 memory_used;		/* by those packets */
+	struct tcf_proto __rcu *filters;
+	struct tcf_block *block;
 	struct ared_law law;
-	struct ared_table *table;	/* under flows, and under a child that suspends it */
-	struct tc_ared_xstats stats;
+	struct ared_counters counters;
 	struct ared_shaper shaper;
+};
+
+/* An address, or with no length a number that stands for a host. */
+struct ared_address {
+	u32 words[4];
+	u8 len;
+};
+
+/* All that the flows need to know of a packet, found once. */
+struct ared_ticket {
+	u32 flow;		/* a hash */
+	u8 class;
+	u8 ecn;			/* enum ared_ecn */
+	u8 host_count;		/* of two hosts, the busier counts */
+	struct ared_address hosts[2];
+};
+
+/* What an arrival has pushed out of the queue, of which the parents have yet to hear. */
+struct ared_losses {
+	struct sk_buff **to_free;
+	u32 packets, bytes;
 };
 
 /* The bytes that the law sees. sch->qstats.backlog will not do: a driver's requeue
@@ -35,6 +67,31 @@ static inline u32 ared_backlog(const struct ared_sched_data *q)
 	return q->child->q.qlen ? q->child->qstats.backlog : 0;
 }
 
+/* An empty queue takes any one packet. */
+static inline bool ared_has_memory(const struct ared_sched_data *q, const struct sk_buff *skb)
+{
+	return q->memory_used + skb->truesize <= q->law.config.memlimit || !q->memory_used;
+}
+
+/* These two count a packet in and out of the qdisc's own queues, but for qlen. */
+static inline void ared_hold(struct Qdisc *sch, const struct sk_buff *skb)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	q->held += qdisc_pkt_len(skb);
+	q->memory_used += skb->truesize;
+	qstats_backlog_add(sch, qdisc_pkt_len(skb));
+}
+
+static inline void ared_release(struct Qdisc *sch, const struct sk_buff *skb)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	q->held -= qdisc_pkt_len(skb);
+	q->memory_used -= skb->truesize;
+	qstats_backlog_sub(sch, qdisc_pkt_len(skb));
+}
+
 /* Appends a packet that is already counted to the qdisc's own list. */
 static inline void ared_list_again(struct Qdisc *sch, struct sk_buff *skb)
 {
@@ -42,35 +99,41 @@ static inline void ared_list_again(struct Qdisc *sch, struct sk_buff *skb)
 	__qdisc_enqueue_tail(skb, &sch->q);
 }
 
-static inline u32 ared_clock_us(void)
+static inline u32 ared_us(u64 ns)
 {
-	return div_u64(ktime_get_ns(), NSEC_PER_USEC);
+	return div_u64(ns, NSEC_PER_USEC);
 }
 
-/* ared_queue.c */
+/* ared_path.c */
 int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
 struct sk_buff *ared_dequeue(struct Qdisc *sch);
 struct sk_buff *ared_peek(struct Qdisc *sch);
 int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 	      enum ared_pick cause);
-void ared_count_mark(struct Qdisc *sch, const struct sk_buff *skb, enum ared_pick cause);
-void ared_report_max_p(struct Qdisc *sch, u32 old);
 
-/* ared_flows.c */
-int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
-struct sk_buff *ared_flows_next(struct Qdisc *sch);
-void ared_flows_flush(struct Qdisc *sch);
+/* ared_classify.c */
+int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+		  struct ared_ticket *ticket);
+
+/* ared_single.c */
+int ared_single_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
+
+/* ared_classes.c */
+extern const struct Qdisc_class_ops ared_class_ops;
+
+/* ared_qdisc.c */
+void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart);
 
 /* ared_netlink.c */
 int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 	       struct netlink_ext_ack *extack);
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb);
-int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
 
-/* ared_packet.c */
-bool ared_mark(struct sk_buff *skb);
-bool ared_is_handshake(const struct sk_buff *skb);
-u32 ared_flow_hash(const struct sk_buff *skb);
-void ared_packet_init(void);
+/* ared_stats.c */
+void ared_count_mark(struct Qdisc *sch, const struct sk_buff *skb, enum ared_pick cause);
+void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick cause);
+void ared_report_max_p(struct Qdisc *sch, u32 old);
+u32 ared_look(struct ared_law *copy, bool empty);
+int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
 
 #endif /* _ARED_H */

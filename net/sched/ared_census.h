@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Counts the flows that share the link. In a crowd a flow may send once in many
+/* Counts the flows that compete for the link. In a crowd a flow may send once in many
  * seconds, so a count lasts until each has had time to show up.
  */
 #ifndef _ARED_CENSUS_H
@@ -16,6 +16,7 @@ struct ared_census {
 	u32 began_us, last_us;
 	u32 flows, packets;	/* since it began */
 	u32 before;		/* the last whole count */
+	u8 number;		/* of this count; from 1 */
 };
 
 static inline u32 ared_census_flows(const struct ared_census *c, u32 now_us)
@@ -23,20 +24,22 @@ static inline u32 ared_census_flows(const struct ared_census *c, u32 now_us)
 	return now_us - c->last_us > ARED_CENSUS_SILENCE_US ? 0 : max(c->flows, c->before);
 }
 
-/* A packet leaves, of a flow whose last one left at @previous_us. Returns whether
+/* A packet leaves, of a flow that was last in count number @counted, or 0. Returns whether
  * the count may have changed.
  */
-static inline bool ared_census_count(struct ared_census *c, u32 previous_us, u32 now_us)
+static inline bool ared_census_count(struct ared_census *c, u8 *counted, u32 now_us)
 {
 	bool silent = now_us - c->last_us > ARED_CENSUS_SILENCE_US;
 
-	if (silent || (now_us - c->began_us >= ARED_CENSUS_LEAST_US &&
-		       c->packets >= ARED_CENSUS_PACKETS * c->flows))
-		*c = (struct ared_census){ .began_us = now_us, .before = silent ? 0 : c->flows };
+	if (silent || (c->packets >= ARED_CENSUS_PACKETS * c->flows &&
+		       (now_us - c->began_us >= ARED_CENSUS_LEAST_US || !c->number)))
+		*c = (struct ared_census){ .began_us = now_us, .before = silent ? 0 : c->flows,
+					   .number = c->number % U8_MAX + 1 };
 	c->last_us = now_us;
 	c->packets++;
-	if (now_us - previous_us <= now_us - c->began_us && c->flows)
+	if (*counted == c->number && c->flows)
 		return false;
+	*counted = c->number;
 	c->flows++;
 	return true;
 }

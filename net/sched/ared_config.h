@@ -25,13 +25,23 @@
 #define ARED_LIMIT_MTUS		10
 /* And for each flow's least window, with as much again, up to so many bytes. */
 #define ARED_FLOW_PACKETS	4
+#define ARED_FLOW_PACKETS_IN	12
 #define ARED_CROWD_BYTES	(8U << 20)
 
-/* In netlink's units. A field whose bit is in @derived is filled in by
- * ared_derive(), and so holds the value in force.
+/* A full-sized packet takes up to about three times its length in memory, and a small one
+ * far more. So this bounds only floods of those, between cake's least and fq_codel's bound.
+ */
+#define ARED_MEMORY_PER_BYTE	4
+#define ARED_MEMORY_LEAST	(4U << 20)
+#define ARED_MEMORY_USUAL	(32U << 20)
+/* A faster link may take what it sends in this time. */
+#define ARED_MEMORY_US		(250 * USEC_PER_MSEC)
+
+/* In netlink's units. As asked for, a field whose bit is in @derived means nothing;
+ * ared_derive() fills those in, in a copy, to give the settings in force.
  */
 struct ared_config {
-	u32 derived;
+	u64 derived;
 	u32 limit, min, max;
 	u32 target;
 	u32 adapt;
@@ -43,12 +53,19 @@ struct ared_config {
 	u32 flows, buckets;
 	s32 overhead;
 	u32 mpu, framing;
+	u32 memlimit;
+	u32 split_gso;
+	u32 isolation, nat;
+	u32 diffserv, fwmark, wash;
+	u32 ack_filter;
+	u32 ingress;
+	u32 raw;
 	u64 bandwidth;
 	u64 rate;
 
 	/* Not the admin's to give. */
 	u32 mtu;		/* with the link's header */
-	u32 crowd;		/* flows that share the link */
+	u32 crowd;		/* flows that compete for the link */
 	bool child;
 };
 
@@ -107,9 +124,20 @@ static inline u32 ared_derive_limit(const struct ared_config *c)
 {
 	u64 packet = max_t(u32, c->avpkt, ARED_GUESS_AVPKT);
 	u64 limit = max_t(u64, ARED_LIMIT_PACKETS * packet, (u64)ARED_LIMIT_MTUS * c->mtu);
+	u64 each = packet * (c->ingress ? ARED_FLOW_PACKETS_IN : ARED_FLOW_PACKETS);
 
-	limit = max(limit, min_t(u64, ARED_FLOW_PACKETS * packet * c->crowd, ARED_CROWD_BYTES));
+	limit = max(limit, min_t(u64, each * c->crowd, ARED_CROWD_BYTES));
 	return min_t(u64, max(limit, (u64)ARED_LIMIT_PER_MAX * c->max), TC_ARED_BYTES_MAX);
+}
+
+static inline u32 ared_derive_memlimit(const struct ared_config *c)
+{
+	u64 bytes = max_t(u64, (u64)ARED_MEMORY_PER_BYTE * c->limit, ARED_MEMORY_LEAST);
+
+	if (!ared_given(c, TCA_ARED_LIMIT))
+		bytes = min(bytes, max_t(u64, ared_bytes_in(c->bandwidth, ARED_MEMORY_US),
+					 ARED_MEMORY_USUAL));
+	return min_t(u64, bytes, TC_ARED_MEMLIMIT_MAX);
 }
 
 /* The band runs from half the target to twice the target. */
@@ -128,6 +156,8 @@ static inline void ared_derive_sizes(struct ared_config *c)
 		c->min = c->max / 4;
 	if (!ared_given(c, TCA_ARED_LIMIT))
 		c->limit = ared_derive_limit(c);
+	if (!ared_given(c, TCA_ARED_MEMLIMIT))
+		c->memlimit = ared_derive_memlimit(c);
 }
 
 /* The largest weight with which @burst packets can arrive at an empty queue and
@@ -165,10 +195,23 @@ static inline u32 ared_derive_wq(const struct ared_config *c)
 	return div64_u64((u64)c->avpkt * TC_ARED_PROB_ONE, max_t(u64, span, 2 * c->avpkt));
 }
 
+/* nat and fwmark mean nothing without hosts and classes, so they bring cake's defaults. */
+static inline void ared_derive_modes(struct ared_config *c)
+{
+	c->flows = ared_wants_flows(c) && !c->child;
+	if (!ared_given(c, TCA_ARED_ISOLATION))
+		c->isolation = c->nat && !ared_given(c, TCA_ARED_FLOWS) ? TC_ARED_ISOLATE_TRIPLE :
+									  TC_ARED_ISOLATE_FLOWS;
+	if (!ared_given(c, TCA_ARED_DIFFSERV))
+		c->diffserv = c->fwmark ? TC_ARED_DIFFSERV3 : TC_ARED_BESTEFFORT;
+	if (!ared_given(c, TCA_ARED_SPLIT_GSO))
+		c->split_gso = 1;
+}
+
 /* @rate and @avpkt are as measured, or 0. */
 static inline void ared_derive(struct ared_config *c, u64 rate, u32 avpkt)
 {
-	c->flows = ared_wants_flows(c) && !c->child;
+	ared_derive_modes(c);
 	if (!c->flows)
 		c->crowd = 0;
 	if (!ared_given(c, TCA_ARED_OVERHEAD))

@@ -79,6 +79,26 @@ static inline bool ared_drain_clock(struct ared_drain *d, u32 len, u32 segs, boo
 	return complete;
 }
 
+static inline void ared_tally_retime(struct ared_tally *t, u64 rate)
+{
+	t->ns = min_t(u64, div64_u64(t->bytes * USEC_PER_SEC, rate), U32_MAX) * NSEC_PER_USEC;
+}
+
+/* The shaper's rate goes from @old to @new. What it gave is scaled, and the rest stays. */
+static inline void ared_drain_reshape(struct ared_drain *d, u64 old, u64 new, u64 now)
+{
+	if (!old || !new || !d->rate) {
+		*d = (struct ared_drain){};
+		return;
+	}
+	d->rate = max_t(u64, mul_u64_u64_div_u64(min(d->rate, old), new, old),
+			TC_ARED_BANDWIDTH_MIN);
+	ared_tally_retime(&d->past, d->rate);
+	ared_tally_retime(&d->sample, d->rate);
+	if (d->busy_since)
+		d->busy_since = now;
+}
+
 /* The queue was emptied by other means than departures. */
 static inline void ared_drain_abandon(struct ared_drain *d)
 {

@@ -7,26 +7,28 @@
  *	p = level (wait - min) / (aim - min)
  *
  * Each flow has its own level. It is kept as signals a second, which suits any
- * rate of packets, and moves until the flow's mean wait is the aim.
+ * rate of packets, and moves until the flow's mean wait is the aim. An L4S packet
+ * is picked at a step instead.
+ *
+ * A pick that cannot be marked passes, and its flow owes a drop. The flow pays
+ * only if it builds a queue: one that keeps a packet or two in flight cannot slow
+ * down, and a loss would cost it a timeout.
  */
 #ifndef _ARED_FLOW_LAW_H
 #define _ARED_FLOW_LAW_H
 
 #include "ared_red.h"
 
-/* So many of a flow's first packets are young, and none of those is marked. Apple's
- * stack gives up ECN where more than 7 of the first 10 are.
+/* A flow is new for so many packets, and none of those is picked. Apple's stack gives
+ * up ECN where more than 7 of the first 10 are marked.
  */
-#define ARED_YOUNG_PACKETS	5
-/* A handshake and one packet; and with those, a short reply. */
-#define ARED_OPENING_PACKETS	3
-#define ARED_SHORT_PACKETS	13
+#define ARED_NEW_PACKETS	5
+/* It is short for a handshake and an initial window. Those were sent before any signal
+ * could be heard, so they owe no drop; and they may be all, so they go ahead.
+ */
+#define ARED_SHORT_PACKETS	16
 /* A flow whose packets are further apart is in no hurry. */
 #define ARED_SHORT_GAP_US	(250 * USEC_PER_MSEC)
-/* A handshake and an initial window were sent before any signal could be heard. */
-#define ARED_DEAF_PACKETS	16
-/* A flow that has been silent for so long starts afresh. */
-#define ARED_FORGET_US		(64 * USEC_PER_SEC)
 
 /* Strain is the sum of (wait / aim - 1) dt, in microseconds << ARED_ERROR_SHIFT. */
 #define ARED_ERROR_SHIFT	6
@@ -49,19 +51,33 @@
 #define ARED_GREEDY_SECONDS	24
 #define ARED_SECOND_SHIFT	20
 
+/* On the way in, a drop wastes what the link has carried. A longer queue of its own
+ * gives a flow a longer round trip and a larger window, which needs fewer drops.
+ */
+#define ARED_INGRESS_PACKETS	6
+
+enum ared_ecn {
+	ARED_NOT_ECT,
+	ARED_CLASSIC,
+	ARED_L4S,
+};
+
 /* RED's thresholds, as times to wait. */
 struct ared_band {
 	u32 min_us, aim_us, forced_us;
 	u32 level;	/* for every flow; 0 if each has its own */
+	u32 step_us;	/* for L4S */
+	u32 spared;	/* no drop is paid from a queue of fewer packets */
 };
 
 struct ared_flow_law {
 	u32 left_us;	/* when its last packet left */
 	u32 strain;
 	u32 chance;	/* the sum of p since the last pick */
-	u8 packets;	/* that have left, up to ARED_DEAF_PACKETS */
-	s8 owed;	/* drops; below 0, excuses */
+	u8 packets;	/* that have left, up to ARED_SHORT_PACKETS */
+	u8 excuses;	/* picks that may yet pass for retransmissions */
 	u8 greedy;	/* for so many seconds more */
+	bool owes;	/* a drop */
 };
 
 static inline void ared_flow_start(struct ared_flow_law *f, u32 now_us)
@@ -69,14 +85,25 @@ static inline void ared_flow_start(struct ared_flow_law *f, u32 now_us)
 	*f = (struct ared_flow_law){ .left_us = now_us, .strain = ARED_STRAIN_START };
 }
 
-static inline bool ared_flow_young(const struct ared_flow_law *f)
+static inline bool ared_flow_new(const struct ared_flow_law *f)
 {
-	return f->packets < ARED_YOUNG_PACKETS;
+	return f->packets < ARED_NEW_PACKETS;
 }
 
-static inline bool ared_flow_forgotten(const struct ared_flow_law *f, u32 now_us)
+static inline bool ared_flow_short(const struct ared_flow_law *f)
 {
-	return now_us - f->left_us > ARED_FORGET_US;
+	return f->packets < ARED_SHORT_PACKETS;
+}
+
+static inline void ared_flow_age(struct ared_flow_law *f, u32 packets)
+{
+	f->packets = min_t(u32, f->packets + packets, ARED_SHORT_PACKETS);
+}
+
+/* The flow is under its share, or its wait is short. */
+static inline void ared_flow_forgive(struct ared_flow_law *f)
+{
+	f->owes = false;
 }
 
 /* The chance of a pick at the aim, for a packet that stands for @us of the flow's time. */
@@ -100,25 +127,28 @@ static inline void ared_flow_adapt(struct ared_flow_law *f, u32 wait_us, u32 aim
 	f->strain = clamp_t(s32, f->strain + error, 0, ARED_STRAIN_MOST);
 }
 
-/* A packet of @segs leaves after @wait_us. Where it could have been picked, @level
- * is set to the flow's.
+/* A packet leaves after @wait_us. Where it could have been picked by the flow's level,
+ * @level is set to that.
  */
 static inline enum ared_pick ared_flow_depart(struct ared_flow_law *f, const struct ared_band *b,
-					      u32 wait_us, u32 segs, u32 now_us, u32 *level)
+					      u32 wait_us, enum ared_ecn ecn, u32 now_us,
+					      u32 *level)
 {
-	bool young = ared_flow_young(f);
+	bool new = ared_flow_new(f);
 	u32 us = now_us - f->left_us;
 	u64 p;
 
 	if (f->greedy && (now_us ^ f->left_us) >> ARED_SECOND_SHIFT)
 		f->greedy--;
 	f->left_us = now_us;
-	f->packets = min_t(u32, f->packets + segs, ARED_DEAF_PACKETS);
-	if (young)
+	ared_flow_age(f, 1);
+	if (new)
 		return ARED_UNPICKED;
+	if (ecn == ARED_L4S)
+		return wait_us > b->step_us ? ARED_EARLY : ARED_UNPICKED;
 	if (wait_us <= b->min_us) {
 		ared_flow_adapt(f, wait_us, b->aim_us, us, false);
-		f->owed = min_t(s8, f->owed, 0);
+		ared_flow_forgive(f);
 		return ARED_UNPICKED;
 	}
 
@@ -136,49 +166,40 @@ static inline enum ared_pick ared_flow_depart(struct ared_flow_law *f, const str
 
 static inline void ared_flow_marked(struct ared_flow_law *f)
 {
-	f->owed = -ARED_MARK_EXCUSES;
+	f->excuses = ARED_MARK_EXCUSES;
+	ared_flow_forgive(f);
 }
 
-/* A pick could not be marked. It becomes a drop if the flow builds a queue before
- * its wait is short again. Returns false if it never will.
- */
+/* A pick could not be marked. Returns whether the flow has come to owe a drop for it. */
 static inline bool ared_flow_owe(struct ared_flow_law *f)
 {
-	if (f->packets < ARED_DEAF_PACKETS || f->owed > 0)
+	if (ared_flow_short(f) || f->owes)
 		return false;
-	return ++f->owed > 0;
+	if (f->excuses)
+		f->excuses--;
+	else
+		f->owes = true;
+	return f->owes;
 }
 
 /* A packet arrives behind @waiting of its flow, which owes a drop. Returns whether to drop
  * the first. A sender that keeps its queue short by itself is never dropped. One that has
  * shown that it does not is held to a pair of packets, or to one if that is not enough.
  */
-static inline bool ared_flow_pay(struct ared_flow_law *f, u32 waiting)
+static inline bool ared_flow_pay(struct ared_flow_law *f, const struct ared_band *b, u32 waiting)
 {
 	if (waiting >= ARED_GREEDY_PACKETS)
 		f->greedy = ARED_GREEDY_SECONDS;
-	if (!f->greedy || waiting < (f->strain < ARED_STRAIN_STUBBORN ? 2 : 1))
+	if (!f->greedy || waiting < max(b->spared, f->strain < ARED_STRAIN_STUBBORN ? 2U : 1U))
 		return false;
-	f->owed--;
+	f->owes = false;
 	return true;
 }
 
-static inline bool ared_flow_owes(const struct ared_flow_law *f)
+/* What the packet of @len that is about to leave counts for, against the flow's share. */
+static inline u32 ared_flow_price(const struct ared_flow_law *f, u32 len, u32 now_us)
 {
-	return f->owed > 0;
-}
-
-/* What to add to the charge for the packet of @len that is leaving. A new flow's first
- * ones use up its credit, so that the next waits for a turn: that shows its sender how
- * crowded the link is. The rest of a short reply then goes ahead of the long ones.
- */
-static inline s32 ared_flow_surcharge(const struct ared_flow_law *f, u32 len, u32 now_us)
-{
-	if (likely(f->packets >= ARED_SHORT_PACKETS))
-		return 0;
-	if (f->packets < ARED_OPENING_PACKETS)
-		return len;
-	return now_us - f->left_us < ARED_SHORT_GAP_US ? -(s32)(len / 2) : 0;
+	return ared_flow_short(f) && now_us - f->left_us < ARED_SHORT_GAP_US ? len - len / 2 : len;
 }
 
 #endif /* _ARED_FLOW_LAW_H */

@@ -1,216 +1,306 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A queue for each flow. This file moves the packets: ared_table.c finds their
- * flow, ared_fair.h gives the turns, and ared_flow_law.h picks the signals.
+/* A queue for each flow. This file finds a packet's flow in the table, hands it to the
+ * scheduler of ared_sched.h, and carries out the marks and drops that that decides on.
  *
  * Packets are marked as they leave, but dropped only as others arrive. So a
  * dequeue never has to tell the parents of a loss.
  */
-#include "ared.h"
-#include "ared_table.h"
+#include "ared_flows.h"
+#include "ared_headers.h"
 
-/* Arrivals push no packet out of so short a queue. A parent that has yet to count
- * the arrival would otherwise see it empty, and stop asking.
- */
-#define ARED_KEPT_PACKETS	2
+/* The most in a shared queue, which a new flow has to search. */
+#define ARED_SHARED_PACKETS	128
 
-static u32 *ared_arrived_us(struct sk_buff *skb)
+static struct ared_entry *ared_flow_entry(struct ared_flow *flow)
 {
-	qdisc_cb_private_validate(skb, sizeof(u32));
-	return (u32 *)qdisc_skb_cb(skb)->data;
+	return &container_of(flow, struct ared_flow_entry, flow)->entry;
 }
 
-static __always_inline void ared_flow_wait(struct ared_table *t, struct ared_flow *flow)
+static struct ared_entry *ared_group_entry(struct ared_group *g)
 {
-	ared_fair_enter(&t->fair, ared_flow_id(t, flow), ared_flow_age(flow),
-			qdisc_pkt_len(flow->head), flow->bytes);
+	return &container_of(g, struct ared_host_entry, host.flows)->entry;
 }
 
-static void ared_flow_push(struct ared_table *t, struct ared_flow *flow, struct sk_buff *skb)
+static void ared_group_settle(struct ared_flows *fl, struct ared_group *g)
 {
-	u32 id = ared_flow_id(t, flow);
-
-	skb->next = NULL;
-	flow->bytes += qdisc_pkt_len(skb);
-	if (flow->head) {
-		flow->tail->next = skb;
-		ared_fair_append(&t->fair, id, ared_flow_age(flow), qdisc_pkt_len(skb));
-	} else {
-		flow->head = skb;
-		flow->behind = ared_fair_behind(&t->fair, id);
-		list_del(&flow->idle);
-		ared_flow_wait(t, flow);
-	}
-	flow->tail = skb;
+	if (g->is_host && !g->bytes)
+		ared_table_rest(&fl->host_table, ared_group_entry(g));
 }
 
-/* The flow is then neither waiting nor idle, until ared_flow_settle(). */
-static __always_inline struct sk_buff *ared_flow_pop(struct ared_table *t, struct ared_flow *flow)
+/* After a packet is taken from it: a flow or a host with no more may lose its entry. */
+static __always_inline void ared_flow_settle(struct ared_flows *fl, struct ared_flow *flow)
 {
-	struct sk_buff *skb = flow->head;
+	if (flow->head || flow->shared)
+		return;
+	ared_table_rest(&fl->flow_table, ared_flow_entry(flow));
+	ared_group_settle(fl, flow->member.group);
+}
 
-	ared_fair_leave(&t->fair, ared_flow_id(t, flow), ared_flow_age(flow), qdisc_pkt_len(skb),
-			flow->bytes);
-	flow->bytes -= qdisc_pkt_len(skb);
-	flow->head = skb->next;
-	skb_mark_not_on_list(skb);
+static void ared_flow_push(struct ared_sched_data *q, struct ared_flow *flow,
+			   struct ared_packet *p, u8 class, struct ared_host *host)
+{
+	struct ared_group *from = flow->head ? flow->member.group : NULL, *to;
+
+	ared_sched_push(&q->flows->sched, &q->law, flow, p, class, host);
+	to = flow->member.group;
+	if (to == from || flow->shared)
+		return;
+	if (to->is_host)
+		ared_table_hold(ared_group_entry(to));
+	if (from)
+		ared_group_settle(q->flows, from);
+	else
+		ared_table_hold(ared_flow_entry(flow));
+}
+
+static struct sk_buff *ared_flow_remove(struct ared_flows *fl, struct ared_flow *flow,
+					struct ared_packet *previous)
+{
+	struct ared_packet *p = ared_sched_remove(&fl->sched, flow, previous);
+
+	ared_flow_settle(fl, flow);
+	return ared_packet_skb(p);
+}
+
+/* Takes a queued packet out for the caller to drop. */
+static struct sk_buff *ared_flow_lose(struct Qdisc *sch, struct ared_flow *flow,
+				      struct ared_packet *previous, struct ared_losses *losses)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb = ared_flow_remove(q->flows, flow, previous);
+
+	ared_release(sch, skb);
+	qdisc_qlen_dec(sch);
+	losses->packets++;
+	losses->bytes += qdisc_pkt_len(skb);
 	return skb;
 }
 
-static __always_inline void ared_flow_settle(struct ared_table *t, struct ared_flow *flow)
+static int ared_flows_drop(struct sk_buff *skb, struct Qdisc *sch, u8 class,
+			   struct ared_losses *losses, enum ared_pick cause)
 {
-	flow->behind = false;
-	if (flow->head)
-		ared_flow_wait(t, flow);
-	else
-		list_add_tail(&flow->idle, &t->idle[ared_flow_age(flow)]);
-}
+	struct ared_sched_data *q = qdisc_priv(sch);
 
-/* Counts no further than matters. */
-static u32 ared_flow_waiting(const struct ared_flow *flow)
-{
-	const struct sk_buff *skb = flow->head;
-	u32 n;
-
-	for (n = 0; skb && n < ARED_GREEDY_PACKETS; n++)
-		skb = skb->next;
-	return n;
+	q->flows->counters[class].drops += ared_qdisc_segs(skb);
+	return ared_drop(skb, sch, losses->to_free, cause);
 }
 
 /* The first packet goes, not the last: its sender learns of that sooner. */
-static void ared_flow_drop(struct Qdisc *sch, struct ared_flow *flow, struct sk_buff **to_free,
-			   enum ared_pick cause)
+static void ared_flow_drop_first(struct Qdisc *sch, struct ared_flow *flow,
+				 struct ared_losses *losses, enum ared_pick cause)
 {
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct sk_buff *skb = ared_flow_pop(q->table, flow);
-	u32 len = qdisc_pkt_len(skb);
-
-	ared_flow_settle(q->table, flow);
-	ared_drop(skb, sch, to_free, cause);
-	q->held -= len;
-	qstats_backlog_sub(sch, len);
-	qdisc_qlen_dec(sch);
-	qdisc_tree_reduce_backlog(sch, 1, len);
+	ared_flows_drop(ared_flow_lose(sch, flow, NULL, losses), sch, flow->class, losses, cause);
 }
 
-/* Returns false if the arriving packet, of @len, is the one to go. */
-static bool ared_flows_make_room(struct Qdisc *sch, struct ared_flow *flow, u32 len,
-				 struct sk_buff **to_free)
+/* A new flow fetches its packets from the queue that it has shared, lest it overtake them. */
+static void ared_flow_move_in(struct ared_sched_data *q, struct ared_flow *flow,
+			      struct ared_flow *shared, const struct ared_ticket *ticket)
+{
+	struct ared_packet *previous = NULL, *p;
+
+	while ((p = previous ? previous->next : shared->head)) {
+		if (p->hash == ticket->flow) {
+			ared_sched_remove(&q->flows->sched, shared, previous);
+			ared_flow_push(q, flow, p, ticket->class, NULL);
+		} else {
+			previous = p;
+		}
+	}
+}
+
+/* With no entry to be had, the flow shares a queue, or gets NULL if that is full. */
+static noinline struct ared_flow *ared_flow_create(struct ared_sched_data *q,
+						   const struct ared_ticket *ticket, u64 now)
+{
+	struct ared_flows *fl = q->flows;
+	struct ared_flow *flow, *shared = &fl->shared[ticket->flow % ARED_SHARED_QUEUES];
+	struct ared_entry *e = ared_table_claim(&fl->flow_table, ticket->flow, ticket->class, now);
+
+	if (ared_table_is_low(&fl->flow_table))
+		ared_flows_hurry(fl);
+	if (!e)
+		return shared->packets < ARED_SHARED_PACKETS ? shared : NULL;
+	flow = &container_of(e, struct ared_flow_entry, entry)->flow;
+	ared_flow_init(flow, ared_us(now));
+	ared_flow_move_in(q, flow, shared, ticket);
+	return flow;
+}
+
+static void ared_flow_filter_acks(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *flow,
+				  struct ared_losses *losses)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_table *t = q->table;
-	struct ared_flow *victim;
-	u32 found = q->held;
+	const struct ared_config *c = &q->law.config;
+	struct ared_packet *previous;
 
-	/* Above a limit that was lowered, a packet need only make room for itself. */
-	while (!ared_config_fits(&q->law.config, q->held, len) && found - q->held < len) {
-		if (len > q->law.config.limit || sch->q.qlen <= ARED_KEPT_PACKETS ||
-		    ared_fair_empty(&t->fair))
+	if (!ared_ack_filter(skb, flow, c->ack_filter == TC_ARED_ACK_FILTER_AGGRESSIVE, &previous))
+		return;
+	skb = ared_flow_lose(sch, flow, previous, losses);
+	if (c->ingress && c->rate)
+		ared_shaper_charge(&q->shaper, c, skb);
+	q->counters.ack_drops++;
+	qdisc_drop(skb, sch, losses->to_free);
+}
+
+/* @skb is in its flow's queue, but not yet counted. Returns false if it is the one to go.
+ * Above a limit that was lowered, a packet need only make room for itself.
+ */
+static noinline bool ared_flows_make_room(struct sk_buff *skb, struct Qdisc *sch,
+					  struct ared_losses *losses)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 held = q->held, len = qdisc_pkt_len(skb);
+	u64 used = q->memory_used;
+	struct ared_flow *victim;
+
+	while ((!ared_config_fits(&q->law.config, q->held, len) && held - q->held < len) ||
+	       (!ared_has_memory(q, skb) && used - q->memory_used < skb->truesize)) {
+		victim = ared_sched_victim(&q->flows->sched);
+		if (victim->head == ared_skb_packet(skb)) {
+			ared_flow_remove(q->flows, victim, NULL);
 			return false;
-		victim = &t->flow[ared_fair_victim(&t->fair, ared_flow_id(t, flow),
-						   ared_flow_age(flow), flow->head, len)];
-		if (!victim->head)
-			return false;
-		ared_flow_drop(sch, victim, to_free, ARED_OVERFLOW);
+		}
+		ared_flow_drop_first(sch, victim, losses, ARED_OVERFLOW);
 	}
 	return true;
 }
 
-int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+static void ared_packet_fill(struct sk_buff *skb, const struct ared_config *c,
+			     const struct ared_ticket *ticket, u64 now)
 {
-	struct ared_sched_data *q = qdisc_priv(sch);
-	u32 len = qdisc_pkt_len(skb), now_us = ared_clock_us();
-	struct ared_table *t = q->table;
-	struct ared_flow *flow;
+	u32 len = ared_is_framed(c) ? ared_wire_bytes(c, skb) : qdisc_pkt_len(skb);
 
-	t->fair.credit = ared_tag_of(ARED_CREDIT_PACKETS * ared_config_packet(&q->law.config));
-	flow = ared_table_find(t, ared_flow_hash(skb), now_us);
-	if (!flow)
-		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
-	if (ared_flow_owes(&flow->law) && sch->q.qlen > ARED_KEPT_PACKETS &&
-	    ared_flow_pay(&flow->law, ared_flow_waiting(flow)))
-		ared_flow_drop(sch, flow, to_free, ARED_EARLY);
-	if (!ared_flows_make_room(sch, flow, len, to_free))
-		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
-
-	*ared_arrived_us(skb) = now_us;
-	ared_flow_push(t, flow, skb);
-	q->held += len;
-	qstats_backlog_add(sch, len);
-	qdisc_qlen_inc(sch);
-	return NET_XMIT_SUCCESS;
+	*ared_skb_packet(skb) = (struct ared_packet){
+		.len		= clamp(len, 1U, ARED_LEN_MAX),
+		.ecn		= ticket->ecn,
+		.arrived_us	= ared_us(now),
+		.hash		= ticket->flow,
+	};
 }
 
-static void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *flow,
-			     enum ared_pick pick)
+static noinline void ared_flows_glance(struct Qdisc *sch, u32 segs, u64 now)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 max_p = q->law.red.max_p;
+
+	ared_law_glance(&q->law, q->held, segs, now);
+	ared_report_max_p(sch, max_p);
+}
+
+int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared_ticket *ticket,
+		       struct ared_losses *losses)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	const struct ared_config *c = &q->law.config;
+	struct ared_flows *fl = q->flows;
+	u32 len = qdisc_pkt_len(skb);
+	struct ared_host *host = NULL;
+	u64 now = ktime_get_ns();
+	struct ared_flow *flow;
+	struct ared_entry *e;
+
+	if (!ared_law_skip(&q->law, q->held))
+		ared_flows_glance(sch, ared_qdisc_segs(skb), now);
+	if ((len > c->limit && !ared_config_fits(c, q->held, len)) ||
+	    ared_class_full(&fl->sched.classes[ticket->class]))
+		goto overflow;
+
+	e = ared_table_find(&fl->flow_table, ticket->flow, ticket->class, now);
+	flow = e ? &container_of(e, struct ared_flow_entry, entry)->flow :
+		   ared_flow_create(q, ticket, now);
+	if (!flow)
+		goto overflow;
+	if (ticket->host_count && !flow->shared)
+		host = ared_hosts_find(fl, ticket, len, !ared_flow_new(&flow->law), now);
+
+	ared_packet_fill(skb, c, ticket, now);
+	if (c->ack_filter)
+		ared_flow_filter_acks(skb, sch, flow, losses);
+	if (ared_sched_collect(&q->law, flow))
+		ared_flow_drop_first(sch, flow, losses, ARED_EARLY);
+	ared_flow_push(q, flow, ared_skb_packet(skb), ticket->class, host);
+	if ((!ared_config_fits(c, q->held, len) || !ared_has_memory(q, skb)) &&
+	    !ared_flows_make_room(skb, sch, losses))
+		goto overflow;
+
+	ared_hold(sch, skb);
+	qdisc_qlen_inc(sch);
+	return NET_XMIT_SUCCESS;
+
+overflow:
+	return ared_flows_drop(skb, sch, ticket->class, losses, ARED_OVERFLOW);
+}
+
+static noinline void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch,
+				      struct ared_flow *flow, enum ared_pick pick)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	bool may_mark = ared_law_may_mark(&q->law, pick);
+	u32 segs = ared_qdisc_segs(skb);
 
 	qdisc_qstats_overlimit(sch);
+	/* To mark a packet may be to copy its head. */
+	q->memory_used -= skb->truesize;
 	if (may_mark && ared_mark(skb)) {
 		ared_flow_marked(&flow->law);
 		ared_count_mark(sch, skb, pick);
+		q->flows->counters[flow->class].marks += segs;
+		if (ared_skb_packet(skb)->ecn == ARED_L4S)
+			q->counters.l4s_marks += segs;
 	} else if ((may_mark && q->law.config.nodrop) || !ared_flow_owe(&flow->law)) {
-		q->stats.spared += ared_qdisc_segs(skb);
+		q->counters.spared += segs;
 	}
+	q->memory_used += skb->truesize;
 }
 
-/* Takes the next packet from its flow. The qdisc's counters still include it. */
-struct sk_buff *ared_flows_next(struct Qdisc *sch)
+/* Takes the next packet, which must be there. The qdisc's counters still include it. */
+struct sk_buff *ared_flows_next(struct Qdisc *sch, u64 now)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_table *t = q->table;
-	struct ared_flow *flow;
-	struct sk_buff *skb;
-	enum ared_pick pick;
-	enum ared_age age;
-	u32 id, now_us;
+	struct ared_flows *fl = q->flows;
+	struct ared_departure d = ared_sched_pop(&fl->sched, &q->law, q->held, ared_us(now));
+	struct ared_class_counters *counters = &fl->counters[d.flow->class];
+	struct sk_buff *skb = ared_packet_skb(d.packet);
+	u32 segs = ared_qdisc_segs(skb);
 
-	if (ared_fair_empty(&t->fair))
-		return NULL;
-	id = ared_fair_next(&t->fair);
-	flow = &t->flow[id];
-	age = ared_flow_age(flow);
-	skb = ared_flow_pop(t, flow);
-	ared_fair_charge(&t->fair, id, age, qdisc_pkt_len(skb));
-	now_us = ared_clock_us();
-	ared_fair_surcharge(&t->fair, id,
-			    ared_flow_surcharge(&flow->law, qdisc_pkt_len(skb), now_us));
+	if (segs > 1)
+		ared_flow_age(&d.flow->law, segs - 1);
+	if (d.pick != ARED_UNPICKED)
+		ared_flow_signal(skb, sch, d.flow, d.pick);
+	if (!d.flow->shared && !ared_flow_new(&d.flow->law))
+		ared_table_establish(&fl->flow_table, ared_flow_entry(d.flow));
+	ared_flow_settle(fl, d.flow);
 
-	if (age == ARED_ESTABLISHED)
-		ared_law_count(&q->law, flow->law.left_us, now_us);
-	/* What a flow under its share has waited for is the others' queue. */
-	pick = ared_flow_depart(&flow->law, &q->law.band,
-				flow->behind ? 0 : now_us - *ared_arrived_us(skb),
-				ared_qdisc_segs(skb), now_us, &q->law.flow_level);
-	if (pick != ARED_UNPICKED)
-		ared_flow_signal(skb, sch, flow, pick);
-
-	/* Guests do not establish an entry, or a flood would. Only a departure ends
-	 * their stay: after a drop, one may be about to enter.
-	 */
-	if (flow->shared) {
-		flow->shared = flow->head;
-	} else if (flow->young && !ared_flow_young(&flow->law)) {
-		flow->young = false;
-		t->established++;
-	}
-	ared_flow_settle(t, flow);
+	counters->bytes += qdisc_pkt_len(skb);
+	ared_waits_add(&counters->waits, d.wait_us, segs, now);
+	skb_mark_not_on_list(skb);
 	return skb;
 }
 
-/* Moves every packet to the qdisc's own list, each flow's in their order. */
+/* Moves every packet to the qdisc's own list, in the order of their turns. */
 void ared_flows_flush(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_table *t = q->table;
+	struct ared_flows *fl = q->flows;
+	struct ared_flow *flow;
+	struct sk_buff *skb;
 
-	while (t && !ared_fair_empty(&t->fair)) {
-		struct ared_flow *flow = &t->flow[ared_fair_next(&t->fair)];
-
-		while (flow->head) {
-			ared_list_again(sch, ared_flow_pop(t, flow));
-			ared_flow_settle(t, flow);
-		}
+	while (ared_flows_waiting(fl)) {
+		flow = ared_sched_next(&fl->sched, &q->law);
+		ared_fair_charge(&flow->member, flow->head->len);
+		skb = ared_flow_remove(fl, flow, NULL);
+		skb_mark_not_on_list(skb);
+		ared_list_again(sch, skb);
 	}
+}
+
+/* No packet may be waiting. */
+void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv)
+{
+	u8 dscp;
+
+	fl->sched.diffserv = &ared_diffservs[diffserv];
+	for (dscp = 0; dscp < ARED_DSCPS; dscp++)
+		fl->class_of[dscp] = ared_diffserv_class(fl->sched.diffserv, dscp);
+	memset(fl->counters, 0, sizeof(fl->counters));
 }

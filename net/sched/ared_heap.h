@@ -1,16 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A binary heap of small numbers, least key first, from which any can be taken. */
+/* A pairing heap, least key first: Fredman, Sedgewick, Sleator and Tarjan, "The Pairing
+ * Heap: A New Form of Self-Adjusting Heap". Its nodes lie in what they order, so a heap is
+ * one pointer and never allocates. Taking a node out costs O(log n) on average.
+ */
 #ifndef _ARED_HEAP_H
 #define _ARED_HEAP_H
 
 #include <ared/fixed.h>
 
-/* Heaps may share @key and @place, if no number is in two of them. */
+struct ared_heap_node {
+	u64 key;			/* may wrap */
+	struct ared_heap_node *child;	/* the first */
+	struct ared_heap_node *next;	/* sibling; void in the top */
+	struct ared_heap_node **link;	/* what points here; void in the top */
+};
+
 struct ared_heap {
-	u64 *key;	/* by number; keys may wrap */
-	u32 *place;	/* by number: where it is in item[] */
-	u32 *item;	/* from 1 to len */
-	u32 len;
+	struct ared_heap_node *top;
 };
 
 static inline bool ared_before(u64 a, u64 b)
@@ -18,64 +24,86 @@ static inline bool ared_before(u64 a, u64 b)
 	return (s64)(a - b) < 0;
 }
 
-static inline u32 ared_heap_top(const struct ared_heap *h)
+static inline void ared_heap_adopt(struct ared_heap_node *parent, struct ared_heap_node *n)
 {
-	return h->item[1];
+	n->next = parent->child;
+	if (n->next)
+		n->next->link = &n->next;
+	n->link = &parent->child;
+	parent->child = n;
 }
 
-static inline u64 ared_heap_least(const struct ared_heap *h)
+/* Makes one tree of two. @a wins a tie. */
+static inline struct ared_heap_node *ared_heap_meld(struct ared_heap_node *a,
+						    struct ared_heap_node *b)
 {
-	return h->key[ared_heap_top(h)];
-}
-
-/* Puts @id in the hole at @at, or as far above it as it belongs. */
-static inline void ared_heap_raise(const struct ared_heap *h, size_t at, u32 id)
-{
-	u32 *item = h->item, *place = h->place;
-	const u64 *key = h->key;
-	u64 own = key[id];
-
-	for (; at > 1 && ared_before(own, key[item[at / 2]]); at /= 2) {
-		u32 parent = item[at / 2];
-
-		item[at] = parent;
-		place[parent] = at;
+	if (ared_before(b->key, a->key)) {
+		ared_heap_adopt(b, a);
+		return b;
 	}
-	item[at] = id;
-	place[id] = at;
+	ared_heap_adopt(a, b);
+	return a;
 }
 
-static inline void ared_heap_add(struct ared_heap *h, u32 id, u64 key)
+/* Makes one tree of @n and its siblings: in pairs from the first, then from the last pair. */
+static inline struct ared_heap_node *ared_heap_gather(struct ared_heap_node *n)
 {
-	h->key[id] = key;
-	ared_heap_raise(h, ++h->len, id);
+	struct ared_heap_node *pairs = NULL, *rest;
+
+	while (n && n->next) {
+		rest = n->next->next;
+		n = ared_heap_meld(n->next, n);
+		n->next = pairs;
+		pairs = n;
+		n = rest;
+	}
+	for (; pairs; pairs = rest) {
+		rest = pairs->next;
+		n = n ? ared_heap_meld(n, pairs) : pairs;
+	}
+	return n;
 }
 
-static inline void ared_heap_lower_key(struct ared_heap *h, u32 id, u64 by)
+/* For any node but the top. It keeps its children. */
+static inline void ared_heap_cut(struct ared_heap_node *n)
 {
-	h->key[id] -= by;
-	ared_heap_raise(h, h->place[id], id);
+	*n->link = n->next;
+	if (n->next)
+		n->next->link = n->link;
 }
 
-/* The hole sinks to a leaf, and the last item rises from there. */
-static inline void ared_heap_remove(struct ared_heap *h, u32 id)
+static inline void ared_heap_add(struct ared_heap *h, struct ared_heap_node *n, u64 key)
 {
-	u32 *item = h->item, *place = h->place;
-	size_t at = place[id], last = h->len--, child;
-	const u64 *key = h->key;
+	n->key = key;
+	n->child = NULL;
+	h->top = h->top ? ared_heap_meld(h->top, n) : n;
+}
 
-	if (at == last)
+static inline void ared_heap_remove(struct ared_heap *h, struct ared_heap_node *n)
+{
+	struct ared_heap_node *rest = n->child ? ared_heap_gather(n->child) : NULL;
+
+	if (n == h->top) {
+		h->top = rest;
 		return;
-	for (; (child = 2 * at) < last; at = child) {
-		u32 lesser;
-
-		child += ared_before(key[item[child + 1]], key[item[child]]);
-		lesser = item[child];
-		item[at] = lesser;
-		place[lesser] = at;
 	}
-	if (at != last)
-		ared_heap_raise(h, at, item[last]);
+	ared_heap_cut(n);
+	if (rest)
+		ared_heap_adopt(h->top, rest);
+}
+
+static inline void ared_heap_set_key(struct ared_heap *h, struct ared_heap_node *n, u64 key)
+{
+	if (ared_before(n->key, key)) {
+		ared_heap_remove(h, n);
+		ared_heap_add(h, n, key);
+	} else if (n->key != key) {
+		n->key = key;
+		if (n == h->top)
+			return;
+		ared_heap_cut(n);
+		h->top = ared_heap_meld(h->top, n);
+	}
 }
 
 #endif /* _ARED_HEAP_H */

@@ -5,7 +5,8 @@
  *			under Feng's rule ared_law_cross(), and ared_red_pick().
  * A packet leaves:	ared_law_depart(), then ared_law_departed() if it says so.
  *
- * Under flows it only draws the band by which ared_flow_law.h picks.
+ * Under flows it only draws the band by which ared_flow_law.h picks, and an arrival
+ * needs only ared_law_glance(), if ared_law_skip() fails.
  *
  * Only ared_law_tick() and ared_law_departed() take the time, and most packets
  * need neither. There is no timer: what depends on time catches up when asked.
@@ -18,6 +19,7 @@
 #include "ared_census.h"
 #include "ared_config.h"
 #include "ared_drain.h"
+#include "ared_fair.h"
 #include "ared_flow_law.h"
 #include "ared_guard.h"
 #include "ared_red.h"
@@ -34,16 +36,23 @@
 #define ARED_RESERVE_SHARE	64
 /* A GSO packet that would hold the link for longer than this is split. */
 #define ARED_HOLD_US		500
+/* L4S is marked after this wait, or on a slow link after so many packets' time. */
+#define ARED_STEP_US		1000U
+#define ARED_STEP_PACKETS	2
+/* New flows may run ahead by this part of the limit before they are a flood. */
+#define ARED_FLOOD_PART		4
 
 struct ared_law {
 	struct ared_red red;
 	u32 countdown;		/* arrivals until the next tick */
 	u32 room;		/* the limit, less the reserve */
-	struct ared_config config;
+	struct ared_config config;	/* in force */
+	struct ared_config asked;
 	struct ared_drain drain;
 
 	u64 rate;		/* the measurements that the settings were derived from */
 	u32 avpkt;
+	u32 crowd;
 	u32 stride;
 	u64 ticked;
 	u64 idle_since;		/* if the queue is empty; else the last tick */
@@ -57,6 +66,7 @@ struct ared_law {
 	u32 drops_owed;
 
 	u32 hold;		/* the bytes of ARED_HOLD_US */
+	u32 credit, flood_burst;	/* bytes, for the scheduler */
 	struct ared_band band;
 	struct ared_census census;
 	u32 flow_level;		/* of the flow that was last above min */
@@ -93,6 +103,7 @@ static inline u32 ared_law_time_of(const struct ared_law *law, u32 bytes)
 /* Where max_p is not left to each flow, the band is RED's with that max_p. */
 static inline void ared_law_draw_band(struct ared_law *law)
 {
+	u32 step = ARED_STEP_PACKETS * ared_config_packet(&law->config);
 	bool own = ared_law_steers(law);
 
 	law->band = (struct ared_band){
@@ -100,6 +111,8 @@ static inline void ared_law_draw_band(struct ared_law *law)
 		.aim_us		= max(ared_law_time_of(law, ared_auto_aim(&law->red)), 1U),
 		.forced_us	= own ? U32_MAX : ared_law_time_of(law, law->red.forced),
 		.level		= own ? 0 : max(ared_auto_start(law->red.max_p), 1U),
+		.step_us	= max(ared_law_time_of(law, step), ARED_STEP_US),
+		.spared		= law->config.ingress ? ARED_INGRESS_PACKETS : 0,
 	};
 }
 
@@ -108,6 +121,8 @@ static inline void ared_law_refit(struct ared_law *law)
 	struct ared_config *c = &law->config;
 	u64 stride = 0;
 
+	*c = law->asked;
+	c->crowd = law->crowd;
 	ared_derive(c, law->rate, law->avpkt);
 	if (law->rate)
 		stride = div_u64(ared_bytes_in(law->rate, ARED_STRIDE_US), law->avpkt);
@@ -122,18 +137,19 @@ static inline void ared_law_refit(struct ared_law *law)
 		ared_law_draw(law);
 	ared_law_draw_band(law);
 	law->hold = min_t(u64, ared_bytes_in(c->bandwidth, ARED_HOLD_US), c->limit / 4);
+	law->credit = ARED_CREDIT_PACKETS * ared_config_packet(c);
+	law->flood_burst = c->limit / ARED_FLOOD_PART;
 }
 
 /* @restart puts max_p back to its starting value. */
 static inline void ared_law_configure(struct ared_law *law, const struct ared_config *config,
 				      bool restart, u64 now)
 {
-	/* What was measured behind another shaper no longer holds. */
-	if (config->rate != law->config.rate) {
-		law->rate = 0;
-		law->drain = (struct ared_drain){};
+	if (config->rate != law->asked.rate) {
+		ared_drain_reshape(&law->drain, law->asked.rate, config->rate, now);
+		law->rate = law->drain.rate;
 	}
-	law->config = *config;
+	law->asked = *config;
 	if (restart) {
 		law->red.max_p = ared_from_billionths(config->max_p);
 		law->level = ared_auto_start(law->red.max_p);
@@ -267,6 +283,31 @@ static inline void ared_law_cross(struct ared_law *law)
 	ared_red_set_max_p(&law->red, ared_feng(law->red.max_p, zone, c->alpha, c->beta));
 }
 
+/* Flows pick nothing by the average, so it takes one sample for a stride of packets. Returns
+ * whether this arrival can go without.
+ */
+static inline bool ared_law_skip(struct ared_law *law, u32 backlog)
+{
+	if (ared_law_due(law, backlog))
+		return false;
+	law->countdown -= !!backlog;
+	return true;
+}
+
+/* The rules of Feng and Floyd do read the average, so under those no arrival is skipped. */
+static inline void ared_law_glance(struct ared_law *law, u32 backlog, u32 segs, u64 now)
+{
+	u32 skipped = law->config.adapt == TC_ARED_ADAPT_AUTO ? law->stride : 0;
+	u32 countdown = backlog ? skipped : law->countdown;
+
+	ared_law_tick(law, !backlog, now);
+	law->countdown = countdown;
+	if (backlog)
+		ared_red_sample(&law->red, backlog, skipped + segs);
+	if (law->config.adapt == TC_ARED_ADAPT_FENG)
+		ared_law_cross(law);
+}
+
 /* Whether a picked packet may be marked, if it can be. */
 static inline bool ared_law_may_mark(struct ared_law *law, enum ared_pick pick)
 {
@@ -309,6 +350,8 @@ static inline bool ared_law_splits(const struct ared_law *law, u32 len, bool wai
 {
 	const struct ared_config *c = &law->config;
 
+	if (ared_given(c, TCA_ARED_SPLIT_GSO))
+		return c->split_gso;
 	if (len <= law->hold)
 		return false;
 	return c->rate || (c->flows && (waiting || law->rate || len > c->limit ||
@@ -341,16 +384,16 @@ static inline void ared_law_departed(struct ared_law *law, u32 len, u32 segs, bo
 	}
 }
 
-/* A packet of an established flow leaves. */
-static inline void ared_law_count(struct ared_law *law, u32 previous_us, u32 now_us)
+/* A packet leaves a queue, of a flow that competes for the link. */
+static inline void ared_law_count(struct ared_law *law, u8 *counted, u32 now_us)
 {
 	u32 flows;
 
-	if (!ared_census_count(&law->census, previous_us, now_us))
+	if (!ared_census_count(&law->census, counted, now_us))
 		return;
 	flows = ared_census_flows(&law->census, now_us);
-	if (ared_differs(flows, law->config.crowd)) {
-		law->config.crowd = flows;
+	if (ared_differs(flows, law->crowd)) {
+		law->crowd = flows;
 		ared_law_refit(law);
 	}
 }

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The settings and statistics of sch_ared, from and to netlink. */
+/* The settings of sch_ared, from and to netlink. */
 #include <net/netlink.h>
 
 #include "ared.h"
-#include "ared_table.h"
 
 /* A 32-bit attribute, its place in struct ared_config, and its range, which may wrap. */
 struct ared_field {
@@ -47,6 +46,20 @@ static const struct ared_field ared_fields[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_MPU]		= ARED_FIELD(mpu, 0, TC_ARED_MPU_MAX, "from 0 to 256 bytes"),
 	[TCA_ARED_FRAMING]	= ARED_FIELD(framing, 0, __TC_ARED_FRAMING_MAX - 1,
 					     "noatm, atm or ptm"),
+	[TCA_ARED_MEMLIMIT]	= ARED_FIELD(memlimit, 1, TC_ARED_MEMLIMIT_MAX,
+					     "from 1 to 4294967295 bytes"),
+	[TCA_ARED_SPLIT_GSO]	= ARED_FLAG(split_gso),
+	[TCA_ARED_ISOLATION]	= ARED_FIELD(isolation, 0, __TC_ARED_ISOLATE_MAX - 1,
+					     "from 0 (flows) to 7 (triple-isolate)"),
+	[TCA_ARED_DIFFSERV]	= ARED_FIELD(diffserv, 0, __TC_ARED_DIFFSERV_MAX - 1,
+					     "from 0 (besteffort) to 4 (precedence)"),
+	[TCA_ARED_NAT]		= ARED_FLAG(nat),
+	[TCA_ARED_WASH]		= ARED_FLAG(wash),
+	[TCA_ARED_ACK_FILTER]	= ARED_FIELD(ack_filter, 0, __TC_ARED_ACK_FILTER_MAX - 1,
+					     "0, 1 or 2 (aggressive)"),
+	[TCA_ARED_INGRESS]	= ARED_FLAG(ingress),
+	[TCA_ARED_FWMARK]	= ARED_FIELD(fwmark, 0, TC_ARED_FWMARK_MAX, "a mask"),
+	[TCA_ARED_RAW]		= ARED_FLAG(raw),
 };
 
 /* Types only. A policy's own range errors would not name the parameter. */
@@ -57,8 +70,10 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_AVPKT ... TCA_ARED_BUCKETS]	= { .type = NLA_U32 },
 	[TCA_ARED_RATE]				= { .type = NLA_U64 },
 	[TCA_ARED_OVERHEAD]			= { .type = NLA_S32 },
-	[TCA_ARED_MPU ... TCA_ARED_FRAMING]	= { .type = NLA_U32 },
+	[TCA_ARED_MPU ... TCA_ARED_RAW]		= { .type = NLA_U32 },
 };
+
+static_assert(TC_ARED_AUTO_MASK <= U32_MAX && TCA_ARED_ATTR_MAX < 64);
 
 static u32 *ared_field(struct ared_config *config, int attr)
 {
@@ -75,7 +90,7 @@ static int ared_refuse(struct netlink_ext_ack *extack, const struct nlattr *attr
 }
 
 /* Notes in @named which attributes have set a value. */
-static int ared_read_values(struct nlattr **tb, struct ared_config *c, u32 *named,
+static int ared_read_values(struct nlattr **tb, struct ared_config *c, u64 *named,
 			    struct netlink_ext_ack *extack)
 {
 	int attr;
@@ -120,6 +135,22 @@ static int ared_check(const struct ared_config *c, struct netlink_ext_ack *extac
 	return 0;
 }
 
+/* For what works, but may not be what was meant. @given is what this message has set. */
+static void ared_warn(const struct ared_config *c, u64 given, struct netlink_ext_ack *extack)
+{
+	if (given & TC_ARED_BIT(TCA_ARED_LIMIT) && c->limit < c->mtu)
+		NL_SET_ERR_MSG(extack,
+			       "ared: limit is in bytes, and below the MTU: no full-sized packet will pass");
+	if (ared_wants_flows(c) && !c->child)
+		return;
+	if ((given & TC_ARED_BIT(TCA_ARED_ISOLATION) && c->isolation) ||
+	    (given & TC_ARED_BIT(TCA_ARED_DIFFSERV) && c->diffserv) ||
+	    (given & TC_ARED_BIT(TCA_ARED_FWMARK) && c->fwmark) ||
+	    (given & TC_ARED_BIT(TCA_ARED_ACK_FILTER) && c->ack_filter))
+		NL_SET_ERR_MSG(extack,
+			       "ared: hosts, classes and ack-filter need flows, and do nothing in one queue");
+}
+
 /* Merges @opt, which may be NULL, into @config: a copy, since an error spoils it.
  * @restart says whether max_p is to start afresh.
  */
@@ -127,7 +158,8 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 	       struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[TCA_ARED_ATTR_MAX + 1];
-	u32 adapt = config->adapt, named = 0, handed_back = 0;
+	u64 named = 0, handed_back = 0;
+	u32 adapt = config->adapt;
 	bool had_max_p = ared_given(config, TCA_ARED_MAX_P);
 	int err;
 
@@ -157,6 +189,12 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 	if (!tb[TCA_ARED_ADAPT] && (tb[TCA_ARED_ALPHA] || tb[TCA_ARED_BETA]))
 		config->adapt = TC_ARED_ADAPT_FENG;
 
+	/* To cake, flows is one of the isolations; and its overhead is of the IP packet. */
+	if (!tb[TCA_ARED_ISOLATION] && (named | handed_back) & TC_ARED_BIT(TCA_ARED_FLOWS))
+		config->derived |= TC_ARED_BIT(TCA_ARED_ISOLATION);
+	if (!tb[TCA_ARED_RAW] && (named | handed_back) & TC_ARED_BIT(TCA_ARED_OVERHEAD))
+		config->raw = 0;
+
 	if (ared_given(config, TCA_ARED_MAX_P)) {
 		*restart = tb[TCA_ARED_MAX_P];
 	} else {
@@ -165,33 +203,8 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 	}
 	*restart |= config->adapt != adapt;
 
-	/* Only a warning: such a queue does pass small packets. */
-	if (tb[TCA_ARED_LIMIT] && ared_given(config, TCA_ARED_LIMIT) && config->limit < config->mtu)
-		NL_SET_ERR_MSG(extack,
-			       "ared: limit is in bytes, and below the MTU: no full-sized packet will pass");
+	ared_warn(config, named & ~handed_back, extack);
 	return ared_check(config, extack);
-}
-
-/* For a value that nobody typed, whose last digits are noise. */
-static u32 ared_three_digits(u32 n)
-{
-	u32 unit = 1;
-
-	while (n / unit >= 1000)
-		unit *= 10;
-	return (n + unit / 2) / unit * unit;
-}
-
-/* Brings a copy of the law up to what a packet would find now, so that looking
- * changes nothing. Returns its max_p.
- */
-static u32 ared_look(struct ared_law *copy, bool empty)
-{
-	u32 max_p;
-
-	ared_law_tick(copy, empty, ktime_get_ns());
-	max_p = ared_to_billionths(copy->red.max_p);
-	return ared_law_steers(copy) ? ared_three_digits(max_p) : max_p;
 }
 
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
@@ -231,26 +244,4 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 no_room:
 	nla_nest_cancel(skb, nest);
 	return -EMSGSIZE;
-}
-
-int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct tc_ared_xstats stats;
-	struct ared_law law;
-	struct Qdisc *root;
-	bool empty;
-
-	root = ared_dump_lock(sch);
-	stats = q->stats;
-	law = q->law;
-	empty = !ared_backlog(q);
-	stats.memory = q->table ? ared_table_bytes(law.config.buckets) : 0;
-	ared_dump_unlock(root);
-
-	stats.cur_max_p = ared_look(&law, empty);
-	stats.active_flows = law.config.flows ? ared_census_flows(&law.census, ared_clock_us()) : 0;
-	stats.drain_rate = law.drain.rate;
-	stats.avg_queue = ared_red_avg(&law.red);
-	return gnet_stats_copy_app(d, &stats, sizeof(stats));
 }

@@ -2,16 +2,13 @@
 /* sch_ared: RED with ECN, which can fit itself to the link and the load, be fair
  * to each flow, and shape.
  *
- * This file is the qdisc's life: it is made, changed, given a child, and destroyed.
- * ared_queue.c follows a packet through it.
+ * This file is the qdisc's life: it is made, changed and destroyed. ared_path.c follows a
+ * packet through it.
  */
-#include <linux/mm.h>
 #include <linux/module.h>
 
-#include "ared.h"
-#include "ared_table.h"
-
-#define ARED_CLASS	1
+#include "ared_flows.h"
+#include "ared_headers.h"
 
 static void ared_reset(struct Qdisc *sch)
 {
@@ -22,94 +19,123 @@ static void ared_reset(struct Qdisc *sch)
 	ared_flows_flush(sch);
 	qdisc_reset_queue(sch);
 	q->held = 0;
+	q->memory_used = 0;
 	ared_law_reset(&q->law, ktime_get_ns());
 	ared_shaper_reset(&q->shaper);
 }
 
-/* Under the tree's lock, unless no packet can have come yet. Returns the table
- * that is no longer needed, if any.
- */
-static struct ared_table *ared_apply(struct Qdisc *sch, const struct ared_config *config,
-				     bool restart, struct ared_table *table)
+/* Under the tree's lock, unless no packet can have come yet. */
+void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_table *old = q->table;
 
-	if (table != old)
-		ared_flows_flush(sch);
-	q->table = table;
-	ared_law_configure(&q->law, config, restart, ktime_get_ns());
-	ared_shaper_configure(&q->shaper, config->rate, sch->q.qlen);
-	return table != old ? old : NULL;
+	ared_law_configure(&q->law, asked, restart, ktime_get_ns());
+	ared_shaper_configure(&q->shaper, asked->rate, sch->q.qlen);
 }
 
-/* Merges @opt into @config, and finds the table for the result. */
-static struct ared_table *ared_prepare(struct Qdisc *sch, struct nlattr *opt,
-				       struct ared_config *config, bool *restart,
-				       struct netlink_ext_ack *extack)
+/* A change on its way in. */
+struct ared_plan {
+	struct ared_config asked;
+	struct ared_config modes;	/* the same, after ared_derive_modes() */
+	bool restart;
+	struct ared_flows *flows;
+	struct ared_step step;
+};
+
+/* Does all that can fail. */
+static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan *plan,
+			struct netlink_ext_ack *extack)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_table *table = q->table;
 	int err;
 
 	/* Loopback's MTU is no packet that a limit has to hold. */
-	config->mtu = qdisc_dev(sch)->flags & IFF_LOOPBACK ? ETH_FRAME_LEN :
-							      psched_mtu(qdisc_dev(sch));
-	err = ared_parse(opt, config, restart, extack);
+	plan->asked.mtu = qdisc_dev(sch)->flags & IFF_LOOPBACK ? ETH_FRAME_LEN :
+								 psched_mtu(qdisc_dev(sch));
+	err = ared_parse(opt, &plan->asked, &plan->restart, extack);
 	if (err)
-		return ERR_PTR(err);
-	if (!ared_wants_flows(config))
-		return NULL;
-	if (table && table->size == config->buckets)
-		return table;
+		return err;
+	plan->modes = plan->asked;
+	ared_derive_modes(&plan->modes);
+	if (!ared_wants_flows(&plan->asked))
+		return 0;
 
-	table = ared_table_create(config->buckets);
-	if (!table)
-		NL_SET_ERR_MSG(extack, "ared: no memory for the flow table; try fewer buckets");
-	return table ?: ERR_PTR(-ENOMEM);
+	plan->flows = q->flows ?: ared_flows_create(sch);
+	if (plan->flows && !ared_step_prepare(plan->flows, &plan->modes, &plan->step))
+		return 0;
+	if (plan->flows)
+		ared_step_finish(plan->flows, &plan->step);
+	if (plan->flows != q->flows)
+		ared_flows_destroy(plan->flows);
+	NL_SET_ERR_MSG(extack, "ared: no memory for the flow table");
+	return -ENOMEM;
+}
+
+/* Whether a flow's next packet may go to another queue than its last. */
+static bool ared_regroups(const struct ared_config *a, const struct ared_config *b)
+{
+	return a->flows != b->flows || a->isolation != b->isolation || a->nat != b->nat ||
+	       a->diffserv != b->diffserv || a->fwmark != b->fwmark;
+}
+
+/* Locked as ared_apply() is. */
+static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (ared_regroups(&q->law.config, &plan->modes))
+		ared_flows_flush(sch);
+	q->flows = plan->flows;
+	ared_apply(sch, &plan->asked, plan->restart);
+	if (!q->flows)
+		return;
+	if (q->flows->sched.diffserv != &ared_diffservs[plan->modes.diffserv])
+		ared_flows_set_classes(q->flows, plan->modes.diffserv);
+	ared_step_take(q->flows, &plan->modes, &plan->step);
 }
 
 static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_config config;
-	struct ared_table *table;
-	bool restart;
+	/* Only changes write what was asked for, and RTNL keeps others out. */
+	struct ared_plan plan = { .asked = q->law.asked };
+	struct ared_flows *old = q->flows;
+	int err = ared_prepare(sch, opt, &plan, extack);
 	u32 max_p;
 
-	/* RTNL keeps other changes out; packets alter only what is derived anew. */
-	sch_tree_lock(sch);
-	config = q->law.config;
-	sch_tree_unlock(sch);
-
-	table = ared_prepare(sch, opt, &config, &restart, extack);
-	if (IS_ERR(table))
-		return PTR_ERR(table);
-
+	if (err)
+		return err;
 	sch_tree_lock(sch);
 	max_p = q->law.red.max_p;
-	table = ared_apply(sch, &config, restart, table);
+	ared_commit(sch, &plan);
 	ared_report_max_p(sch, max_p);
 	sch_tree_unlock(sch);
-	kvfree(table);
+
+	if (plan.flows)
+		ared_step_finish(plan.flows, &plan.step);
+	else
+		ared_flows_destroy(old);
 	return 0;
 }
 
 static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
-	struct ared_config config = ARED_CONFIG_DEFAULT;
+	struct ared_plan plan = { .asked = ARED_CONFIG_DEFAULT };
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_table *table;
-	bool restart;
+	int err;
 
 	/* First, since reset and destroy follow a failure too. */
 	qdisc_watchdog_init(&q->shaper.watchdog, sch);
-	table = ared_prepare(sch, opt, &config, &restart, extack);
-	if (IS_ERR(table))
-		return PTR_ERR(table);
+	err = tcf_block_get(&q->block, &q->filters, sch, extack) ?:
+	      ared_prepare(sch, opt, &plan, extack);
+	if (err)
+		return err;
 
 	ared_law_reset(&q->law, ktime_get_ns());
-	ared_apply(sch, &config, true, table);
+	plan.restart = true;
+	ared_commit(sch, &plan);
+	if (plan.flows)
+		ared_step_finish(plan.flows, &plan.step);
 	q->law.red.seed = get_random_u64();
 	ared_red_picked(&q->law.red);
 	return 0;
@@ -120,75 +146,11 @@ static void ared_destroy(struct Qdisc *sch)
 	struct ared_sched_data *q = qdisc_priv(sch);
 
 	qdisc_watchdog_cancel(&q->shaper.watchdog);
+	tcf_block_put(q->block);
 	if (q->child)
 		qdisc_put(q->child);
-	kvfree(q->table);
+	ared_flows_destroy(q->flows);
 }
-
-/* Deleting the child grafts NULL. The table was kept, so that this cannot fail. */
-static int ared_graft(struct Qdisc *sch, unsigned long cl, struct Qdisc *new, struct Qdisc **old,
-		      struct netlink_ext_ack *extack)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_config config;
-
-	if (new && q->table && ared_given(&q->law.config, TCA_ARED_FLOWS)) {
-		NL_SET_ERR_MSG(extack, "ared: a child needs noflows, and flows was given");
-		return -EINVAL;
-	}
-
-	sch_tree_lock(sch);
-	/* This reaches the old child, and any packet that the driver gave back. */
-	qdisc_purge_queue(sch);
-	*old = q->child;
-	q->child = new;
-	config = q->law.config;
-	config.child = new;
-	ared_apply(sch, &config, false, q->table);
-	sch_tree_unlock(sch);
-	return 0;
-}
-
-static struct Qdisc *ared_leaf(struct Qdisc *sch, unsigned long cl)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	return q->child;
-}
-
-/* Any minor number will do, as with red: scripts write both "1:" and "1:1". */
-static unsigned long ared_find(struct Qdisc *sch, u32 classid)
-{
-	return ARED_CLASS;
-}
-
-static void ared_walk(struct Qdisc *sch, struct qdisc_walker *walker)
-{
-	if (walker->stop)
-		return;
-	if (walker->count >= walker->skip && walker->fn(sch, ARED_CLASS, walker) < 0)
-		walker->stop = 1;
-	else
-		walker->count++;
-}
-
-static int ared_dump_class(struct Qdisc *sch, unsigned long cl, struct sk_buff *skb,
-			   struct tcmsg *tcm)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	tcm->tcm_handle |= ARED_CLASS;
-	tcm->tcm_info = q->child ? q->child->handle : 0;
-	return 0;
-}
-
-static const struct Qdisc_class_ops ared_class_ops = {
-	.graft		= ared_graft,
-	.leaf		= ared_leaf,
-	.find		= ared_find,
-	.walk		= ared_walk,
-	.dump		= ared_dump_class,
-};
 
 static struct Qdisc_ops ared_qdisc_ops __read_mostly = {
 	.id		= "ared",
@@ -208,13 +170,21 @@ static struct Qdisc_ops ared_qdisc_ops __read_mostly = {
 
 static int __init ared_module_init(void)
 {
-	ared_packet_init();
-	return register_qdisc(&ared_qdisc_ops);
+	int err = ared_memory_init();
+
+	if (err)
+		return err;
+	ared_headers_init();
+	err = register_qdisc(&ared_qdisc_ops);
+	if (err)
+		ared_memory_exit();
+	return err;
 }
 
 static void __exit ared_module_exit(void)
 {
 	unregister_qdisc(&ared_qdisc_ops);
+	ared_memory_exit();
 }
 
 module_init(ared_module_init);

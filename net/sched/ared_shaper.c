@@ -5,6 +5,9 @@
 /* A late timer is made up for, but a stalled device is not: that would be a burst. */
 #define ARED_CATCH_UP_NS	(2 * NSEC_PER_MSEC)
 
+/* A packet pays for drops with this part of its length, so a flood leaves 2/3 of the rate. */
+#define ARED_REPAID_PART	2
+
 #define ARED_ATM_CELL		53
 #define ARED_ATM_PAYLOAD	48
 /* PTM adds a byte to every so many. */
@@ -21,13 +24,13 @@ static u32 ared_framed(const struct ared_config *c, int len)
 }
 
 /* A GSO packet counts as so many segments of their mean length. */
-static u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb)
+u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb)
 {
 	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	int extra = 0;
 
 	if (ared_given(c, TCA_ARED_OVERHEAD))
-		extra = c->overhead - skb_network_offset(skb);
+		extra = c->overhead - (c->raw ? 0 : skb_network_offset(skb));
 	return ared_framed(c, len / segs + extra) * segs + len % segs;
 }
 
@@ -36,6 +39,7 @@ void ared_shaper_reset(struct ared_shaper *s)
 {
 	qdisc_watchdog_cancel(&s->watchdog);
 	s->free_at = 0;
+	s->debt = 0;
 	s->awaited = false;
 }
 
@@ -64,15 +68,26 @@ bool ared_shaper_open(struct ared_shaper *s, u64 now)
 	return false;
 }
 
+/* For a packet that has crossed the link on its way in, and is dropped. */
+void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
+			const struct sk_buff *skb)
+{
+	s->debt = min_t(u64, (u64)s->debt + ared_wire_bytes(c, skb), c->limit);
+}
+
 void ared_shaper_send(struct ared_shaper *s, const struct ared_config *c,
 		      const struct sk_buff *skb, bool more, u64 now)
 {
 	u64 start = now, time;
+	u32 repaid;
 
 	if (s->awaited)
 		start -= min_t(u64, now - min(s->free_at, now), ARED_CATCH_UP_NS);
 	s->awaited = more;
 	s->last_bytes = ared_wire_bytes(c, skb);
+	repaid = min(s->debt, s->last_bytes / ARED_REPAID_PART);
+	s->debt -= repaid;
+	s->last_bytes += repaid;
 	/* At 100 Gbit/s a small packet takes 5 ns, so the fractions add up. */
 	time = (u64)s->last_bytes * s->rate.mult + s->fraction;
 	s->fraction = time & (BIT_ULL(s->rate.shift) - 1);

@@ -1,114 +1,227 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finding a flow's entry, and whose entry a new flow takes. */
+/* Finding an entry, whose entry a newcomer takes, and how a table follows its use. */
+#include <linux/log2.h>
 #include <linux/mm.h>
-#include <linux/slab.h>
+#include <linux/sched.h>
 
 #include "ared_table.h"
 
-/* Young flows take entries from established ones until they have this part of the table. */
-#define ARED_YOUNG_PART		4
+/* Newcomers take established entries until they have this part of the table. */
+#define ARED_NEW_PART		4
+/* A table keeps this part of its use as spares, and grows when half of those are gone. */
+#define ARED_SPARE_PART		8
+#define ARED_CHAIN_ENTRIES	2
+/* The most entries that one step adds or removes, which bounds the time under the lock. */
+#define ARED_STEP_ENTRIES	2048U
 
-static size_t ared_table_head_bytes(u32 size)
+static struct ared_entry **ared_table_chain(const struct ared_table *t, u32 hash)
 {
-	return ALIGN(sizeof(struct ared_table) + (size + 1) * sizeof(struct ared_flow),
-		     sizeof(u64));
+	return &t->chains[reciprocal_scale(hash, t->chain_count)];
 }
 
-size_t ared_table_bytes(u32 size)
+static void ared_entry_link(struct ared_entry **first, struct ared_entry *e)
 {
-	return ared_table_head_bytes(size) + ared_fair_size(size) + size * sizeof(u32);
+	e->next = *first;
+	*first = e;
 }
 
-/* One block, for kvfree(). */
-struct ared_table *ared_table_create(u32 size)
+static struct ared_entry *ared_entry_unlink(struct ared_entry **link)
 {
-	struct ared_table *t = kvzalloc(ared_table_bytes(size), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
-	void *rest;
+	struct ared_entry *e = *link;
 
-	if (!t)
+	*link = e->next;
+	return e;
+}
+
+/* Makes a spare of an idle entry. */
+static void ared_table_retire(struct ared_table *t, struct ared_entry *e)
+{
+	struct ared_entry **link = ared_table_chain(t, e->hash);
+
+	while (*link != e)
+		link = &(*link)->next;
+	ared_entry_link(&t->spares, ared_entry_unlink(link));
+	t->spare_count++;
+	t->established -= e->established;
+	list_del(&e->idle);
+}
+
+struct ared_entry *ared_table_find(struct ared_table *t, u32 hash, u8 class, u64 now)
+{
+	struct ared_entry *e = *ared_table_chain(t, hash);
+
+	while (e && (e->hash != hash || e->class != class))
+		e = e->next;
+	if (!e)
 		return NULL;
-	rest = (void *)t + ared_table_head_bytes(size);
-	ared_fair_init(&t->fair, rest, size);
-	t->chain = rest + ared_fair_size(size);
-	t->size = size;
-	INIT_LIST_HEAD(&t->idle[ARED_ESTABLISHED]);
-	INIT_LIST_HEAD(&t->idle[ARED_YOUNG]);
-	return t;
-}
-
-static void ared_table_restart(struct ared_table *t, struct ared_flow *flow, u32 now_us)
-{
-	t->established -= !flow->young;
-	flow->young = true;
-	ared_flow_start(&flow->law, now_us);
-	ared_fair_forget(&t->fair, ared_flow_id(t, flow));
-	list_move_tail(&flow->idle, &t->idle[ARED_YOUNG]);
-}
-
-static void ared_table_unchain(struct ared_table *t, const struct ared_flow *flow)
-{
-	u32 *link = &t->chain[reciprocal_scale(flow->hash, t->size)];
-
-	while (*link != ared_flow_id(t, flow))
-		link = &t->flow[*link].next;
-	*link = flow->next;
-}
-
-static bool ared_table_young_are_few(const struct ared_table *t)
-{
-	return t->size - t->established < t->size / ARED_YOUNG_PART;
-}
-
-/* An idle entry that is in no chain, or NULL. */
-static struct ared_flow *ared_table_reclaim(struct ared_table *t, u32 now_us)
-{
-	struct ared_flow *flow;
-
-	if (t->used < t->size) {
-		flow = &t->flow[++t->used];
-		flow->young = true;
-		INIT_LIST_HEAD(&flow->idle);
-		return flow;
+	if (unlikely(ared_entry_forgotten(e, now))) {
+		ared_table_retire(t, e);
+		return NULL;
 	}
-
-	flow = list_first_entry_or_null(&t->idle[ARED_ESTABLISHED], struct ared_flow, idle);
-	if (!flow || !(ared_table_young_are_few(t) || ared_flow_forgotten(&flow->law, now_us)))
-		flow = list_first_entry_or_null(&t->idle[ARED_YOUNG], struct ared_flow, idle);
-	if (flow)
-		ared_table_unchain(t, flow);
-	return flow;
+	e->seen = ared_period(now);
+	return e;
 }
 
-/* With no entry to be had, a flow shares one that its hash names, and stays there
- * until that is empty, lest it overtake itself. Returns NULL rather than let a
- * flood of new flows into an established flow's queue.
+static struct ared_entry *ared_table_idlest(struct ared_table *t, bool established)
+{
+	return list_first_entry_or_null(&t->idle[established], struct ared_entry, idle);
+}
+
+/* Returns an idle entry whose rest the caller must fill in, or NULL rather than let a
+ * flood of newcomers drive the established out.
  */
-struct ared_flow *ared_table_find(struct ared_table *t, u32 hash, u32 now_us)
+struct ared_entry *ared_table_claim(struct ared_table *t, u32 hash, u8 class, u64 now)
 {
-	u32 slot = reciprocal_scale(hash, t->size), id;
-	struct ared_flow *flow, *host = &t->flow[slot + 1];
+	struct ared_entry *e;
 
-	for (id = t->chain[slot]; id; id = flow->next) {
-		flow = &t->flow[id];
-		if (flow->hash != hash)
-			continue;
-		if (!flow->head && ared_flow_forgotten(&flow->law, now_us))
-			ared_table_restart(t, flow, now_us);
-		return flow;
-	}
-	if (host->shared)
-		return host;
-
-	flow = ared_table_reclaim(t, now_us);
-	if (!flow) {
-		if (!host->head || !(host->young || ared_table_young_are_few(t)))
+	if (!t->spares) {
+		e = ared_table_idlest(t, true);
+		if (!e || !(t->size - t->established < t->size / ARED_NEW_PART ||
+			    ared_entry_forgotten(e, now)))
+			e = ared_table_idlest(t, false);
+		if (!e)
 			return NULL;
-		host->shared = true;
-		return host;
+		ared_table_retire(t, e);
 	}
-	ared_table_restart(t, flow, now_us);
-	flow->hash = hash;
-	flow->next = t->chain[slot];
-	t->chain[slot] = ared_flow_id(t, flow);
-	return flow;
+	e = ared_entry_unlink(&t->spares);
+	t->spare_count--;
+	*e = (struct ared_entry){ .hash = hash, .seen = ared_period(now), .class = class };
+	ared_entry_link(ared_table_chain(t, hash), e);
+	list_add_tail(&e->idle, &t->idle[false]);
+	return e;
+}
+
+void ared_table_init(struct ared_table *t, struct kmem_cache *cache, u32 least)
+{
+	*t = (struct ared_table){ .cache = cache, .least = least };
+	INIT_LIST_HEAD(&t->idle[false]);
+	INIT_LIST_HEAD(&t->idle[true]);
+}
+
+static u32 ared_table_wanted(const struct ared_table *t, u32 spares, u32 most)
+{
+	u32 used = t->size - spares;
+
+	/* Growth has not kept up. */
+	if (!spares)
+		return min(max(2 * used, t->least), most);
+	return min(used + max(used / ARED_SPARE_PART, t->least), most);
+}
+
+static u32 ared_chains_for(u32 size)
+{
+	return size ? roundup_pow_of_two(DIV_ROUND_UP(size, ARED_CHAIN_ENTRIES)) : 0;
+}
+
+/* A step towards a size that suits the use, of at most @most entries, has three parts. This
+ * one allocates; ared_table_resize() needs the qdisc's lock; and ared_table_finish() frees.
+ * All need RTNL. The step may be taken even if this fails, unless the table is empty.
+ */
+int ared_table_prepare(const struct ared_table *t, u32 most, struct ared_resize *r)
+{
+	u32 size = ared_table_wanted(t, data_race(t->spare_count), most), chains, n;
+	struct ared_entry *e;
+
+	*r = (struct ared_resize){};
+	size = min(size, t->size + ARED_STEP_ENTRIES);
+	chains = ared_chains_for(size);
+	/* Halving waits until it is due twice, lest the chains swing to and fro. */
+	if (chains > t->chain_count || (chains && chains < t->chain_count / 2)) {
+		r->chains = kvcalloc(chains, sizeof(*r->chains), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+		if (!r->chains)
+			return -ENOMEM;
+		r->chain_count = chains;
+	}
+	for (n = t->size; n < size; n++) {
+		e = kmem_cache_alloc(t->cache, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+		if (!e)
+			return -ENOMEM;
+		ared_entry_link(&r->entries, e);
+	}
+	return 0;
+}
+
+static void ared_table_rechain(struct ared_table *t, struct ared_resize *r)
+{
+	struct ared_entry *e;
+	u32 i;
+
+	swap(t->chains, r->chains);
+	swap(t->chain_count, r->chain_count);
+	for (i = 0; i < r->chain_count; i++) {
+		while (r->chains[i]) {
+			e = ared_entry_unlink(&r->chains[i]);
+			ared_entry_link(ared_table_chain(t, e->hash), e);
+		}
+	}
+}
+
+/* Retires one entry that is forgotten, or beyond the most. Returns false if there is none. */
+static bool ared_table_expire(struct ared_table *t, u64 now)
+{
+	bool over = t->size - t->spare_count > t->most;
+	struct ared_entry *e = ared_table_idlest(t, false);
+
+	if (!e || !(over || ared_entry_forgotten(e, now)))
+		e = ared_table_idlest(t, true);
+	if (!e || !(over || ared_entry_forgotten(e, now)))
+		return false;
+	ared_table_retire(t, e);
+	return true;
+}
+
+/* Returns whether another step should follow at once. */
+bool ared_table_resize(struct ared_table *t, u32 most, struct ared_resize *r, u64 now)
+{
+	u32 expired = 0, freed = 0, size;
+	bool grows = r->entries;
+
+	t->most = most;
+	for (; r->entries; t->size++, t->spare_count++)
+		ared_entry_link(&t->spares, ared_entry_unlink(&r->entries));
+	while (expired < ARED_STEP_ENTRIES && ared_table_expire(t, now))
+		expired++;
+
+	size = grows ? most : ared_table_wanted(t, t->spare_count, most);
+	for (; t->size > size && t->spares && freed < ARED_STEP_ENTRIES; freed++) {
+		ared_entry_link(&r->entries, ared_entry_unlink(&t->spares));
+		t->size--;
+		t->spare_count--;
+	}
+	t->low = max((t->size - t->spare_count) / ARED_SPARE_PART, t->least) / 2;
+
+	if (r->chains || (!t->size && t->chains))
+		ared_table_rechain(t, r);
+	return ared_table_is_low(t) || expired == ARED_STEP_ENTRIES || freed == ARED_STEP_ENTRIES;
+}
+
+static void ared_table_free(const struct ared_table *t, struct ared_entry **first)
+{
+	while (*first) {
+		kmem_cache_free(t->cache, ared_entry_unlink(first));
+		cond_resched();
+	}
+}
+
+void ared_table_finish(const struct ared_table *t, struct ared_resize *r)
+{
+	ared_table_free(t, &r->entries);
+	kvfree(r->chains);
+}
+
+void ared_table_destroy(struct ared_table *t)
+{
+	u32 i;
+
+	for (i = 0; i < t->chain_count; i++)
+		ared_table_free(t, &t->chains[i]);
+	ared_table_free(t, &t->spares);
+	kvfree(t->chains);
+}
+
+/* For each object the allocator keeps a pointer, to charge it to a cgroup. */
+size_t ared_table_bytes(const struct ared_table *t)
+{
+	return t->size * (kmem_cache_size(t->cache) + sizeof(void *)) +
+	       t->chain_count * sizeof(*t->chains);
 }

@@ -1,47 +1,81 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The flow table: a fixed number of entries, found by a packet's hash. */
+/* A table of flows or of hosts, found by a hash. The packet path only reuses its entries. */
 #ifndef _ARED_TABLE_H
 #define _ARED_TABLE_H
 
 #include <linux/list.h>
-#include <linux/skbuff.h>
+#include <linux/slab.h>
 
-#include "ared_fair.h"
-#include "ared_flow_law.h"
+#include "ared_meter.h"
 
-struct ared_flow {
-	struct sk_buff *head, *tail;
-	struct list_head idle;	/* while it has no packets */
+/* An entry that has been silent for so many periods starts afresh. */
+#define ARED_FORGET_PERIODS	60
+
+/* The start of each entry. */
+struct ared_entry {
+	struct ared_entry *next;	/* in its chain, or among the spares */
+	struct list_head idle;		/* empty while it has packets */
 	u32 hash;
-	u32 next;		/* in its chain: an id, or 0 */
-	u32 bytes;
-	struct ared_flow_law law;
-	bool young;
-	bool behind;		/* it was under its share when its first packet came */
-	bool shared;		/* it holds packets of flows that found no entry */
+	u16 seen;			/* the period of its last packet */
+	u8 class;
+	bool established;		/* it has outlasted a flow's first packets */
 };
 
 struct ared_table {
-	struct ared_fair fair;
-	struct list_head idle[ARED_AGES];	/* longest idle first */
-	u32 size, used;
+	struct ared_entry **chains;
+	u32 chain_count;		/* a power of two; 0 in a table without entries */
+	u32 size, most;			/* entries, the spares among them */
+	u32 spare_count;
+	u32 low;			/* with so few spares, it should grow */
 	u32 established;
-	u32 *chain;
-	struct ared_flow flow[];		/* by id, from 1 */
+	struct ared_entry *spares;
+	struct list_head idle[2];	/* by established; the longest idle first */
+	struct kmem_cache *cache;
+	u32 least;			/* the spares to keep ready */
 };
 
-static inline u32 ared_flow_id(const struct ared_table *t, const struct ared_flow *flow)
+/* The memory for one step of a table's growth or shrinking. */
+struct ared_resize {
+	struct ared_entry *entries;
+	struct ared_entry **chains;
+	u32 chain_count;
+};
+
+static inline bool ared_entry_forgotten(const struct ared_entry *e, u64 now)
 {
-	return flow - t->flow;
+	return (u16)(ared_period(now) - e->seen) > ARED_FORGET_PERIODS && !list_empty(&e->idle);
 }
 
-static inline enum ared_age ared_flow_age(const struct ared_flow *flow)
+/* Until ared_table_rest(), the entry is not given to another. */
+static inline void ared_table_hold(struct ared_entry *e)
 {
-	return flow->young ? ARED_YOUNG : ARED_ESTABLISHED;
+	list_del_init(&e->idle);
 }
 
-size_t ared_table_bytes(u32 size);
-struct ared_table *ared_table_create(u32 size);
-struct ared_flow *ared_table_find(struct ared_table *t, u32 hash, u32 now_us);
+static inline void ared_table_rest(struct ared_table *t, struct ared_entry *e)
+{
+	list_move_tail(&e->idle, &t->idle[e->established]);
+}
+
+static inline void ared_table_establish(struct ared_table *t, struct ared_entry *e)
+{
+	t->established += !e->established;
+	e->established = true;
+}
+
+static inline bool ared_table_is_low(const struct ared_table *t)
+{
+	return t->spare_count <= t->low && t->size < t->most;
+}
+
+struct ared_entry *ared_table_find(struct ared_table *t, u32 hash, u8 class, u64 now);
+struct ared_entry *ared_table_claim(struct ared_table *t, u32 hash, u8 class, u64 now);
+
+void ared_table_init(struct ared_table *t, struct kmem_cache *cache, u32 least);
+int ared_table_prepare(const struct ared_table *t, u32 most, struct ared_resize *r);
+bool ared_table_resize(struct ared_table *t, u32 most, struct ared_resize *r, u64 now);
+void ared_table_finish(const struct ared_table *t, struct ared_resize *r);
+void ared_table_destroy(struct ared_table *t);
+size_t ared_table_bytes(const struct ared_table *t);
 
 #endif /* _ARED_TABLE_H */

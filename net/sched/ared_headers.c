@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What sch_ared does inside a packet: it sets CE, tells a TCP SYN or SYN-ACK, and
- * hashes the flow. Plain TCP and UDP are read here. The rest is left to the flow
+/* What sch_ared does inside a packet: it finds the flow, tells a TCP SYN or SYN-ACK, sets
+ * CE and clears the DSCP. Plain TCP and UDP are read here. The rest is left to the flow
  * dissector, which copes with extension headers, tunnels and truncated packets.
  */
 #include <linux/bitfield.h>
@@ -10,11 +10,13 @@
 #include <linux/siphash.h>
 #include <linux/skbuff.h>
 #include <linux/udp.h>
+#include <net/dsfield.h>
 #include <net/flow_dissector.h>
 #include <net/inet_ecn.h>
 #include <net/ip.h>
 
 #include "ared.h"
+#include "ared_headers.h"
 
 /* UDP tunnels: their ports, and the first word of their headers. */
 #define ARED_TUNNEL_HLEN	8
@@ -27,9 +29,17 @@
 
 static hsiphash_key_t ared_secret __ro_after_init;
 
-void __init ared_packet_init(void)
+void __init ared_headers_init(void)
 {
 	get_random_bytes(&ared_secret, sizeof(ared_secret));
+}
+
+/* Keyed, so that nobody can aim at another's entry, or at one chain of a table. */
+u32 ared_hash(const void *data, size_t len)
+{
+	if (len == sizeof(u32))
+		return hsiphash_1u32(*(const u32 *)data, &ared_secret);
+	return __hsiphash_unaligned(data, len, &ared_secret);
 }
 
 static noinline __be16 ared_skip_tags(const struct sk_buff *skb, int *offset)
@@ -63,19 +73,23 @@ bool ared_mark(struct sk_buff *skb)
 	return marked;
 }
 
-/* What tells a flow. IPv6's addresses are hashed down to the size of IPv4's. */
-struct ared_tuple {
-	u32 addresses[2];
-	__be16 ports[2];
-	u8 protocol;
-	int transport;		/* the offset of that header; 0 in a fragment */
-};
-
-static void ared_fold_ipv6(struct ared_tuple *t, const void *addresses)
+/* A packet whose header cannot be made writable keeps its DSCP. */
+void ared_wash(struct sk_buff *skb, const struct ared_headers *h)
 {
-	t->addresses[0] = __hsiphash_unaligned(addresses, 2 * sizeof(struct in6_addr),
-					       &ared_secret);
-	t->addresses[1] = 0;
+	bool ipv4 = h->ethertype == htons(ETH_P_IP);
+
+	if (!(h->dsfield & ~INET_ECN_MASK) ||
+	    skb_ensure_writable(skb, h->network + (ipv4 ? sizeof(struct iphdr) :
+							  sizeof(struct ipv6hdr))))
+		return;
+	if (ipv4) {
+		ipv4_change_dsfield((void *)skb->data + h->network, INET_ECN_MASK, 0);
+		return;
+	}
+	/* Unlike IPv4, it has no checksum that would make up for this in a card's sum. */
+	if (skb->ip_summed == CHECKSUM_COMPLETE)
+		skb->ip_summed = CHECKSUM_NONE;
+	ipv6_change_dsfield((void *)skb->data + h->network, INET_ECN_MASK, 0);
 }
 
 /* Asks for nothing that a BPF dissector leaves out. */
@@ -86,10 +100,14 @@ static noinline void ared_dissect(const struct sk_buff *skb, __be16 protocol, in
 
 	__skb_flow_dissect(NULL, skb, &flow_keys_dissector, &keys, skb->data, protocol, offset,
 			   skb_headlen(skb), 0);
-	memcpy(t->addresses, &keys.addrs.v4addrs, sizeof(t->addresses));
-	if (keys.control.addr_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS)
-		ared_fold_ipv6(t, &keys.addrs.v6addrs);
-	else if (!keys.control.addr_type)
+	if (keys.control.addr_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS) {
+		t->address_len = sizeof(struct in6_addr);
+		memcpy(t->addresses, &keys.addrs.v6addrs, sizeof(keys.addrs.v6addrs));
+	} else {
+		t->address_len = keys.control.addr_type ? sizeof(struct in_addr) : 0;
+		memcpy(t->addresses, &keys.addrs.v4addrs, sizeof(keys.addrs.v4addrs));
+	}
+	if (!t->address_len)
 		t->addresses[0] = (__force u32)keys.keyid.keyid ^ (__force u16)protocol;
 	t->ports[0] = keys.ports.src;
 	t->ports[1] = keys.ports.dst;
@@ -102,27 +120,45 @@ static bool ared_has_ports(u8 protocol)
 	return protocol == IPPROTO_TCP || protocol == IPPROTO_UDP;
 }
 
-/* Reads the packet of @protocol at @offset. */
-static __always_inline void ared_read(const struct sk_buff *skb, __be16 protocol, int offset,
-				      struct ared_tuple *t)
+static noinline u8 ared_read_dsfield(const struct sk_buff *skb, __be16 protocol, int offset)
 {
-	const struct ipv6hdr *ip6 = (void *)skb->data + offset;
-	const struct iphdr *ip = (void *)skb->data + offset;
-	int room = skb_headlen(skb) - offset - sizeof(t->ports);
+	__be16 start;
 
+	if (skb_copy_bits(skb, offset, &start, sizeof(start)))
+		return 0;
+	if (protocol == htons(ETH_P_IPV6))
+		return ntohs(start) >> 4;
+	return protocol == htons(ETH_P_IP) ? ntohs(start) : 0;
+}
+
+void ared_read_headers(const struct sk_buff *skb, struct ared_headers *h)
+{
+	__be16 protocol = ared_network(skb, &h->network);
+	const struct ipv6hdr *ip6 = (void *)skb->data + h->network;
+	const struct iphdr *ip = (void *)skb->data + h->network;
+	struct ared_tuple *t = &h->tuple;
+	int room = skb_headlen(skb) - h->network - sizeof(t->ports);
+
+	h->ethertype = protocol;
 	if (protocol == htons(ETH_P_IP) && room >= (int)sizeof(*ip) && ip->ihl == sizeof(*ip) / 4 &&
 	    !ip_is_fragment(ip) && ared_has_ports(ip->protocol)) {
+		h->dsfield = ip->tos;
+		t->address_len = sizeof(ip->saddr);
 		t->addresses[0] = (__force u32)ip->saddr;
 		t->addresses[1] = (__force u32)ip->daddr;
 		t->protocol = ip->protocol;
-		t->transport = offset + sizeof(*ip);
+		t->transport = h->network + sizeof(*ip);
 	} else if (protocol == htons(ETH_P_IPV6) && room >= (int)sizeof(*ip6) &&
 		   ared_has_ports(ip6->nexthdr)) {
-		ared_fold_ipv6(t, (void *)ip6 + offsetof(struct ipv6hdr, saddr));
+		h->dsfield = ipv6_get_dsfield(ip6);
+		t->address_len = sizeof(ip6->saddr);
+		memcpy(t->addresses, (void *)ip6 + offsetof(struct ipv6hdr, saddr),
+		       sizeof(t->addresses));
 		t->protocol = ip6->nexthdr;
-		t->transport = offset + sizeof(*ip6);
+		t->transport = h->network + sizeof(*ip6);
 	} else {
-		ared_dissect(skb, protocol, offset, t);
+		h->dsfield = ared_read_dsfield(skb, protocol, h->network);
+		ared_dissect(skb, protocol, h->network, t);
 		return;
 	}
 	memcpy(t->ports, skb->data + t->transport, sizeof(t->ports));
@@ -131,18 +167,15 @@ static __always_inline void ared_read(const struct sk_buff *skb, __be16 protocol
 bool ared_is_handshake(const struct sk_buff *skb)
 {
 	const struct tcphdr *tcp;
-	struct ared_tuple t;
+	struct ared_headers h;
 	struct tcphdr copy;
-	__be16 protocol;
-	int offset;
 
 	if (skb_is_gso(skb))
 		return false;
-	protocol = ared_network(skb, &offset);
-	ared_read(skb, protocol, offset, &t);
-	if (t.protocol != IPPROTO_TCP || !t.transport)
+	ared_read_headers(skb, &h);
+	if (h.tuple.protocol != IPPROTO_TCP || !h.tuple.transport)
 		return false;
-	tcp = skb_header_pointer(skb, t.transport, sizeof(copy), &copy);
+	tcp = skb_header_pointer(skb, h.tuple.transport, sizeof(copy), &copy);
 	return tcp && tcp->syn && tcp->doff >= sizeof(copy) / 4;
 }
 
@@ -152,8 +185,6 @@ static u32 ared_udp_word(const struct sk_buff *skb, const struct ared_tuple *t)
 	const void *word;
 	u32 copy;
 
-	if (t->protocol != IPPROTO_UDP || !t->transport)
-		return 0;
 	word = skb_header_pointer(skb, t->transport + sizeof(struct udphdr), sizeof(copy), &copy);
 	return word ? get_unaligned_be32(word) : 0;
 }
@@ -187,25 +218,36 @@ static bool ared_from_wireguard(const struct sk_buff *skb, const struct ared_tup
 	       !(skb->sk && skb->sk->sk_num == ntohs(t->ports[0]));
 }
 
-/* The packet's own hash will not do, nor IPv6's flow label, nor a tunnel's source
- * port: TCP changes all three at a timeout. Only WireGuard leaves nothing better.
- */
-u32 ared_flow_hash(const struct sk_buff *skb)
+static u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidden)
 {
-	u32 word, hidden = 0;
-	struct ared_tuple t;
+	u32 first = t->addresses[0], second = t->addresses[1];
+
+	if (t->address_len == sizeof(struct in6_addr))
+		first = ared_hash(t->addresses, sizeof(t->addresses));
+	return hsiphash_4u32(first, second, *(const u32 *)t->ports, hidden ^ t->protocol,
+			     &ared_secret);
+}
+
+static noinline u32 ared_udp_hash(const struct sk_buff *skb, const struct ared_tuple *t)
+{
+	u32 word = ared_udp_word(skb, t);
+	struct ared_tuple inner;
 	__be16 protocol;
 	int offset;
 
-	protocol = ared_network(skb, &offset);
-	ared_read(skb, protocol, offset, &t);
+	offset = word ? ared_enter_tunnel(skb, t, word, &protocol) : 0;
+	if (!offset)
+		return ared_tuple_hash(t, ared_from_wireguard(skb, t, word) ? skb->hash : 0);
+	ared_dissect(skb, protocol, offset, &inner);
+	return ared_tuple_hash(&inner, 0);
+}
 
-	word = ared_udp_word(skb, &t);
-	offset = word ? ared_enter_tunnel(skb, &t, word, &protocol) : 0;
-	if (offset)
-		ared_dissect(skb, protocol, offset, &t);
-	else if (ared_from_wireguard(skb, &t, word))
-		hidden = skb->hash;
-	return hsiphash_4u32(t.addresses[0], t.addresses[1], get_unaligned((u32 *)t.ports),
-			     hidden ^ t.protocol, &ared_secret);
+/* The packet's own hash will not do, nor IPv6's flow label, nor a tunnel's source
+ * port: TCP changes all three at a timeout. Only WireGuard leaves nothing better.
+ */
+u32 ared_flow_hash(const struct sk_buff *skb, const struct ared_headers *h)
+{
+	if (h->tuple.protocol == IPPROTO_UDP && h->tuple.transport)
+		return ared_udp_hash(skb, &h->tuple);
+	return ared_tuple_hash(&h->tuple, 0);
 }

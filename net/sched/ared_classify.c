@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A packet's flow, hosts, class and kind of ECN: from its headers, unless a filter or a
+ * mark says otherwise.
+ */
+#include <linux/netfilter.h>
+#include <net/inet_ecn.h>
+#include <net/netfilter/nf_conntrack_tuple.h>
+
+#include "ared_flows.h"
+#include "ared_headers.h"
+
+enum { ARED_SRC = 1, ARED_DST = 2, ARED_BOTH = ARED_SRC | ARED_DST };
+
+static const struct ared_isolation {
+	bool by_ports;	/* a queue for each flow; else one for each value of @ends */
+	u8 ends;	/* the addresses that tell a host */
+} ared_isolations[__TC_ARED_ISOLATE_MAX] = {
+	[TC_ARED_ISOLATE_FLOWS]		= { true },
+	[TC_ARED_ISOLATE_NONE]		= { false },
+	[TC_ARED_ISOLATE_SRC]		= { false, ARED_SRC },
+	[TC_ARED_ISOLATE_DST]		= { false, ARED_DST },
+	[TC_ARED_ISOLATE_PAIRS]		= { false, ARED_BOTH },
+	[TC_ARED_ISOLATE_DUAL_SRC]	= { true, ARED_SRC },
+	[TC_ARED_ISOLATE_DUAL_DST]	= { true, ARED_DST },
+	[TC_ARED_ISOLATE_TRIPLE]	= { true, ARED_BOTH },
+};
+
+/* Returns NET_XMIT_SUCCESS if the packet is still ours. */
+static noinline int ared_run_filters(struct sk_buff *skb, struct Qdisc *sch,
+				     struct sk_buff **to_free, struct tcf_proto *filters,
+				     u32 *classid)
+{
+	struct tcf_result result = {};
+	int verdict = tcf_classify_qdisc(skb, filters, &result, false);
+
+	switch (verdict) {
+	case TC_ACT_STOLEN:
+	case TC_ACT_QUEUED:
+	case TC_ACT_TRAP:
+		__qdisc_drop(skb, to_free);
+		fallthrough;
+	case TC_ACT_CONSUMED:
+		return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
+	case TC_ACT_SHOT:
+		qdisc_drop(skb, sch, to_free);
+		return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
+	}
+	*classid = verdict >= 0 ? result.classid : 0;
+	return NET_XMIT_SUCCESS;
+}
+
+/* The minor number of a priority that names this qdisc, or 0. */
+static u32 ared_priority(const struct sk_buff *skb, const struct Qdisc *sch)
+{
+	return TC_H_MAJ(skb->priority) == sch->handle && sch->handle ? TC_H_MIN(skb->priority) : 0;
+}
+
+static u8 ared_find_class(const struct sk_buff *skb, struct Qdisc *sch,
+			  const struct ared_headers *h)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+	u32 mask = q->law.config.fwmark, count = q->flows->sched.diffserv->count;
+	u32 mark = mask ? (skb->mark & mask) >> __ffs(mask) : 0;
+	u32 priority = ared_priority(skb, sch);
+
+	if (mark && mark <= count)
+		return mark - 1;
+	if (priority && priority <= count)
+		return priority - 1;
+	return q->flows->class_of[h->ethertype == htons(ETH_P_ARP) ? ARED_DSCP_CONTROL :
+								      h->dsfield >> 2];
+}
+
+/* Puts the addresses behind this machine's NAT in place of the packet's. The kernel's
+ * core answers for conntrack, so this loads no module.
+ */
+static void ared_undo_nat(const struct sk_buff *skb, struct ared_headers *h)
+{
+	/* On the way in, conntrack has yet to see the packet, and gives its reply's tuple. */
+	bool reversed = !skb_nfct(skb);
+	struct nf_conntrack_tuple tuple = {};
+
+	if (h->ethertype != htons(ETH_P_IP) || h->network != skb_network_offset(skb) ||
+	    !nf_ct_get_tuple_skb(&tuple, skb) || tuple.src.l3num != NFPROTO_IPV4)
+		return;
+	h->tuple.address_len = sizeof(tuple.src.u3.ip);
+	h->tuple.addresses[reversed] = (__force u32)tuple.src.u3.ip;
+	h->tuple.addresses[!reversed] = (__force u32)tuple.dst.u3.ip;
+}
+
+static void ared_add_host(struct ared_ticket *ticket, const struct ared_tuple *t, bool dst)
+{
+	struct ared_address *host = &ticket->hosts[ticket->host_count++];
+
+	*host = (struct ared_address){ .len = t->address_len };
+	if (host->len == sizeof(host->words))
+		memcpy(host->words, t->addresses + dst * ARRAY_SIZE(host->words),
+		       sizeof(host->words));
+	else if (host->len)
+		host->words[0] = t->addresses[dst];
+}
+
+/* Where hosts have the queues, this also gives the flow. */
+static noinline void ared_find_hosts(const struct sk_buff *skb, const struct ared_config *c,
+				     struct ared_headers *h, u32 named, struct ared_ticket *ticket)
+{
+	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
+	u32 i;
+
+	if (named) {
+		ticket->hosts[ticket->host_count++] = (struct ared_address){ { named } };
+	} else {
+		if (c->nat)
+			ared_undo_nat(skb, h);
+		if (isolation->ends & ARED_DST)
+			ared_add_host(ticket, &h->tuple, true);
+		if (isolation->ends & ARED_SRC)
+			ared_add_host(ticket, &h->tuple, false);
+	}
+	if (isolation->by_ports)
+		return;
+	for (i = 0; i < ticket->host_count; i++)
+		ticket->flow = 3 * ticket->flow + ared_address_hash(&ticket->hosts[i]);
+	/* A pair's share is its own, whoever else its two hosts talk to. */
+	if (!ared_shares_by_host(c))
+		ticket->host_count = 0;
+}
+
+/* A step that is shallow enough for L4S would starve it in a queue that others fill. */
+static enum ared_ecn ared_find_ecn(const struct ared_config *c, u8 dsfield, bool own_queue)
+{
+	if (!c->ecn || INET_ECN_is_not_ect(dsfield))
+		return ARED_NOT_ECT;
+	return (dsfield & INET_ECN_MASK) == INET_ECN_ECT_1 && own_queue ? ARED_L4S : ARED_CLASSIC;
+}
+
+/* A filter's @classid is host:flow, where 0 leaves either to the headers. */
+static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch, struct ared_headers *h,
+			     u32 classid, struct ared_ticket *ticket)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+	const struct ared_config *c = &q->law.config;
+	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
+	u32 named = TC_H_MIN(classid);
+
+	ticket->class = 0;
+	ticket->flow = 0;
+	ticket->host_count = 0;
+	if (c->diffserv != TC_ARED_BESTEFFORT)
+		ticket->class = ared_find_class(skb, sch, h);
+	else
+		named = ared_priority(skb, sch) ?: named;
+
+	if (isolation->by_ports)
+		ticket->flow = named ? hash_32(named, 32) : ared_flow_hash(skb, h);
+	if (isolation->ends)
+		ared_find_hosts(skb, c, h, TC_H_MAJ(classid), ticket);
+	ticket->ecn = ared_find_ecn(c, h->dsfield, isolation->by_ports && !named);
+}
+
+/* Returns NET_XMIT_SUCCESS unless a filter has taken the packet. One queue needs no ticket. */
+int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+		  struct ared_ticket *ticket)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct tcf_proto *filters = rcu_dereference_bh(q->filters);
+	const struct ared_config *c = &q->law.config;
+	struct ared_headers h;
+	u32 classid = 0;
+	int ret;
+
+	if (filters) {
+		ret = ared_run_filters(skb, sch, to_free, filters, &classid);
+		if (ret != NET_XMIT_SUCCESS)
+			return ret;
+	}
+	if (c->flows || c->wash)
+		ared_read_headers(skb, &h);
+	if (c->flows)
+		ared_fill_ticket(skb, sch, &h, classid, ticket);
+	if (c->wash)
+		ared_wash(skb, &h);
+	return NET_XMIT_SUCCESS;
+}

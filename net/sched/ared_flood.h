@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Tells a flood of new flows from busy short ones, and holds it to half.
+ *
+ * A new flow goes ahead of the others, and anyone can make up any number of them. That
+ * is right as long as they fit: they end, and leave the rest. New flows that ask for
+ * nearly all that is sent are a flood. They then wait in a group apart, which takes
+ * turns with all the others together.
+ */
+#ifndef _ARED_FLOOD_H
+#define _ARED_FLOOD_H
+
+#include <ared/fixed.h>
+
+/* New flows may use all but this part of what is sent. */
+#define ARED_FLOOD_LEAVES	8
+
+struct ared_flood {
+	u32 excess;	/* bytes that new flows have asked for beyond that */
+	s32 lead;	/* bytes that the flood has sent more than the others */
+};
+
+/* @len bytes of a new flow arrive. Returns whether it is one of a flood, which has an excess
+ * of more than @burst.
+ */
+static inline bool ared_flood_arrive(struct ared_flood *f, u32 len, u32 burst)
+{
+	f->excess = min_t(u64, (u64)f->excess + len, 2 * burst);
+	return f->excess > burst;
+}
+
+static inline void ared_flood_depart(struct ared_flood *f, u32 len)
+{
+	f->excess -= min(f->excess, len - len / ARED_FLOOD_LEAVES);
+}
+
+/* While both wait. */
+static inline bool ared_flood_has_turn(const struct ared_flood *f)
+{
+	return f->lead < 0;
+}
+
+static inline void ared_flood_charge(struct ared_flood *f, bool flood, s32 len)
+{
+	f->lead += flood ? len : -len;
+}
+
+#endif /* _ARED_FLOOD_H */

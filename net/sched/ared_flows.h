@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The state of the flows, for the files that work on it. */
+#ifndef _ARED_FLOWS_H
+#define _ARED_FLOWS_H
+
+#include <linux/workqueue.h>
+
+#include "ared.h"
+#include "ared_meter.h"
+#include "ared_sched.h"
+#include "ared_table.h"
+
+/* For flows that find no entry. */
+#define ARED_SHARED_QUEUES	16
+
+struct ared_flow_entry {
+	struct ared_entry entry;
+	struct ared_flow flow;
+};
+
+struct ared_host_entry {
+	struct ared_entry entry;
+	struct ared_host host;
+	struct ared_load load;
+	struct ared_address address;
+};
+
+struct ared_class_counters {
+	struct ared_waits waits;
+	u64 bytes, marks, drops;
+};
+
+struct ared_flows {
+	struct ared_table flow_table, host_table;
+	struct ared_sched sched;
+	u8 class_of[ARED_DSCPS];
+	struct ared_class_counters counters[TC_ARED_CLASSES_MAX];
+	struct ared_flow shared[ARED_SHARED_QUEUES];
+
+	struct Qdisc *sch;
+	struct delayed_work upkeep;
+	struct mem_cgroup *memcg;	/* of whoever made the qdisc */
+	bool hurried;			/* upkeep is due at once, or has just failed */
+};
+
+/* The memory for a step of both tables. */
+struct ared_step {
+	struct ared_resize flows, hosts;
+	bool failed;
+};
+
+/* A copy of a host's entry, for a dump. */
+struct ared_host_info {
+	struct ared_address address;
+	u64 rate, bytes;
+	u32 backlog;
+	u8 class;
+};
+
+static inline bool ared_flows_waiting(const struct ared_flows *fl)
+{
+	return fl && fl->sched.waiting;
+}
+
+static inline bool ared_shares_by_host(const struct ared_config *c)
+{
+	return c->isolation != TC_ARED_ISOLATE_FLOWS && c->isolation != TC_ARED_ISOLATE_NONE &&
+	       c->isolation != TC_ARED_ISOLATE_PAIRS;
+}
+
+static inline struct ared_packet *ared_skb_packet(const struct sk_buff *skb)
+{
+	qdisc_cb_private_validate(skb, sizeof(struct ared_packet));
+	return (struct ared_packet *)qdisc_skb_cb(skb)->data;
+}
+
+static inline struct sk_buff *ared_packet_skb(struct ared_packet *p)
+{
+	return (void *)p - offsetof(struct qdisc_skb_cb, data) - offsetof(struct sk_buff, cb);
+}
+
+/* ared_flows.c */
+int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared_ticket *ticket,
+		       struct ared_losses *losses);
+struct sk_buff *ared_flows_next(struct Qdisc *sch, u64 now);
+void ared_flows_flush(struct Qdisc *sch);
+void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv);
+
+/* ared_hosts.c */
+u32 ared_address_hash(const struct ared_address *address);
+struct ared_host *ared_hosts_find(struct ared_flows *fl, const struct ared_ticket *ticket, u32 len,
+				  bool established, u64 now);
+u32 ared_hosts_busiest(const struct ared_flows *fl, struct ared_host_info *hosts, u64 now);
+
+/* ared_ack.c */
+bool ared_ack_filter(struct sk_buff *skb, const struct ared_flow *flow, bool aggressive,
+		     struct ared_packet **previous);
+
+/* ared_memory.c */
+int ared_memory_init(void);
+void ared_memory_exit(void);
+struct ared_flows *ared_flows_create(struct Qdisc *sch);
+void ared_flows_destroy(struct ared_flows *fl);
+size_t ared_flows_bytes(const struct ared_flows *fl);
+int ared_step_prepare(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step);
+void ared_step_take(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step);
+void ared_step_finish(struct ared_flows *fl, struct ared_step *step);
+void ared_flows_hurry(struct ared_flows *fl);
+
+#endif /* _ARED_FLOWS_H */

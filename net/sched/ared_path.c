@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A packet's way through sch_ared.
+ *
+ *				  .-- ared_flows.c ---.
+ *	ared_classify.c -- split -+                   +-- ared_shaper.c
+ *				  '-- ared_single.c --'
+ */
+#include "ared_flows.h"
+
+int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+	      enum ared_pick cause)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (q->law.config.ingress && q->law.config.rate)
+		ared_shaper_charge(&q->shaper, &q->law.config, skb);
+	ared_count_drop(sch, qdisc_pkt_len(skb), ared_qdisc_segs(skb), cause);
+	ared_qdisc_drop(skb, sch, to_free, cause == ARED_OVERFLOW);
+	/* CN tells a local TCP to slow down, and to count the packet as sent. */
+	return cause == ARED_OVERFLOW ? NET_XMIT_DROP : NET_XMIT_CN;
+}
+
+static int ared_dispatch(struct sk_buff *skb, struct Qdisc *sch, const struct ared_ticket *ticket,
+			 struct ared_losses *losses)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (q->law.config.flows)
+		return ared_flows_enqueue(skb, sch, ticket, losses);
+	return ared_single_enqueue(skb, sch, losses->to_free);
+}
+
+/* An arrival of @len has changed the queue by @packets and @bytes. On success our parents
+ * will count one packet of @len. If the queue has not grown they must count none: to take
+ * one off first could show them an empty queue, and they would stop asking.
+ */
+static int ared_tell_parents(struct Qdisc *sch, int ret, u32 len, int packets, int bytes)
+{
+	if (packets > 0) {
+		packets--;
+		bytes -= len;
+	} else if (ret == NET_XMIT_SUCCESS) {
+		ret |= __NET_XMIT_BYPASS;
+	}
+	if (packets || bytes)
+		qdisc_tree_reduce_backlog(sch, -packets, -bytes);
+	return ret;
+}
+
+/* Splits a GSO packet that would hold the link. */
+static int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
+				 const struct ared_ticket *ticket, struct ared_losses *losses)
+{
+	u32 whole = qdisc_pkt_len(skb), payload = skb->len;
+	struct ared_sched_data *q = qdisc_priv(sch);
+	int packets = 0, bytes = 0;
+	struct sk_buff *list, *next;
+	bool stab;
+
+	list = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
+	/* A failure may leave the header offsets anywhere. */
+	if (IS_ERR_OR_NULL(list))
+		return ared_drop(skb, sch, losses->to_free, ARED_OVERFLOW);
+	consume_skb(skb);
+
+	stab = rcu_access_pointer(qdisc_root_bh(sch)->stab);
+	skb_list_walk_safe(list, skb, next) {
+		/* Modules cannot consult a size table, but the whole shows a byte's price. */
+		int len = stab ? DIV_ROUND_UP_ULL((u64)skb->len * whole, payload) : skb->len;
+
+		skb_mark_not_on_list(skb);
+		ared_qdisc_set_segment(skb, len);
+		if (ared_dispatch(skb, sch, ticket, losses) != NET_XMIT_SUCCESS)
+			continue;
+		/* A child reports its losses at once, so the parents must know of these too. */
+		if (q->child && packets) {
+			qdisc_tree_reduce_backlog(sch, -1, -len);
+		} else {
+			packets++;
+			bytes += len;
+		}
+	}
+	return ared_tell_parents(sch, packets ? NET_XMIT_SUCCESS : NET_XMIT_DROP, whole,
+				 packets - losses->packets, bytes - losses->bytes);
+}
+
+/* For all that ared_single.c cannot take as it comes. */
+static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *sch,
+					    struct sk_buff **to_free)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_losses losses = { to_free };
+	u32 len = qdisc_pkt_len(skb);
+	struct ared_ticket ticket;
+	int ret, queued;
+
+	ret = ared_classify(skb, sch, to_free, &ticket);
+	if (ret != NET_XMIT_SUCCESS)
+		return ret;
+	if (ared_qdisc_segs(skb) > 1 && ared_law_splits(&q->law, len, sch->q.qlen))
+		return ared_enqueue_segments(skb, sch, &ticket, &losses);
+
+	ret = ared_dispatch(skb, sch, &ticket, &losses);
+	if (likely(!losses.packets))
+		return ret;
+	queued = ret == NET_XMIT_SUCCESS;
+	return ared_tell_parents(sch, ret, len, queued - losses.packets,
+				 queued * len - losses.bytes);
+}
+
+int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (q->law.config.flows || q->law.config.wash || rcu_access_pointer(q->filters) ||
+	    skb_is_gso(skb))
+		return ared_enqueue_classified(skb, sch, to_free);
+	return ared_single_enqueue(skb, sch, to_free);
+}
+
+/* Returns the packet that is to leave next, and leaves it where it is counted. */
+struct sk_buff *ared_peek(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	if (q->law.config.rate && (!sch->q.qlen || !ared_shaper_open(&q->shaper, ktime_get_ns())))
+		return NULL;
+	if (q->child)
+		return q->child->ops->peek(q->child);
+	if (!sch->q.head && ared_flows_waiting(q->flows)) {
+		skb = ared_flows_next(sch, ktime_get_ns());
+		ared_list_again(sch, skb);
+	}
+	return sch->q.head;
+}
+
+/* Takes the next packet off every count. @now is 0 until the clock has been read. */
+static __always_inline struct sk_buff *ared_take(struct Qdisc *sch, u64 *now)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb = __qdisc_dequeue_head(&sch->q);
+
+	if (skb) {
+		ared_release(sch, skb);
+	} else if (ared_flows_waiting(q->flows)) {
+		*now = *now ?: ktime_get_ns();
+		skb = ared_flows_next(sch, *now);
+		ared_release(sch, skb);
+		qdisc_qlen_dec(sch);
+	} else if (q->child) {
+		skb = qdisc_dequeue_peeked(q->child);
+		if (!skb)
+			return NULL;
+		qstats_backlog_sub(sch, qdisc_pkt_len(skb));
+		qdisc_qlen_dec(sch);
+	}
+	return skb;
+}
+
+static noinline void ared_time_departure(struct Qdisc *sch, u32 len, u32 segs, u64 now)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 max_p = q->law.red.max_p;
+
+	ared_law_departed(&q->law, len, segs, sch->q.qlen, now ?: ktime_get_ns());
+	ared_report_max_p(sch, max_p);
+}
+
+struct sk_buff *ared_dequeue(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+	u32 len, segs;
+	u64 now = 0;
+
+	if (!sch->q.qlen)
+		return NULL;
+	if (q->law.config.rate) {
+		now = ktime_get_ns();
+		if (!ared_shaper_open(&q->shaper, now))
+			return NULL;
+	}
+	skb = ared_take(sch, &now);
+	if (!skb)
+		return NULL;
+
+	len = qdisc_pkt_len(skb);
+	segs = ared_qdisc_segs(skb);
+	_bstats_update(&sch->bstats, len, segs);
+	if (unlikely(len > q->counters.maxpacket))
+		q->counters.maxpacket = len;
+	/* Idle time starts here: a parent that sees no packets may not ask again. */
+	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))
+		ared_time_departure(sch, len, segs, now);
+	if (q->law.config.rate)
+		ared_shaper_send(&q->shaper, &q->law.config, skb, sch->q.qlen, now);
+	return skb;
+}

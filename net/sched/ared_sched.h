@@ -1,0 +1,299 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The scheduler: a queue for each flow, and whose turn it is. The module and the
+ * simulation both run it.
+ *
+ *		 .- class --+- host -+- flow
+ *		 |          |        '- flow
+ *	link ----+          +- flow
+ *		 |          '- a flood --- flow
+ *		 '- class ...
+ *
+ * The highest class that is within its threshold goes first; one that is beyond it gets
+ * what the others leave. Within a class, ared_fair.h gives the turns.
+ */
+#ifndef _ARED_SCHED_H
+#define _ARED_SCHED_H
+
+#include "ared_diffserv.h"
+#include "ared_fair.h"
+#include "ared_flood.h"
+#include "ared_law.h"
+
+/* A flow that has fallen so many credits behind does not compete for the link. */
+#define ARED_SPARSE_CREDITS	8
+/* An idle link counts as so many bytes sent, which ends what any class owes. */
+#define ARED_IDLE_BYTES		(1 << 20)
+#define ARED_LEN_BITS		28
+#define ARED_LEN_MAX		((1U << ARED_LEN_BITS) - 1)
+
+/* It fits the 20 bytes that an skb keeps for its qdisc. */
+struct ared_packet {
+	struct ared_packet *next;
+	u32 len:ARED_LEN_BITS;	/* as the link counts it; at least 1 */
+	u32 ecn:2;		/* enum ared_ecn */
+	u32 bare_ack:1;
+	u32 arrived_us;
+	u32 hash;		/* of its flow */
+} __packed __aligned(4);
+
+/* How a flow stood when its first packet came. */
+enum ared_pace {
+	ARED_KEEPS_UP,
+	ARED_RESTED,	/* under its share */
+	ARED_SPARSE,	/* far under it */
+};
+
+struct ared_flow {
+	struct ared_member member;
+	struct ared_packet *head, *tail;
+	struct ared_flow_law law;
+	u32 packets;
+	u8 class;
+	u8 pace;		/* enum ared_pace */
+	u8 counted;		/* for the census */
+	bool shared;		/* by flows that have no queue of their own */
+};
+
+struct ared_class {
+	struct ared_group members, flooders;
+	struct ared_flood flood;
+	u64 due;		/* it is within its threshold once the link has sent so much */
+};
+
+struct ared_sched {
+	const struct ared_diffserv *diffserv;
+	u64 sent;		/* bytes */
+	u32 waiting;		/* a bit for each class that has packets */
+	struct ared_class classes[TC_ARED_CLASSES_MAX];
+};
+
+/* What ared_sched_pop() has taken. */
+struct ared_departure {
+	struct ared_packet *packet;
+	struct ared_flow *flow;
+	u32 wait_us;
+	enum ared_pick pick;
+};
+
+static inline void ared_flow_init(struct ared_flow *flow, u32 now_us)
+{
+	*flow = (struct ared_flow){};
+	ared_flow_start(&flow->law, now_us);
+}
+
+static inline struct ared_flow *ared_member_flow(struct ared_member *m)
+{
+	return container_of(m, struct ared_flow, member);
+}
+
+static inline u32 ared_class_bytes(const struct ared_class *c)
+{
+	return c->members.bytes + c->flooders.bytes;
+}
+
+/* Whether one more packet, or a flow that moves in, could overflow the counts. */
+static inline bool ared_class_full(const struct ared_class *c)
+{
+	return ared_class_bytes(c) > S32_MAX - ARED_LEN_MAX;
+}
+
+static inline void ared_sched_update(struct ared_sched *s, struct ared_flow *flow, u32 bytes)
+{
+	ared_fair_update(&flow->member, bytes ? flow->head->len : 0, bytes);
+	if (!ared_class_bytes(&s->classes[flow->class]))
+		s->waiting &= ~(1U << flow->class);
+}
+
+/* A class begins to wait. Returns whether it is within its threshold. */
+static inline bool ared_sched_wake(struct ared_sched *s, u8 class)
+{
+	struct ared_class *c = &s->classes[class];
+
+	if (!s->waiting)
+		s->sent += ARED_IDLE_BYTES;
+	s->waiting |= 1U << class;
+	c->flood = (struct ared_flood){};
+	if (ared_before(s->sent, c->due))
+		return false;
+	c->due = s->sent;
+	return true;
+}
+
+/* A flow begins to wait in @g. It is under its share if its host is, and had nothing queued. */
+static inline enum ared_pace ared_class_join(struct ared_class *c, struct ared_flow *flow,
+					     struct ared_group *g, s64 credit)
+{
+	struct ared_host *host = ared_group_host(g);
+	s64 lag;
+
+	/* A flood keeps to the class's scale, so that no flow gains credit by leaving one. */
+	if (g == &c->flooders && ared_before(g->now, c->members.now))
+		g->now = c->members.now;
+	if (flow->member.group == &c->flooders && !host)
+		flow->member.group = g;
+
+	lag = ared_fair_join(&flow->member, g, credit);
+	if (host && !g->bytes)
+		lag = max(lag, ared_fair_join(&host->member, &c->members, credit));
+	if (lag <= credit)
+		return ARED_KEEPS_UP;
+	return lag > ARED_SPARSE_CREDITS * credit ? ARED_SPARSE : ARED_RESTED;
+}
+
+/* Queues @p. A flow that waits elsewhere moves to @host, which may be NULL, and @class. */
+static inline void ared_sched_push(struct ared_sched *s, const struct ared_law *law,
+				   struct ared_flow *flow, struct ared_packet *p, u8 class,
+				   struct ared_host *host)
+{
+	bool rested = !(s->waiting & 1U << class) && ared_sched_wake(s, class);
+	struct ared_class *c = &s->classes[class];
+	struct ared_group *g = host ? &host->flows : &c->members;
+	u32 bytes = flow->member.bytes;
+
+	if ((ared_flow_new(&flow->law) || flow->shared) &&
+	    ared_flood_arrive(&c->flood, p->len, law->flood_burst))
+		g = &c->flooders;
+
+	p->next = NULL;
+	if (!bytes) {
+		flow->pace = max_t(u8, ared_class_join(c, flow, g, ared_tag_of(law->credit)),
+				   rested ? ARED_RESTED : ARED_KEEPS_UP);
+		if (flow->pace != ARED_KEEPS_UP)
+			ared_flow_forgive(&flow->law);
+		flow->head = p;
+	} else {
+		if (unlikely(flow->member.group != g)) {
+			ared_sched_update(s, flow, 0);
+			ared_class_join(c, flow, g, ared_tag_of(law->credit));
+			s->waiting |= 1U << class;
+		}
+		flow->tail->next = p;
+	}
+	flow->tail = p;
+	flow->class = class;
+	flow->packets++;
+	ared_sched_update(s, flow, bytes + p->len);
+}
+
+/* Takes out the packet after @previous, or the first if that is NULL. */
+static inline struct ared_packet *ared_sched_remove(struct ared_sched *s, struct ared_flow *flow,
+						    struct ared_packet *previous)
+{
+	struct ared_packet *p = previous ? previous->next : flow->head;
+
+	if (previous) {
+		previous->next = p->next;
+	} else {
+		flow->head = p->next;
+		flow->pace = ARED_KEEPS_UP;
+	}
+	if (flow->tail == p)
+		flow->tail = previous;
+	flow->packets--;
+	ared_sched_update(s, flow, flow->member.bytes - p->len);
+	return p;
+}
+
+/* The rest need a packet to be waiting. */
+
+/* Beyond the thresholds, the class that has none goes first, or else the one that is due next. */
+static inline u8 ared_sched_choose(const struct ared_sched *s)
+{
+	u32 left = s->waiting;
+	u64 due, least = s->sent + S64_MAX / 2;
+	u8 class, best = fls(left) - 1;
+
+	for (; left; left &= ~(1U << class)) {
+		class = fls(left) - 1;
+		due = s->classes[class].due;
+		if (s->diffserv->classes[class].weight == ARED_WHOLE_LINK)
+			due = s->sent;
+		else if (!ared_before(s->sent, due))
+			return class;
+		if (ared_before(due, least)) {
+			least = due;
+			best = class;
+		}
+	}
+	return best;
+}
+
+/* A class makes up for @credit bytes that it had to wait, and owes no more than one packet. */
+static inline void ared_sched_charge(struct ared_sched *s, u8 class, u32 len, u32 credit)
+{
+	struct ared_class *c = &s->classes[class];
+	s64 cost = (u64)len * s->diffserv->classes[class].weight >> ARED_WEIGHT_SHIFT;
+	s64 owed = c->due - s->sent;
+
+	c->due = s->sent + (owed > 0 ? max(owed, cost) : max(owed, -(s64)credit) + cost);
+	s->sent += len;
+}
+
+static inline struct ared_flow *ared_class_next(struct ared_class *c)
+{
+	bool both = c->flooders.bytes && c->members.bytes;
+	bool flood = both ? ared_flood_has_turn(&c->flood) : c->flooders.bytes;
+	struct ared_flow *flow = ared_member_flow(ared_fair_next(flood ? &c->flooders :
+									 &c->members));
+
+	if (both)
+		ared_flood_charge(&c->flood, flood, flow->head->len);
+	ared_flood_depart(&c->flood, flow->head->len);
+	return flow;
+}
+
+/* Gives the next turn. The caller must charge the flow, and remove its first packet. */
+static inline struct ared_flow *ared_sched_next(struct ared_sched *s, const struct ared_law *law)
+{
+	u8 class = s->diffserv->count > 1 ? ared_sched_choose(s) : 0;
+	struct ared_flow *flow = ared_class_next(&s->classes[class]);
+
+	if (s->diffserv->count > 1)
+		ared_sched_charge(s, class, flow->head->len, law->credit);
+	return flow;
+}
+
+/* Takes the next packet, and judges it. @backlog is in bytes, and includes it. */
+static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct ared_law *law,
+						   u32 backlog, u32 now_us)
+{
+	struct ared_flow *flow = ared_sched_next(s, law);
+	struct ared_departure d = {
+		.packet = flow->head, .flow = flow, .wait_us = now_us - flow->head->arrived_us,
+	};
+
+	if (flow->pace != ARED_SPARSE && !ared_flow_new(&flow->law) && backlog > law->red.min)
+		ared_law_count(law, &flow->counted, now_us);
+	ared_fair_charge(&flow->member, ared_flow_price(&flow->law, d.packet->len, now_us));
+
+	/* What a flow under its share has waited for is the others' queue. */
+	d.pick = ared_flow_depart(&flow->law, &law->band, flow->pace ? 0 : d.wait_us,
+				  d.packet->ecn, now_us, &law->flow_level);
+	ared_sched_remove(s, flow, NULL);
+	return d;
+}
+
+/* The flow that must make room: in the class, and the part of it, that holds the most. */
+static inline struct ared_flow *ared_sched_victim(struct ared_sched *s)
+{
+	struct ared_class *c, *most = s->classes;
+
+	for (c = s->classes + 1; c < s->classes + s->diffserv->count; c++)
+		if (ared_class_bytes(c) > ared_class_bytes(most))
+			most = c;
+	return ared_member_flow(ared_fair_victim(most->flooders.bytes > most->members.bytes ?
+						 &most->flooders : &most->members));
+}
+
+/* A packet is about to join @flow. Returns whether the flow's first is to be dropped. */
+static inline bool ared_sched_collect(const struct ared_law *law, struct ared_flow *flow)
+{
+	if (!flow->law.owes || !ared_flow_pay(&flow->law, &law->band, flow->packets))
+		return false;
+	/* On the way in, that packet has used the link already. */
+	if (law->config.ingress)
+		ared_fair_charge(&flow->member, flow->head->len);
+	return true;
+}
+
+#endif /* _ARED_SCHED_H */

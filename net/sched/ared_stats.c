@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What sch_ared tells of itself: counters, tracepoints, and their dump. */
+#include "ared_flows.h"
+
+#define CREATE_TRACE_POINTS
+#include "ared_trace.h"
+
+void ared_report_max_p(struct Qdisc *sch, u32 old)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (q->law.red.max_p != old)
+		trace_ared_max_p(sch, &q->law.red, old);
+}
+
+void ared_count_mark(struct Qdisc *sch, const struct sk_buff *skb, enum ared_pick cause)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 segs = ared_qdisc_segs(skb);
+
+	*(cause == ARED_EARLY ? &q->counters.early_marks : &q->counters.forced_marks) += segs;
+	trace_ared_mark(sch, q, qdisc_pkt_len(skb), segs, cause);
+}
+
+void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick cause)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (cause == ARED_EARLY)
+		q->counters.early_drops += segs;
+	else if (cause == ARED_FORCED)
+		q->counters.forced_drops += segs;
+	else
+		q->counters.overflow_drops += segs;
+	trace_ared_drop(sch, q, len, segs, cause);
+}
+
+/* For a value that nobody typed, whose last digits are noise. */
+static u32 ared_three_digits(u32 n)
+{
+	u32 unit = 1;
+
+	while (n / unit >= 1000)
+		unit *= 10;
+	return (n + unit / 2) / unit * unit;
+}
+
+/* Brings a copy of the law up to what a packet would find now, so that looking
+ * changes nothing. Returns its max_p.
+ */
+u32 ared_look(struct ared_law *copy, bool empty)
+{
+	u32 max_p;
+
+	ared_law_tick(copy, empty, ktime_get_ns());
+	max_p = ared_to_billionths(copy->red.max_p);
+	return ared_law_steers(copy) ? ared_three_digits(max_p) : max_p;
+}
+
+static void ared_read_classes(const struct ared_flows *fl, struct tc_ared_xstats *stats, u64 now)
+{
+	u32 i;
+
+	stats->class_count = fl->sched.diffserv->count;
+	for (i = 0; i < stats->class_count; i++) {
+		const struct ared_class_counters *c = &fl->counters[i];
+
+		stats->classes[i] = (struct tc_ared_class_stats){
+			.packets	= c->waits.packets,
+			.bytes		= c->bytes,
+			.total_wait	= c->waits.total_us,
+			.marks		= c->marks,
+			.drops		= c->drops,
+			.backlog	= ared_class_bytes(&fl->sched.classes[i]),
+			.mean_wait	= ared_waits_mean(&c->waits, now),
+			.peak_wait	= ared_waits_peak(&c->waits, now),
+			.name		= fl->sched.diffserv->classes[i].name,
+		};
+	}
+}
+
+static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_xstats *stats)
+{
+	const struct ared_counters *c = &q->counters;
+	u64 now = ktime_get_ns();
+
+	*stats = (struct tc_ared_xstats){
+		.early_marks	= c->early_marks,
+		.forced_marks	= c->forced_marks,
+		.l4s_marks	= c->l4s_marks,
+		.early_drops	= c->early_drops,
+		.forced_drops	= c->forced_drops,
+		.overflow_drops	= c->overflow_drops,
+		.ack_drops	= c->ack_drops,
+		.spared		= c->spared,
+		.maxpacket	= c->maxpacket,
+		.drain_rate	= q->law.drain.rate,
+		.memory		= q->flows ? ared_flows_bytes(q->flows) : 0,
+		.memory_used	= min_t(u64, q->memory_used, U32_MAX),
+	};
+	if (!q->law.config.flows)
+		return;
+	stats->active_flows = ared_census_flows(&q->law.census, ared_us(now));
+	ared_read_classes(q->flows, stats, now);
+}
+
+int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct tc_ared_xstats stats;
+	struct ared_law law;
+	struct Qdisc *root;
+	bool empty;
+
+	root = ared_dump_lock(sch);
+	ared_read_counters(q, &stats);
+	law = q->law;
+	empty = !ared_backlog(q);
+	ared_dump_unlock(root);
+
+	stats.cur_max_p = ared_look(&law, empty);
+	stats.avg_queue = ared_red_avg(&law.red);
+	return gnet_stats_copy_app(d, &stats, sizeof(stats));
+}

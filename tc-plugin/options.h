@@ -12,7 +12,7 @@
  * (neither). Values below 0 are held in two's complement.
  */
 struct parameter {
-	const char *name;		/* on the command line and in JSON */
+	const char *name;		/* on the command line; in JSON with _ for - */
 	int attr;
 	const struct quantity *quantity;
 	__u64 lo, hi;
@@ -32,14 +32,20 @@ struct alias {
 extern const struct parameter ared_parameters[];
 extern const struct alias ared_aliases[];
 
+/* By any word that sets it. These return NULL or -1 for an unknown word. */
+const struct parameter *find_parameter(const char *word);
+const struct alias *find_alias(const char *word);
+int find_choice(const struct parameter *p, const char *word);
+bool is_opposite(const struct parameter *p, const char *word);
+
 #define for_each_parameter(p) \
 	for (const struct parameter *(p) = ared_parameters; (p)->name; (p)++)
 
 /* The contents of one netlink message. The masks hold TC_ARED_BIT()s. */
 struct settings {
 	__u64 value[__TCA_ARED_MAX];
-	__u32 present;
-	__u32 derived;
+	__u64 present;
+	__u64 derived;
 };
 
 static inline bool is_present(const struct settings *s, int attr)
@@ -50,6 +56,13 @@ static inline bool is_present(const struct settings *s, int attr)
 static inline bool is_derived(const struct settings *s, int attr)
 {
 	return s->derived & TC_ARED_BIT(attr);
+}
+
+static inline void set_value(struct settings *s, int attr, __u64 value)
+{
+	s->value[attr] = value;
+	s->present |= TC_ARED_BIT(attr);
+	s->derived &= ~TC_ARED_BIT(attr);
 }
 
 static inline bool can_be_derived(int attr)

@@ -63,7 +63,7 @@ struct output output_begin(FILE *f, bool has_members)
 
 void json_member(struct output *out, const char *name, const char *format, ...)
 {
-	char value[256];
+	char value[JSON_VALUE_SIZE];
 	va_list args;
 
 	va_start(args, format);

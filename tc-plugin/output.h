@@ -6,6 +6,9 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+/* The longest value is the array of classes. */
+#define JSON_VALUE_SIZE	4096
+
 struct output {
 	FILE *f;
 	bool json, details;

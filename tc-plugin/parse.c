@@ -4,15 +4,17 @@
  */
 #include <ctype.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "cake.h"
 #include "q_ared.h"
 #include "red.h"
 
 struct line {
 	const char *dev;
-	bool for_red;
+	bool for_red, for_cake;
 };
 
 static const char usage[] =
@@ -25,6 +27,20 @@ static const char usage[] =
 	"                [ harddrop | noharddrop ] [ nodrop | drop | nonodrop ]\n"
 	"                [ probability P ] [ avpkt BYTES ] [ burst PACKETS ] [ ewma N ]\n"
 	"                [ adaptive | adaptative ] [ auto NAME,... ]\n"
+	"As for cake, whose bandwidth is rate here:\n"
+	"                [ flowblind | srchost | dsthost | hosts | dual-srchost |\n"
+	"                  dual-dsthost | triple-isolate ] [ nat | nonat ]\n"
+	"                [ besteffort | diffserv3 | diffserv4 | diffserv | diffserv8 |\n"
+	"                  precedence ] [ fwmark MASK ] [ wash | nowash ]\n"
+	"                [ no-ack-filter | ack-filter | ack-filter-aggressive ]\n"
+	"                [ ingress | egress ] [ split-gso | no-split-gso ]\n"
+	"                [ memlimit BYTES ] [ unlimited ]\n"
+	"                [ rtt TIME | datacentre | lan | metro | regional | internet |\n"
+	"                  oceanic | satellite | interplanetary ]\n"
+	"                [ raw | conservative | docsis | ethernet | ether-vlan |\n"
+	"                  pppoa-vcmux | pppoa-llc | pppoe-vcmux | pppoe-llcsnap |\n"
+	"                  ipoa-vcmux | ipoa-llcsnap | bridged-vcmux | bridged-llcsnap |\n"
+	"                  pppoe-ptm | bridged-ptm | via-ethernet ]\n"
 	"\n"
 	"Every option is optional. \"auto min,max\" or \"min auto\" hands a value back to\n"
 	"the qdisc to derive. See tc-ared(8).\n"
@@ -41,47 +57,6 @@ static int refuse(const char *format, ...)
 	fputc('\n', stderr);
 	va_end(args);
 	return -1;
-}
-
-static const struct alias *find_alias(const char *word)
-{
-	for (const struct alias *alias = ared_aliases; alias->name; alias++)
-		if (!strcmp(word, alias->name))
-			return alias;
-	return NULL;
-}
-
-static int find_choice(const struct parameter *p, const char *word)
-{
-	for (int i = 0; i <= (int)p->hi; i++)
-		if (!strcmp(word, p->choices[i]))
-			return i;
-	return -1;
-}
-
-static bool is_opposite(const struct parameter *p, const char *word)
-{
-	return p->opposite && !strcmp(word, p->opposite);
-}
-
-static const struct parameter *find_parameter(const char *word)
-{
-	const struct alias *alias = find_alias(word);
-
-	if (alias)
-		word = alias->word;
-	for_each_parameter(p)
-		if (!strcmp(word, p->name) || is_opposite(p, word) ||
-		    (p->bare && find_choice(p, word) >= 0))
-			return p;
-	return NULL;
-}
-
-static void set_value(struct settings *s, int attr, __u64 value)
-{
-	s->value[attr] = value;
-	s->present |= TC_ARED_BIT(attr);
-	s->derived &= ~TC_ARED_BIT(attr);
 }
 
 static int set_derived(struct settings *s, const char *word)
@@ -199,6 +174,26 @@ static int refuse_number(const struct parameter *p, const char *word, const char
 		      quantity_format(q, p->lo).s, quantity_format(q, p->hi).s);
 }
 
+static bool lacks_value(const char *text)
+{
+	return !text || !*text || find_parameter(text);
+}
+
+static int parse_rtt(struct settings *s, const char *text)
+{
+	const struct parameter rtt = { .quantity = &ared_time, .hi = UINT32_MAX };
+	enum quantity_error error;
+	__u64 value = 0;
+
+	if (lacks_value(text))
+		return refuse("rtt needs a value: %s", ared_time.expected);
+	error = quantity_parse(&ared_time, text, &value);
+	if (error || !in_range(&rtt, value))
+		return refuse_number(&rtt, "rtt", text, error);
+	cake_set_rtt(s, value);
+	return 0;
+}
+
 static int parse_number(struct settings *s, const struct parameter *p, const char *word,
 			const char *text, const struct line *line)
 {
@@ -206,7 +201,12 @@ static int parse_number(struct settings *s, const struct parameter *p, const cha
 	enum quantity_error error = QUANTITY_OK;
 	__u64 value = 0;
 
-	if (!text || !*text || find_parameter(text))
+	/* As cake shows it. */
+	if (p->attr == TCA_ARED_RATE && text && !strcmp(text, "unlimited")) {
+		set_value(s, p->attr, 0);
+		return 0;
+	}
+	if (lacks_value(text))
 		return refuse("%s needs a value: %s", word, q->expected);
 	if (!strcmp(text, "auto"))
 		return set_derived(s, word);
@@ -223,6 +223,13 @@ static int parse_number(struct settings *s, const struct parameter *p, const cha
 	}
 	if (line->for_red && parse_as_red(s, p, word, text))
 		return 0;
+	if (!error && !value && p->attr == TCA_ARED_MEMLIMIT)
+		return set_derived(s, word);
+	/* To cake 0 is no limit. Elsewhere it is more likely a script's slip. */
+	if (!error && p->opposite && line->for_cake && !strtod(text, NULL)) {
+		set_value(s, p->attr, 0);
+		return 0;
+	}
 	if (!error && !value && p->opposite)
 		return refuse("%s \"%s\" is out of range: for none, say \"%s\"",
 			      word, text, p->opposite);
@@ -255,7 +262,16 @@ static const char *similar_word(const char *word)
 			best = p->opposite;
 		if (one_slip_apart(word, p->name))
 			best = p->name;
+		for (__u64 i = 0; p->bare && i <= p->hi && !best; i++)
+			if (one_slip_apart(word, p->choices[i]))
+				best = p->choices[i];
 	}
+	for (const struct cake_path *path = cake_paths; path->name && !best; path++)
+		if (one_slip_apart(word, path->name))
+			best = path->name;
+	for (const struct cake_link *link = cake_links; link->name && !best; link++)
+		if (one_slip_apart(word, link->name))
+			best = link->name;
 	for (const struct alias *alias = ared_aliases; alias->name && !best; alias++)
 		if (one_slip_apart(word, alias->name))
 			best = alias->name;
@@ -272,6 +288,8 @@ static int refuse_word(const char *word)
 			return refuse("\"%s\" belongs before \"ared\"", word);
 	if (!strcmp(word, "qevent"))
 		return refuse("red's \"qevent\" is not supported; use the ared tracepoints");
+	if (!strcmp(word, "autorate-ingress"))
+		return refuse("cake's \"autorate-ingress\" is not supported; give a \"rate\"");
 	if (is_unit(word))
 		return refuse("unknown option \"%s\": a unit follows its number with no space",
 			      word);
@@ -291,6 +309,7 @@ static int parse_option(struct settings *s, const char *word, const char *next,
 {
 	const struct parameter *p = find_parameter(word);
 	const struct alias *alias = find_alias(word);
+	const char *plain = alias ? alias->word : word;
 
 	if (!strcmp(word, "help")) {
 		fputs(usage, stderr);
@@ -300,35 +319,65 @@ static int parse_option(struct settings *s, const char *word, const char *next,
 		return parse_derived(s, next) ?: 2;
 	if (!strcmp(word, "ewma"))
 		return parse_ewma(s, next) ?: 2;
+	if (!strcmp(word, "rtt"))
+		return parse_rtt(s, next) ?: 2;
+	if (cake_shorthand(s, word))
+		return 1;
 	if (!p)
 		return refuse_word(word);
 
+	if (p->bare && find_choice(p, plain) < 0)
+		return refuse("\"%s\" is not typed: give its value alone, such as \"%s\"",
+			      word, p->choices[p->hi]);
 	if (p->bare)
-		return parse_choice(s, p, word) ?: 1;
-	if (p->quantity && !is_opposite(p, word))
+		return parse_choice(s, p, plain) ?: 1;
+	if (p->quantity && !is_opposite(p, plain))
 		return parse_number(s, p, word, next, line) ?: 2;
 	if (alias && alias->value)
 		return parse_choice(s, p, alias->value) ?: 1;
 	if (p->choices)
 		return parse_choice(s, p, next) ?: 2;
-	set_value(s, p->attr, !is_opposite(p, alias ? alias->word : word));
+	set_value(s, p->attr, !is_opposite(p, plain));
+	/* The later word wins here too: the kernel then hands the isolation back. */
+	if (p->attr == TCA_ARED_FLOWS)
+		s->present &= ~TC_ARED_BIT(TCA_ARED_ISOLATION);
 	return 1;
 }
 
-int ared_parse(int argc, char **argv, const char *dev, struct settings *s)
+static int check_line(const struct settings *s)
 {
-	const struct line line = { .dev = dev, .for_red = is_red_line(argc, argv) };
 	const __u64 *value = s->value;
 
-	for (int taken; argc > 0; argc -= taken, argv += taken) {
-		taken = parse_option(s, argv[0], argc > 1 ? argv[1] : NULL, &line);
-		if (taken < 0)
-			return -1;
-	}
 	if (is_present(s, TCA_ARED_MIN) && is_present(s, TCA_ARED_MAX) &&
 	    value[TCA_ARED_MIN] > value[TCA_ARED_MAX])
 		return refuse("min (%llu bytes) is above max (%llu bytes)",
 			      (unsigned long long)value[TCA_ARED_MIN],
 			      (unsigned long long)value[TCA_ARED_MAX]);
+	if (is_present(s, TCA_ARED_OVERHEAD) &&
+	    (__s64)value[TCA_ARED_OVERHEAD] > TC_ARED_OVERHEAD_MAX)
+		return refuse("the overheads add up to %lld bytes, which is out of range: %d to %d",
+			      (long long)value[TCA_ARED_OVERHEAD], TC_ARED_OVERHEAD_MIN,
+			      TC_ARED_OVERHEAD_MAX);
+	return 0;
+}
+
+int ared_parse(int argc, char **argv, const char *dev, bool is_child, struct settings *s)
+{
+	const struct line line = {
+		.dev = dev,
+		.for_red = is_red_line(argc, argv),
+		.for_cake = is_cake_line(argc, argv),
+	};
+
+	for (int i = 0, taken; i < argc; i += taken) {
+		taken = parse_option(s, argv[i], i + 1 < argc ? argv[i + 1] : NULL, &line);
+		if (taken < 0)
+			return -1;
+	}
+	if (check_line(s))
+		return -1;
+	if (cake_bandwidth_meant(argc, argv, s, is_child))
+		fprintf(stderr, "Warning: ared: \"bandwidth\" does not shape; \"rate %s\" does.\n",
+			quantity_format(&ared_rate, s->value[TCA_ARED_BANDWIDTH]).s);
 	return 0;
 }

@@ -7,7 +7,7 @@
 #include "q_ared.h"
 #include "red.h"
 
-#define NAMES_SIZE	128
+#define NAMES_SIZE	256
 
 /* A newer module may have more choices than we have names. */
 static struct text choice_name(const struct parameter *p, __u64 value)
@@ -21,16 +21,28 @@ static struct text choice_name(const struct parameter *p, __u64 value)
 	return text;
 }
 
-static const char *derived_names(const struct settings *s, const char *quote,
-				 char names[NAMES_SIZE])
+/* With no hyphen, which jq would read as a minus. */
+static struct text json_key(const struct parameter *p)
 {
+	struct text key;
+
+	snprintf(key.s, sizeof(key.s), "%s", p->name);
+	for (char *c = key.s; (c = strchr(c, '-'));)
+		*c = '_';
+	return key;
+}
+
+static const char *derived_names(const struct settings *s, bool json, char names[NAMES_SIZE])
+{
+	const char *quote = json ? "\"" : "";
+
 	*names = '\0';
 	for_each_parameter(p) {
 		size_t len = strlen(names);
 
 		if (is_derived(s, p->attr))
 			snprintf(names + len, NAMES_SIZE - len, "%s%s%s%s", len ? "," : "",
-				 quote, p->name, quote);
+				 quote, json ? json_key(p).s : p->name, quote);
 	}
 	return names;
 }
@@ -58,19 +70,20 @@ static void settings_as_json(struct output *out, const struct settings *s)
 
 	for_each_parameter(p) {
 		__u64 value = s->value[p->attr];
+		struct text key = json_key(p);
 
 		if (!is_present(s, p->attr))
 			continue;
 		if (p->quantity)
-			json_member(out, p->name, "%s", quantity_json(p->quantity, value).s);
+			json_member(out, key.s, "%s", quantity_json(p->quantity, value).s);
 		else if (p->choices)
-			json_member(out, p->name, "\"%s\"", choice_name(p, value).s);
+			json_member(out, key.s, "\"%s\"", choice_name(p, value).s);
 		else
-			json_member(out, p->name, "%s", boolean(value));
+			json_member(out, key.s, "%s", boolean(value));
 	}
 	red_names_as_json(out, s);
 	if (is_present(s, TCA_ARED_AUTO))
-		json_member(out, "auto", "[%s]", derived_names(s, "\"", names));
+		json_member(out, "auto", "[%s]", derived_names(s, true, names));
 }
 
 /* Where red shows them. Each goes before the option that it mirrors, so that the
@@ -100,6 +113,29 @@ static void option_as_text(FILE *f, const struct parameter *p, __u64 value)
 		fprintf(f, "%s ", p->name);
 }
 
+static bool is_named(const struct settings *s, int attr)
+{
+	return is_present(s, attr) || is_derived(s, attr);
+}
+
+static bool shows_in_text(const struct settings *s, const struct parameter *p)
+{
+	__u64 value = s->value[p->attr];
+
+	if (!is_present(s, p->attr))
+		return false;
+	/* "flows" has been said, or "noflows". */
+	if (p->attr == TCA_ARED_ISOLATION && value == TC_ARED_ISOLATE_FLOWS)
+		return false;
+	/* The word also sets these two, so they must follow it. */
+	if (p->attr == TCA_ARED_RAW)
+		return value && is_named(s, TCA_ARED_OVERHEAD) && is_named(s, TCA_ARED_FRAMING);
+	/* Another module may derive a value that the parser would refuse, such as 0 for
+	 * what it has not measured yet.
+	 */
+	return !is_derived(s, p->attr) || in_range(p, value);
+}
+
 static void settings_as_text(const struct output *out, const struct settings *s)
 {
 	char names[NAMES_SIZE];
@@ -107,16 +143,13 @@ static void settings_as_text(const struct output *out, const struct settings *s)
 	for_each_parameter(p) {
 		__u64 value = s->value[p->attr];
 
-		/* Another module may derive a value that the parser would refuse, such
-		 * as 0 for what it has not measured yet.
-		 */
-		if (!is_present(s, p->attr) || (is_derived(s, p->attr) && !in_range(p, value)))
+		if (!shows_in_text(s, p))
 			continue;
 		red_name_as_text(out, p->attr, value);
 		option_as_text(out->f, p, value);
 	}
 	if (s->derived)
-		fprintf(out->f, "auto %s ", derived_names(s, "", names));
+		fprintf(out->f, "auto %s ", derived_names(s, false, names));
 }
 
 void ared_print_settings(FILE *f, const struct settings *s)

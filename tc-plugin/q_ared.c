@@ -3,6 +3,7 @@
  * netlink.
  */
 #include <string.h>
+#include <linux/pkt_sched.h>
 
 #include "q_ared.h"
 #include "tc_api.h"
@@ -75,12 +76,21 @@ static void get_settings(struct rtattr *nest, struct settings *s)
 	s->derived = s->value[TCA_ARED_AUTO] & TC_ARED_AUTO_MASK;
 }
 
+/* A change may name no parent at all. */
+static bool names_a_parent(struct nlmsghdr *n)
+{
+	const struct tcmsg *t = NLMSG_DATA(n);
+
+	return n->nlmsg_len >= NLMSG_LENGTH(sizeof(*t)) && t->tcm_parent != TC_H_UNSPEC &&
+	       t->tcm_parent != TC_H_ROOT;
+}
+
 static int ared_parse_qopt(const struct qdisc_util *qu, int argc, char **argv,
 			   struct nlmsghdr *n, const char *dev)
 {
 	struct settings s = {};
 
-	if (ared_parse(argc, argv, dev, &s))
+	if (ared_parse(argc, argv, dev, names_a_parent(n), &s))
 		return -1;
 	return put_settings(n, &s);
 }
@@ -103,10 +113,18 @@ static int ared_print_xstats(const struct qdisc_util *qu, FILE *f, struct rtattr
 	return 0;
 }
 
+static int ared_print_copt(const struct qdisc_util *qu, FILE *f, struct rtattr *opt)
+{
+	if (opt && opt->rta_len >= RTA_LENGTH(0))
+		ared_print_host(f, opt);
+	return 0;
+}
+
 __attribute__((__visibility__("default")))
 struct qdisc_util ared_qdisc_util = {
 	.id		= "ared",
 	.parse_qopt	= ared_parse_qopt,
 	.print_qopt	= ared_print_qopt,
 	.print_xstats	= ared_print_xstats,
+	.print_copt	= ared_print_copt,
 };

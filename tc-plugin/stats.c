@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The statistics, as text and as JSON. */
 #include <stddef.h>
+#include <stdint.h>
 #include <string.h>
 
 #include "q_ared.h"
@@ -44,7 +45,33 @@ static const struct statistic statistics[] = {
 	STATISTIC(maxpacket, NULL, true),
 	SYNONYM(ecn_mark, false, FIELD(early_marks), FIELD(forced_marks)),
 	SYNONYM(drop_overlimit, false, FIELD(overflow_drops)),
+
+	STATISTIC(ack_drops, NULL, true),
+	STATISTIC(l4s_marks, NULL, false),
+	STATISTIC(memory_used, &ared_size, false),
 	{}
+};
+
+/* Of the first class. */
+#define OF_CLASS(name, kind)	{ #name, { FIELD(classes[0].name) }, kind, false }
+
+static const struct statistic class_statistics[] = {
+	OF_CLASS(packets, &ared_count),
+	OF_CLASS(bytes, &ared_count),
+	OF_CLASS(total_wait, &ared_time),
+	OF_CLASS(marks, &ared_count),
+	OF_CLASS(drops, &ared_count),
+	OF_CLASS(backlog, &ared_size),
+	OF_CLASS(mean_wait, &ared_time),
+	OF_CLASS(peak_wait, &ared_time),
+	{}
+};
+
+static const char *const class_names[] = {
+	[TC_ARED_CLASS_BULK]		= "bulk",
+	[TC_ARED_CLASS_BEST_EFFORT]	= "best_effort",
+	[TC_ARED_CLASS_VIDEO]		= "video",
+	[TC_ARED_CLASS_VOICE]		= "voice",
 };
 
 /* False if the module is too old to send the field. */
@@ -59,6 +86,74 @@ static bool add_field(__u64 *sum, const struct field *field, const char *xstats,
 	       field->size);
 	*sum += wide + narrow;
 	return true;
+}
+
+/* A field of the first class, taken from another that is known to be there. */
+static __u64 class_field(const struct field *field, const char *xstats, size_t index)
+{
+	__u64 value = 0;
+
+	add_field(&value, field, xstats + index * sizeof(struct tc_ared_class_stats), SIZE_MAX);
+	return value;
+}
+
+static size_t count_classes(const char *xstats, size_t len)
+{
+	const size_t start = offsetof(struct tc_ared_xstats, classes);
+	const struct field field = FIELD(class_count);
+	__u64 count = 0, sent;
+
+	if (!add_field(&count, &field, xstats, len))
+		return 0;
+	sent = (len - start) / sizeof(struct tc_ared_class_stats);
+	count = count < sent ? count : sent;
+	return count < TC_ARED_CLASSES_MAX ? count : TC_ARED_CLASSES_MAX;
+}
+
+/* NULL for a class that has only a number. */
+static const char *class_name(const char *xstats, size_t index)
+{
+	const struct field field = FIELD(classes[0].name);
+	__u64 name = class_field(&field, xstats, index);
+
+	return name < sizeof(class_names) / sizeof(*class_names) ? class_names[name] : NULL;
+}
+
+static void classes_as_text(const struct output *out, const char *xstats, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		const char *name = class_name(xstats, i);
+
+		fprintf(out->f, "%s  class %zu%s%s", out->newline, i + 1, name ? " " : "",
+			name ?: "");
+		for (const struct statistic *stat = class_statistics; stat->name; stat++) {
+			__u64 value = class_field(stat->terms, xstats, i);
+
+			fprintf(out->f, " %s %s", stat->name,
+				quantity_format(stat->quantity, value).s);
+		}
+	}
+}
+
+static void classes_as_json(struct output *out, const char *xstats, size_t count)
+{
+	char list[JSON_VALUE_SIZE] = "";
+	FILE *f = fmemopen(list, sizeof(list), "w");
+
+	if (!f)
+		return;
+	for (size_t i = 0; i < count; i++) {
+		const char *name = class_name(xstats, i);
+
+		fprintf(f, "%s{\"name\":\"%s\"", i ? "," : "",
+			name ?: quantity_format(&ared_count, i + 1).s);
+		for (const struct statistic *stat = class_statistics; stat->name; stat++)
+			fprintf(f, ",\"%s\":%llu", stat->name,
+				(unsigned long long)class_field(stat->terms, xstats, i));
+		fputc('}', f);
+	}
+	fclose(f);
+	json_member(out, "classes", "[%s]", list);
 }
 
 /* What an older module does not send is left out, not shown as 0. */
@@ -84,4 +179,9 @@ void ared_print_stats(FILE *f, const void *xstats, size_t len)
 		first = false;
 		fprintf(f, " %s %s", stat->name, quantity_format(q, value).s);
 	}
+
+	if (!out.json)
+		classes_as_text(&out, xstats, count_classes(xstats, len));
+	else if (len >= offsetof(struct tc_ared_xstats, classes))
+		classes_as_json(&out, xstats, count_classes(xstats, len));
 }

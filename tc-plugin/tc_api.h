@@ -17,7 +17,9 @@ struct qdisc_util {
 			  struct nlmsghdr *n, const char *dev);
 	int (*print_qopt)(const struct qdisc_util *qu, FILE *f, struct rtattr *opt);
 	int (*print_xstats)(const struct qdisc_util *qu, FILE *f, struct rtattr *xstats);
-	void *unused[3];	/* class options and filter blocks */
+	void *parse_copt;
+	int (*print_copt)(const struct qdisc_util *qu, FILE *f, struct rtattr *opt);
+	void *has_block;
 };
 
 extern struct qdisc_util ared_qdisc_util;

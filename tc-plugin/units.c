@@ -89,6 +89,12 @@ const struct quantity ared_factor = {
 	.one = TC_ARED_FACTOR_ONE,
 };
 
+const struct quantity ared_mask = {
+	.expected = "a mask, such as 0xff00 or 15",
+	.units = (const struct unit[]) { { "", 1, true }, {} },
+	.is_mask = true,
+};
+
 const struct unit *find_unit(const struct quantity *q, const char *suffix)
 {
 	for (const struct unit *unit = q->units; unit->suffix; unit++)
@@ -103,6 +109,14 @@ bool is_unit(const char *word)
 			 find_unit(&ared_rate, word) || find_unit(&ared_probability, word));
 }
 
+static enum quantity_error parse_mask(const char *digits, __u64 *value)
+{
+	char *end;
+
+	*value = strtoull(digits, &end, 0);
+	return isdigit((unsigned char)*digits) && !*end ? QUANTITY_OK : QUANTITY_SYNTAX;
+}
+
 enum quantity_error quantity_parse(const struct quantity *q, const char *text, __u64 *value)
 {
 	const char *digits = text + (*text == '-' || *text == '+');
@@ -112,6 +126,8 @@ enum quantity_error quantity_parse(const struct quantity *q, const char *text, _
 
 	if (strchr(text, ','))
 		return QUANTITY_COMMA;
+	if (q->is_mask)
+		return parse_mask(digits, value) ?: *text == '-' ? QUANTITY_RANGE : QUANTITY_OK;
 	/* strtod() alone would also take blanks, "nan", "inf" and hexadecimal. */
 	if (!isdigit((unsigned char)digits[*digits == '.']) || !strncasecmp(digits, "0x", 2))
 		return QUANTITY_SYNTAX;
@@ -157,6 +173,10 @@ struct text quantity_format(const struct quantity *q, __u64 value)
 	if (q->one)
 		return format_decimal(value, q->one);
 
+	if (q->is_mask) {
+		snprintf(text.s, sizeof(text.s), "%#llx", (unsigned long long)value);
+		return text;
+	}
 	if (q->has_sign) {
 		snprintf(text.s, sizeof(text.s), "%lld", (long long)value);
 		return text;

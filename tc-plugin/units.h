@@ -20,10 +20,11 @@ struct quantity {
 	__u32 one;		/* a decimal's 1 in netlink's units; else 0 */
 	bool whole;		/* refuses fractions rather than rounding them */
 	bool has_sign;
+	bool is_mask;		/* read in C's notation, and shown in hexadecimal */
 };
 
 extern const struct quantity ared_size, ared_time, ared_rate, ared_count;
-extern const struct quantity ared_flows, ared_bytes, ared_probability, ared_factor;
+extern const struct quantity ared_flows, ared_bytes, ared_probability, ared_factor, ared_mask;
 
 enum quantity_error {
 	QUANTITY_OK,

@@ -60,6 +60,7 @@ char *tc_print(struct rtattr *options, struct rtattr *xstats, bool json)
 	show_details = 1;
 	ared_qdisc_util.print_qopt(&ared_qdisc_util, f, options);
 	ared_qdisc_util.print_xstats(&ared_qdisc_util, f, xstats);
+	ared_qdisc_util.print_copt(&ared_qdisc_util, f, xstats);
 	fclose(f);
 	return text;
 }

@@ -8,7 +8,7 @@
 /* On a line for red, a value beyond the range is taken as the end of it. */
 static bool may_be_clamped(const struct rtattr *a)
 {
-	const __u32 clamped = TC_ARED_BIT(TCA_ARED_LIMIT) | TC_ARED_BIT(TCA_ARED_AVPKT) |
+	const __u64 clamped = TC_ARED_BIT(TCA_ARED_LIMIT) | TC_ARED_BIT(TCA_ARED_AVPKT) |
 			      TC_ARED_BIT(TCA_ARED_BURST) | TC_ARED_BIT(TCA_ARED_BANDWIDTH);
 	__u64 value = *(__u32 *)RTA_DATA(a);
 
@@ -22,7 +22,10 @@ static bool may_be_clamped(const struct rtattr *a)
 
 static bool is_flag(int attr)
 {
-	return (attr >= TCA_ARED_ECN && attr <= TCA_ARED_NODROP) || attr == TCA_ARED_FLOWS;
+	for_each_parameter(p)
+		if (p->attr == attr)
+			return !p->quantity && !p->choices;
+	return false;
 }
 
 static bool holds(struct rtattr *nest, const struct rtattr *wanted)

@@ -71,7 +71,7 @@ test_a_line_for_red_is_refused_where_red_refuses_it()
 test_missing_values()
 {
 	for word in limit min max target adapt max_p probability alpha beta wq bandwidth avpkt \
-		burst buckets rate overhead mpu auto; do
+		burst buckets rate overhead mpu auto memlimit fwmark rtt; do
 		mistake "$word needs a value" "$word"
 	done
 	mistake 'min needs a value' min max 3000
@@ -94,6 +94,49 @@ test_unknown_words()
 	mistake '"" cannot be auto' auto min,
 }
 
+test_mistakes_in_the_words_of_cake()
+{
+	mistake "cake's \"autorate-ingress\" is not supported" rate 5mbit autorate-ingress
+	mistake 'the overheads add up to 288 bytes, .* -64 to 256$' overhead 250 ethernet
+	mistake 'fwmark "0x100000000" is out of range: 0 to 0xffffffff$' fwmark 0x100000000
+	mistake 'fwmark "-1" is out of range' fwmark -1
+	for text in ff 0x 08 1.5 0xf/0xf; do
+		mistake "fwmark \"$text\" is not a mask" fwmark "$text"
+	done
+	mistake 'memlimit "4g" is out of range: 1b to 4294967295b$' memlimit 4g
+	mistake 'rtt "5kb" has an unknown unit; expected a time' rtt 5kb
+	mistake 'rtt "-5ms" is out of range' rtt -5ms
+	mistake 'rate "3bit" is out of range' rate 3bit nat
+	mistake 'unknown option "dual-srchst": did you mean "dual-srchost"' dual-srchst
+	mistake 'unknown option "datacenter": did you mean "datacentre"' datacenter
+	mistake 'unknown option "pppoe_ptm": did you mean "pppoe-ptm"' pppoe_ptm
+	mistake '"isolation" is not typed: give its value alone' isolation hosts
+	mistake '"nat" cannot be auto' auto nat
+}
+
+# warns PLACE WORDS: the request names no device, so the kernel refuses it.
+warns()
+{
+	# shellcheck disable=SC2086
+	[[ $(tc qdisc add $1 ared $2 2>&1) == *'"bandwidth" does not shape; "rate 10Mbit" does'* ]]
+}
+
+test_bandwidth_that_is_meant_to_shape_gets_a_warning()
+{
+	local words
+
+	for words in '' flows 'overhead -4 mpu 64 atm' diffserv4 'limit 1m nat' docsis 'rtt 1s'; do
+		warns root "bandwidth 10mbit $words" || fail "no warning with '$words'"
+	done
+	warns '' 'bandwidth 10mbit' || fail "no warning without a place"
+	warns 'parent 1:1' 'bandwidth 10mbit besteffort' || fail "no warning under a parent"
+	! warns 'parent 1:1' 'bandwidth 10mbit' || fail "a warning under a shaper"
+	for words in 'limit 1m avpkt 1000' ecn 'nat rate 5mbit' 'nat norate' unlimited \
+		'auto isolation' 'nat bandwidth auto'; do
+		! warns root "bandwidth 10mbit $words" || fail "a warning with '$words'"
+	done
+}
+
 # le BYTES VALUE, and attr TYPE DATA: netlink, as escapes for printf.
 le()
 {
@@ -111,14 +154,16 @@ attr()
 	echo "$(le 2 $((size + 4)))$(le 2 "$1")$2$(le $((-size & 3)) 0)"
 }
 
-# describe OPTIONS [STATISTICS]: $tmp/message, in which the kernel describes a qdisc so.
+# describe OPTIONS [STATISTICS]: $tmp/message, in which the kernel describes a qdisc so,
+# or with $type set, a class.
 describe()
 {
 	local RTM_NEWQDISC=36 KIND=1 OPTIONS=2 XSTATS=4 body
 
 	body=$(le 8 0)$(le 4 0x10000)$(le 4 -1)$(le 4 1)$(attr "$KIND" '\x61\x72\x65\x64\x00')
 	body+=$(attr "$OPTIONS" "$1")${2:+$(attr "$XSTATS" "$2")}
-	printf %b "$(le 4 $((16 + ${#body} / 4)))$(le 4 "$RTM_NEWQDISC")$(le 8 0)$body" >"$tmp/message"
+	body=$(le 4 "${type:-$RTM_NEWQDISC}")$(le 8 0)$body
+	printf %b "$(le 4 $((4 + ${#body} / 4)))$body" >"$tmp/message"
 }
 
 # shown OPTIONS [STATISTICS]: what tc prints for that qdisc.
@@ -148,11 +193,12 @@ test_newer_module()
 	for i in 1 2 3 4 5 $((1 << 40)) 125000; do
 		statistics+=$(le 8 "$i")
 	done
-	statistics+=$(le 4 999)$(le 4 20000000)$(le 4 6)$(le 4 2048)$(le 8 1514)$(le 8 77)
+	statistics+=$(le 4 999)$(le 4 20000000)$(le 4 6)$(le 4 2048)$(le 8 1514)
+	statistics+=$(le 8 77)$(le 8 88)$(le 4 4096)$(le 4 0)$(le $((8 * 56)) 0)$(le 8 99)
 	want='avg_queue 999b cur_max_p 0.02 drain_rate 1Mbit early_marks 1 forced_marks 2'
 	want+=" spared $((1 << 40)) early_drops 3 forced_drops 4 overflow_drops 5"
 	want+=' active_flows 6 memory 2Kb marked 3 early 7 pdrop 5 other 0'
-	want+=' maxpacket 1514 ecn_mark 3 drop_overlimit 5'
+	want+=' maxpacket 1514 ecn_mark 3 drop_overlimit 5 ack_drops 77 l4s_marks 88 memory_used 4Kb'
 	check_eq "one more statistic" "$(shown '' "$statistics")" "$want"
 }
 
@@ -166,6 +212,43 @@ test_flows_and_shaper_are_shown_as_they_are_typed()
 	options=$(attr 19 "$(le 4 0)")$(attr 21 "$(le 8 0)")$(attr 22 "$(le 4 0)")$(attr 24 "$(le 4 0)")
 	check_eq "none given" "$(shown "$options$(attr 18 "$(le 4 $((1 << 19 | 1 << 22)))")")" \
 		'noflows norate overhead 0 noatm auto flows,overhead'
+}
+
+test_words_of_cake_are_shown_as_they_are_typed()
+{
+	local options='' pair
+
+	for pair in 19:1 22:4 24:0 25:4194304 26:0 27:6 28:2 29:1 30:1 31:2 32:1 33:240 34:1; do
+		options+=$(attr "${pair%:*}" "$(le 4 "${pair#*:}")")
+	done
+	check_eq "all given" "$(shown "$options")" "flows raw overhead 4 noatm dual-dsthost diffserv4 $(
+		)nat wash ingress ack-filter-aggressive no-split-gso memlimit 4Mb fwmark 0xf0"
+	check_eq "what goes without saying" \
+		"$(shown "$(attr 19 "$(le 4 1)")$(attr 27 "$(le 4 0)")$(attr 34 "$(le 4 0)")")" flows
+}
+
+test_classes_are_shown_as_far_as_they_were_sent()
+{
+	local class want
+
+	class=$(le 8 1)$(le 8 2)$(le 8 3000)$(le 8 4)$(le 8 5)$(le 4 6)$(le 4 7)$(le 4 8)
+	want='packets 1 bytes 2 total_wait 3ms marks 4 drops 5 backlog 6b mean_wait 7us peak_wait 8us'
+	check_match "the statistics" \
+		"$(shown '' "$(le 100 0)$(le 4 99)$class$(le 4 2)$class$(le 4 0)$class")" \
+		"memory_used 0b class 1 best_effort $want class 2 $want\$"
+}
+
+test_hosts_are_shown_by_address()
+{
+	local RTM_NEWTCLASS=40 rest want='diffserv_class 2 rate 8Mbit bytes 5000 backlog 2Kb'
+	local type=$RTM_NEWTCLASS
+
+	rest=$(attr 3 "$(le 4 1)")$(attr 4 "$(le 8 1000001)")$(attr 5 "$(le 8 5000)")
+	rest+=$(attr 6 "$(le 4 2048)")
+	check_eq IPv4 "$(shown "$(attr 2 '\xc0\x00\x02\x07')$rest")" "host 192.0.2.7 $want"
+	check_eq IPv6 "$(shown "$(attr 2 "\\x20\\x01\\x0d\\xb8$(le 11 0)\\x07")$rest")" \
+		"host 2001:db8::7 $want"
+	check_eq "no address" "$(shown "$rest")" "host unknown $want"
 }
 
 test_attributes_of_another_size_are_left_out()

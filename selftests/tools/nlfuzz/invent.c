@@ -32,6 +32,16 @@ static const struct range {
 	[TCA_ARED_OVERHEAD]	= { TC_ARED_OVERHEAD_MIN, TC_ARED_OVERHEAD_MAX },
 	[TCA_ARED_MPU]		= { 0, TC_ARED_MPU_MAX },
 	[TCA_ARED_FRAMING]	= { 0, __TC_ARED_FRAMING_MAX - 1 },
+	[TCA_ARED_MEMLIMIT]	= { 1, TC_ARED_MEMLIMIT_MAX },
+	[TCA_ARED_SPLIT_GSO]	= { 0, 1 },
+	[TCA_ARED_ISOLATION]	= { 0, __TC_ARED_ISOLATE_MAX - 1 },
+	[TCA_ARED_DIFFSERV]	= { 0, __TC_ARED_DIFFSERV_MAX - 1 },
+	[TCA_ARED_NAT]		= { 0, 1 },
+	[TCA_ARED_WASH]		= { 0, 1 },
+	[TCA_ARED_ACK_FILTER]	= { 0, __TC_ARED_ACK_FILTER_MAX - 1 },
+	[TCA_ARED_INGRESS]	= { 0, 1 },
+	[TCA_ARED_FWMARK]	= { 0, TC_ARED_FWMARK_MAX },
+	[TCA_ARED_RAW]		= { 0, 1 },
 };
 
 _Static_assert(sizeof(ranges) / sizeof(*ranges) == __TCA_ARED_MAX, "an attribute has no range");

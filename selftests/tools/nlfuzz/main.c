@@ -127,7 +127,7 @@ static struct options dump(void)
  */
 static bool same(const struct options *a, const struct options *b)
 {
-	u32 moving = a->queued ? TC_ARED_AUTO_MASK : 0;
+	u64 moving = a->queued ? TC_ARED_AUTO_MASK : 0;
 
 	if (a->value[TCA_ARED_ADAPT] == TC_ARED_ADAPT_AUTO)
 		moving |= TC_ARED_BIT(TCA_ARED_MAX_P);
@@ -154,7 +154,7 @@ static void check_values(const struct options *now)
 
 static void check_accepted(const struct options *now)
 {
-	u32 kept = sent.present & now->present & ~sent.value[TCA_ARED_AUTO] &
+	u64 kept = sent.present & now->present & ~sent.value[TCA_ARED_AUTO] &
 		   ~TC_ARED_BIT(TCA_ARED_AUTO);
 	struct options again;
 
@@ -178,7 +178,13 @@ static void send_packets(int fd)
 	struct options now;
 
 	for (int i = 0; i < 24; i++) {
-		frame[15] = rand() & 2;
+		int mark = rand() % 10;
+
+		/* Any DSCP and ECN field, a few hosts at each end, and a mark for fwmark. */
+		frame[15] = rand();
+		frame[29] = rand() % 3;
+		frame[33] = rand() % 3;
+		setsockopt(fd, SOL_SOCKET, SO_MARK, &mark, sizeof(mark));
 		frame[35] = rand() % flows;
 		sendto(fd, frame, 60 + rand() % 1440, MSG_DONTWAIT, (void *)&to, sizeof(to));
 		if (rand() % 12)

@@ -14,7 +14,7 @@ struct options {
 	bool absent, not_nested;
 	bool malformed;		/* in a way that must be refused */
 	u64 value[__TCA_ARED_MAX];
-	u32 present;
+	u64 present;
 	u32 queued;		/* packets, at the time of a dump */
 };
 

@@ -12,6 +12,9 @@
 /* These commands undo a working set-up, so nobody may take them for a repair. */
 #define IF_YOU_WANT	"If you want to unload it:"
 
+/* Beyond so many, a list would fill the screen. */
+#define LIST_MOST	8
+
 struct search {
 	const struct module *module;
 	long left;			/* references not yet accounted for */
@@ -28,28 +31,42 @@ static long report_default_qdisc(const struct module *m, const struct netns *ns)
 	return 1;
 }
 
+static const char *delete_all_command(const struct netns *ns)
+{
+	return str("%stc qdisc show | sed -En '%s' | %stc -force -batch -", ns->enter,
+		   "s/^qdisc ared [^0][^ ]* (dev [^ ]+ (root|parent [^ ]+)).*/qdisc del \\1/p",
+		   ns->enter);
+}
+
 static long report_qdiscs(const struct module *m, const struct netns *ns)
 {
 	struct qdiscs list = get_qdiscs(0);
-	const char *devices = NULL, *fix = NULL;
-	long count = 0;
+	const char *devices = NULL, *fix = NULL, *deletions = NULL;
+	long count = 0, device_count = 0, deletable = 0;
 	int last = 0;
 
 	for_each_qdisc(q, &list) {
 		if (!is_ared(q))
 			continue;
 		count++;
-		if (q->ifindex != last)
+		if (q->ifindex != last && device_count++ < LIST_MOST)
 			devices = append(devices, ", ", q->dev);
 		/* One that the kernel made by default has no handle, and cannot be deleted. */
-		if (q->handle)
-			fix = append(fix, "; ", str("%stc qdisc del dev %s %s", ns->enter,
-						    quoted(q->dev), qdisc_place(q)));
-		else if (q->ifindex != last)
+		if (q->handle && deletable++ < LIST_MOST)
+			deletions = append(deletions, "; ",
+					   str("%stc qdisc del dev %s %s", ns->enter,
+					       quoted(q->dev), qdisc_place(q)));
+		else if (!q->handle && q->ifindex != last)
 			fix = append(fix, "; ", str("%stc qdisc replace dev %s root pfifo_fast",
 						    ns->enter, quoted(q->dev)));
 		last = q->ifindex;
 	}
+	if (device_count > LIST_MOST)
+		devices = str("%s and %ld more", devices, device_count - LIST_MOST);
+	if (deletable > LIST_MOST)
+		deletions = delete_all_command(ns);
+	if (deletions)
+		fix = fix ? append(deletions, "; ", fix) : deletions;
 	if (count)
 		report(NOTE, "in-use", fix, "%s cannot be unloaded while it is on %s%s. %s",
 		       m->name, devices, ns->where, IF_YOU_WANT);

@@ -42,6 +42,8 @@ bool check_overflow(const struct queue *queue)
 		severity = NOTE;
 		cause = str("%s The loss falls on the flows that send the most.", cause);
 	}
+	if (q->memlimit_given && !child)
+		cause = str("%s Or its memlimit is too small.", cause);
 	if (child)
 		cause = str("%s Or its child, %s, has a smaller limit.", cause, child->kind);
 	report(severity, "overflow", fix,

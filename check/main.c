@@ -26,7 +26,7 @@ static const char usage[] =
 	"the command that mends each fault. It changes nothing.\n"
 	"\n"
 	"  -j, --json              print JSON\n"
-	"  -w, --watch             show queue, marks, drops and flows until interrupted\n"
+	"  -w, --watch             show queue, waits, marks, drops and hosts until stopped\n"
 	"  -i, --interval SECONDS  between samples; 1 by default\n"
 	"  -c, --count N           stop after N samples\n"
 	"      --csv FILE          record the samples too; - is standard output\n"

@@ -12,12 +12,18 @@ struct series {
 	const char *name;
 	const char *help;	/* NULL: one more of the metric before */
 	const char *cause;
-	size_t offset, size;	/* in struct qdisc */
-	bool is_probability;
+	size_t offset, size;	/* in struct qdisc, or in a class's statistics */
+	bool by_class;
+	unsigned int one;	/* the value that is shown as 1; 0: a count */
 };
 
 #define FIELD(field) \
 	.offset = offsetof(struct qdisc, field), .size = sizeof(((struct qdisc *)0)->field)
+
+#define CLASS_FIELD(field)								\
+	.offset = offsetof(struct tc_ared_class_stats, field), .by_class = true,	\
+	.size = sizeof(((struct tc_ared_class_stats *)0)->field)
+#define CLASS_TIME(field)	CLASS_FIELD(field), .one = 1000000
 
 /* Names are only ever added. */
 static const struct series all_series[] = {
@@ -36,12 +42,23 @@ static const struct series all_series[] = {
 	{ "max_bytes", "The upper threshold.", FIELD(max) },
 	{ "limit_bytes", "The most that the queue holds.", FIELD(limit) },
 	{ "max_p_ratio", "The chance of a pick at the upper threshold.", FIELD(xstats.cur_max_p),
-	  .is_probability = true },
+	  .one = TC_ARED_PROB_ONE },
 	{ "rate_bytes_per_second", "The shaper's rate; 0 if it is off.", FIELD(rate) },
 	{ "drain_rate_bytes_per_second", "The measured rate of the link; 0 until a queue forms.",
 	  FIELD(xstats.drain_rate) },
 	{ "active_flows", "The flows that share the link.", FIELD(xstats.active_flows) },
-	{ "memory_bytes", "The size of the flow table.", FIELD(xstats.memory) },
+	{ "memory_bytes", "The size of the tables of flows and hosts.", FIELD(xstats.memory) },
+	{ "memory_used_bytes", "The memory that queued packets take.", FIELD(xstats.memory_used) },
+	{ "ack_drops_total", "ACKs dropped by the ACK filter.", FIELD(xstats.ack_drops) },
+	{ "l4s_marks_total", "Early marks at the step for ECT(1).", FIELD(xstats.l4s_marks) },
+	{ "class_sent_bytes_total", "Bytes sent, by class.", CLASS_FIELD(bytes) },
+	{ "class_sent_packets_total", "Packets sent, by class.", CLASS_FIELD(packets) },
+	{ "class_marks_total", "Packets marked with ECN, by class.", CLASS_FIELD(marks) },
+	{ "class_drops_total", "Packets dropped, by class.", CLASS_FIELD(drops) },
+	{ "class_backlog_bytes", "Bytes in the queue, by class.", CLASS_FIELD(backlog) },
+	{ "class_wait_seconds_total", "The waits of all packets sent.", CLASS_TIME(total_wait) },
+	{ "class_mean_wait_seconds", "The mean wait of late.", CLASS_TIME(mean_wait) },
+	{ "class_peak_wait_seconds", "The longest wait of late.", CLASS_TIME(peak_wait) },
 };
 
 /* One byte that is not UTF-8 would make the exporter drop the whole file. No name
@@ -60,9 +77,11 @@ static void print_device(const char *name)
 	}
 }
 
-static void print_sample(const struct series *series, const struct qdisc *q)
+/* class is NULL in a series of the whole qdisc. */
+static void print_sample(const struct series *series, const struct qdisc *q,
+			 const struct tc_ared_class_stats *class)
 {
-	const void *field = (const char *)q + series->offset;
+	const void *field = (class ? (const char *)class : (const char *)q) + series->offset;
 	__u64 value = series->size == sizeof(__u64) ? *(const __u64 *)field : *(const __u32 *)field;
 
 	printf("ared_%s{device=\"", series->name);
@@ -74,8 +93,10 @@ static void print_sample(const struct series *series, const struct qdisc *q)
 		printf("%x:%x", q->parent >> 16, TC_H_MIN(q->parent));
 	if (series->cause)
 		printf("\",cause=\"%s", series->cause);
-	if (series->is_probability)
-		printf("\"} %.9g\n", (double)value / TC_ARED_PROB_ONE);
+	if (class)
+		printf("\",class=\"%s", class_name(q, class));
+	if (series->one)
+		printf("\"} %.15g\n", (double)value / series->one);
 	else
 		printf("\"} %llu\n", (unsigned long long)value);
 }
@@ -84,6 +105,16 @@ static void print_heading(const char *name, const char *help)
 {
 	printf("# HELP ared_%s %s\n# TYPE ared_%s %s\n", name, help, name,
 	       strstr(name, "_total") ? "counter" : "gauge");
+}
+
+static void print_samples(const struct series *series, const struct qdisc *q)
+{
+	if (!series->by_class) {
+		print_sample(series, q, NULL);
+		return;
+	}
+	for_each_class(class, q)
+		print_sample(series, q, class);
 }
 
 void print_metrics(int ifindex)
@@ -96,6 +127,6 @@ void print_metrics(int ifindex)
 		if (all_series[i].help)
 			print_heading(all_series[i].name, all_series[i].help);
 		for_each_qdisc(q, &list)
-			print_sample(&all_series[i], q);
+			print_samples(&all_series[i], q);
 	}
 }

@@ -10,7 +10,7 @@
 #include <linux/types.h>
 
 /* Above every type that is read here. */
-#define ATTR_TYPES	32
+#define ATTR_TYPES	64
 
 /* By type; NULL where the kernel sent none. */
 struct attrs {

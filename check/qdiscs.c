@@ -9,7 +9,7 @@
 #include "qdiscs.h"
 #include "util.h"
 
-_Static_assert(TCA_ARED_RATE < ATTR_TYPES, "an attribute would go unseen");
+_Static_assert(TCA_ARED_ATTR_MAX < ATTR_TYPES, "an attribute would go unseen");
 
 struct query {
 	int ifindex;
@@ -37,6 +37,8 @@ static void read_counters(struct qdisc *q, const struct attrs *stats)
 static void read_ared(struct qdisc *q, const struct nlattr *nest, const struct attrs *stats)
 {
 	struct attrs options = nested(nest);
+	__u32 derived = attr_u32(options.of[TCA_ARED_AUTO]);
+	__u32 isolation = attr_u32(options.of[TCA_ARED_ISOLATION]);
 
 	if (q->handle || q->parent == TC_H_ROOT)
 		snprintf(q->name, sizeof(q->name), "%x:", q->handle >> 16);
@@ -49,10 +51,16 @@ static void read_ared(struct qdisc *q, const struct nlattr *nest, const struct a
 	q->rate = attr_u64(options.of[TCA_ARED_RATE]);
 	q->ecn = attr_u32(options.of[TCA_ARED_ECN]);
 	q->flows = attr_u32(options.of[TCA_ARED_FLOWS]);
-	q->limit_given = !(attr_u32(options.of[TCA_ARED_AUTO]) & TC_ARED_BIT(TCA_ARED_LIMIT));
+	q->by_host = q->flows && isolation != TC_ARED_ISOLATE_FLOWS &&
+		     isolation != TC_ARED_ISOLATE_NONE;
+	q->limit_given = !(derived & TC_ARED_BIT(TCA_ARED_LIMIT));
+	q->memlimit_given = options.of[TCA_ARED_MEMLIMIT] &&
+			    !(derived & TC_ARED_BIT(TCA_ARED_MEMLIMIT));
 	/* Every module sends all that comes before active_flows. */
 	q->has_xstats = attr_struct(stats->of[TCA_STATS_APP], &q->xstats, sizeof(q->xstats)) >=
 			offsetof(struct tc_ared_xstats, active_flows);
+	if (q->xstats.class_count > TC_ARED_CLASSES_MAX)
+		q->xstats.class_count = TC_ARED_CLASSES_MAX;
 }
 
 static void read_netem(struct qdisc *q, const struct nlattr *options)
@@ -149,6 +157,23 @@ const struct qdisc *earlier(const struct qdiscs *before, const struct qdisc *q)
 		    marks(old) <= marks(q) && drops(old) <= drops(q))
 			return old;
 	return &fresh;
+}
+
+const char *class_name(const struct qdisc *q, const struct tc_ared_class_stats *class)
+{
+	static const char *const numbers[TC_ARED_CLASSES_MAX] = {
+		"1", "2", "3", "4", "5", "6", "7", "8"
+	};
+	static const char *const names[] = {
+		[TC_ARED_CLASS_BULK]		= "bulk",
+		[TC_ARED_CLASS_BEST_EFFORT]	= "best_effort",
+		[TC_ARED_CLASS_VIDEO]		= "video",
+		[TC_ARED_CLASS_VOICE]		= "voice",
+	};
+
+	if (class->name < COUNT(names) && names[class->name])
+		return names[class->name];
+	return numbers[class - q->xstats.classes];
 }
 
 const char *qdisc_place(const struct qdisc *q)

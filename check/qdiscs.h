@@ -21,7 +21,8 @@ struct qdisc {
 	char name[12];			/* its handle; without one, its parent */
 	__u32 limit, min, max;
 	__u64 rate;
-	bool limit_given, ecn, flows;
+	bool limit_given, memlimit_given, ecn, flows;
+	bool by_host;			/* it may list hosts */
 	bool has_xstats;
 	struct tc_ared_xstats xstats;
 };
@@ -33,6 +34,10 @@ struct qdiscs {
 
 #define for_each_qdisc(q, list) \
 	for (const struct qdisc *(q) = (list)->all; (q) < (list)->all + (list)->count; (q)++)
+
+#define for_each_class(class, q)						\
+	for (const struct tc_ared_class_stats *(class) = (q)->xstats.classes;	\
+	     (class) < (q)->xstats.classes + (q)->xstats.class_count; (class)++)
 
 /* Of one device, or of all if ifindex is 0. */
 struct qdiscs get_qdiscs(int ifindex);
@@ -46,6 +51,9 @@ const struct qdisc *child_of(const struct qdiscs *list, const struct qdisc *pare
 
 /* The same qdisc in an earlier list; if it has been made since, one that has counted nothing. */
 const struct qdisc *earlier(const struct qdiscs *before, const struct qdisc *q);
+
+/* As tc shows it. */
+const char *class_name(const struct qdisc *q, const struct tc_ared_class_stats *class);
 
 /* "root", or "parent 1:2", as tc takes it. */
 const char *qdisc_place(const struct qdisc *q);

@@ -70,13 +70,20 @@ void check_queues(int ifindex)
 	}
 
 	activity = observe(&list, ifindex);
-	for_each_qdisc(q, &list)
-		if (is_ared(q))
-			check_queue(&(struct queue){
-				.q = q,
-				.list = &list,
-				.link = get_link(q->ifindex),
-				.now = &activity[q - list.all],
-				.name = str("ared on %s (%s)", q->dev, qdisc_place(q)),
-			});
+	for_each_qdisc(q, &list) {
+		const char *subject;
+
+		if (!is_ared(q))
+			continue;
+		subject = str("%s (%s)", q->dev, qdisc_place(q));
+		report_about(subject);
+		check_queue(&(struct queue){
+			.q = q,
+			.list = &list,
+			.link = get_link(q->ifindex),
+			.now = &activity[q - list.all],
+			.name = str("ared on %s", subject),
+		});
+	}
+	report_about(NULL);
 }

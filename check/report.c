@@ -8,19 +8,35 @@
 #define JSON_FORMAT	1
 #define INDENT		9
 #define WIDTH		80
+/* Up to so many like findings are all printed. */
+#define FEW		4
+/* Of more, so many are named besides the first. */
+#define NAMED_FINE	2
+#define NAMED_FAULTY	10
 
 static const char *const severity_names[] = { "ok", "note", "warning", "error" };
 
 static struct finding {
 	enum severity severity;
 	const char *id, *fix;
+	const char *subject, *format;
 	char *message;
+	bool printed;
 } *findings;
 static size_t count;
+static const char *current_subject;
+
+void report_about(const char *subject)
+{
+	current_subject = subject;
+}
 
 void report(enum severity severity, const char *id, const char *fix, const char *format, ...)
 {
-	struct finding finding = { .severity = severity, .id = id, .fix = fix };
+	struct finding finding = {
+		.severity = severity, .id = id, .fix = fix,
+		.subject = current_subject, .format = format,
+	};
 	va_list args;
 
 	va_start(args, format);
@@ -83,13 +99,46 @@ static void print_wrapped(const char *text)
 	putchar('\n');
 }
 
+/* One id may have several causes, each with its own wording. */
+static bool are_alike(const struct finding *a, const struct finding *b)
+{
+	return a->subject && b->subject && a->severity == b->severity &&
+	       !strcmp(a->format, b->format);
+}
+
+/* Sums up the later findings that are like this one, if there are many. */
+static void print_likes(const struct finding *first)
+{
+	size_t likes = 0, named = 0, most = first->severity > NOTE ? NAMED_FAULTY : NAMED_FINE;
+	const char *names = NULL;
+
+	for (const struct finding *f = first + 1; f < findings + count; f++)
+		likes += are_alike(first, f);
+	if (likes < FEW)
+		return;
+
+	for (size_t i = first + 1 - findings; i < count; i++) {
+		if (!are_alike(first, &findings[i]))
+			continue;
+		findings[i].printed = true;
+		if (named++ < most)
+			names = append(names, ", ", findings[i].subject);
+	}
+	printf("%*s", INDENT, "");
+	print_wrapped(str("Likewise %zu more: %s%s. --json has each in full.", likes, names,
+			  likes > most ? " and so on" : ""));
+}
+
 static void print_text(void)
 {
 	for (size_t i = 0; i < count; i++) {
+		if (findings[i].printed)
+			continue;
 		printf("%-*s", INDENT, severity_names[findings[i].severity]);
 		print_wrapped(findings[i].message);
 		if (findings[i].fix)
 			printf("%*s  %s\n", INDENT, "", findings[i].fix);
+		print_likes(&findings[i]);
 	}
 }
 

@@ -13,6 +13,11 @@ enum severity { OK, NOTE, WARNING, ERROR };
 PRINTF(4, 5)
 void report(enum severity severity, const char *id, const char *fix, const char *format, ...);
 
+/* Names the qdisc that the next findings are about, or none. In the text, many like
+ * findings about qdiscs are printed as one.
+ */
+void report_about(const char *subject);
+
 enum exit_code print_report(bool json);
 void print_json_string(const char *text);
 

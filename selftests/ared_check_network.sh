@@ -280,5 +280,34 @@ test_overflow()
 	mend
 }
 
+test_many_leaves_take_a_few_lines()
+{
+	local i text
+
+	need_module dummy sch_htb sch_ared
+	healthy
+	ip -n "$ns" link add d0 type dummy
+	{
+		echo 'qdisc add dev d0 root handle 1: htb'
+		for ((i = 1; i <= 300; i++)); do
+			echo "class add dev d0 classid 1:$i htb rate 1mbit"
+			echo "qdisc add dev d0 parent 1:$i ared"
+		done
+		echo 'qdisc change dev d0 parent 1:177 ared limit 2000'
+	} | tc -n "$ns" -batch -
+	check
+	check_eq "the findings in JSON" "$(grep -c '"no-queue"' <<<"$report")" 299
+
+	text=$(in_ns "$ns" "$checker" || :)
+	check_range "the lines about the leaves" "$(grep -c 'd0' <<<"$text")" 3 8
+	check_range "the whole report's bytes" "${#text}" 200 3000
+	check_match "the like ones" "$text" 'Likewise 298 more: d0 '
+	check_match "the one that differs" "$text" 'parent 1:177 ared limit auto'
+
+	text=$(grep -m1 'qdisc del' <<<"$text") || fail "no command that frees the module"
+	in_ns "$ns" sh -ec "$text"
+	check_eq "what that leaves" "$(tc -n "$ns" qdisc show dev d0 | cut -d' ' -f2)" htb
+}
+
 needs_exact_time
 run_tests "$@"

@@ -52,6 +52,50 @@ test_watch_counts_the_flows()
 	check_range flows "${row[8]}" 6 9
 }
 
+# Two hosts behind the dumbbell's router: the one of IPv6 gets little, the other the rest
+# in two classes.
+test_watch_shows_waits_and_hosts()
+{
+	local table row json class
+
+	need_cmd jq perl
+	dumbbell 1gbit 10
+	tc -n "$rtr" qdisc replace dev to_rcv root handle 2: ared rate 4mbit diffserv4 dual-dsthost
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 8 n=3,cc=reno \
+		type=udp,rate=400kbit,addr=fd00:2::1 >/dev/null &
+	defer stop_process $!
+	# 1 is IP_TOS, and 0xb8 is EF.
+	# shellcheck disable=SC2016
+	spawn "$snd" perl -MSocket -e 'socket S, AF_INET, SOCK_DGRAM, 0; setsockopt S, 0, 1, 0xb8;
+		send(S, "x", 0, pack_sockaddr_in 9, inet_aton "10.0.2.1"), select $x, $x, $x, 0.05 while 1'
+	sleep 3
+	table=$(in_ns "$rtr" "$checker" --watch --count 1)
+	check_match "the heading" "$table" ' flows +wait ms +peak ms '
+	read -ra row <<<"${table##*$'\n'}"
+	check_range "the mean wait" "${row[9]}" 1 60
+	check_range "the peak" "${row[10]}" "${row[9]}" 500
+	check_match "the hosts" "$table" \
+		' busiest: 10\.0\.2\.1 [234]\.[0-9]+ Mbit/s, fd00:2::1 0\.[345][0-9] Mbit/s'
+
+	json=$(in_ns "$rtr" "$checker" --watch --json --count 1)
+	check_eq "the hosts" "$(jq -r '.hosts[].host' <<<"$json" | grep -v ^ff02 | xargs)" \
+		'10.0.2.1 fd00:2::1'
+	check_eq "the classes" "$(jq -r '.classes[].name' <<<"$json" | xargs)" \
+		'bulk best_effort video voice'
+	check_range "the wait of best effort" "$(jq '.classes[1].mean_wait' <<<"$json")" 1000 60000
+	check_range "that of voice" "$(jq '.classes[3].mean_wait' <<<"$json")" 0 4000
+	check_eq "the classes of the busiest host" \
+		"$(tc -n "$rtr" class show dev to_rcv | sed -n 's/.*host 10.0.2.1 diffserv_class \(.\).*/\1/p' |
+			sort | xargs)" '2 4'
+
+	in_ns "$rtr" "$checker" --metrics >"$tmp/served"
+	class='{device="to_rcv",handle="2:",parent="root",class="best_effort"}'
+	check_range "the metric of the mean" "$(served "ared_class_mean_wait_seconds$class")" 0.001 0.06
+	check_range "that of the peak" "$(served "ared_class_peak_wait_seconds$class")" 0.001 0.5
+	check_range "the mean of all" "$(calc "$(served "ared_class_wait_seconds_total$class") / $(
+		served "ared_class_sent_packets_total$class")")" 0.001 0.1
+}
+
 # scrape: what the real exporter in $ns serves from $tmp/*.prom.
 scrape()
 {

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What was written against release 1.0.0 keeps working. host/promises.sh has the
-# part that needs no kernel.
+# What was written against releases 1.0.0 and 1.1.0 keeps working. host/promises.sh
+# has the part that needs no kernel.
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
@@ -73,6 +73,7 @@ test_json_keeps_its_keys_and_their_types()
 	jq -c "$shape" "$old/tc.json" >"$tmp/then"
 	jq -c "$shape" "$tmp/now.json" >"$tmp/now"
 	check_range "the keys of 1.0.0" "$(wc -l <"$tmp/then")" 35 45
+	jq -c "$shape" "$root/selftests/1.1.0/tc.json" >>"$tmp/then"
 	check_eq "those that are lost" "$(grep -vxFf "$tmp/now" "$tmp/then" || :)" ''
 }
 
@@ -117,17 +118,28 @@ test_parameters_take_their_values()
 
 test_a_recording_goes_on_in_its_own_columns()
 {
-	local watch=("$root/check/ared-check" --watch --interval 0.01 --count 1 --csv) rows
+	local watch=("$root/check/ared-check" --watch --interval 0.01 --count 1 --csv) rows release
 
 	a_device
 	tc -n "$ns" qdisc add dev d0 root handle 1: ared limit 77777
-	cp "$old/recording.csv" "$tmp"
-	in_ns "$ns" "${watch[@]}" "$tmp/recording.csv" >/dev/null
-	check_eq "the old rows" "$(head -n 3 "$tmp/recording.csv")" "$(<"$old/recording.csv")"
-	mapfile -t rows <"$tmp/recording.csv"
-	check_eq "the commas of the new row" "${rows[3]//[^,]/}" "${rows[0]//[^,]/}"
-	check_eq "its limit" "$(cut -d, -f9 <<<"${rows[3]}")" 77777
-	check_match "a new recording" "$(in_ns "$ns" "${watch[@]}" -)" "^${rows[0]},active_flows"
+	for release in "$old" "$root/selftests/1.1.0"; do
+		cp "$release/recording.csv" "$tmp"
+		in_ns "$ns" "${watch[@]}" "$tmp/recording.csv" >/dev/null
+		check_eq "the old rows" "$(head -n 3 "$tmp/recording.csv")" "$(<"$release/recording.csv")"
+		mapfile -t rows <"$tmp/recording.csv"
+		check_eq "the commas of the new row" "${rows[3]//[^,]/}" "${rows[0]//[^,]/}"
+		check_eq "its limit" "$(cut -d, -f9 <<<"${rows[3]}")" 77777
+		check_match "a new recording" "$(in_ns "$ns" "${watch[@]}" -)" "^${rows[0]},[a-z]"
+	done
+}
+
+test_metrics_keep_their_names_and_labels()
+{
+	a_device
+	tc -n "$ns" qdisc add dev d0 root handle 1: ared
+	in_ns "$ns" "$root/check/ared-check" --metrics | cut -d' ' -f1 >"$tmp/now"
+	check_eq "those that are lost" \
+		"$(cut -d' ' -f1 "$root/selftests/1.1.0/metrics.prom" | grep -vxFf "$tmp/now" || :)" ''
 }
 
 run_tests "$@"

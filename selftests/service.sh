@@ -125,6 +125,44 @@ test_reload_adds_and_removes_a_direction()
 	[[ ! $(everything) =~ ifb|clsact ]] || fail "the download is still there: $(everything)"
 }
 
+# words DEV: its isolation, nat and ingress.
+words()
+{
+	local json key
+
+	json=$(tc -n "$ns" -j qdisc show dev "$1" root)
+	for key in isolation nat ingress; do
+		json_get "$json" "$key"
+	done | xargs
+}
+
+# LINE | the upload's words | the download's
+SHARES=(
+	'|dual-srchost true false|dual-dsthost true true'
+	'share = flows|flows false false|flows false true'
+	'Share: "Per host"|dual-srchost true false|dual-dsthost true true'
+	'options = noflows|flows false false|flows false true'
+	'options = nonat egress|dual-srchost false false|dual-dsthost false false'
+	'upload_options = min 20000|flows false false|dual-dsthost true true'
+	'download_options = flows|dual-srchost true false|flows true true'
+	'options = triple-isolate|triple-isolate true false|triple-isolate true true'
+	'SHARE Flow|flows false false|flows false true'
+)
+
+test_shares_by_host_unless_told_otherwise()
+{
+	local entry line up down
+
+	a_device wan
+	for entry in "${SHARES[@]}"; do
+		IFS='|' read -r line up down <<<"$entry"
+		configure 'upload = 1mbit' 'download = 3mbit' "$line"
+		check_eq "the answer to '$line'" "$(setup start 2>&1)" ''
+		check_eq "the upload with '$line'" "$(words wan)" "$up"
+		check_eq "the download with '$line'" "$(words ifb-wan)" "$down"
+	done
+}
+
 test_follows_the_device()
 {
 	local both='enx0123456789ab=1Mbit ifb-enx' before follower
@@ -232,6 +270,9 @@ MISTAKES=(
 	'Upload = 5mbit|already set in line 2'
 	'[wan]|expected NAME = VALUE'
 	'options = rate 5mbit|belongs in upload or download'
+	'options = unlimited|belongs in upload or download'
+	'share = users|share "users" is neither hosts nor flows'
+	'share =|is neither hosts nor flows'
 	'options = overhaed 34|did you mean "overhead"'
 	'upload_options = noecn nodrop|nodrop needs ecn'
 	'options = limit 1000|limit is in bytes'

@@ -3,7 +3,7 @@
 # Reads a device's settings. The text is only ever matched, never evaluated.
 
 CONFIG_BYTES_MAX=65536
-SETTINGS='upload, download, options, upload_options and download_options'
+SETTINGS='upload, download, share, options, upload_options and download_options'
 
 # By name. A rate is as tc takes it, "unlimited", or empty.
 declare -A setting line_of
@@ -77,6 +77,14 @@ read_rate()
 		mistake "$1" "$what may be bits or bytes: give it in bits, as in $REPLY"
 }
 
+# read_share LINE TEXT: sets $REPLY.
+read_share()
+{
+	[[ ${2,,} =~ ^((by|per)[\ _-]*)?(host|flow)s?$ ]] ||
+		mistake "$1" "share \"$2\" is neither hosts nor flows"
+	REPLY=${BASH_REMATCH[3]}s
+}
+
 # read_setting LINE TEXT
 read_setting()
 {
@@ -97,8 +105,12 @@ read_setting()
 		[[ "$name $value" != 'download unlimited' ]] ||
 			mistake "$1" "download needs a rate, or nothing would wait"
 		;;
+	share)
+		read_share "$1" "$value"
+		value=$REPLY
+		;;
 	options | upload_options | download_options)
-		[[ ! " $value " =~ \ (no)?rate\  ]] ||
+		[[ ! " $value " =~ \ ((no)?rate|unlimited)\  ]] ||
 			mistake "$1" "the rate belongs in upload or download, not in $name"
 		;;
 	*) mistake "$1" "there is no setting \"$name\"; there are $SETTINGS" ;;

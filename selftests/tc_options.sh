@@ -26,6 +26,17 @@ VALID=(
 		"flows":true "buckets":64, "rate":1187500, "overhead":-4, "mpu":64, "atm":"atm"'
 	'noflows rate 1tbit overhead 0 ptm | "flows":false "rate":125000000000, "atm":"ptm"'
 	'ewma 9 adaptive | "wq":0.001953125, "ewma":9, "adaptive":true'
+	'dual-dsthost diffserv4 nat wash ingress ack-filter-aggressive no-split-gso |
+		"isolation":"dual-dsthost" "diffserv":"diffserv4" "nat":true "wash":true "ingress":true
+		"ack_filter":"ack-filter-aggressive" "split_gso":false'
+	'split-gso | "isolation":"flows" "diffserv":"besteffort" "nat":false "wash":false "raw":false
+		"ingress":false "ack_filter":"no-ack-filter" "fwmark":0, "diffserv","memlimit"]'
+	'nat fwmark 0xffffffff | "isolation":"triple-isolate" "diffserv":"diffserv3" "fwmark":4294967295,'
+	'nat hosts flows fwmark 010 besteffort | "isolation":"flows" "diffserv":"besteffort" "fwmark":8,'
+	'memlimit 4294967295 raw ether-vlan | "memlimit":4294967295, "raw":true "overhead":4,'
+	'limit 2m memlimit 1 memlimit 0 interplanetary | "memlimit":8388608, "target":10000000,'
+	'rate 1mbit unlimited rtt 1us | "rate":0, "target":1,'
+	'noflows wash ingress memlimit 1m | "flows":false "wash":true "ingress":true "memlimit":1048576,'
 	'min 5000 min auto max auto max 9000 | "max":9000, ["limit","min","max_p",'
 )
 
@@ -108,7 +119,8 @@ check_sets()
 	# Typed back into a new qdisc, and over one that differs in every way.
 	first=("${json[@]}")
 	for before in '' 'limit 7m min 6m max 6m target 1s max_p 0.7 alpha 7 beta 7 burst 7 avpkt 7
-		bandwidth 7gbit harddrop nodrop gentle flows buckets 77 rate 7mbit overhead 7 mpu 7 ptm'; do
+		bandwidth 7gbit harddrop nodrop gentle flows buckets 77 rate 7mbit raw overhead 7 mpu 7 ptm
+		srchost precedence nat wash ingress ack-filter no-split-gso memlimit 7m fwmark 7'; do
 		commands=()
 		for i in "${!sets[@]}"; do
 			commands+=("qdisc del dev d$i root")
@@ -131,6 +143,94 @@ test_values_are_exact_and_can_be_typed_back()
 test_options_of_red_work_in_silence()
 {
 	check_sets "${FROM_RED[@]}"
+}
+
+# Between them they have every word of cake's but autorate-ingress.
+FROM_CAKE=(
+	'' 'bandwidth 19mbit diffserv4 nat dual-dsthost ingress wash docsis'
+	'bandwidth 950kbit diffserv nat dual-srchost ack-filter pppoe-ptm ether-vlan ether-vlan'
+	'unlimited besteffort flowblind datacentre conservative ether-vlan'
+	'bandwidth 0 diffserv8 srchost lan ethernet no-split-gso fwmark 0xff00'
+	'precedence dsthost metro ptm ethernet memlimit 3m ack-filter-aggressive'
+	'hosts regional pppoa-vcmux pppoa-llc mpu 96 via-ethernet'
+	'nat flows internet pppoe-vcmux noatm' 'oceanic pppoe-llcsnap overhead -4'
+	'satellite overhead 10 ipoa-vcmux docsis' 'interplanetary ipoa-llcsnap raw'
+	'rtt 55ms raw bridged-vcmux' 'ethernet conservative bridged-llcsnap' 'atm bridged-ptm'
+	'nat nonat wash nowash ingress egress ack-filter no-ack-filter no-split-gso split-gso raw mpu 1'
+)
+
+test_lines_for_cake_mean_the_same()
+{
+	local n=${#FROM_CAKE[@]} i commands=() cake key want
+	local -A filters=([disabled]=no-ack-filter [enabled]=ack-filter
+		[aggressive]=ack-filter-aggressive)
+
+	need_module sch_cake
+	make_devices $((2 * n))
+	for i in "${!FROM_CAKE[@]}"; do
+		commands+=("qdisc add dev d$i root ared diffserv3 triple-isolate internet ${FROM_CAKE[i]/bandwidth/rate}"
+			"qdisc add dev d$((n + i)) root cake ${FROM_CAKE[i]}")
+	done
+	silently "${commands[@]}"
+	read_options $((2 * n))
+	for i in "${!FROM_CAKE[@]}"; do
+		# cake leaves out what is not set.
+		cake=${json[n + i]/\"unlimited\"/0},'"atm":"noatm","mpu":0'
+		for key in bandwidth:rate flowmode:isolation diffserv nat wash ingress split_gso atm \
+			overhead mpu; do
+			check_eq "$key of '${FROM_CAKE[i]}'" "$(json_get "${json[i]}" "${key#*:}")" \
+				"$(json_get "$cake" "${key%:*}")"
+		done
+		check_eq "ack-filter" "$(json_get "${json[i]}" ack_filter)" \
+			"${filters[$(json_get "$cake" ack-filter)]}"
+		check_eq fwmark "$(json_get "${json[i]}" fwmark)" $(($(json_get "$cake" fwmark)))
+		want=$(($(json_get "$cake" rtt) / 20))
+		check_eq target "$(json_get "${json[i]}" target)" $((want < 10 ** 7 ? want : 10 ** 7))
+		[[ $cake != *memlimit* ]] ||
+			check_eq memlimit "$(json_get "${json[i]}" memlimit)" "$(json_get "$cake" memlimit)"
+		# To cake, a line that says nothing of overhead is raw too.
+		want=$(json_get "${json[i]}" raw)
+		[[ ${json[i]} != *'"auto":'*'"overhead"'* ]] || want=true
+		check_eq "raw of '${FROM_CAKE[i]}'" "$want" "$(json_get "$cake" raw)"
+	done
+}
+
+# changed WORDS KEY...: the values of d0 after that change.
+changed()
+{
+	local key
+
+	silently "qdisc change dev d0 root ared $1"
+	read_options 1
+	for key in "${@:2}"; do
+		json_get "${json[0]}" "$key"
+	done | xargs
+}
+
+test_words_that_imply_others()
+{
+	make_devices 1
+	silently 'qdisc add dev d0 root ared dual-srchost raw'
+	check_eq "after another word" "$(changed wash isolation raw)" 'dual-srchost true'
+	check_eq "after flows" "$(changed flows isolation)" flows
+	check_eq "after nat, with flows given" "$(changed nat isolation)" flows
+	check_eq "with flows handed back" "$(changed 'auto flows' isolation)" triple-isolate
+	check_eq "after an overhead" "$(changed 'overhead 8' raw overhead)" 'false 8'
+	check_eq "after fwmark" "$(changed 'fwmark 3' diffserv)" diffserv3
+	check_eq "without it" "$(changed 'fwmark 0' diffserv)" besteffort
+}
+
+test_words_without_effect_get_a_warning()
+{
+	local words answer
+
+	make_devices 1
+	for words in 'noflows '{hosts,diffserv4,'fwmark 1',ack-filter} 'bandwidth 10mbit nat'; do
+		# shellcheck disable=SC2086
+		answer=$(tc -n "$ns" qdisc add dev d0 root ared $words 2>&1) || fail "$words: $answer"
+		check_match "the answer to $words" "$answer" '^Warning: .*ared: '
+		silently 'qdisc del dev d0 root'
+	done
 }
 
 test_change_alters_only_what_it_names()
@@ -166,8 +266,10 @@ test_auto_hands_values_back()
 {
 	make_devices 2
 	silently 'qdisc add dev d0 root ared' \
-		'qdisc add dev d1 root ared limit 1m min 1k max 2k max_p 1 burst 9 nogentle avpkt 9' \
-		'qdisc change dev d1 root ared bandwidth 1mbit' \
+		'qdisc add dev d1 root ared hosts diffserv8 no-split-gso memlimit 1m' \
+		'qdisc change dev d1 root ared limit 1m min 1k max 2k max_p 1 burst 9 nogentle avpkt 9' \
+		'qdisc change dev d1 root ared bandwidth 1mbit norate' \
+		'qdisc change dev d1 root ared auto isolation,diffserv,split-gso,memlimit' \
 		'qdisc change dev d1 root ared limit auto auto min,max,max_p,wq,gentle,bandwidth,avpkt'
 	read_options 2
 	check_eq "the qdisc" "${json[1]}" "${json[0]}"
@@ -183,7 +285,7 @@ test_statistics_agree_in_text_and_json()
 	sleep 1
 	text=$(tc -n "$rtr" -s qdisc show dev to_rcv handle 10:)
 	json=$(tc -n "$rtr" -s -j qdisc show dev to_rcv handle 10:)
-	for key in cur_max_p {early,forced}_{marks,drops} overflow_drops spared; do
+	for key in cur_max_p {early,forced}_{marks,drops} overflow_drops spared ack_drops l4s_marks; do
 		pattern=" $key $(json_get "$json" "$key")([^0-9]|$)"
 		check_match "the text" "$text" "$pattern"
 	done
@@ -230,6 +332,9 @@ OUT_OF_RANGE=(
 	'21:8:999|rate .* 8kbit to 1Tbit' '21:8:125000000001|rate .* to 1Tbit'
 	'22:4:257|overhead .* -64 to 256' '22:4:4294967231|overhead .* -64 to 256'
 	'23:4:257|mpu .* 0 to 256' '24:4:3|framing .* noatm, atm or ptm'
+	'25:4:0|memlimit must be' '26:4:2|split_gso must be' '27:4:8|isolation must be'
+	'28:4:5|diffserv must be' '29:4:2|nat must be' '30:4:2|wash must be' '31:4:3|ack_filter must be'
+	'32:4:2|ingress must be' '34:4:2|raw must be'
 	'2:2:1|[Aa]ttribute' '15:4:1000|[Aa]ttribute' '999:4:1|Unknown attribute'
 )
 

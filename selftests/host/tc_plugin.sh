@@ -170,7 +170,7 @@ describe()
 shown()
 {
 	describe "$@"
-	tc -s monitor file "$tmp/message" | sed '1s/.* root //' | xargs
+	tc -s monitor file "$tmp/message" | sed -E '1s/.* root (leaf 0: )?//' | xargs
 }
 
 test_older_module()

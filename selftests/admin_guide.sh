@@ -153,5 +153,39 @@ test_moving_from_red()
 	check_eq "the options" "${ared#*options}" "${output#*options}"
 }
 
+test_moving_from_cake()
+{
+	local cake ared key show=(-j qdisc show dev to_rcv)
+
+	need_module sch_cake sch_ared
+	dumbbell 1gbit 10
+	tc -n "$rtr" qdisc del dev to_rcv root
+	follow 'Moving from cake' 1 "$rtr" to_rcv
+	cake=$(tc -n "$rtr" "${show[@]}")
+	follow 'Moving from cake' 2 "$rtr" to_rcv
+	check_eq "the answer" "$output" ''
+	ared=$(tc -n "$rtr" "${show[@]}")
+	check_eq "the kinds" "$(json_get "$cake" kind) $(json_get "$ared" kind)" 'cake ared'
+	for key in bandwidth:rate flowmode:isolation diffserv nat overhead mpu atm; do
+		check_eq "$key" "$(json_get "$ared" "${key#*:}")" "$(json_get "$cake" "${key%:*}")"
+	done
+
+	tc -n "$rtr" qdisc replace dev to_rcv root cake
+	cake=$(tc -n "$rtr" "${show[@]}")
+	follow 'Moving from cake' 3 "$rtr" to_rcv
+	ared=$(tc -n "$rtr" "${show[@]}")
+	for key in flowmode:isolation diffserv; do
+		check_eq "cake's default $key" "$(json_get "$ared" "${key#*:}")" \
+			"$(json_get "$cake" "${key%:*}")"
+	done
+
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 4 n=4,cc=reno >/dev/null &
+	defer stop_process $!
+	sleep 2
+	follow 'Moving from cake' 4 "$rtr" to_rcv
+	check_match "the waits" "$output" 'class 2 best_effort packets [1-9].* mean_wait [1-9]'
+	check_match "the hosts" "$output" 'host 10\.0\.[12]\.1 diffserv_class 2 rate [1-9]'
+}
+
 needs_exact_time
 run_tests "$@"

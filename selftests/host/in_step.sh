@@ -10,7 +10,7 @@ cd "$root" || exit
 # The words of standard input, as a sorted set.
 words()
 {
-	grep -oE '[a-z][a-z_-]*' | sort -u | xargs
+	grep -oE '[a-z][a-z0-9_-]*' | sort -u | xargs
 }
 
 # section PAGE NAME
@@ -42,8 +42,11 @@ test_options_of_the_qdisc()
 {
 	local table word answer
 
-	table=$({ grep -v '^#' tc-plugin/options.c | grep -o '"[a-z_]*"'; } | words)
-	check_eq "the help" "$({ tc qdisc add ared help 2>&1 || :; } | grep -o '\[.*' | words)" "$table"
+	# "isolation" is only a name for auto and for JSON.
+	table=$(grep -hv '^#' tc-plugin/{options,cake}.c | grep -o '"[a-z0-9_-]*"' |
+		grep -v isolation | words)
+	check_eq "the help" "$({ tc qdisc add ared help 2>&1 || :; } | grep -oE '(\[|^ ).*' | words)" \
+		"$table"
 	check_eq "the synopsis" "$(section tc-ared.8 SYNOPSIS | man_keywords)" "$table"
 	check_eq "the man page's options" "$(section tc-ared.8 OPTIONS | man_keywords)" "$table"
 	check_eq "the completion" "$({ complete_line tc qdisc add ared ''
@@ -68,19 +71,26 @@ test_ranges_of_the_qdisc()
 		check_refused "out of range: ${BASH_REMATCH[1]}$" tc qdisc add ared "$name" -999
 		count=$((count + 1))
 	done < <(section tc-ared.8 OPTIONS)
-	check_eq "the ranges in the man page" "$count" 12
+	check_eq "the ranges in the man page" "$count" 14
 }
 
 test_statistics()
 {
 	local fields
 
-	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z_]*\);.*/\1/p' \
-		include/uapi/linux/pkt_sched_ared.h | grep -vx unused | words)
-	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\([a-z_]*\).*/\1/p' tc-plugin/stats.c | words)" \
+	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z0-9_]*\);.*/\1/p' \
+		include/uapi/linux/pkt_sched_ared.h | grep -vxE 'unused|class_count' | words)
+	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\(\w*\).*/\1/p' tc-plugin/stats.c | words)" \
+		"$fields"
+	fields=$(sed -n '/^struct tc_ared_class_stats/,/^}/s/^\t__u..\t\(\w*\);.*/\1/p' \
+		include/uapi/linux/pkt_sched_ared.h | grep -vx name | words)
+	check_eq "those of a class" "$(sed -n 's/^\tOF_CLASS(\(\w*\).*/\1/p' tc-plugin/stats.c | words)" \
 		"$fields"
 	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \
-		"$(sed -n 's/^\t\(STATISTIC\|SYNONYM\)(\([a-z_]*\).*/\2/p' tc-plugin/stats.c | words)"
+		"$({ sed -En 's/^\t(STATISTIC\(|SYNONYM\(|OF_CLASS\(|\{ ")(\w*).*/\2/p' \
+			tc-plugin/{stats,hosts}.c; echo host; } | words)"
+	check_eq "the names of the classes" "$(grep -o '\[TC_ARED_CLASS_.*' check/qdiscs.c)" \
+		"$(grep -o '\[TC_ARED_CLASS_.*' tc-plugin/stats.c)"
 }
 
 test_options_of_ared_check()
@@ -118,8 +128,8 @@ test_each_finding_is_documented_and_tested()
 
 test_each_metric_is_documented()
 {
-	check_eq "the man page" "$(section ared-check.8 METRICS | grep -o 'ared_[a-z_]*' | words)" \
-		"$(sed -En 's/^\t(\{ |print_heading\()"([a-z_]*)".*/ared_\2/p' check/metrics.c | words)"
+	check_eq "the man page" "$(section ared-check.8 METRICS | grep -o 'ared_[a-z0-9_]*' | words)" \
+		"$(sed -En 's/^\t(\{ |print_heading\()"(\w*)".*/ared_\2/p' check/metrics.c | words)"
 }
 
 test_each_recipe_is_run()
@@ -161,6 +171,7 @@ test_completion_leaves_the_rest_of_tc_alone()
 	check_eq "a kind" "$(complete_line tc qdisc add dev lo root ar)" ared
 	check_match "red's options" "$(complete_line tc qdisc add dev lo root red '')" avpkt
 	check_eq "a list" "$(complete_line tc qdisc change dev lo root ared auto min,g)" min,gentle
+	check_eq "a word with a hyphen" "$(complete_line tc qdisc add dev lo root ared dual-s)" dual-srchost
 	check_eq "a device" "$(complete_line ared-check --watch lo | cut -d' ' -f1)" lo
 }
 

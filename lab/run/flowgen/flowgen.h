@@ -69,7 +69,10 @@ uint64_t netns_ce_packets(const struct netns *ns);
 
 /* flows.c: what all types of flow have in common */
 
-enum flow_type { FLOW_BULK, FLOW_SHORT, FLOW_UDP, FLOW_PROBE, FLOW_WEB, FLOW_KEPT, FLOW_ROUNDS };
+enum flow_type {
+	FLOW_BULK, FLOW_SHORT, FLOW_UDP, FLOW_PROBE, FLOW_WEB, FLOW_KEPT, FLOW_ROUNDS,
+	FLOW_MEDIA, FLOW_PRAGUE
+};
 
 struct listener {
 	struct watcher sock;
@@ -87,6 +90,28 @@ struct accepted {
 struct flow_count {
 	double bytes;		/* acknowledged; for UDP, received */
 	double segs, retrans, acks;
+};
+
+/* The start of each datagram of media and prague. An echo adds the receiver's counts. */
+struct stamp {
+	uint32_t flow, number;
+	uint32_t received, marked;
+	double sent_at;
+};
+
+struct pair {
+	struct sockaddr_storage peer;	/* the end that connects, as the listener sees it */
+	struct timer hello_timer;
+	uint32_t sent, received, marked;
+	uint32_t overtaken;		/* all before this number have arrived, or never will */
+	struct series measured_at;	/* when those after the warm-up were sent */
+};
+
+struct prague {
+	double alpha, rtt, heard_at;
+	struct stamp last, round_began;	/* echoes */
+	uint32_t landed;		/* the first number still in flight */
+	uint32_t round_end, cut_end;	/* the first sent in this round, and since the last cut */
 };
 
 struct flow {
@@ -113,6 +138,11 @@ struct flow {
 	size_t unread;
 	int fetches;
 	bool connecting, waiting;
+
+	/* In media and prague. */
+	struct pair pair;
+	struct prague prague;
+	size_t frames;
 };
 
 struct group {
@@ -120,8 +150,8 @@ struct group {
 	enum flow_type type;
 	struct netns *from[MAX_HOSTS], *to;
 	int nfrom, naddrs;
-	int n, mss, count;
-	bool ect;
+	int n, mss, count, dscp;
+	bool ect, fresh, hello;
 	double start, spread, stop;
 	double size, shape, largest, gap, rate;
 
@@ -129,19 +159,29 @@ struct group {
 	struct timer stop_timer;
 	bool stopped;
 	struct flow *flows;
-	struct series completion_ms;
+	struct series completion_ms, delay_ms;
 	struct series goodput_series, cwnd_series, pacing_series, rtt_series;
 };
 
+static inline bool is_pair(const struct group *g)
+{
+	return g->type == FLOW_MEDIA || g->type == FLOW_PRAGUE;
+}
+
 static inline bool is_udp(const struct group *g)
 {
-	return g->type == FLOW_UDP || g->type == FLOW_PROBE;
+	return g->type == FLOW_UDP || g->type == FLOW_PROBE || is_pair(g);
 }
 
 /* Whether the sender is a server, to which the receiver connects. */
 static inline bool is_served(const struct group *g)
 {
 	return g->type == FLOW_WEB || g->type == FLOW_KEPT || g->type == FLOW_ROUNDS;
+}
+
+static inline bool sender_listens(const struct group *g)
+{
+	return is_served(g) || g->hello;
 }
 
 void group_prepare(struct group *g, uint64_t seed);
@@ -157,6 +197,7 @@ void payload_prepare(void);
 void set_int(int fd, int level, int name, int value);
 void set_cc(int fd, const char *cc);
 void set_receiver_cc(int fd, const struct group *g);
+void set_traffic_class(int fd, const struct group *g);
 void set_sender_options(int fd, const struct group *g);
 int socket_open(const struct listener *l, const struct netns *ns);
 void socket_connect(int fd, const struct listener *l);
@@ -176,6 +217,16 @@ void udp_send_datagram(struct flow *f, unsigned int label);
 void probe_listen(struct listener *l);
 void probe_send(struct timer *t);
 size_t probes_settled(void);
+
+/* pair.c, media.c and prague.c */
+
+void pair_listen(struct listener *l);
+void pair_open(struct flow *f);
+void pair_send(struct flow *f, size_t size);
+size_t pairs_settled(const struct group *g);
+void media_send(struct timer *t);
+void prague_send(struct timer *t);
+void prague_echoed(struct flow *f, const struct stamp *echo);
 
 /* server.c, client.c and rounds.c */
 

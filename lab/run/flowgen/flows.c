@@ -21,6 +21,8 @@ static const struct {
 	[FLOW_WEB]	= { server_listen, client_open },
 	[FLOW_KEPT]	= { server_listen, client_open },
 	[FLOW_ROUNDS]	= { server_listen, client_open },
+	[FLOW_MEDIA]	= { pair_listen, media_send },
+	[FLOW_PRAGUE]	= { pair_listen, prague_send },
 };
 
 void flow_update(struct flow *f)
@@ -97,7 +99,7 @@ static void group_listen(struct group *g)
 
 		l->group = g;
 		l->name = g->addrs[i];
-		listener_bind(l, is_served(g) ? g->from[i] : g->to);
+		listener_bind(l, sender_listens(g) ? g->from[i] : g->to);
 		types[g->type].listen(l);
 		watch(&l->sock, EPOLLIN);
 	}

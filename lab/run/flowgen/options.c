@@ -30,13 +30,20 @@ static const char usage[] =
 "  n=N                 flows (1)\n"
 "  cc=NAME             congestion control (the namespace's)\n"
 "  mss=BYTES           TCP_MAXSEG\n"
+"  dscp=N              the mark on what the senders send (0)\n"
 "  start=S, spread=S   each flow starts at random in start .. start + spread (0, 0)\n"
 "  stop=S              when the flows are reset (the end)\n"
 "  type=bulk           never runs out of data (the default)\n"
 "  type=short          sends size=BYTES, waits gap=S on average, and so on;\n"
 "                      shape=X draws sizes from a Pareto law with that mean,\n"
 "                      up to largest=BYTES (100 times the mean)\n"
-"  type=udp            sends size=BYTES at rate=RATE; ect=1 is ECN-capable\n"
+"  type=udp            sends size=BYTES at rate=RATE; ect=1 is ECN-capable;\n"
+"                      fresh=1 makes each datagram a new flow\n"
+"  type=media          sends a frame of size=BYTES every gap=S, in datagrams of up\n"
+"                      to 1200 bytes, and reports their delay one way and their loss\n"
+"  type=prague         an L4S sender of datagrams of size=BYTES; reports as media\n"
+"  hello=1             for media and prague: the receiver speaks first, as from\n"
+"                      behind NAT\n"
 "  type=probe          one flow, which sends size=BYTES every gap=S on average,\n"
 "                      and reports their delay one way and their loss\n"
 "  type=web            the receiver connects, asks for size=BYTES (or shape=X),\n"
@@ -45,7 +52,8 @@ static const char usage[] =
 "  type=rounds         the receiver asks all its kept connections for size=BYTES,\n"
 "                      waits for all, and rests gap=S; count=N rounds end the run\n"
 "  from=NS+NS...       the senders take turns at these namespaces\n"
-"  addr=IP+IP...       for web, kept and rounds, the senders': one for each namespace\n"
+"  addr=IP+IP...       for web, kept, rounds and hello=1, the senders': one for each\n"
+"                      namespace\n"
 "  name=, to=\n"
 "\n"
 "A RATE is in bit/s, or has the suffix kbit, mbit or gbit.\n";
@@ -113,13 +121,13 @@ static void parse_command(char *list)
 static enum flow_type parse_type(const char *text)
 {
 	static const char * const names[] = {
-		"bulk", "short", "udp", "probe", "web", "kept", "rounds"
+		"bulk", "short", "udp", "probe", "web", "kept", "rounds", "media", "prague"
 	};
 
-	for (enum flow_type type = FLOW_BULK; type <= FLOW_ROUNDS; type++)
+	for (enum flow_type type = FLOW_BULK; type <= FLOW_PRAGUE; type++)
 		if (!strcmp(text, names[type]))
 			return type;
-	errx(2, "type must be bulk, short, udp, probe, web, kept or rounds");
+	errx(2, "type must be bulk, short, udp, probe, web, kept, rounds, media or prague");
 }
 
 static int parse_list(const char *key, char *list, const char **items)
@@ -173,6 +181,12 @@ static void parse_setting(struct group *g, const char *key, char *value)
 		g->rate = parse_rate(value);
 	else if (!strcmp(key, "ect"))
 		g->ect = parse_real(key, value, 0, 1);
+	else if (!strcmp(key, "dscp"))
+		g->dscp = parse_real(key, value, 0, 63);
+	else if (!strcmp(key, "fresh"))
+		g->fresh = parse_real(key, value, 0, 1);
+	else if (!strcmp(key, "hello"))
+		g->hello = parse_real(key, value, 0, 1);
 	else if (!strcmp(key, "name") && !strpbrk(value, "\"\\"))
 		g->name = value;
 	else if (!strcmp(key, "from"))
@@ -200,12 +214,21 @@ static void check_group(const struct group *g)
 		errx(2, "type=udp needs a rate, and a size of at most 65507");
 	if (g->type == FLOW_PROBE && (!g->gap || g->size > 65507))
 		errx(2, "type=probe needs a gap, and a size of at most 65507");
+	if (g->type == FLOW_MEDIA && (!g->gap || g->size < sizeof(struct stamp) || g->size > 1e6))
+		errx(2, "type=media needs a gap, and a size from %zu to 1000000",
+		     sizeof(struct stamp));
+	if (g->type == FLOW_PRAGUE && (g->size < sizeof(struct stamp) || g->size > 65507))
+		errx(2, "type=prague needs a size from %zu to 65507", sizeof(struct stamp));
+	if (g->hello && !is_pair(g))
+		errx(2, "hello is for type=media and type=prague");
+	if (g->fresh && g->type != FLOW_UDP)
+		errx(2, "fresh is for type=udp");
 	if (count_flows(FLOW_PROBE) > 1)
 		errx(2, "there can be only one probe");
 	if (g->type == FLOW_ROUNDS && g->stop < cfg.time)
 		errx(2, "type=rounds ends by count, not by stop");
-	if (g->naddrs != (is_served(g) ? g->nfrom : 1))
-		errx(2, "addr takes one address; for web, kept and rounds, one for each of from");
+	if (g->naddrs != (sender_listens(g) ? g->nfrom : 1))
+		errx(2, "addr takes one address; where the senders listen, one for each of from");
 }
 
 static void parse_group(char *list, const struct group *defaults)

@@ -152,6 +152,16 @@ static double group_bytes(const struct group *g)
 	return bytes;
 }
 
+static void put_delays(const struct group *g)
+{
+	size_t settled = pairs_settled(g);
+
+	put("datagrams", settled);
+	put("lost_pct", 100 * ratio((double)settled - g->delay_ms.len, settled));
+	put("delay_ms", series_mean(&g->delay_ms));
+	put("delay_p99_ms", series_quantile(&g->delay_ms, 0.99));
+}
+
 static void put_group(const struct group *g, double all_bytes)
 {
 	open_json(NULL, '{');
@@ -165,6 +175,8 @@ static void put_group(const struct group *g, double all_bytes)
 		put("completion_p50_ms", series_quantile(&g->completion_ms, 0.5));
 		put("completion_p99_ms", series_quantile(&g->completion_ms, 0.99));
 	}
+	if (is_pair(g))
+		put_delays(g);
 	open_json("flow_bytes", '[');
 	for (int i = 0; i < g->n; i++)
 		put(NULL, flow_bytes(&g->flows[i]));

@@ -19,6 +19,8 @@
 /* Unsent data that the senders keep queued, in all and at least for each. */
 #define UNSENT_TOTAL	(2 << 20)
 #define UNSENT_MIN	(16 << 10)
+#define ECT_0		2
+#define ECT_1		1
 
 static int payload_fd;
 
@@ -41,10 +43,22 @@ void set_receiver_cc(int fd, const struct group *g)
 		set_cc(fd, g->cc);
 }
 
+void set_traffic_class(int fd, const struct group *g)
+{
+	int ecn = g->type == FLOW_PRAGUE ? ECT_1 : g->ect && is_udp(g) ? ECT_0 : 0;
+	int class = g->dscp << 2 | ecn;
+
+	if (class && g->listeners->addr.ss_family == AF_INET)
+		set_int(fd, IPPROTO_IP, IP_TOS, class);
+	else if (class)
+		set_int(fd, IPPROTO_IPV6, IPV6_TCLASS, class);
+}
+
 /* Accepted sockets inherit all this from their listener. */
 void set_sender_options(int fd, const struct group *g)
 {
 	set_cc(fd, g->cc);
+	set_traffic_class(fd, g);
 	if (g->mss)
 		set_int(fd, IPPROTO_TCP, TCP_MAXSEG, g->mss);
 	set_int(fd, SOL_SOCKET, SO_SNDBUFFORCE, SNDBUF_BYTES);

@@ -3,10 +3,7 @@
 #include "flowgen.h"
 
 #include <errno.h>
-#include <netinet/in.h>
 #include <string.h>
-
-#define ECT_0		2
 
 /* A datagram names its flow in its first bytes. */
 static void datagram_ready(struct watcher *w, uint32_t events)
@@ -27,10 +24,7 @@ void udp_listen(struct listener *l)
 static void udp_open(struct flow *f)
 {
 	f->sock.fd = socket_open(f->listener, f->from);
-	if (f->group->ect && f->listener->addr.ss_family == AF_INET)
-		set_int(f->sock.fd, IPPROTO_IP, IP_TOS, ECT_0);
-	else if (f->group->ect)
-		set_int(f->sock.fd, IPPROTO_IPV6, IPV6_TCLASS, ECT_0);
+	set_traffic_class(f->sock.fd, f->group);
 	socket_connect(f->sock.fd, f->listener);
 }
 
@@ -54,5 +48,8 @@ void udp_send(struct timer *t)
 	if (g->stopped)
 		return;
 	udp_send_datagram(f, f - g->flows);
+	/* The next socket has another port, and another hash. */
+	if (g->fresh)
+		unwatch(&f->sock);
 	timer_add(t, f->start + ++f->closed.segs * 8 * g->size / g->rate);
 }

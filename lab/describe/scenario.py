@@ -45,6 +45,15 @@ class Client:
 
 
 @dataclass(frozen=True)
+class Home:
+    """A household's line. The scenario's two links are its router's queues: down, then up."""
+    down: int  # bit/s
+    up: int
+    rtt_ms: float = 20  # half of it each way
+    buffer_ms: float = 200  # the modem's, each way
+
+
+@dataclass(frozen=True)
 class Flows:
     n: int
     cc: str
@@ -53,7 +62,7 @@ class Flows:
     start: float = 0
     spread: float = 1  # each flow starts at random in start .. start + spread
     stop: float | None = None
-    kind: str = "bulk"  # or "short", "udp", "probe", "web", "kept" or "rounds", as in flowgen
+    kind: str = "bulk"  # flowgen's type
     size: int | None = None  # of a transfer or a datagram
     shape: float | None = None
     gap: float | None = None
@@ -67,13 +76,18 @@ class Flows:
     reverse: bool = False  # from the far end, through a queue like the link's own
     hosts: int = 1  # namespaces that the senders are spread over
     client: int | None = None  # the receiver, of the scenario's clients; or the sender, in reverse
+    lan: int = 0  # in a household, the host that receives; or that sends, in reverse
+    dscp: int | None = None
+    fresh: bool = False  # each datagram of "udp" is a new flow
 
     def served(self) -> bool:
         """Whether the receiver connects, and asks the sender for its data."""
         return self.kind in ("web", "kept", "rounds")
 
     def demand(self, time: float) -> float:
-        """About how many bytes the clients will ask for; other flows take what they can."""
+        """About how many bytes clients and media will want; other flows take what they can."""
+        if self.kind == "media" and self.size and self.gap:
+            return self.n * self.size * time / self.gap
         if not self.served() or not self.size:
             return math.inf
         return self.n * self.size * (self.count or (1 + time / self.gap if self.gap else math.inf))
@@ -96,9 +110,11 @@ class Scenario:
     timed: tuple[str, ...] = ()  # kernel functions whose instructions are counted
     host_queue: str = ""  # the senders' own qdisc, such as "fq"
     clients: tuple[Client, ...] = ()
+    home: Home | None = None
 
     def both_ways(self) -> bool:
-        return any(flows.reverse and flows.client is None for flows in self.flows)
+        """Whether the first link needs a twin for the way back."""
+        return not self.home and any(f.reverse and f.client is None for f in self.flows)
 
     def packet_bytes(self) -> int:
         return self.mss + HEADER_BYTES

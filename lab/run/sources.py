@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 from describe.scenario import Scenario
+from run import household
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "lab/run/fixtures"
@@ -26,6 +27,8 @@ def modules_of(scenario: Scenario) -> list[str]:
         kind = (client.queue or "bfifo").split()[0]
         names |= {"act_police", "cls_matchall"} if kind == "police" else {f"sch_{kind}"}
         names.add("lab_client")
+    if scenario.home:
+        names |= set(household.MODULES)
     names |= {f"tcp_{flows.cc}" for flows in scenario.flows if flows.cc}
     names |= {param.split(".")[0] for param in scenario.params}
     return sorted(names)

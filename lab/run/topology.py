@@ -8,13 +8,13 @@ Senders that share a path, RTT and settings share a namespace. The whole RTT is
 a netem on their router's port, so it delays the ACKs. A flow's receiver lives
 in the router after its last link. Reverse flows mirror this: their senders hang
 on r1, and their receivers live in r0. Clients with paths of their own hang on the
-last router; clients.py has those.
+last router; clients.py has those. household.py has a network of another shape.
 """
 import shlex
 from dataclasses import dataclass
 
 from describe.scenario import Flows, LabError, Scenario
-from run import clients
+from run import clients, household
 from run.network import Network, bottleneck, htb_class
 
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
@@ -97,6 +97,8 @@ def check(scenario: Scenario) -> None:
 
 
 def build_network(scenario: Scenario) -> Network:
+    if scenario.home:
+        return household.build_network(scenario, scenario.home)
     check(scenario)
     net = Network(max(1500, scenario.mss + 40))
     for i, link in enumerate(scenario.links):
@@ -122,6 +124,9 @@ def build_network(scenario: Scenario) -> Network:
 def sysctls(scenario: Scenario) -> dict[str, list[str]]:
     """Keys under net."""
     given = [f"ipv4.{setting}" for setting in scenario.sysctls]
+    if scenario.home:
+        return {namespace: [KEEP_HASH, *own, *given]
+                for namespace, own in household.sysctls(scenario).items()}
     values = {f"r{i}": [KEEP_HASH, "ipv4.ip_forward=1"] for i in range(len(scenario.links) + 1)}
     for i, client in enumerate(scenario.clients):
         values[clients.end_of(i)[0]] = [KEEP_HASH, f"ipv4.tcp_ecn={int(client.ecn)}"]
@@ -133,7 +138,10 @@ def sysctls(scenario: Scenario) -> dict[str, list[str]]:
     return values
 
 
-def group_argument(scenario: Scenario, flows: Flows) -> str:
+def ends_of(scenario: Scenario, flows: Flows) -> dict[str, str]:
+    """As flowgen's keys."""
+    if scenario.home:
+        return household.ends_of(flows)
     senders = {hosts_of(scenario).index(host): host for host in hosts_for(flows)}
     receiver, address = receiver_of(flows)
     if flows.served():
@@ -142,12 +150,16 @@ def group_argument(scenario: Scenario, flows: Flows) -> str:
     if flows.client is not None and flows.reverse:
         index, host = next(iter(senders.items()))
         origin, receiver, address = receiver, origin, f"{subnet_of(host, index)}.2"
+    return {"from": origin, "to": receiver, "addr": address}
+
+
+def group_argument(scenario: Scenario, flows: Flows) -> str:
     values = {
         "n": flows.n, "cc": flows.cc or None, "type": flows.kind, "name": flows.name or None,
         "mss": scenario.mss, "start": flows.start, "spread": flows.spread, "stop": flows.stop,
         "size": flows.size, "shape": flows.shape, "gap": flows.gap, "rate": flows.rate,
-        "largest": flows.largest, "count": flows.count,
-        "from": origin, "to": receiver, "addr": address,
+        "largest": flows.largest, "count": flows.count, "dscp": flows.dscp,
+        "fresh": int(flows.fresh) or None, **ends_of(scenario, flows),
     }
     return ",".join(f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
                     for key, value in values.items() if value is not None)
@@ -160,7 +172,8 @@ def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
     if scenario.per_flow:
         words.append("--per-flow")
     for i, link in enumerate(scenario.links):
-        words += ["--queue", f"r{i},out,10:,{link.rate}"]
+        place = household.QUEUES[i] if scenario.home else f"r{i},out"
+        words += ["--queue", f"{place},10:,{link.rate}"]
     if scenario.both_ways():
         words += ["--queue", f"r1,in,10:,{scenario.links[0].rate}"]
     for when, rate in scenario.rate_changes:
@@ -186,6 +199,8 @@ def script(scenario: Scenario, seed: int) -> str:
     lines.append(batch("ip", [f"netns add {namespace}" for namespace in net.ip]))
     lines += [batch(f"ip -n {namespace}", commands) for namespace, commands in net.ip.items()]
     lines += [batch(f"tc -n {namespace}", commands) for namespace, commands in net.tc.items()]
+    if scenario.home:
+        lines.append(household.START_NAT)
     lines += [shlex.join(["set_sysctls", namespace, *values])
               for namespace, values in sysctls(scenario).items()]
     lines += clients.fixture_settings(scenario, seed)

@@ -17,7 +17,7 @@ class Scale:
 
 SCALES = {"Loss %": Scale(0.1), "Queue ms": Scale(1), "Ping ms": Scale(1),
           "Link use %": Scale(2, 0, True), "Share %": Scale(2, 0, True),
-          "Jain": Scale(0.02, 0, True)}
+          "Jain": Scale(0.02, 0, True), "All Mbit/s": Scale(0, 0.02, True)}
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,11 @@ GLANCES = (
     Glance("Router: 16 cubic", "cubic-16", "Queue ms"),
     Glance("Router: cubic and bbr", "fair-few", "Jain"),
     Glance("Router: TCP in a flood", "fair-flood", "Share %"),
+    Glance("Home: a game beside 31 downloads", "home-busy", "Game's 99th pct ms"),
+    Glance("Home: 31 downloads", "home-busy", "All Mbit/s"),
+    Glance("Home: 31 downloads", "home-busy", "Resent %"),
+    Glance("Home: short fetches beside a download", "home-fetches", "Median ms"),
+    Glance("Home: an L4S flow beside cubic", "home-prague", "Its wait ms"),
     Glance("Router: cost under htb", "cost-flows-standing", cost.PER_PACKET),
     Glance("Router: cost, shaping", "shaper-standing", cost.PER_PACKET),
 )

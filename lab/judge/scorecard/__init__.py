@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """The benchmark's rows: each a scenario, its targets, and its peers among Linux's own."""
-from judge.scorecard import basics, cost, crowd, fair, real, senders, shaper
+from judge.scorecard import basics, cost, crowd, fair, home, real, senders, shaper
 
-SECTIONS = (*basics.SECTIONS, *fair.SECTIONS, *real.SECTIONS, *crowd.SECTIONS, *senders.SECTIONS,
-            *cost.SECTIONS, *shaper.SECTIONS)
+SECTIONS = (*basics.SECTIONS, *fair.SECTIONS, *home.SECTIONS, *real.SECTIONS, *crowd.SECTIONS,
+            *senders.SECTIONS, *cost.SECTIONS, *shaper.SECTIONS)

@@ -3,7 +3,7 @@
 #include "sim.h"
 
 static struct ared_flow *flows;	/* drop-tail uses the first */
-static struct ared_sched sched = { .diffserv = &ared_diffservs[TC_ARED_BESTEFFORT] };
+static struct ared_sched *sched;
 static struct ared_law law;
 static struct link_counts counts;
 static u64 counted;
@@ -25,7 +25,7 @@ static void add_backlog(int bytes)
 static struct packet *taken(struct ared_packet *queued)
 {
 	add_backlog(-(int)queued->len);
-	return container_of((void *)queued, struct packet, queued);
+	return (void *)((char *)queued - offsetof(struct packet, queued));
 }
 
 static void drop(struct packet *p)
@@ -36,7 +36,7 @@ static void drop(struct packet *p)
 
 static void drop_first(struct ared_flow *flow)
 {
-	drop(taken(ared_sched_remove(&sched, flow, NULL)));
+	drop(taken(ared_sched_remove(sched, flow, NULL)));
 }
 
 static void mark(struct ared_flow *flow, struct packet *p)
@@ -59,7 +59,7 @@ static void transmit(void *unused)
 	busy = backlog;
 	if (!busy)
 		return;
-	d = ared_sched_pop(&sched, &law, backlog, now_us());
+	d = ared_sched_pop(sched, &law, backlog, now_us());
 	p = taken(d.packet);
 	if (d.pick != ARED_UNPICKED && !set.fifo)
 		mark(d.flow, p);
@@ -82,9 +82,9 @@ void link_send(struct packet *p, u32 number)
 		drop_first(flow);
 	p->queued = (struct ared_packet){ .len = p->len, .arrived_us = now_us() };
 	add_backlog(p->len);
-	ared_sched_push(&sched, &law, flow, &p->queued, 0, NULL);
+	ared_sched_push(sched, &law, flow, &p->queued, 0, NULL);
 	while (backlog > law.config.limit)
-		drop_first(ared_sched_victim(&sched));
+		drop_first(ared_sched_victim(sched));
 
 	if (!busy) {
 		busy = true;
@@ -107,6 +107,8 @@ void link_init(u32 count)
 	config.derived &= ~TC_ARED_BIT(TCA_ARED_LIMIT);
 	ared_law_reset(&law, now);
 	ared_law_configure(&law, &config, true, now);
+	sched = zalloc(sizeof(*sched));
+	sched->diffserv = &ared_diffservs[TC_ARED_BESTEFFORT];
 	flows = zalloc(count * sizeof(*flows));
 	counted = now;
 }

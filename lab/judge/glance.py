@@ -17,7 +17,7 @@ class Scale:
 
 SCALES = {"Loss %": Scale(0.1), "Queue ms": Scale(1), "Ping ms": Scale(1),
           "Link use %": Scale(2, 0, True), "Share %": Scale(2, 0, True),
-          "Jain": Scale(0.02, 0, True), "All Mbit/s": Scale(0, 0.02, True)}
+          "Jain": Scale(0.02, 0, True), "All Mbit/s": Scale(higher_wins=True)}
 
 
 @dataclass(frozen=True)

@@ -1,20 +1,26 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Set-ups drawn by seed, each run with subtcp and twice with cubic in its place."""
+"""Set-ups drawn by seed, which hold subtcp against cubic, and ared against cake."""
 import argparse
 import re
 from dataclasses import replace
 from pathlib import Path
 
 from commands import options
-from describe import draws
+from describe import draws, loads
 from describe.scenario import LabError
-from judge.outcome import provenance
+from judge import loads as judge_loads
+from judge.outcome import Outcomes, provenance
 from judge.survey import findings
 from run.session import Session
 from show import documents, survey
+from show import loads as show_loads
 
-WHOLE = {"path": 100, "server": 1, "crowd": 20}
-SHORT = {"path": 40, "crowd": 5}
+PAGE = documents.DOCS / "survey.md"
+# The page's two parts, and how many set-ups of each kind they draw.
+SENDERS = {"path": 100, "server": 1, "crowd": 20}
+QUEUE = {"home": 30, "router": 30}
+WHOLE = SENDERS | QUEUE
+SHORT = {"path": 40, "crowd": 5, "home": 5, "router": 5}
 
 
 def setup_name(text: str) -> str:
@@ -26,49 +32,89 @@ def setup_name(text: str) -> str:
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("setups", nargs="*", type=setup_name, metavar="SETUP",
-                        help="path, server or crowd, or one of them such as path-7 (default: all)")
+                        help="for subtcp, path, server or crowd; for ared, home or router; "
+                        "or one of them such as path-7 (default: all)")
     parser.add_argument("--seed", type=options.whole(0, 10**9), default=1, metavar="N",
                         help="of the draws (%(default)s)")
     parser.add_argument("--short", action="store_true",
-                        help=f"only {SHORT['path']} paths and {SHORT['crowd']} crowds")
+                        help="only " + ", ".join(f"{n} {kind}s" for kind, n in SHORT.items()))
     parser.add_argument("--worst", type=options.whole(0, 1000), default=3, metavar="N",
                         help="cases to name for each measure (%(default)s)")
     parser.add_argument("--param", type=options.module_param, action="append", default=[],
                         metavar="MODULE.NAME=VALUE", help="a module parameter for our side")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="save the spread as a picture")
-    parser.add_argument("--write", action="store_true", help="update docs/survey.md")
+    parser.add_argument("--plot", type=Path, metavar="FILE",
+                        help="save the spread of subtcp's results as a picture")
+    parser.add_argument("--write", action="store_true",
+                        help="update docs/survey.md: both its parts, or the one that is named")
     options.add_run_options(parser, seeds=None)
 
 
-def names(args: argparse.Namespace) -> list[str]:
+def names(args: argparse.Namespace, part: dict[str, int]) -> list[str]:
     counts = {**WHOLE, **SHORT} if args.short else WHOLE
     return list(dict.fromkeys(
         name for word in args.setups or (SHORT if args.short else WHOLE)
+        if word.split("-")[0] in part
         for name in ([f"{word}-{i + 1}" for i in range(counts[word])] if word in counts
                      else [word])))
 
 
-def main(args: argparse.Namespace) -> int:
-    """Exits with 1 if a target is missed."""
-    if args.write and (args.setups or args.short or args.param):
-        raise LabError("--write is for the whole survey, as it stands")
-    if args.plot and not args.plot.parent.is_dir():
-        raise LabError(f"--plot: {args.plot.parent} is not a folder")
-    setups = [draws.draw(args.seed, name) for name in names(args)]
-    setups = [replace(s, scenario=replace(s.scenario, params=tuple(args.param))) for s in setups]
-    args.seeds = [args.seed]
-    measured = Session(args).measure(run for setup in setups for run in setup.runs())
+def replay(args: argparse.Namespace) -> str:
+    return " ".join([f"lab/ared-lab survey --seed {args.seed}",
+                     *(f"--param {param}" for param in args.param)])
+
+
+def senders_part(args: argparse.Namespace, setups: list[draws.Setup], measured: Outcomes) -> bool:
+    """Returns whether the targets are met."""
     found = findings(setups, measured)
-    replay = " ".join([f"lab/ared-lab survey --seed {args.seed}",
-                       *(f"--param {param}" for param in args.param)])
     blocks = [f"Seed {args.seed}. {provenance(measured[s.scenario] for s in setups)}",
-              survey.summary(found), survey.worst(found, args.worst, replay)]
+              survey.summary(found), survey.worst(found, args.worst, replay(args))]
     print(documents.page(*blocks))
     if args.plot:
         survey.plot(args.plot, found)
     if args.write:
         path = documents.DOCS / "plots/survey.png"
         survey.plot(path, found)
-        documents.replace_part(documents.DOCS / "survey.md", "survey", documents.page(
+        documents.replace_part(PAGE, "survey", documents.page(
             documents.picture(path, "The spread of subtcp's results, and of cubic's own"), *blocks))
-    return int(not all(f.met(measure) for f in found for measure in f.topic.measures))
+    return all(f.met(measure) for f in found for measure in f.topic.measures)
+
+
+def queue_part(args: argparse.Namespace, drawn: list[loads.Load], measured: Outcomes) -> bool:
+    """Returns whether the targets are met."""
+    found = judge_loads.findings(drawn, measured)
+    text = documents.page(
+        f"Seed {args.seed}. {provenance(measured[load.scenario] for load in drawn)}",
+        show_loads.summary(found), show_loads.worst(found, args.worst, replay(args)))
+    print(text)
+    if args.write:
+        documents.replace_part(PAGE, "loads", text)
+    return not any(finding.missed() for finding in found)
+
+
+def check(args: argparse.Namespace) -> None:
+    whole_parts = set(args.setups) in (set(), set(SENDERS), set(QUEUE), set(WHOLE))
+    if args.write and (not whole_parts or args.short or args.param):
+        raise LabError("--write is for the whole survey, as it stands, or for a whole part: "
+                       f"{' '.join(SENDERS)}, or {' '.join(QUEUE)}")
+    if args.plot and not args.plot.parent.is_dir():
+        raise LabError(f"--plot: {args.plot.parent} is not a folder")
+    if args.plot and not names(args, SENDERS):
+        raise LabError(f"--plot is for subtcp's part: {', '.join(SENDERS)}")
+
+
+def main(args: argparse.Namespace) -> int:
+    """Exits with 1 if a target is missed."""
+    check(args)
+    params = tuple(args.param)
+    setups = [draws.draw(args.seed, name) for name in names(args, SENDERS)]
+    setups = [replace(s, scenario=replace(s.scenario, params=params)) for s in setups]
+    drawn = [loads.draw(args.seed, name) for name in names(args, QUEUE)]
+    drawn = [replace(load, scenario=replace(load.scenario, params=params)) for load in drawn]
+    args.seeds = [args.seed]
+    measured = Session(args).measure([run for setup in setups for run in setup.runs()]
+                                     + [run for load in drawn for run in load.runs()])
+    senders_met = not setups or senders_part(args, setups, measured)
+    if setups and drawn:
+        print()
+    queue_met = not drawn or queue_part(args, drawn, measured)
+    return int(not (senders_met and queue_met))

@@ -82,6 +82,12 @@ def group_share(result: Result) -> float:
     return float(result.report["groups"][0]["share_pct"])
 
 
+def path_ms(result: Result) -> float:
+    """The part of a one-way delay that is no wait. Only a household has any on the way out."""
+    home = result.scenario.home
+    return home.rtt_ms / 2 if home else 0
+
+
 def reverse_loss_pct(result: Result) -> float:
     return float(result.report["queues"][-1]["loss_pct"])
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from describe.cases import UDP_HEADERS
 from describe.homes import AF41, CALL, GAME, downloads, household, shaper, uploads, with_cake
 from describe.scenario import KBIT, MBIT, Flows, Home, Scenario
+from judge import series
 from judge.outcome import Measure
 from judge.targets import Goal, Ratio, Row, Section
 from run.store import Result
@@ -45,8 +46,7 @@ def first_link_pct(result: Result) -> float:
 
 
 def prague_wait_ms(result: Result) -> float:
-    home = result.scenario.home
-    return total("prague", "delay_ms")(result) - (home.rtt_ms / 2 if home else 0)
+    return total("prague", "delay_ms")(result) - series.path_ms(result)
 
 
 RESENT = Goal("Resent %", resent_pct)

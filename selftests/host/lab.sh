@@ -97,6 +97,92 @@ test_the_survey_draws_runs_and_resumes()
 	check_refused 'is for the whole survey' "$lab" survey --short --write
 }
 
+test_the_survey_holds_a_router_against_cake()
+{
+	local output
+
+	output=$("$lab" survey --seed 1 --vms 1 --results "$tmp/survey" router-1 2>"$tmp/log") ||
+		(($? == 1)) || fail "$(<"$tmp/log")"
+	check_match "the progress" "$(<"$tmp/log")" '1/2.* ared rate.*2/2.* cake .* besteffort flows'
+	check_match "the report" "$output" \
+		'Goodput, Mbit/s \(1\) +\| [0-9].*wait, ms \(1\) +\| [0-9].*survey --seed 1 router-1'
+	check_refused 'or for a whole part' "$lab" survey home --write
+	check_refused "is for subtcp's part" "$lab" survey home --plot "$tmp/survey.png"
+}
+
+# Reads Python that makes a list `runs`, and prints their reports as a JSON array.
+reports()
+{
+	PYTHONPATH=$root/lab /usr/bin/python3 -B - --seeds 1 --vms 1 --results "$tmp/runs" <<-END
+		import argparse, json
+		from dataclasses import replace
+		from commands.options import add_run_options
+		from describe.homes import AF41, CALL, GAME, downloads
+		from describe.scenario import MBIT, Flows, Home, Link, Scenario
+		from run.session import Session
+		$(cat)
+		add_run_options(parser := argparse.ArgumentParser())
+		measured = Session(parser.parse_args()).measure(runs)
+		print(json.dumps([measured[run].first for run in runs]))
+	END
+}
+
+# check_figure WHAT PATH LOW HIGH: in $report.
+check_figure()
+{
+	check_range "$1" "$(jq "$2" <<<"$report")" "$3" "$4"
+}
+
+# The call takes 1.564 Mbit/s on the wire.
+test_a_household_has_its_line_and_its_nat()
+{
+	local report
+
+	report=$(reports <<-END
+		fifo = Link(MBIT, "pfifo", True)
+		media = CALL, replace(GAME, reverse=True, lan=1)
+		runs = [Scenario((fifo, fifo), media, 5, 1, home=Home(782_000, MBIT))]
+		for word in "nat", "nonat":
+		    cake = Link(2 * MBIT, f"cake bandwidth 2mbit besteffort dual-dsthost {word}", True)
+		    flows = downloads(1), downloads(7, lan=1)
+		    runs.append(Scenario((cake, fifo), flows, 8, 3, home=Home(3 * MBIT, MBIT)))
+	END
+	)
+	check_figure "the call's loss at half its rate" '.[0].groups[0].lost_pct' 48 52
+	check_figure "its delay through a full modem" '.[0].groups[0].delay_ms' 170 210
+	check_figure "the delay of the idle way up" '.[0].groups[1].delay_p99_ms' 10 10.5
+	check_figure "its loss" '.[0].groups[1].lost_pct' 0 0
+	check_figure "one flow's share, by host" '.[1].groups[0].share_pct' 38 55
+	check_figure "and by the address that NAT gave" '.[2].groups[0].share_pct' 8 18
+}
+
+test_marks_new_flows_and_l4s_have_their_known_effects()
+{
+	local report
+
+	report=$(reports <<-END
+		cake = Link(4 * MBIT, "cake bandwidth 4mbit diffserv4 flows", True)
+		runs = [Scenario((cake,), (replace(CALL, dscp=dscp), Flows(4, "cubic", 20)), 5, 2)
+		        for dscp in (None, AF41)]
+		flood = Flows(1, "", 0, start=1, spread=0, kind="udp", size=1472, rate=4 * MBIT)
+		runs += [Scenario((Link(2 * MBIT, "fq_codel"),),
+		                  (Flows(1, "cubic", 20, spread=0), replace(flood, fresh=fresh)), 5, 2)
+		         for fresh in (False, True)]
+		prague = Flows(1, "", 20, spread=0, kind="prague", size=1472)
+		runs += [Scenario((Link(10 * MBIT, queue),), (prague,), 5, 2)
+		         for queue in ("fq_codel target 50ms ce_threshold 2ms", "bfifo limit 30000")]
+	END
+	)
+	check_figure "an unmarked call's loss" '.[0].groups[0].lost_pct' 30 60
+	check_figure "a marked one's" '.[1].groups[0].lost_pct' 0 0
+	check_figure "TCP's share beside one flow" '.[2].tcp_share_pct' 45 55
+	check_figure "and beside new ones" '.[3].tcp_share_pct' 0 10
+	check_figure "Prague's wait under a step" '.[4].groups[0].delay_ms' 0.1 3
+	check_figure "its link use" '.[4].link_pct' 88 100.5
+	check_figure "its loss" '.[4].groups[0].lost_pct' 0 0
+	check_figure "its loss with no marks" '.[5].groups[0].lost_pct' 0.01 2
+}
+
 # Each client has one trouble, whose effect is known.
 test_a_client_has_the_path_that_it_asks_for()
 {

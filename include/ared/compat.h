@@ -19,6 +19,11 @@
 #include <net/sch_generic.h>
 #include <net/tcp.h>
 
+/* Spares a variable the zeroing that hardened kernels give the whole stack. */
+#ifndef __uninitialized
+#define __uninitialized
+#endif
+
 /* Queueing disciplines */
 
 /* Before 6.9 autoloading asks for sch_NAME, which is the module's own name. */

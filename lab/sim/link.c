@@ -22,10 +22,12 @@ static void add_backlog(int bytes)
 	backlog += bytes;
 }
 
-static struct packet *taken(struct ared_packet *queued)
+static struct packet *taken(void *queued)
 {
-	add_backlog(-(int)queued->len);
-	return (void *)((char *)queued - offsetof(struct packet, queued));
+	struct packet *p = container_of(queued, struct packet, queued);
+
+	add_backlog(-p->len);
+	return p;
 }
 
 static void drop(struct packet *p)

@@ -5,6 +5,7 @@
 
 #include <ared/compat.h>
 
+#include "ared_headers.h"
 #include "ared_law.h"
 #include "ared_shaper.h"
 
@@ -28,6 +29,7 @@ struct ared_sched_data {
 	struct ared_flows *flows;	/* under flows, and under a child that suspends it */
 	u32 held;			/* bytes in the list and the flows; void under a child */
 	u64 memory_used;		/* by those packets */
+	bool classifies;		/* the settings need every packet's headers */
 	struct tcf_proto __rcu *filters;
 	struct tcf_block *block;
 	struct ared_law law;
@@ -48,6 +50,10 @@ struct ared_ticket {
 	u8 ecn;			/* enum ared_ecn */
 	u8 host_count;		/* of two hosts, the busier counts */
 	struct ared_address hosts[2];
+
+	/* What that was found from. */
+	struct ared_headers headers;
+	u32 classid;		/* a filter's host:flow, where 0 leaves either to the headers */
 };
 
 /* What an arrival has pushed out of the queue, of which the parents have yet to hear. */
@@ -77,19 +83,21 @@ static inline bool ared_has_memory(const struct ared_sched_data *q, const struct
 static inline void ared_hold(struct Qdisc *sch, const struct sk_buff *skb)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 len = qdisc_pkt_len(skb);
 
-	q->held += qdisc_pkt_len(skb);
 	q->memory_used += skb->truesize;
-	qstats_backlog_add(sch, qdisc_pkt_len(skb));
+	q->held += len;
+	qstats_backlog_add(sch, len);
 }
 
 static inline void ared_release(struct Qdisc *sch, const struct sk_buff *skb)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 len = qdisc_pkt_len(skb);
 
-	q->held -= qdisc_pkt_len(skb);
 	q->memory_used -= skb->truesize;
-	qstats_backlog_sub(sch, qdisc_pkt_len(skb));
+	q->held -= len;
+	qstats_backlog_sub(sch, len);
 }
 
 /* Appends a packet that is already counted to the qdisc's own list. */
@@ -114,9 +122,6 @@ int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 /* ared_classify.c */
 int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 		  struct ared_ticket *ticket);
-
-/* ared_single.c */
-int ared_single_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
 
 /* ared_classes.c */
 extern const struct Qdisc_class_ops ared_class_ops;

@@ -6,7 +6,6 @@
 
 #include "ared_ack.h"
 #include "ared_flows.h"
-#include "ared_headers.h"
 
 /* So many of a queue's first packets are looked at. */
 #define ARED_ACK_SEARCH		32

@@ -7,7 +7,6 @@
 #include <net/netfilter/nf_conntrack_tuple.h>
 
 #include "ared_flows.h"
-#include "ared_headers.h"
 
 enum { ARED_SRC = 1, ARED_DST = 2, ARED_BOTH = ARED_SRC | ARED_DST };
 
@@ -102,10 +101,11 @@ static void ared_add_host(struct ared_ticket *ticket, const struct ared_tuple *t
 
 /* Where hosts have the queues, this also gives the flow. */
 static noinline void ared_find_hosts(const struct sk_buff *skb, const struct ared_config *c,
-				     struct ared_headers *h, u32 named, struct ared_ticket *ticket)
+				     struct ared_ticket *ticket)
 {
 	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
-	u32 i;
+	struct ared_headers *h = &ticket->headers;
+	u32 i, named = TC_H_MAJ(ticket->classid);
 
 	if (named) {
 		ticket->hosts[ticket->host_count++] = (struct ared_address){ { named } };
@@ -134,14 +134,14 @@ static enum ared_ecn ared_find_ecn(const struct ared_config *c, u8 dsfield, bool
 	return (dsfield & INET_ECN_MASK) == INET_ECN_ECT_1 && own_queue ? ARED_L4S : ARED_CLASSIC;
 }
 
-/* A filter's @classid is host:flow, where 0 leaves either to the headers. */
-static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch, struct ared_headers *h,
-			     u32 classid, struct ared_ticket *ticket)
+static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
+			     struct ared_ticket *ticket)
 {
 	const struct ared_sched_data *q = qdisc_priv(sch);
 	const struct ared_config *c = &q->law.config;
 	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
-	u32 named = TC_H_MIN(classid);
+	const struct ared_headers *h = &ticket->headers;
+	u32 named = TC_H_MIN(ticket->classid);
 
 	ticket->class = 0;
 	ticket->flow = 0;
@@ -151,11 +151,11 @@ static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch, struc
 	else
 		named = ared_priority(skb, sch) ?: named;
 
+	ticket->ecn = ared_find_ecn(c, h->dsfield, isolation->by_ports && !named);
 	if (isolation->by_ports)
 		ticket->flow = named ? hash_32(named, 32) : ared_flow_hash(skb, h);
 	if (isolation->ends)
-		ared_find_hosts(skb, c, h, TC_H_MAJ(classid), ticket);
-	ticket->ecn = ared_find_ecn(c, h->dsfield, isolation->by_ports && !named);
+		ared_find_hosts(skb, c, ticket);
 }
 
 /* Returns NET_XMIT_SUCCESS unless a filter has taken the packet. One queue needs no ticket. */
@@ -164,21 +164,18 @@ int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fr
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct tcf_proto *filters = rcu_dereference_bh(q->filters);
-	const struct ared_config *c = &q->law.config;
-	struct ared_headers h;
-	u32 classid = 0;
 	int ret;
 
+	ticket->classid = 0;
 	if (filters) {
-		ret = ared_run_filters(skb, sch, to_free, filters, &classid);
+		ret = ared_run_filters(skb, sch, to_free, filters, &ticket->classid);
 		if (ret != NET_XMIT_SUCCESS)
 			return ret;
 	}
-	if (c->flows || c->wash)
-		ared_read_headers(skb, &h);
-	if (c->flows)
-		ared_fill_ticket(skb, sch, &h, classid, ticket);
-	if (c->wash)
-		ared_wash(skb, &h);
+	ared_read_headers(skb, &ticket->headers);
+	if (q->law.config.flows)
+		ared_fill_ticket(skb, sch, ticket);
+	if (q->law.config.wash)
+		ared_wash(skb, &ticket->headers);
 	return NET_XMIT_SUCCESS;
 }

@@ -96,8 +96,8 @@ static inline void ared_fair_place(struct ared_member *m, s64 ahead, u32 bytes)
  */
 static inline void ared_fair_update(struct ared_member *flow, u32 head, u32 bytes)
 {
-	struct ared_host *host = ared_group_host(flow->group);
 	struct ared_group *g = flow->group;
+	struct ared_host *host = ared_group_host(g);
 
 	ared_fair_place(flow, ared_tag_of(head), bytes);
 	if (host)

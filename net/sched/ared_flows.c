@@ -6,7 +6,6 @@
  * dequeue never has to tell the parents of a loss.
  */
 #include "ared_flows.h"
-#include "ared_headers.h"
 
 /* The most in a shared queue, which a new flow has to search. */
 #define ARED_SHARED_PACKETS	128
@@ -36,8 +35,8 @@ static __always_inline void ared_flow_settle(struct ared_flows *fl, struct ared_
 	ared_group_settle(fl, flow->member.group);
 }
 
-static void ared_flow_push(struct ared_sched_data *q, struct ared_flow *flow,
-			   struct ared_packet *p, u8 class, struct ared_host *host)
+static __always_inline void ared_flow_push(struct ared_sched_data *q, struct ared_flow *flow,
+					   struct ared_packet *p, u8 class, struct ared_host *host)
 {
 	struct ared_group *from = flow->head ? flow->member.group : NULL, *to;
 
@@ -126,8 +125,8 @@ static noinline struct ared_flow *ared_flow_create(struct ared_sched_data *q,
 	return flow;
 }
 
-static void ared_flow_filter_acks(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *flow,
-				  struct ared_losses *losses)
+static noinline void ared_flow_filter_acks(struct sk_buff *skb, struct Qdisc *sch,
+					   struct ared_flow *flow, struct ared_losses *losses)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	const struct ared_config *c = &q->law.config;

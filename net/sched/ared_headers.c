@@ -7,7 +7,6 @@
 #include <linux/if_vlan.h>
 #include <linux/ip.h>
 #include <linux/ipv6.h>
-#include <linux/siphash.h>
 #include <linux/skbuff.h>
 #include <linux/udp.h>
 #include <net/dsfield.h>
@@ -16,7 +15,6 @@
 #include <net/ip.h>
 
 #include "ared.h"
-#include "ared_headers.h"
 
 /* UDP tunnels: their ports, and the first word of their headers. */
 #define ARED_TUNNEL_HLEN	8
@@ -27,19 +25,11 @@
 #define ARED_GENEVE_OPTIONS	GENMASK(29, 24)
 #define ARED_WIREGUARD_WORD	0x04000000
 
-static hsiphash_key_t ared_secret __ro_after_init;
+struct ared_hash_key ared_secret __ro_after_init;
 
 void __init ared_headers_init(void)
 {
 	get_random_bytes(&ared_secret, sizeof(ared_secret));
-}
-
-/* Keyed, so that nobody can aim at another's entry, or at one chain of a table. */
-u32 ared_hash(const void *data, size_t len)
-{
-	if (len == sizeof(u32))
-		return hsiphash_1u32(*(const u32 *)data, &ared_secret);
-	return __hsiphash_unaligned(data, len, &ared_secret);
 }
 
 static noinline __be16 ared_skip_tags(const struct sk_buff *skb, int *offset)
@@ -115,11 +105,6 @@ static noinline void ared_dissect(const struct sk_buff *skb, __be16 protocol, in
 	t->transport = keys.control.flags & FLOW_DIS_IS_FRAGMENT ? 0 : keys.control.thoff;
 }
 
-static bool ared_has_ports(u8 protocol)
-{
-	return protocol == IPPROTO_TCP || protocol == IPPROTO_UDP;
-}
-
 static noinline u8 ared_read_dsfield(const struct sk_buff *skb, __be16 protocol, int offset)
 {
 	__be16 start;
@@ -131,43 +116,34 @@ static noinline u8 ared_read_dsfield(const struct sk_buff *skb, __be16 protocol,
 	return protocol == htons(ETH_P_IP) ? ntohs(start) : 0;
 }
 
-void ared_read_headers(const struct sk_buff *skb, struct ared_headers *h)
+/* For all but plain IPv4. */
+void ared_read_other_headers(const struct sk_buff *skb, struct ared_headers *h)
 {
 	__be16 protocol = ared_network(skb, &h->network);
 	const struct ipv6hdr *ip6 = (void *)skb->data + h->network;
-	const struct iphdr *ip = (void *)skb->data + h->network;
 	struct ared_tuple *t = &h->tuple;
-	int room = skb_headlen(skb) - h->network - sizeof(t->ports);
 
 	h->ethertype = protocol;
-	if (protocol == htons(ETH_P_IP) && room >= (int)sizeof(*ip) && ip->ihl == sizeof(*ip) / 4 &&
-	    !ip_is_fragment(ip) && ared_has_ports(ip->protocol)) {
-		h->dsfield = ip->tos;
-		t->address_len = sizeof(ip->saddr);
-		t->addresses[0] = (__force u32)ip->saddr;
-		t->addresses[1] = (__force u32)ip->daddr;
-		t->protocol = ip->protocol;
-		t->transport = h->network + sizeof(*ip);
-	} else if (protocol == htons(ETH_P_IPV6) && room >= (int)sizeof(*ip6) &&
-		   ared_has_ports(ip6->nexthdr)) {
-		h->dsfield = ipv6_get_dsfield(ip6);
-		t->address_len = sizeof(ip6->saddr);
-		memcpy(t->addresses, (void *)ip6 + offsetof(struct ipv6hdr, saddr),
-		       sizeof(t->addresses));
-		t->protocol = ip6->nexthdr;
-		t->transport = h->network + sizeof(*ip6);
-	} else {
+	if (protocol == htons(ETH_P_IP) && ared_read_ipv4(skb, h))
+		return;
+	if (protocol != htons(ETH_P_IPV6) || !ared_is_linear(skb, h, sizeof(*ip6)) ||
+	    !ared_has_ports(ip6->nexthdr)) {
 		h->dsfield = ared_read_dsfield(skb, protocol, h->network);
 		ared_dissect(skb, protocol, h->network, t);
 		return;
 	}
-	memcpy(t->ports, skb->data + t->transport, sizeof(t->ports));
+	h->dsfield = ipv6_get_dsfield(ip6);
+	t->address_len = sizeof(ip6->saddr);
+	memcpy(t->addresses, (void *)ip6 + offsetof(struct ipv6hdr, saddr), sizeof(t->addresses));
+	t->protocol = ip6->nexthdr;
+	t->transport = h->network + sizeof(*ip6);
+	memcpy(t->ports, ip6 + 1, sizeof(t->ports));
 }
 
 bool ared_is_handshake(const struct sk_buff *skb)
 {
 	const struct tcphdr *tcp;
-	struct ared_headers h;
+	struct ared_headers h __uninitialized;
 	struct tcphdr copy;
 
 	if (skb_is_gso(skb))
@@ -218,36 +194,21 @@ static bool ared_from_wireguard(const struct sk_buff *skb, const struct ared_tup
 	       !(skb->sk && skb->sk->sk_num == ntohs(t->ports[0]));
 }
 
-static u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidden)
+static noinline u32 ared_inner_hash(const struct sk_buff *skb, __be16 protocol, int offset)
 {
-	u32 first = t->addresses[0], second = t->addresses[1];
-
-	if (t->address_len == sizeof(struct in6_addr))
-		first = ared_hash(t->addresses, sizeof(t->addresses));
-	return hsiphash_4u32(first, second, *(const u32 *)t->ports, hidden ^ t->protocol,
-			     &ared_secret);
-}
-
-static noinline u32 ared_udp_hash(const struct sk_buff *skb, const struct ared_tuple *t)
-{
-	u32 word = ared_udp_word(skb, t);
 	struct ared_tuple inner;
-	__be16 protocol;
-	int offset;
 
-	offset = word ? ared_enter_tunnel(skb, t, word, &protocol) : 0;
-	if (!offset)
-		return ared_tuple_hash(t, ared_from_wireguard(skb, t, word) ? skb->hash : 0);
 	ared_dissect(skb, protocol, offset, &inner);
 	return ared_tuple_hash(&inner, 0);
 }
 
-/* The packet's own hash will not do, nor IPv6's flow label, nor a tunnel's source
- * port: TCP changes all three at a timeout. Only WireGuard leaves nothing better.
- */
-u32 ared_flow_hash(const struct sk_buff *skb, const struct ared_headers *h)
+u32 ared_udp_hash(const struct sk_buff *skb, const struct ared_tuple *t)
 {
-	if (h->tuple.protocol == IPPROTO_UDP && h->tuple.transport)
-		return ared_udp_hash(skb, &h->tuple);
-	return ared_tuple_hash(&h->tuple, 0);
+	u32 word = ared_udp_word(skb, t);
+	__be16 protocol;
+	int offset = word ? ared_enter_tunnel(skb, t, word, &protocol) : 0;
+
+	if (offset)
+		return ared_inner_hash(skb, protocol, offset);
+	return ared_tuple_hash(t, ared_from_wireguard(skb, t, word) ? skb->hash : 0);
 }

@@ -4,6 +4,9 @@
 #define _ARED_HEADERS_H
 
 #include <linux/skbuff.h>
+#include <net/ip.h>
+
+#include "ared_hash.h"
 
 /* What tells a flow. */
 struct ared_tuple {
@@ -21,12 +24,73 @@ struct ared_headers {
 	struct ared_tuple tuple;	/* within IP in IP and GRE, but not within UDP */
 };
 
+extern struct ared_hash_key ared_secret;
+
 void ared_headers_init(void);
-void ared_read_headers(const struct sk_buff *skb, struct ared_headers *h);
-u32 ared_hash(const void *data, size_t len);
-u32 ared_flow_hash(const struct sk_buff *skb, const struct ared_headers *h);
+void ared_read_other_headers(const struct sk_buff *skb, struct ared_headers *h);
+u32 ared_udp_hash(const struct sk_buff *skb, const struct ared_tuple *t);
 bool ared_is_handshake(const struct sk_buff *skb);
 bool ared_mark(struct sk_buff *skb);
 void ared_wash(struct sk_buff *skb, const struct ared_headers *h);
+
+static inline bool ared_has_ports(u8 protocol)
+{
+	return protocol == IPPROTO_TCP || protocol == IPPROTO_UDP;
+}
+
+/* Whether an IP header of @len, and the ports after it, are in the skb's head. */
+static inline bool ared_is_linear(const struct sk_buff *skb, const struct ared_headers *h, int len)
+{
+	return h->network + len + (int)sizeof(h->tuple.ports) <= (int)skb_headlen(skb);
+}
+
+/* Returns false unless it is plain TCP or UDP. */
+static __always_inline bool ared_read_ipv4(const struct sk_buff *skb, struct ared_headers *h)
+{
+	const struct iphdr *ip = (void *)skb->data + h->network;
+	struct ared_tuple *t = &h->tuple;
+
+	if (!ared_is_linear(skb, h, sizeof(*ip)) || ip->ihl != sizeof(*ip) / 4 ||
+	    ip_is_fragment(ip) || !ared_has_ports(ip->protocol))
+		return false;
+	h->dsfield = ip->tos;
+	t->address_len = sizeof(ip->saddr);
+	t->addresses[0] = (__force u32)ip->saddr;
+	t->addresses[1] = (__force u32)ip->daddr;
+	t->protocol = ip->protocol;
+	t->transport = h->network + sizeof(*ip);
+	memcpy(t->ports, ip + 1, sizeof(t->ports));
+	return true;
+}
+
+static __always_inline void ared_read_headers(const struct sk_buff *skb, struct ared_headers *h)
+{
+	h->ethertype = skb->protocol;
+	h->network = skb_network_offset(skb);
+	if (h->ethertype != htons(ETH_P_IP) || !ared_read_ipv4(skb, h))
+		ared_read_other_headers(skb, h);
+}
+
+static __always_inline u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidden)
+{
+	u32 words[] = { t->addresses[0], t->addresses[1], *(u32 *)t->ports, hidden ^ t->protocol };
+	const struct ared_hash_key *key = &ared_secret;
+	u64 sum = key->factors[0] * words[0] + key->factors[1] * words[1] +
+		  key->factors[2] * words[2] + key->factors[3] * words[3];
+
+	if (t->address_len == sizeof(struct in6_addr))
+		sum = ared_hash_add(key, sum, 4, t->addresses + 2, 6);
+	return ared_hash_finish(key, sum);
+}
+
+/* The packet's own hash will not do, nor IPv6's flow label, nor a tunnel's source
+ * port: TCP changes all three at a timeout. Only WireGuard leaves nothing better.
+ */
+static __always_inline u32 ared_flow_hash(const struct sk_buff *skb, const struct ared_headers *h)
+{
+	if (h->tuple.protocol == IPPROTO_UDP && h->tuple.transport)
+		return ared_udp_hash(skb, &h->tuple);
+	return ared_tuple_hash(&h->tuple, 0);
+}
 
 #endif /* _ARED_HEADERS_H */

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The hosts that share the link: whose share a packet comes from, and who is busiest. */
 #include "ared_flows.h"
-#include "ared_headers.h"
 
 u32 ared_address_hash(const struct ared_address *address)
 {
-	return ared_hash(address->words, address->len ?: sizeof(*address->words));
+	u64 sum = ared_secret.factors[ARRAY_SIZE(address->words)] * address->len;
+
+	sum = ared_hash_add(&ared_secret, sum, 0, address->words, ARRAY_SIZE(address->words));
+	return ared_hash_finish(&ared_secret, sum);
 }
 
 static struct ared_host_entry *ared_host_find(struct ared_flows *fl,
@@ -46,8 +48,6 @@ struct ared_host *ared_hosts_find(struct ared_flows *fl, const struct ared_ticke
 		ared_load_add(&h->load, len, now);
 		if (established)
 			ared_table_establish(&fl->host_table, &h->entry);
-		if (!h->host.member.bytes)
-			ared_table_rest(&fl->host_table, &h->entry);
 		if (!busier ||
 		    ared_load_recent(&h->load, now) > ared_load_recent(&busier->load, now))
 			busier = h;

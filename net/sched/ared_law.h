@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The whole control law of sch_ared, with no packets and no clock of its own.
  *
- * A packet arrives:	ared_law_tick() if ared_law_due(), then ared_law_arrive(),
- *			under Feng's rule ared_law_cross(), and ared_red_pick().
+ * A packet arrives:	ared_law_tick() if ared_law_due(), then ared_law_arrive()
+ *			and ared_red_pick().
  * A packet leaves:	ared_law_depart(), then ared_law_departed() if it says so.
  *
  * Under flows it only draws the band by which ared_flow_law.h picks, and an arrival
@@ -195,6 +195,17 @@ static inline void ared_law_run_floyd(struct ared_law *law, u64 now)
 	ared_red_set_max_p(&law->red, max_p);
 }
 
+static inline void ared_law_run_feng(struct ared_law *law)
+{
+	const struct ared_config *c = &law->config;
+	enum ared_zone zone = ared_feng_zone(&law->red);
+
+	if (zone == law->zone)
+		return;
+	law->zone = zone;
+	ared_red_set_max_p(&law->red, ared_feng(law->red.max_p, zone, c->alpha, c->beta));
+}
+
 static inline void ared_law_run_auto(struct ared_law *law, u32 us)
 {
 	const struct ared_config *c = &law->config;
@@ -233,9 +244,12 @@ static inline bool ared_law_due(const struct ared_law *law, u32 backlog)
 /* Brings all that depends on time up to @now. */
 static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 {
+	bool feng = law->config.adapt == TC_ARED_ADAPT_FENG;
 	u64 link_bytes;
 	u32 us;
 
+	if (feng)
+		ared_law_run_feng(law);
 	if (empty || !law->red.avg) {
 		ared_red_idle(&law->red, now - law->idle_since);
 		law->idle_ns += now - law->idle_since;
@@ -245,6 +259,11 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 	}
 	law->idle_since = now;
 	law->countdown = empty && !law->red.avg ? 0 : law->stride;
+	/* Feng's rule looks at every new average. */
+	if (feng) {
+		ared_law_run_feng(law);
+		law->countdown = !empty;
+	}
 	if (now - law->ticked < ARED_TICK_NS)
 		return;
 
@@ -271,18 +290,6 @@ static inline void ared_law_arrive(struct ared_law *law, u32 backlog, u32 segs)
 	law->countdown--;
 }
 
-/* Feng's rule looks at every new average. */
-static inline void ared_law_cross(struct ared_law *law)
-{
-	const struct ared_config *c = &law->config;
-	enum ared_zone zone = ared_feng_zone(&law->red);
-
-	if (zone == law->zone)
-		return;
-	law->zone = zone;
-	ared_red_set_max_p(&law->red, ared_feng(law->red.max_p, zone, c->alpha, c->beta));
-}
-
 /* Flows pick nothing by the average, so it takes one sample for a stride of packets. Returns
  * whether this arrival can go without.
  */
@@ -304,8 +311,6 @@ static inline void ared_law_glance(struct ared_law *law, u32 backlog, u32 segs, 
 	law->countdown = countdown;
 	if (backlog)
 		ared_red_sample(&law->red, backlog, skipped + segs);
-	if (law->config.adapt == TC_ARED_ADAPT_FENG)
-		ared_law_cross(law);
 }
 
 /* Whether a picked packet may be marked, if it can be. */

@@ -3,9 +3,10 @@
  *
  *				  .-- ared_flows.c ---.
  *	ared_classify.c -- split -+                   +-- ared_shaper.c
- *				  '-- ared_single.c --'
+ *				  '-- ared_single.h --'
  */
 #include "ared_flows.h"
+#include "ared_single.h"
 
 int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 	      enum ared_pick cause)
@@ -27,7 +28,7 @@ static int ared_dispatch(struct sk_buff *skb, struct Qdisc *sch, const struct ar
 
 	if (q->law.config.flows)
 		return ared_flows_enqueue(skb, sch, ticket, losses);
-	return ared_single_enqueue(skb, sch, losses->to_free);
+	return ared_single_enqueue(skb, sch, losses->to_free, ared_qdisc_segs(skb));
 }
 
 /* An arrival of @len has changed the queue by @packets and @bytes. On success our parents
@@ -84,14 +85,13 @@ static int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 				 packets - losses->packets, bytes - losses->bytes);
 }
 
-/* For all that ared_single.c cannot take as it comes. */
 static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *sch,
 					    struct sk_buff **to_free)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct ared_losses losses = { to_free };
 	u32 len = qdisc_pkt_len(skb);
-	struct ared_ticket ticket;
+	struct ared_ticket ticket __uninitialized;
 	int ret, queued;
 
 	ret = ared_classify(skb, sch, to_free, &ticket);
@@ -108,14 +108,14 @@ static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *s
 				 queued * len - losses.bytes);
 }
 
+/* The one queue takes a plain packet as it comes. */
 int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	if (q->law.config.flows || q->law.config.wash || rcu_access_pointer(q->filters) ||
-	    skb_is_gso(skb))
+	if (q->classifies || rcu_access_pointer(q->filters) || skb_is_gso(skb))
 		return ared_enqueue_classified(skb, sch, to_free);
-	return ared_single_enqueue(skb, sch, to_free);
+	return ared_single_enqueue(skb, sch, to_free, 1);
 }
 
 /* Returns the packet that is to leave next, and leaves it where it is counted. */
@@ -135,65 +135,80 @@ struct sk_buff *ared_peek(struct Qdisc *sch)
 	return sch->q.head;
 }
 
-/* Takes the next packet off every count. @now is 0 until the clock has been read. */
-static __always_inline struct sk_buff *ared_take(struct Qdisc *sch, u64 *now)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct sk_buff *skb = __qdisc_dequeue_head(&sch->q);
-
-	if (skb) {
-		ared_release(sch, skb);
-	} else if (ared_flows_waiting(q->flows)) {
-		*now = *now ?: ktime_get_ns();
-		skb = ared_flows_next(sch, *now);
-		ared_release(sch, skb);
-		qdisc_qlen_dec(sch);
-	} else if (q->child) {
-		skb = qdisc_dequeue_peeked(q->child);
-		if (!skb)
-			return NULL;
-		qstats_backlog_sub(sch, qdisc_pkt_len(skb));
-		qdisc_qlen_dec(sch);
-	}
-	return skb;
-}
-
-static noinline void ared_time_departure(struct Qdisc *sch, u32 len, u32 segs, u64 now)
+static noinline struct sk_buff *ared_time_departure(struct sk_buff *skb, struct Qdisc *sch, u64 now)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 max_p = q->law.red.max_p;
 
-	ared_law_departed(&q->law, len, segs, sch->q.qlen, now ?: ktime_get_ns());
+	ared_law_departed(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), sch->q.qlen,
+			  now ?: ktime_get_ns());
 	ared_report_max_p(sch, max_p);
+	return skb;
 }
 
-struct sk_buff *ared_dequeue(struct Qdisc *sch)
+/* Counts a packet that has left its queue. @now is 0 unless the clock has been read. */
+static __always_inline struct sk_buff *ared_depart(struct sk_buff *skb, struct Qdisc *sch, u64 now)
 {
+	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct sk_buff *skb;
-	u32 len, segs;
-	u64 now = 0;
 
-	if (!sch->q.qlen)
-		return NULL;
-	if (q->law.config.rate) {
-		now = ktime_get_ns();
-		if (!ared_shaper_open(&q->shaper, now))
-			return NULL;
-	}
-	skb = ared_take(sch, &now);
-	if (!skb)
-		return NULL;
-
-	len = qdisc_pkt_len(skb);
-	segs = ared_qdisc_segs(skb);
 	_bstats_update(&sch->bstats, len, segs);
 	if (unlikely(len > q->counters.maxpacket))
 		q->counters.maxpacket = len;
 	/* Idle time starts here: a parent that sees no packets may not ask again. */
 	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))
-		ared_time_departure(sch, len, segs, now);
-	if (q->law.config.rate)
+		return ared_time_departure(skb, sch, now);
+	return skb;
+}
+
+/* The next packet of the flows or of the child. */
+static noinline struct sk_buff *ared_take_below(struct Qdisc *sch, u64 now)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	if (ared_flows_waiting(q->flows)) {
+		now = now ?: ktime_get_ns();
+		skb = ared_flows_next(sch, now);
+		ared_release(sch, skb);
+	} else {
+		skb = q->child ? qdisc_dequeue_peeked(q->child) : NULL;
+		if (!skb)
+			return NULL;
+		qstats_backlog_sub(sch, qdisc_pkt_len(skb));
+	}
+	qdisc_qlen_dec(sch);
+	return ared_depart(skb, sch, now);
+}
+
+static __always_inline struct sk_buff *ared_take(struct Qdisc *sch, u64 now)
+{
+	struct sk_buff *skb = __qdisc_dequeue_head(&sch->q);
+
+	if (!skb)
+		return sch->q.qlen ? ared_take_below(sch, now) : NULL;
+	ared_release(sch, skb);
+	return ared_depart(skb, sch, now);
+}
+
+static noinline struct sk_buff *ared_take_shaped(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+	u64 now;
+
+	if (!sch->q.qlen)
+		return NULL;
+	now = ktime_get_ns();
+	skb = ared_shaper_open(&q->shaper, now) ? ared_take(sch, now) : NULL;
+	if (skb)
 		ared_shaper_send(&q->shaper, &q->law.config, skb, sch->q.qlen, now);
 	return skb;
+}
+
+struct sk_buff *ared_dequeue(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	return q->law.config.rate ? ared_take_shaped(sch) : ared_take(sch, 0);
 }

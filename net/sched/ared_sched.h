@@ -229,7 +229,7 @@ static inline void ared_sched_charge(struct ared_sched *s, u8 class, u32 len, u3
 	s->sent += len;
 }
 
-static inline struct ared_flow *ared_class_next(struct ared_class *c)
+static __always_inline struct ared_flow *ared_class_next(struct ared_class *c)
 {
 	bool both = c->flooders.bytes && c->members.bytes;
 	bool flood = both ? ared_flood_has_turn(&c->flood) : c->flooders.bytes;
@@ -243,7 +243,8 @@ static inline struct ared_flow *ared_class_next(struct ared_class *c)
 }
 
 /* Gives the next turn. The caller must charge the flow, and remove its first packet. */
-static inline struct ared_flow *ared_sched_next(struct ared_sched *s, const struct ared_law *law)
+static __always_inline struct ared_flow *ared_sched_next(struct ared_sched *s,
+							 const struct ared_law *law)
 {
 	u8 class = s->diffserv->count > 1 ? ared_sched_choose(s) : 0;
 	struct ared_flow *flow = ared_class_next(&s->classes[class]);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One queue for all packets, the qdisc's own list or a child. RED picks them as they arrive. */
-#include "ared.h"
-#include "ared_headers.h"
+/* The steps of the one queue that few packets take. */
+#include "ared_single.h"
 
 /* Marks or spares a picked packet. Returns false if it must be dropped. */
 static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick pick)
@@ -31,8 +30,7 @@ static bool ared_signal(struct sk_buff *skb, struct Qdisc *sch, enum ared_pick p
 	return spared;
 }
 
-static noinline int ared_enqueue_child(struct sk_buff *skb, struct Qdisc *sch,
-				       struct sk_buff **to_free)
+int ared_single_hand_down(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	struct ared_sched_data *q = qdisc_priv(sch);
@@ -50,21 +48,9 @@ static noinline int ared_enqueue_child(struct sk_buff *skb, struct Qdisc *sch,
 	return ret;
 }
 
-static __always_inline int ared_store(struct sk_buff *skb, struct Qdisc *sch,
-				      struct sk_buff **to_free)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	if (q->child)
-		return ared_enqueue_child(skb, sch, to_free);
-	ared_hold(sch, skb);
-	__qdisc_enqueue_tail(skb, &sch->q);
-	return NET_XMIT_SUCCESS;
-}
-
 /* For a packet that was picked, or is near a limit. The last of that is for handshakes. */
-static noinline int ared_admit(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-			       enum ared_pick pick)
+int ared_single_admit(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+		      enum ared_pick pick)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 len = qdisc_pkt_len(skb), backlog = ared_backlog(q);
@@ -79,31 +65,16 @@ static noinline int ared_admit(struct sk_buff *skb, struct Qdisc *sch, struct sk
 	} else if (pick != ARED_UNPICKED && !ared_signal(skb, sch, pick)) {
 		return ared_drop(skb, sch, to_free, pick);
 	}
-	return ared_store(skb, sch, to_free);
+	return ared_single_store(skb, sch, to_free);
 }
 
-int ared_single_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+int ared_single_catch_up(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+			 u32 segs)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_law *law = &q->law;
-	u32 backlog = ared_backlog(q), segs = ared_qdisc_segs(skb), max_p;
-	enum ared_pick pick;
+	u32 backlog = ared_backlog(q), max_p = q->law.red.max_p;
 
-	if (ared_law_due(law, backlog)) {
-		max_p = law->red.max_p;
-		ared_law_tick(law, !backlog, ktime_get_ns());
-		ared_report_max_p(sch, max_p);
-	}
-	ared_law_arrive(law, backlog, segs);
-	if (law->config.adapt == TC_ARED_ADAPT_FENG) {
-		max_p = law->red.max_p;
-		ared_law_cross(law);
-		ared_report_max_p(sch, max_p);
-	}
-
-	pick = ared_red_pick(&law->red, segs);
-	if (pick != ARED_UNPICKED || (u64)backlog + qdisc_pkt_len(skb) > law->room ||
-	    !ared_has_memory(q, skb))
-		return ared_admit(skb, sch, to_free, pick);
-	return ared_store(skb, sch, to_free);
+	ared_law_tick(&q->law, !backlog, ktime_get_ns());
+	ared_report_max_p(sch, max_p);
+	return ared_single_judge(skb, sch, to_free, backlog, segs);
 }

@@ -14,11 +14,6 @@
 /* The most entries that one step adds or removes, which bounds the time under the lock. */
 #define ARED_STEP_ENTRIES	2048U
 
-static struct ared_entry **ared_table_chain(const struct ared_table *t, u32 hash)
-{
-	return &t->chains[reciprocal_scale(hash, t->chain_count)];
-}
-
 static void ared_entry_link(struct ared_entry **first, struct ared_entry *e)
 {
 	e->next = *first;
@@ -43,28 +38,30 @@ static void ared_table_retire(struct ared_table *t, struct ared_entry *e)
 	ared_entry_link(&t->spares, ared_entry_unlink(link));
 	t->spare_count++;
 	t->established -= e->established;
-	list_del(&e->idle);
+	list_del(&e->age);
 }
 
-struct ared_entry *ared_table_find(struct ared_table *t, u32 hash, u8 class, u64 now)
+/* For an entry's first packet in a period. Returns NULL if it has been forgotten. */
+struct ared_entry *ared_table_revisit(struct ared_table *t, struct ared_entry *e, u64 now)
 {
-	struct ared_entry *e = *ared_table_chain(t, hash);
-
-	while (e && (e->hash != hash || e->class != class))
-		e = e->next;
-	if (!e)
-		return NULL;
-	if (unlikely(ared_entry_forgotten(e, now))) {
+	if (ared_entry_forgotten(e, now)) {
 		ared_table_retire(t, e);
 		return NULL;
 	}
 	e->seen = ared_period(now);
+	ared_table_renew(t, e);
 	return e;
 }
 
+/* Held entries leave the list only when they are in the way, which spares most packets that. */
 static struct ared_entry *ared_table_idlest(struct ared_table *t, bool established)
 {
-	return list_first_entry_or_null(&t->idle[established], struct ared_entry, idle);
+	struct ared_entry *e;
+
+	while ((e = list_first_entry_or_null(&t->ages[established], struct ared_entry, age)) &&
+	       e->held)
+		list_del_init(&e->age);
+	return e;
 }
 
 /* Returns an idle entry whose rest the caller must fill in, or NULL rather than let a
@@ -87,15 +84,15 @@ struct ared_entry *ared_table_claim(struct ared_table *t, u32 hash, u8 class, u6
 	t->spare_count--;
 	*e = (struct ared_entry){ .hash = hash, .seen = ared_period(now), .class = class };
 	ared_entry_link(ared_table_chain(t, hash), e);
-	list_add_tail(&e->idle, &t->idle[false]);
+	list_add_tail(&e->age, &t->ages[false]);
 	return e;
 }
 
 void ared_table_init(struct ared_table *t, struct kmem_cache *cache, u32 least)
 {
 	*t = (struct ared_table){ .cache = cache, .least = least };
-	INIT_LIST_HEAD(&t->idle[false]);
-	INIT_LIST_HEAD(&t->idle[true]);
+	INIT_LIST_HEAD(&t->ages[false]);
+	INIT_LIST_HEAD(&t->ages[true]);
 }
 
 static u32 ared_table_wanted(const struct ared_table *t, u32 spares, u32 most)

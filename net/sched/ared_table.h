@@ -14,11 +14,12 @@
 /* The start of each entry. */
 struct ared_entry {
 	struct ared_entry *next;	/* in its chain, or among the spares */
-	struct list_head idle;		/* empty while it has packets */
+	struct list_head age;		/* may be empty while it is held */
 	u32 hash;
 	u16 seen;			/* the period of its last packet */
 	u8 class;
-	bool established;		/* it has outlasted a flow's first packets */
+	bool established:1;		/* it has outlasted a flow's first packets */
+	bool held:1;			/* it has packets, and is not given to another */
 };
 
 struct ared_table {
@@ -29,7 +30,7 @@ struct ared_table {
 	u32 low;			/* with so few spares, it should grow */
 	u32 established;
 	struct ared_entry *spares;
-	struct list_head idle[2];	/* by established; the longest idle first */
+	struct list_head ages[2];	/* by established; the longest unseen first */
 	struct kmem_cache *cache;
 	u32 least;			/* the spares to keep ready */
 };
@@ -43,24 +44,33 @@ struct ared_resize {
 
 static inline bool ared_entry_forgotten(const struct ared_entry *e, u64 now)
 {
-	return (u16)(ared_period(now) - e->seen) > ARED_FORGET_PERIODS && !list_empty(&e->idle);
+	return (u16)(ared_period(now) - e->seen) > ARED_FORGET_PERIODS && !e->held;
 }
 
-/* Until ared_table_rest(), the entry is not given to another. */
+static inline void ared_table_renew(struct ared_table *t, struct ared_entry *e)
+{
+	list_move_tail(&e->age, &t->ages[e->established]);
+}
+
 static inline void ared_table_hold(struct ared_entry *e)
 {
-	list_del_init(&e->idle);
+	e->held = true;
 }
 
 static inline void ared_table_rest(struct ared_table *t, struct ared_entry *e)
 {
-	list_move_tail(&e->idle, &t->idle[e->established]);
+	e->held = false;
+	if (unlikely(list_empty(&e->age)))
+		ared_table_renew(t, e);
 }
 
 static inline void ared_table_establish(struct ared_table *t, struct ared_entry *e)
 {
-	t->established += !e->established;
+	if (likely(e->established))
+		return;
+	t->established++;
 	e->established = true;
+	ared_table_renew(t, e);
 }
 
 static inline bool ared_table_is_low(const struct ared_table *t)
@@ -68,7 +78,7 @@ static inline bool ared_table_is_low(const struct ared_table *t)
 	return t->spare_count <= t->low && t->size < t->most;
 }
 
-struct ared_entry *ared_table_find(struct ared_table *t, u32 hash, u8 class, u64 now);
+struct ared_entry *ared_table_revisit(struct ared_table *t, struct ared_entry *e, u64 now);
 struct ared_entry *ared_table_claim(struct ared_table *t, u32 hash, u8 class, u64 now);
 
 void ared_table_init(struct ared_table *t, struct kmem_cache *cache, u32 least);
@@ -77,5 +87,19 @@ bool ared_table_resize(struct ared_table *t, u32 most, struct ared_resize *r, u6
 void ared_table_finish(const struct ared_table *t, struct ared_resize *r);
 void ared_table_destroy(struct ared_table *t);
 size_t ared_table_bytes(const struct ared_table *t);
+
+static inline struct ared_entry **ared_table_chain(const struct ared_table *t, u32 hash)
+{
+	return &t->chains[reciprocal_scale(hash, t->chain_count)];
+}
+
+static inline struct ared_entry *ared_table_find(struct ared_table *t, u32 hash, u8 class, u64 now)
+{
+	struct ared_entry *e = *ared_table_chain(t, hash);
+
+	while (e && (e->hash != hash || e->class != class))
+		e = e->next;
+	return e && e->seen != (u16)ared_period(now) ? ared_table_revisit(t, e, now) : e;
+}
 
 #endif /* _ARED_TABLE_H */

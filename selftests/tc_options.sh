@@ -18,8 +18,8 @@ VALID=(
 	'target 10s adapt off max_p 0.123456789 | "target":10000000, "max_p":0.123456789,'
 	'adapt feng max_p 1e-9 wq 25% | "max_p":0.000000001, "wq":0.25,'
 	'bandwidth 10tbit avpkt 64k | "bandwidth":1250000000000, "avpkt":65536,'
-	'bandwidth 1000008bit | "bandwidth":125001,'
-	'bandwidth 2MBps | "bandwidth":2000000,'
+	'bandwidth 1000008bit norate | "bandwidth":125001,'
+	'bandwidth 2MBps norate | "bandwidth":2000000,'
 	'noecn nogentle harddrop | "ecn":false "gentle":false "harddrop":true'
 	'adapt off gentle nodrop | "gentle":true "nodrop":true'
 	'flows buckets 64 rate 9500kbit overhead -4 mpu 64 atm |
@@ -240,7 +240,7 @@ test_change_alters_only_what_it_names()
 		'limit 91000|"limit":90000|"limit":91000' 'min 0|"min":10000|"min":0'
 		'max 41000|"max":40000|"max":41000' 'max_p 0.5|"max_p":0.1|"max_p":0.5'
 		'adaptive|"off"|"floyd"' 'wq 1|"wq":0.01|"wq":1' 'avpkt 1|"avpkt":900|"avpkt":1'
-		'bandwidth 16kbit|"bandwidth":1000|"bandwidth":2000'
+		'bandwidth 16kbit norate|"bandwidth":1000|"bandwidth":2000'
 		'nogentle|"gentle":true|"gentle":false' 'noharddrop|"harddrop":true|"harddrop":false'
 		'drop|"nodrop":true|"nodrop":false' 'nonodrop|"nodrop":true|"nodrop":false' '||'
 	)

@@ -249,6 +249,12 @@ test_hosts_are_shown_by_address()
 	check_eq IPv6 "$(shown "$(attr 2 "\\x20\\x01\\x0d\\xb8$(le 11 0)\\x07")$rest")" \
 		"host 2001:db8::7 $want"
 	check_eq "no address" "$(shown "$rest")" "host unknown $want"
+
+	# An older tc has no JSON for classes, but a plugin that finds no writer goes by -j alone.
+	sed 's/get_json_writer/get_json_absent/g' "$TC_LIB_DIR/q_ared.so" >"$tmp/q_ared.so"
+	describe "$(attr 2 '\xc0\x00\x02\x07')$rest"
+	check_match JSON "$(TC_LIB_DIR=$tmp tc -j monitor file "$tmp/message")" \
+		',"host":"192.0.2.7","diffserv_class":2,"rate":1000001,"bytes":5000,"backlog":2048'
 }
 
 test_attributes_of_another_size_are_left_out()

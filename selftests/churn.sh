@@ -20,7 +20,8 @@ pause()
 # Floods "out" in $ns, and reads its statistics, until the case ends.
 start_load()
 {
-	spawn "$ns" "$bin/frames" flood out 1000000 "$(effort 4000 10000)" big udp6 syn gso6
+	spawn "$ns" "$bin/frames" flood out 1000000 "$(effort 4000 10000)" big udp6 syn gso6 \
+		bare-ack bare-ack voice
 	spawn "$ns" tc -s -batch <(while echo qdisc show; do pause 0.02; done 2>&-) >/dev/null
 }
 
@@ -91,6 +92,41 @@ test_qdiscs_changed_grafted_and_deleted()
 		qdisc_round
 	done | slowly 2>"$tmp/said" || fail "$(<"$tmp/said")"
 	check_range "the users of sch_ared" "$(users_of sch_ared)" 0 "$users"
+}
+
+household_round()
+{
+	local words
+
+	echo 'qdisc replace dev out root handle 1: ared rate 4mbit diffserv4 nat ack-filter ingress'
+	for words in dual-srchost 'diffserv8 wash' 'buckets 16' 'hosts precedence' 'buckets 8192' \
+		'dual-dsthost nonat fwmark 3' noflows 'flows dsthost besteffort' 'memlimit 9000' \
+		'triple-isolate ack-filter-aggressive auto memlimit'; do
+		echo "qdisc change dev out root ared $words"
+		echo 'class show dev out'
+	done
+	cat <<-END
+		filter add dev out parent 1: pref 1 matchall classid 2:3
+		filter replace dev out parent 1: pref 2 u32 match u8 0 0 action drop
+		filter del dev out parent 1: pref 1
+		qdisc del dev out root
+	END
+}
+
+# The tables grow all the while.
+test_hosts_classes_and_filters_changed()
+{
+	local round
+
+	need_module cls_{matchall,u32} act_gact
+	quiet_namespace out
+	start_load
+	spawn "$ns" "$bin/frames" streams out 9999 \
+		"udp,n=60000,srcs=50000,dsts=9,len=100,gap=$(effort 400 1000)"
+	for ((round = $(effort 2 20); round; round--)); do
+		household_round
+	done | slowly >"$tmp/classes" 2>"$tmp/said" || fail "$(<"$tmp/said")"
+	grep -q 192.0.2.2 "$tmp/classes" || fail "no host was ever shown"
 }
 
 # At this rate the shaper's timer is always armed, and now and then fires.

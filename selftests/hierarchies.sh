@@ -13,6 +13,7 @@ FLOWS='ared limit 60000'
 # A debug kernel cannot flood so many links at the full rate.
 KBIT=$((${ARED_SLOW:-0} ? 400 : 2000))
 SHAPER="tbf rate ${KBIT}kbit burst 10000 limit 100000"
+HOUSEHOLD='diffserv4 triple-isolate nat wash ack-filter-aggressive ingress'
 PARENTS=(mq htb hfsc drr qfq ets prio tbf)
 declare -A CHILDREN=(
 	[bfifo]='bfifo limit 20000'
@@ -25,6 +26,7 @@ declare -A CHILDREN=(
 	[netem]='netem delay 5ms duplicate 30% loss 10% limit 20'
 	[ared]='ared limit 20000 noecn noflows'
 	[flows]='ared limit 20000 noecn'
+	[household]="ared limit 20000 $HOUSEHOLD"
 	[shaper]="ared limit 20000 rate $((KBIT / 2))kbit"
 )
 
@@ -71,7 +73,8 @@ traffic()
 {
 	local IFS=,
 
-	in_ns "$ns" "$bin/frames" flood "$*" "$(effort 12 40)" 20000 ect6 udp big syn big gso6 big
+	in_ns "$ns" "$bin/frames" flood "$*" "$(effort 12 40)" 20000 ect6 udp big syn big gso6 big \
+		bare-ack bare-ack voice
 }
 
 # counts KEY: that statistic of the ared under test, as lines of "DEVICE VALUE".
@@ -132,10 +135,15 @@ test_flows_under_other_qdiscs()
 	ARED=$FLOWS check_under_others
 }
 
-# Room for six packets, so a segment often pushes out an earlier one.
+# Room for three packets, so a segment often pushes out the one before it.
 test_a_tiny_limit_under_other_qdiscs()
 {
-	ARED="$FLOWS limit 9100" check_under_others
+	ARED="$FLOWS limit 4600" check_under_others
+}
+
+test_a_household_under_other_qdiscs()
+{
+	ARED="$FLOWS $HOUSEHOLD memlimit 20000" check_under_others
 }
 
 # Not qfq, which on older kernels crashes over any qdisc that holds packets back.
@@ -217,6 +225,14 @@ test_switched_between_modes_while_full()
 		'change dev %s handle a: ared limit 10000' \
 		'replace dev %s parent a: handle b: pfifo limit 20' 'del dev %s parent a: handle b:' \
 		'change dev %s handle a: ared noflows'
+}
+
+test_hosts_and_classes_changed_while_full()
+{
+	local steps=('diffserv8 dsthost' 'besteffort flowblind no-split-gso'
+		     'precedence dual-srchost memlimit 9000' noflows)
+
+	ARED="$FLOWS $HOUSEHOLD" rebuild "${steps[@]/#/change dev %s handle a: ared }"
 }
 
 run_tests "$@"

@@ -37,11 +37,23 @@ check_flows()
 
 	tc -n "$ns" -batch - <<-END
 		qdisc del dev out root
-		qdisc add dev out root ared $PICKS_ALL flows nodrop rate 8kbit bandwidth 1tbit
+		qdisc add dev out root ared $PICKS_ALL flows nodrop rate 8kbit bandwidth 1tbit ${WORDS-}
 	END
 	faults=$(in_ns "$ns" "$bin/frames" fates "$1" out "tc qdisc change dev out root ared $3" \
 		"$2") || fail "under flows, then $3: $faults"
 	check_drains out
+}
+
+test_read_for_hosts_classes_and_acks()
+{
+	local mode
+
+	quiet_namespace out
+	arrive "$ns" mirror
+	tc -n "$ns" qdisc add dev out root ared
+	for mode in 'diffserv8 triple-isolate nat ack-filter-aggressive' 'diffserv3 dual-dsthost'; do
+		WORDS=$mode check_flows in marks norate
+	done
 }
 
 test_sent_from_this_host()

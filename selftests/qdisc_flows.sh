@@ -10,14 +10,6 @@ source "$root/selftests/lib/streams.sh"
 HEAVY=ect,gap=2000
 SPARSE=ect,len=200,gap=97000,start=200
 
-# check_unharmed INDEX MS
-check_unharmed()
-{
-	check_stream "$1" lost 0
-	check_stream "$1" marked 0
-	check_stream "$1" wait_ms 0 "$2"
-}
-
 check_shares()
 {
 	# The last asks for 50 kB a second, which leaves 200 to the others.
@@ -229,36 +221,73 @@ test_segments_pay_what_a_size_table_asks()
 	check_stream 0 per_second 145 152
 }
 
-test_five_thousand_flows_fit_a_megabyte()
+# 130 fetches a second take two thirds of the link, and a download wants it all.
+test_short_flows_that_fit_get_all_that_they_ask_for()
 {
+	alone rate 5mbit
+	streams 4 "$HEAVY" ect,n=100000,burst=3,gap=7200,start=500
+	check_stream 1 lost 0
+	check_stream 1 wait_ms 0 12
+}
+
+test_nearly_idle_flows_are_no_crowd()
+{
+	local beats=udp,n=2000,len=70,burst=2,gap=1000 about limit
+
 	alone rate 8mbit
-	show_after 6.5 6.6 ect,n=5000,len=125,gap=120 "$SPARSE,len=100,start=4000,count=10"
-	check_range memory "$(shown memory)" 500000 1000000
-	check_range active_flows "$(shown active_flows)" 5000 5001
-	check_eq "the limit, at its cap" "$(shown limit)" $((8 << 20))
-	check_stream 0 served 5000
-	check_stream 0 reordered 0
-	check_unharmed 1 5
+	show
+	limit=$(shown limit)
+	for about in '' ect,gap=900,start=7000; do
+		show_after 9 9.2 "$beats" $about
+		check_range active_flows "$(shown active_flows)" 0 1
+		check_eq limit "$(shown limit)" "$limit"
+	done
+}
+
+# The step is 2 ms here, which the last two or three of each burst wait for.
+test_l4s_is_marked_at_a_shallow_step()
+{
+	local bursts=udp,burst=5,gap=10000
+
+	alone rate 8mbit target 20ms avpkt 1000
+	streams 2 "$bursts,tos=1" "$bursts,tos=2,start=5"
+	check_stream 0 marked 390 600
+	check_stream 0 lost 0
+	check_stream 1 marked 0
+	show
+	check_eq l4s_marks "$(shown l4s_marks)" "$(result 0 marked)"
+	change flowblind
+	streams 1 "$bursts,tos=1"
+	check_stream 0 marked 0
+}
+
+test_an_l4s_sender_keeps_its_share_with_a_short_queue()
+{
+	local report
+
+	need_cmd jq
+	dumbbell 10mbit 20 ared
+	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 6 --warmup 3 \
+		type=prague,size=1472 cc=reno | jq -c '.groups[0]')
+	check_range "its share" "$(json_get "$report" share_pct)" 42 55
+	check_range "its wait" "$(json_get "$report" delay_ms)" 0 4
+	check_eq "its loss" "$(json_get "$report" lost_pct)" 0
 }
 
 test_a_flood_of_new_flows_leaves_the_established_their_half()
 {
-	local about memory burst
+	local about burst
 
 	alone rate 2mbit
 	for about in 'buckets 8192' 'buckets 64'; do
 		# shellcheck disable=SC2086
 		change $about
-		show
-		memory=$(shown memory)
 		for burst in 1 4; do
 			streams 2.5 ect,n=4,gap=3000 \
 				"syn,n=100000,len=400,burst=$burst,gap=$((800 * burst)),start=200"
 			# 50 before the flood, and 40 % of 575.
 			check_stream 0 timely 280 400
 		done
-		show
-		check_eq memory "$(shown memory)" "$memory"
 	done
 }
 

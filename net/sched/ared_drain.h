@@ -22,7 +22,7 @@ struct ared_tally {
 
 struct ared_drain {
 	u64 busy_since;		/* 0 if no packet waits */
-	u32 countdown;
+	s32 countdown;		/* packets until the clock is read; 0 if none waits */
 	struct ared_tally sample;
 	struct ared_tally past;	/* a decaying sum of samples */
 	u64 rate;		/* bytes per second; 0 until it is known */
@@ -36,7 +36,7 @@ static inline bool ared_drain_count(struct ared_drain *d, u32 len, u32 segs, boo
 {
 	if (!more)
 		return d->busy_since;
-	if (!d->busy_since || !--d->countdown)
+	if (--d->countdown <= 0)
 		return true;
 	d->sample.bytes += len;
 	d->sample.segs += segs;
@@ -58,7 +58,7 @@ static inline bool ared_drain_clock(struct ared_drain *d, u32 len, u32 segs, boo
 	if (d->busy_since)
 		d->sample.ns += now - d->busy_since;
 	d->busy_since = more ? now : 0;
-	d->countdown = stride;
+	d->countdown = more ? stride : 0;
 
 	complete = d->sample.ns >= ARED_SAMPLE_NS && d->sample.segs >= ARED_SAMPLE_PACKETS;
 	if (complete) {
@@ -103,6 +103,7 @@ static inline void ared_drain_reshape(struct ared_drain *d, u64 old, u64 new, u6
 static inline void ared_drain_abandon(struct ared_drain *d)
 {
 	d->busy_since = 0;
+	d->countdown = 0;
 	d->sample = (struct ared_tally){};
 }
 

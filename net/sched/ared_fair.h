@@ -132,12 +132,12 @@ static inline struct ared_member *ared_fair_victim(struct ared_group *g)
 	}
 }
 
-/* Counts @bytes as sent by a flow and by its host. ared_fair_update() must follow. */
-static inline void ared_fair_charge(struct ared_member *flow, u32 bytes)
+/* Counts @bytes as sent by a flow's host, and @price by the flow. ared_fair_update() must follow. */
+static inline void ared_fair_charge(struct ared_member *flow, u32 bytes, u32 price)
 {
 	struct ared_host *host = ared_group_host(flow->group);
 
-	flow->tag += ared_tag_of(bytes);
+	flow->tag += ared_tag_of(price);
 	if (host)
 		host->member.tag += ared_tag_of(bytes);
 }

@@ -286,7 +286,7 @@ void ared_flows_flush(struct Qdisc *sch)
 
 	while (ared_flows_waiting(fl)) {
 		flow = ared_sched_next(&fl->sched, &q->law);
-		ared_fair_charge(&flow->member, flow->head->len);
+		ared_fair_charge(&flow->member, flow->head->len, flow->head->len);
 		skb = ared_flow_remove(fl, flow, NULL);
 		skb_mark_not_on_list(skb);
 		ared_list_again(sch, skb);

@@ -79,7 +79,8 @@ static inline void ared_red_sample(struct ared_red *red, u32 backlog, u32 segs)
 
 	if (unlikely(segs > 1))
 		w = ARED_ONE - ared_halve(red->halvings * segs);
-	red->avg += ((u64)backlog - ared_red_avg(red)) * w << (32 - ARED_SHIFT);
+	red->avg -= mul_u64_u32_shr(red->avg, w, ARED_SHIFT);
+	red->avg += (u64)backlog * w << (32 - ARED_SHIFT);
 }
 
 static inline void ared_red_idle(struct ared_red *red, u64 ns)

@@ -265,7 +265,8 @@ static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct 
 
 	if (flow->pace != ARED_SPARSE && !ared_flow_new(&flow->law) && backlog > law->red.min)
 		ared_law_count(law, &flow->counted, now_us);
-	ared_fair_charge(&flow->member, ared_flow_price(&flow->law, d.packet->len, now_us));
+	ared_fair_charge(&flow->member, d.packet->len,
+			 ared_flow_price(&flow->law, d.packet->len, now_us));
 
 	/* What a flow under its share has waited for is the others' queue. */
 	d.pick = ared_flow_depart(&flow->law, &law->band, flow->pace ? 0 : d.wait_us,
@@ -293,7 +294,7 @@ static inline bool ared_sched_collect(const struct ared_law *law, struct ared_fl
 		return false;
 	/* On the way in, that packet has used the link already. */
 	if (law->config.ingress)
-		ared_fair_charge(&flow->member, flow->head->len);
+		ared_fair_charge(&flow->member, flow->head->len, flow->head->len);
 	return true;
 }
 

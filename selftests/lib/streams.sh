@@ -27,6 +27,24 @@ check_stream()
 	check_range "$2 of stream $1${about:+ ($about)}" "${BASH_REMATCH[1]}" "$3" "${4-$3}"
 }
 
+# check_unharmed INDEX MS
+check_unharmed()
+{
+	check_stream "$1" lost 0
+	check_stream "$1" marked 0
+	check_stream "$1" wait_ms 0 "$2"
+}
+
+# check_rates FRAMES-A-SECOND...: of each stream, to within 3 % and one frame.
+check_rates()
+{
+	local rate i=0
+
+	for rate; do
+		check_stream $((i++)) per_second $((rate * 97 / 100 - 1)) $((rate * 103 / 100 + 1))
+	done
+}
+
 # meanwhile SECONDS COMMAND...: gives tc these commands, each after so long, as job $!.
 meanwhile()
 {

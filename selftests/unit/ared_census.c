@@ -6,14 +6,14 @@
 #define FLOWS_MAX	5000
 
 static struct ared_census census;
-static u32 now_us, left_us[FLOWS_MAX];
+static u32 now_us;
+static u8 counted[FLOWS_MAX];
 
 static void start(u32 at_us)
 {
 	census = (struct ared_census){};
 	now_us = at_us;
-	for (int i = 0; i < FLOWS_MAX; i++)
-		left_us[i] = now_us - USEC_PER_SEC;
+	memset(counted, 0, sizeof(counted));
 }
 
 /* Returns the least count on the way. */
@@ -22,8 +22,7 @@ static u32 run(u32 flows, u32 packet_us, u32 packets)
 	u32 least = U32_MAX;
 
 	for (u32 i = 0; i < packets; i++, now_us += packet_us) {
-		ared_census_count(&census, left_us[i % flows], now_us);
-		left_us[i % flows] = now_us;
+		ared_census_count(&census, &counted[i % flows], now_us);
 		least = min(least, ared_census_flows(&census, now_us));
 	}
 	return least;

@@ -5,15 +5,18 @@
 
 #define MIN_US	2000
 #define AIM_US	4000
+#define STEP_US	1000
 
 static struct ared_flow_law flow;
 static struct ared_band band;
+static enum ared_ecn ecn;
 static u32 now_us, level;
 
 /* A @fixed level of 0 leaves it to the flow. The clock soon wraps. */
 static void start(u32 fixed)
 {
-	band = (struct ared_band){ MIN_US, AIM_US, U32_MAX, fixed };
+	band = (struct ared_band){ MIN_US, AIM_US, U32_MAX, fixed, STEP_US, 0 };
+	ecn = ARED_CLASSIC;
 	now_us = -USEC_PER_SEC;
 	ared_flow_start(&flow, now_us);
 }
@@ -25,7 +28,7 @@ static u32 leave(u32 packets, u32 gap_us, u32 wait_us)
 
 	while (packets--) {
 		now_us += gap_us;
-		picks += ared_flow_depart(&flow, &band, wait_us, 1, now_us, &level) !=
+		picks += ared_flow_depart(&flow, &band, wait_us, ecn, now_us, &level) !=
 			 ARED_UNPICKED;
 	}
 	return picks;
@@ -34,12 +37,12 @@ static u32 leave(u32 packets, u32 gap_us, u32 wait_us)
 static void establish(u32 fixed)
 {
 	start(fixed);
-	leave(ARED_DEAF_PACKETS, 0, 0);
+	leave(ARED_SHORT_PACKETS, 0, 0);
 }
 
 static bool pays(u32 waiting)
 {
-	return ared_flow_owes(&flow) && ared_flow_pay(&flow, waiting);
+	return flow.owes && ared_flow_pay(&flow, &band, waiting);
 }
 
 TEST(at_most_seven_of_the_first_ten_are_picked)
@@ -47,7 +50,7 @@ TEST(at_most_seven_of_the_first_ten_are_picked)
 	start(ARED_ONE);
 	CHECK_EQ(leave(3, 1000, USEC_PER_SEC), 0);
 	CHECK(leave(7, 1000, USEC_PER_SEC) > 0);
-	CHECK(!ared_flow_young(&flow));
+	CHECK(!ared_flow_new(&flow));
 }
 
 TEST(picks_follow_the_line_from_min_through_the_aim)
@@ -58,7 +61,7 @@ TEST(picks_follow_the_line_from_min_through_the_aim)
 	CHECK_NEAR(leave(1000, 1000, AIM_US), 100, 1);
 	CHECK_NEAR(leave(1000, 1000, AIM_US + 4 * (AIM_US - MIN_US)), 500, 1);
 	band.forced_us = 3 * AIM_US;
-	CHECK_EQ(ared_flow_depart(&flow, &band, 3 * AIM_US, 1, now_us, &level), ARED_FORCED);
+	CHECK_EQ(ared_flow_depart(&flow, &band, 3 * AIM_US, ecn, now_us, &level), ARED_FORCED);
 }
 
 TEST(the_level_is_signals_a_second_at_any_rate_of_packets)
@@ -101,7 +104,7 @@ TEST(a_flow_that_never_answers_builds_up_nothing_to_unlearn)
 TEST(a_drop_is_owed_once_and_forgiven_when_the_wait_is_short)
 {
 	start(0);
-	leave(ARED_DEAF_PACKETS - 1, 1000, 0);
+	leave(ARED_SHORT_PACKETS - 1, 1000, 0);
 	CHECK(!ared_flow_owe(&flow));
 	leave(1, 1000, 0);
 	CHECK(ared_flow_owe(&flow));
@@ -139,16 +142,30 @@ TEST(a_pair_is_no_queue_unless_the_flow_has_long_been_above_the_aim)
 	CHECK(pays(1));
 }
 
-TEST(an_opening_costs_extra_and_the_rest_of_a_short_reply_less)
+TEST(a_download_keeps_a_longer_queue)
+{
+	establish(0);
+	band.spared = ARED_INGRESS_PACKETS;
+	leave(1000, 1000, 4 * AIM_US);
+	CHECK(ared_flow_owe(&flow));
+	CHECK(!pays(ARED_INGRESS_PACKETS - 1));
+	CHECK(pays(ARED_INGRESS_PACKETS));
+}
+
+TEST(l4s_is_picked_at_a_step)
+{
+	establish(0);
+	ecn = ARED_L4S;
+	CHECK_EQ(leave(100, 1000, STEP_US), 0);
+	CHECK_EQ(leave(100, 1000, STEP_US + 1), 100);
+}
+
+TEST(a_short_reply_counts_for_half_unless_it_takes_its_time)
 {
 	start(0);
 	for (u32 n = 0; n < 20; n++, leave(1, 1000, 0)) {
-		s32 extra = ared_flow_surcharge(&flow, 1000, now_us);
-
-		CHECK_EQ(extra > 0, n < ARED_OPENING_PACKETS);
-		CHECK_EQ(extra == 0, n >= ARED_SHORT_PACKETS);
-		CHECK(extra > -1000);
-		CHECK(ared_flow_surcharge(&flow, 1000, now_us + ARED_SHORT_GAP_US) >= 0);
+		CHECK_EQ(ared_flow_price(&flow, 1000, now_us), n < ARED_SHORT_PACKETS ? 500 : 1000);
+		CHECK_EQ(ared_flow_price(&flow, 1000, now_us + ARED_SHORT_GAP_US), 1000);
 	}
 }
 
@@ -161,13 +178,6 @@ TEST(a_mark_excuses_a_few_retransmissions)
 	CHECK(ared_flow_owe(&flow));
 }
 
-TEST(a_silent_flow_is_forgotten)
-{
-	establish(0);
-	CHECK(!ared_flow_forgotten(&flow, now_us + ARED_FORGET_US));
-	CHECK(ared_flow_forgotten(&flow, now_us + ARED_FORGET_US + 1));
-}
-
 /* The sanitizers watch the arithmetic. */
 TEST(any_band_and_any_times_keep_the_law_in_range)
 {
@@ -178,9 +188,9 @@ TEST(any_band_and_any_times_keep_the_law_in_range)
 		for (int i = 0; i < 200; i++) {
 			now_us += unit_any_size(0, U32_MAX);
 			ared_flow_depart(&flow, &band, unit_any_size(0, U32_MAX),
-					 unit_any_size(1, U16_MAX), now_us, &level);
+					 unit_between(0, ARED_L4S), now_us, &level);
 			CHECK(flow.strain <= ARED_STRAIN_MOST && flow.chance < ARED_ONE);
-			CHECK(flow.packets <= ARED_DEAF_PACKETS);
+			CHECK(flow.packets <= ARED_SHORT_PACKETS);
 		}
 	}
 }

@@ -3,74 +3,66 @@
 #include "ared_heap.h"
 #include "unit.h"
 
-#define IDS	40
+#define NODES	40
 
-static u64 key[IDS + 1];
-static u32 place[IDS + 1], item[2][IDS + 1];
+static struct ared_heap_node nodes[NODES];
 
-/* @in says which heap has each number, counting from 1. */
-static void check_heap(const struct ared_heap *h, const int *in, int which)
+/* Returns how many nodes the tree has. */
+static u32 check_tree(struct ared_heap_node *n)
 {
-	u32 members = 0;
+	u32 count = 1;
 
-	for (u32 id = 1; id <= IDS; id++) {
-		if (in[id] != which)
-			continue;
-		members++;
-		CHECK(place[id] >= 1 && place[id] <= h->len && h->item[place[id]] == id);
-		CHECK(!ared_before(key[id], ared_heap_least(h)));
-		CHECK(place[id] == 1 || !ared_before(key[id], key[h->item[place[id] / 2]]));
+	for (struct ared_heap_node **link = &n->child; *link; link = &(*link)->next) {
+		CHECK((*link)->link == link);
+		CHECK(!ared_before((*link)->key, n->key));
+		count += check_tree(*link);
 	}
-	CHECK_EQ(h->len, members);
+	return count;
 }
 
 static void shuffle(u64 base, u64 spread)
 {
-	struct ared_heap heaps[] = { { key, place, item[0], 0 }, { key, place, item[1], 0 } };
-	int in[IDS + 1] = {};
+	struct ared_heap heap = {};
+	bool in[NODES] = {};
+	u32 count = 0;
 
 	for (int step = 0; step < 20000; step++) {
-		u32 id = unit_between(1, IDS);
+		u32 i = unit_between(0, NODES - 1);
+		u64 key = base + unit_between(0, spread);
 
-		if (!in[id]) {
-			in[id] = unit_between(1, 2);
-			ared_heap_add(&heaps[in[id] - 1], id, base + unit_between(0, spread));
-		} else if (unit_random() % 2) {
-			ared_heap_lower_key(&heaps[in[id] - 1], id, unit_between(0, spread / 4));
+		if (count && unit_random() % 4 == 0)
+			i = heap.top - nodes;
+		if (in[i] && unit_random() % 2) {
+			ared_heap_set_key(&heap, &nodes[i], key);
+			CHECK_EQ(nodes[i].key, key);
+		} else if (in[i]) {
+			ared_heap_remove(&heap, &nodes[i]);
+			in[i] = false;
+			count--;
 		} else {
-			ared_heap_remove(&heaps[in[id] - 1], id);
-			in[id] = 0;
+			ared_heap_add(&heap, &nodes[i], key);
+			in[i] = true;
+			count++;
 		}
-		check_heap(&heaps[0], in, 1);
-		check_heap(&heaps[1], in, 2);
+
+		CHECK_EQ(heap.top ? check_tree(heap.top) : 0, count);
+		for (i = 0; i < NODES; i++)
+			CHECK(!in[i] || !ared_before(nodes[i].key, heap.top->key));
 	}
 }
 
-TEST(two_heaps_that_share_their_keys_stay_in_order)
+TEST(the_least_is_on_top_after_any_changes)
 {
-	shuffle(1 << 30, 1 << 20);
+	shuffle(0, 1000000);
 }
 
-TEST(keys_may_tie)
+TEST(also_where_many_keys_are_equal)
 {
-	shuffle(1000, 4);
+	shuffle(0, 3);
 }
 
-TEST(keys_may_wrap)
+TEST(also_where_the_keys_wrap)
 {
 	shuffle(-500, 1000);
 	shuffle(S64_MAX - 500, 1000);
-}
-
-TEST(a_full_heap_empties_least_first)
-{
-	struct ared_heap h = { key, place, item[0], 0 };
-
-	for (u32 id = 1; id <= IDS; id++)
-		ared_heap_add(&h, id, id * 7 % IDS);
-	for (u64 least = 0; least < IDS; least++) {
-		CHECK_EQ(ared_heap_least(&h), least);
-		ared_heap_remove(&h, ared_heap_top(&h));
-	}
-	CHECK_EQ(h.len, 0);
 }

@@ -36,8 +36,6 @@ static enum ared_pick arrive(u32 backlog, u32 segs)
 	if (ared_law_due(&law, backlog))
 		ared_law_tick(&law, !backlog, now);
 	ared_law_arrive(&law, backlog, segs);
-	if (law.config.adapt == TC_ARED_ADAPT_FENG)
-		ared_law_cross(&law);
 	pick = ared_red_pick(&law.red, segs);
 	if (pick != ARED_UNPICKED)
 		ared_red_picked(&law.red);
@@ -145,6 +143,37 @@ TEST(a_change_that_names_nothing_alters_nothing)
 	}
 }
 
+static void shape(u64 rate)
+{
+	struct ared_config asked = law.asked;
+
+	asked.rate = rate;
+	ared_law_configure(&law, &asked, false, now);
+}
+
+TEST(a_new_rate_forgets_nothing)
+{
+	u32 level;
+
+	start(one_queue());
+	shape(1000000);
+	stand(900000, 1200, 30000, 1000);
+	level = law.level;
+	shape(100000);
+	CHECK_NEAR(law.config.bandwidth, 90000, 100);
+	CHECK_EQ(law.config.avpkt, 1200);
+	CHECK_EQ(law.level, level);
+	stand(90000, 1200, 30000, 300);
+	CHECK_NEAR(law.drain.rate, 90000, 4500);
+}
+
+TEST(memory_is_derived_for_full_sized_packets)
+{
+	CHECK_EQ(derived(125000, 1500).memlimit, 4 << 20);
+	CHECK_EQ(derived(12500000000, 1500).memlimit, 12500000000 / 4);
+	CHECK_EQ(derived(125000000, 1500).memlimit, 4 * derived(125000000, 1500).limit);
+}
+
 TEST(an_unloaded_link_needs_no_clock)
 {
 	start(one_queue());
@@ -231,7 +260,8 @@ static struct ared_config any_config(void)
 	c.bandwidth = unit_any_size(TC_ARED_BANDWIDTH_MIN, TC_ARED_BANDWIDTH_MAX);
 	c.gentle = unit_random() % 2;
 	c.flows = unit_random() % 2;
-	c.crowd = unit_any_size(0, TC_ARED_BUCKETS_MAX);
+	c.ingress = unit_random() % 2;
+	c.rate = unit_any_size(TC_ARED_RATE_MIN, TC_ARED_RATE_MAX);
 	c.mtu = unit_any_size(68, 65550);
 	c.derived &= unit_random();
 	if (unit_random() % 2) {
@@ -246,6 +276,7 @@ TEST(any_settings_and_any_traffic_keep_the_law_in_range)
 {
 	for (int run = 0; run < 4000; run++) {
 		start(any_config());
+		law.crowd = unit_any_size(0, TC_ARED_BUCKETS_MAX);
 		for (int i = 0; i < 300; i++) {
 			const struct ared_config *c = &law.config;
 			u32 segs = unit_random() % 4 ? 1 : unit_any_size(1, U16_MAX);
@@ -253,6 +284,8 @@ TEST(any_settings_and_any_traffic_keep_the_law_in_range)
 			now += unit_any_size(0, i % 50 ? NSEC_PER_SEC : 1ULL << 50);
 			arrive(unit_random() % 8 ? unit_any_size(0, U32_MAX - 1) : 0, segs);
 			depart(unit_any_size(1, 1 << 20), segs, unit_random() % 16);
+			if (i % 100 == 99)
+				shape(unit_any_size(TC_ARED_RATE_MIN, TC_ARED_RATE_MAX));
 
 			CHECK(c->min <= c->max);
 			CHECK(c->max <= c->limit || c->max == c->min ||

@@ -6,6 +6,7 @@
 #include "frames.h"
 
 #define SMALL	200
+#define EF	0xb8
 
 const struct kind kinds[] = {
 	{ "udp",		"4u",	.fate = DROPPED },
@@ -15,6 +16,8 @@ const struct kind kinds[] = {
 	{ "udp6",		"6u",	.fate = DROPPED },
 	{ "ack",		"4t",	.fate = DROPPED },
 	{ "ack6",		"6t",	.fate = DROPPED },
+	{ "bare-ack",		"4a",	.fate = DROPPED },
+	{ "voice",		"*eu",	.fate = MARKED },
 	{ "syn",		"4s",	.fate = SPARED },
 	{ "syn6",		"6s",	.fate = SPARED },
 	{ "not-ip",		"x",	.fate = DROPPED },
@@ -67,6 +70,7 @@ static const struct layer {
 	['Q'] = { 0x88a8, 0, 4 },	/* 802.1ad */
 	['4'] = { 0x0800, 4, 20 },
 	['o'] = { 0x0800, 4, 28 },	/* IPv4 with options */
+	['e'] = { 0x0800, 4, 20 },	/* IPv4 marked EF */
 	['f'] = { 0x0800, 4, 20 },	/* a later fragment of IPv4 */
 	['6'] = { 0x86dd, 41, 40 },
 	['h'] = { 0, 0, 8 },		/* hop-by-hop options */
@@ -79,6 +83,7 @@ static const struct layer {
 	['n'] = { 0, 17, 34 },		/* UDP, Geneve with an option, and Ethernet */
 	['u'] = { 0, 17, 8 },
 	['t'] = { 0, 6, 20 },
+	['a'] = { 0, 6, 44 },		/* TCP with timestamps, SACK and no data */
 	['s'] = { 0, 6, 20 },		/* TCP with SYN */
 };
 
@@ -117,9 +122,10 @@ static void put_layer(u8 *at, char id, const struct layer *next, int rest, bool 
 		put16(at + 2, next->ethertype);
 		break;
 	case '4':
+	case 'e':
 	case 'o':
 	case 'f':
-		put16(at, (0x40 | layers[(int)id].len / 4) << 8 | ect << 1);
+		put16(at, (0x40 | layers[(int)id].len / 4) << 8 | (id == 'e') * EF | ect << 1);
 		put16(at + 2, rest);
 		put16(at + 6, id == 'f' ? 100 : 0);
 		put16(at + 8, 64 << 8 | next->protocol);
@@ -161,6 +167,10 @@ static void put_layer(u8 *at, char id, const struct layer *next, int rest, bool 
 	case 'u':
 		put16(at + 4, rest);
 		break;
+	case 'a':
+		put16(at + 12, 11 << 12 | 0x10);
+		memcpy(at + 20, (u8[]){ 1, 1, 8, 10, [12] = 1, 1, 5, 10, 1, [20] = 2 }, 21);
+		break;
 	case 't':
 	case 's':
 		put16(at + 12, 5 << 12 | (id == 's' ? 0x02 : 0x10));
@@ -193,7 +203,7 @@ void frame_build(struct frame *f, int kind, int len)
 		bool ect = *id == '*';
 
 		id += ect;
-		if (!f->ip && strchr("4of6", *id))
+		if (!f->ip && strchr("4eof6", *id))
 			f->ip = at;
 		if (*id == '6')
 			f->ip6 = at;
@@ -202,6 +212,11 @@ void frame_build(struct frame *f, int kind, int len)
 		put_layer(f->data + at, *id, first_layer(id + 1), f->len - at, ect);
 		last = at;
 		at += layers[(int)*id].len;
+	}
+
+	if (strchr(k->layers, 'a')) {
+		frame_end_packet(f, at);
+		sum_ipv4(f->data + f->ip);
 	}
 
 	f->ports = last;
@@ -215,6 +230,30 @@ void frame_build(struct frame *f, int kind, int len)
 		f->vnet.csum_start = last;
 		f->vnet.csum_offset = 16;
 	}
+}
+
+/* Ends the outermost IP packet at the offset @end. Its checksum is then due. */
+void frame_end_packet(struct frame *f, int end)
+{
+	bool ipv6 = f->data[f->ip] >> 4 == 6;
+
+	put16(f->data + f->ip + (ipv6 ? 4 : 2), end - f->ip - (ipv6 ? 40 : 0));
+}
+
+/* Sets the ends of the outermost IP header's addresses, and its DS field unless @tos < 0. */
+void frame_address(struct frame *f, u16 src, u16 dst, int tos)
+{
+	u8 *ip = f->data + f->ip;
+	bool ipv6 = ip[0] >> 4 == 6;
+
+	if (!f->ip)
+		return;
+	put16(ip + (ipv6 ? 22 : 14), src);
+	put16(ip + (ipv6 ? 38 : 18), dst);
+	if (tos >= 0)
+		put16(ip, ipv6 ? 0x6000 | tos << 4 : ip[0] << 8 | tos);
+	if (!ipv6)
+		sum_ipv4(ip);
 }
 
 /* What a router may do to the frame, and no more. */

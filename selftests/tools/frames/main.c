@@ -131,6 +131,7 @@ static int flood(char *devices, long rounds, long us, char **names, int n, bool 
 	int fds[64], n_fds = 0, tap = count ? open_device(devices, ETH_P_ALL) : -1;
 	long passed[KINDS_MAX] = {};
 	struct timespec due;
+	u16 acked = 0;
 
 	for (char *name = strtok(devices, ","); name && n_fds < 64; name = strtok(NULL, ","))
 		fds[n_fds++] = open_device(name, 0);
@@ -139,6 +140,9 @@ static int flood(char *devices, long rounds, long us, char **names, int n, bool 
 		/* No kind has the luck of always coming first. */
 		for (int i = 0, first = rand() % n; i < n; i++) {
 			frame_build(&frame, find_kind(names[(first + i) % n]), 0);
+			/* Each says more than the last, for an ACK filter's sake. */
+			if (!strcmp(names[(first + i) % n], "bare-ack"))
+				put16(frame.data + frame.ports + 10, ++acked);
 			for (int dev = 0; dev < n_fds; dev++)
 				send_frame(fds[dev], &frame, frame.len);
 		}

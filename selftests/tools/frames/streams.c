@@ -27,11 +27,21 @@ enum key {
 	COUNT,		/* bursts */
 	VARY,		/* 1: a new flow label, and source port of a tunnel, for each frame */
 	SOCKET,		/* 1: UDP to 10.0.0.2, from a socket with a new hash for each frame */
+	TOS,		/* the outermost DS field, in place of the kind's */
+	SRC,		/* the last two bytes of that header's addresses */
+	DST,
+	SRCS,		/* that the flows take turns at, from SRC on */
+	DSTS,
+	MARK,		/* the skb's */
+	PRIORITY,
+	ACK,		/* TCP without data, whose ACK number grows by this */
+	FLAGS,		/* more of TCP's, on every second frame */
 	KEYS
 };
 
 static char *const keys[] = {
-	"n", "len", "gap", "burst", "start", "count", "vary", "socket", NULL
+	"n", "len", "gap", "burst", "start", "count", "vary", "socket",
+	"tos", "src", "dst", "srcs", "dsts", "mark", "priority", "ack", "flags", NULL
 };
 
 /* At the end of each frame, or of each segment. */
@@ -51,7 +61,8 @@ static struct stream {
 	u64 due, bursts;
 	u32 sent, passed, marked, reordered, longest;
 	u32 served, first_marked;
-	u64 wait_most;
+	u32 dscps;		/* the bits of all that left */
+	u64 wait_most, wait_sum;
 	u32 timely;		/* frames that left while the sending went on */
 	u64 first_ns, last_ns, closest_ns;
 } streams[STREAMS_MAX];
@@ -74,7 +85,8 @@ static void parse(struct stream *s, char *spec)
 	char *value;
 
 	*s = (struct stream){
-		.key = { [FLOWS] = 1, [GAP] = 1000, [BURST] = 1, [COUNT] = S32_MAX },
+		.key = { [FLOWS] = 1, [GAP] = 1000, [BURST] = 1, [COUNT] = S32_MAX,
+			 [TOS] = -1, [SRC] = 0x201, [DST] = 0x202, [SRCS] = 1, [DSTS] = 1 },
 	};
 	s->kind = find_kind(strsep(&spec, ","));
 	s->key[LEN] = kinds[s->kind].len ?: 1000;
@@ -83,14 +95,14 @@ static void parse(struct stream *s, char *spec)
 
 		if (key < 0 || !value)
 			errx(2, "a stream has an unknown key, or one with no value");
-		s->key[key] = atol(value);
+		s->key[key] = strtol(value, NULL, 0);
 	}
 	frame_build(&frame, s->kind, 0);
 	s->ip = frame.ip;
 	s->flows = calloc(s->key[FLOWS], sizeof(*s->flows));
 	s->closest_ns = NSEC_PER_SEC;
-	if (s->key[FLOWS] < 1 || !s->flows || s->key[LEN] > FRAME_MAX ||
-	    s->key[LEN] < frame.payload + (long)sizeof(struct label))
+	if (min(s->key[FLOWS], s->key[SRCS]) < 1 || s->key[DSTS] < 1 || !s->flows ||
+	    s->key[LEN] > FRAME_MAX || s->key[LEN] < frame.payload + (long)sizeof(struct label))
 		errx(2, "a stream has no flows, or a length that will not do");
 	if (s->key[SOCKET])
 		s->socket = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK, 0);
@@ -109,10 +121,22 @@ static void send_datagram(struct stream *s)
 	send(s->socket, frame.data + UDP_HEADERS, frame.len - UDP_HEADERS, 0);
 }
 
+/* The rest of the frame, with its label, becomes padding. */
+static void make_bare_ack(const struct stream *s, u32 number)
+{
+	u32 ack = number * s->key[ACK];
+
+	put16(frame.data + frame.ports + 8, ack >> 16);
+	put16(frame.data + frame.ports + 10, ack);
+	frame.data[frame.ports + 13] |= number % 2 * s->key[FLAGS];
+	frame_end_packet(&frame, frame.payload);
+}
+
 static void send_one(int fd, struct stream *s, u32 flow)
 {
 	struct label label = { clock_ns(), s - streams, flow, 0, MAGIC };
 	int step = kinds[s->kind].gso_size ?: FRAME_MAX;
+	static long mark, priority;
 
 	frame_build(&frame, s->kind, s->key[LEN]);
 	put16(frame.data + frame.ports, flow);
@@ -121,6 +145,14 @@ static void send_one(int fd, struct stream *s, u32 flow)
 		put16(frame.data + frame.ip6 + 2, rand());
 	if (s->key[VARY] && frame.tunnel)
 		put16(frame.data + frame.tunnel, rand());
+	if (s->key[ACK])
+		make_bare_ack(s, s->flows[flow].sent);
+	frame_address(&frame, s->key[SRC] + flow % s->key[SRCS], s->key[DST] + flow % s->key[DSTS],
+		      s->key[TOS]);
+	if (s->key[MARK] != mark)
+		set_option(fd, SOL_SOCKET, SO_MARK, mark = s->key[MARK]);
+	if (s->key[PRIORITY] != priority)
+		set_option(fd, SOL_SOCKET, SO_PRIORITY, priority = s->key[PRIORITY]);
 	for (int at = frame.payload; at < frame.len; at += step, s->sent++) {
 		label.number = s->flows[flow].sent++;
 		memcpy(frame.data + min(at + step, frame.len) - sizeof(label), &label,
@@ -138,16 +170,20 @@ static void count(const u8 *data, int len, u64 now)
 	struct stream *s;
 	struct flow *f;
 	bool marked;
+	u8 tos;
 
 	memcpy(&label, data + len - sizeof(label), sizeof(label));
 	if (label.magic != MAGIC || label.stream >= (u32)stream_count)
 		return;
 	s = &streams[label.stream];
 	f = &s->flows[label.flow % s->key[FLOWS]];
-	marked = s->ip && (data[s->ip + 1] >> (data[s->ip] >> 4 == 6 ? 4 : 0) & 3) == 3;
+	tos = s->ip ? (data[s->ip] << 8 | data[s->ip + 1]) >> (data[s->ip] >> 4 == 6 ? 4 : 0) : 0;
+	marked = (tos & 3) == 3;
 
 	s->passed++;
 	s->marked += marked;
+	s->dscps |= tos >> 2;
+	s->wait_sum += now - label.sent_ns;
 	s->served += !f->passed;
 	f->first_marked += f->passed++ < FIRST && marked;
 	s->first_marked = max(s->first_marked, f->first_marked);
@@ -203,6 +239,7 @@ static void report(const struct stream *s)
 	       s->sent, s->passed, s->sent - s->passed, s->timely, s->marked);
 	printf("\"marked_of_first_ten\":%u,\"reordered\":%u,\"served\":%u,\"longest\":%u,",
 	       s->first_marked, s->reordered, s->served, s->longest);
+	printf("\"dscp\":%u,\"mean_wait_ms\":%.3f,", s->dscps, s->wait_sum / 1e6 / (s->passed ?: 1));
 	printf("\"wait_ms\":%.3f,\"closest_us\":%.3f,\"per_second\":%.3f}\n", s->wait_most / 1e6,
 	       s->closest_ns / 1e3,
 	       s->timely > 1 ? (s->timely - 1) * 1e9 / (s->last_ns - s->first_ns) : 0);

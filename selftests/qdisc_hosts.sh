@@ -1,0 +1,176 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Shares by host, also through NAT, seen on the wire.
+# shellcheck disable=SC2154 source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/streams.sh
+source "$root/selftests/lib/streams.sh"
+
+# The link is 240 frames a second, and each stream wants it all.
+LINK=1920kbit
+HEAVY=ect,gap=3000
+
+# The streams go from host 1 to hosts 3 and 4, from 2 to 3, and in 6 flows from 5 to 6.
+test_each_isolation_shares_as_its_name_says()
+{
+	local about rates
+
+	alone rate "$LINK"
+	while read -r about rates; do
+		change "$about"
+		streams 4 "$HEAVY",{src=1\,dst=3,src=1\,dst=4,src=2\,dst=3,src=5\,dst=6\,n=6}
+		# shellcheck disable=SC2086
+		check_rates $rates
+	done <<-END
+		flows		26 26 26 160
+		hosts		60 60 60 60
+		dual-srchost	40 40 80 80
+		dual-dsthost	40 80 40 80
+	END
+}
+
+# A sparse flow waits behind a heavy one only if they share a queue.
+test_some_isolations_give_a_host_one_queue()
+{
+	local about waits i sparse=ect,len=200,gap=97000,start=1000
+
+	alone rate "$LINK"
+	while read -r about waits; do
+		change "$about"
+		streams 2 "$sparse",{src=1\,dst=4,src=2\,dst=3,src=1\,dst=3} "$HEAVY,src=1,dst=3"
+		for i in 0 1 2; do
+			if [[ ${waits:i:1} == y ]]; then
+				check_stream "$i" mean_wait_ms 100 1000
+			else
+				check_stream "$i" wait_ms 0 7
+			fi
+		done
+	done <<-END
+		flowblind	yyy
+		srchost		yny
+		dsthost		nyy
+		hosts		nny
+		triple-isolate	nnn
+	END
+}
+
+test_triple_isolate_holds_back_a_busy_host_at_either_end()
+{
+	local kind
+
+	alone rate "$LINK" triple-isolate
+	for kind in ect ect6; do
+		streams 4 "$kind",gap=3000,{src=1\,dsts=8\,n=8,src=0x100\,srcs=8\,n=8\,dst=2,src=3\,dst=4}
+		check_rates 80 80 80
+	done
+}
+
+test_a_sparse_flow_on_a_busy_host_does_not_wait()
+{
+	alone rate "$LINK" dual-srchost
+	streams 4 "$HEAVY,n=40,srcs=8,src=1" ect,len=150,gap=97000,start=1500,src=1
+	check_unharmed 1 6
+}
+
+test_neither_new_flows_nor_inner_addresses_gain_a_host_more()
+{
+	local about
+
+	alone rate "$LINK" dual-srchost
+	for about in ect,n=100000,gap=5500 vxlan,n=9,gap=3000; do
+		streams 5 "$HEAVY,src=1" "$about,src=2,start=200"
+		check_stream 0 per_second 115 130
+	done
+}
+
+test_a_flood_of_forged_hosts_leaves_the_others_their_half()
+{
+	alone rate "$LINK" dual-srchost buckets 1000
+	streams 4 "$HEAVY,src=1" syn,n=60000,src=2,srcs=60000,len=200,gap=400,start=200
+	check_stream 0 per_second 110 130
+	show
+	check_range memory "$(shown memory)" 200000 450000
+}
+
+test_the_busiest_hosts_are_named()
+{
+	local classes
+
+	alone rate "$LINK" dual-dsthost
+	streams 1 ect,gap=9000,dst=7 ect6,gap=5000,dst=8 ect,n=30,dsts=30,dst=0x100,gap=9000
+	mapfile -t classes < <(tc -n "$ns" -s class show dev d0 | grep '^class')
+	check_eq "the classes" "${#classes[@]}" 17
+	check_match "the busiest" "${classes[1]}" ' 2001:db8:2::8 '
+	check_match "the next" "${classes[2]}" ' 192.0.0.7 '
+}
+
+test_changes_of_mode_neither_reorder_nor_lose()
+{
+	alone rate 2mbit limit 2m nodrop
+	changing 0.05 6 dual-srchost diffserv4 srchost nat 'triple-isolate precedence' flowblind \
+		'fwmark 1' 'flows besteffort nonat fwmark 0'
+	streams 3 ect,n=10,srcs=3,dsts=2,gap=4000 ect,tos=0xba,mark=1,gap=9000
+	wait $!
+	check_eq "lost and reordered" "$(result 0 lost) $(result 0 reordered)" '0 0'
+	check_eq "of the marked" "$(result 1 lost) $(result 1 reordered)" '0 0'
+}
+
+# $snd and $other are behind $rtr's NAT, and $rcv is outside.
+nat_router()
+{
+	need_cmd nft jq
+	need_module sch_ared ifb sch_ingress cls_matchall act_mirred nft_masq nft_chain_nat
+	dumbbell 1gbit 10
+	ns_add other
+	dumbbell_port to_other 3 "$other" | ip -n "$rtr" -batch -
+	dumbbell_host "$other" 3
+	tc -n "$rtr" qdisc add dev to_other root netem delay 10ms
+	in_ns "$rtr" nft 'add table ip nat; add chain ip nat out { type nat hook postrouting priority 100; };
+		add rule ip nat out oifname to_rcv masquerade'
+}
+
+# share_of_first GROUP...
+share_of_first()
+{
+	"$bin/flowgen" --time 5 --warmup 2 "$@" | jq '.groups[0].share_pct'
+}
+
+test_uploads_are_shared_by_the_hosts_behind_nat()
+{
+	local flows
+
+	nat_router
+	flows=(--to "$rcv" "from=$snd" "from=$other,n=7")
+	tc -n "$rtr" qdisc replace dev to_rcv root handle 5: ared rate 3mbit dual-srchost nat
+	check_range "one flow's share" "$(share_of_first "${flows[@]}")" 45 55
+	tc -n "$rtr" qdisc change dev to_rcv root ared nonat
+	check_range "its share under nonat" "$(share_of_first "${flows[@]}")" 9 16
+}
+
+test_downloads_are_shared_by_the_hosts_behind_nat()
+{
+	local flows
+
+	nat_router
+	flows=(--from "$rcv" {"to=$snd","to=$other,n=7"}",type=kept,size=1e9")
+	ip -n "$rtr" link add down up type ifb
+	tc -n "$rtr" -batch - <<-END
+		qdisc add dev down root ared rate 3mbit dual-dsthost nat ingress
+		qdisc add dev to_rcv ingress
+		filter add dev to_rcv ingress matchall action mirred egress redirect dev down
+	END
+	check_range "one flow's share" "$(share_of_first "${flows[@]}")" 45 56
+	tc -n "$rtr" qdisc change dev down root ared nonat
+	check_range "its share under nonat" "$(share_of_first "${flows[@]}")" 9 16
+}
+
+test_no_module_depends_on_conntrack()
+{
+	alone rate "$LINK" nat
+	check_eq "what sch_ared holds" "$(compgen -G '/sys/module/*/holders/sch_ared' || :)" ''
+	streams 2 "$HEAVY,src=1,dst=2" "$HEAVY,src=3,dst=4,n=4"
+	check_rates 120 120
+}
+
+needs_exact_time
+run_tests "$@"

@@ -30,11 +30,11 @@ test_each_class_gets_its_threshold_and_the_rest_is_not_wasted()
 	check_rates 160 160
 }
 
-test_thresholds_hold_under_another_shaper()
+test_without_a_rate_classes_share_in_proportion()
 {
 	shaped htb "$LINK" diffserv4
 	streams 4 "$HEAVY" "$HEAVY,n=9,tos=$EF"
-	check_rates 240 80
+	check_rates 256 64
 }
 
 # Forty per cent of the link, in frames of four packets, where a flow's share is a ninth.

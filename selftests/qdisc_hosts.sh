@@ -83,6 +83,15 @@ test_neither_new_flows_nor_inner_addresses_gain_a_host_more()
 	done
 }
 
+test_a_flood_of_new_flows_takes_half_of_its_own_host_and_nothing_from_others()
+{
+	alone rate "$LINK" dual-srchost
+	streams 6 "$HEAVY,src="{1,2,3} ect,n=100000,gap=2000,src=3,start=300
+	check_stream 0 per_second 77 83
+	check_stream 1 per_second 77 83
+	check_stream 2 per_second 36 46
+}
+
 test_a_flood_of_forged_hosts_leaves_the_others_their_half()
 {
 	alone rate "$LINK" dual-srchost buckets 1000
@@ -153,14 +162,14 @@ test_downloads_are_shared_by_the_hosts_behind_nat()
 
 	nat_router
 	flows=(--from "$rcv" {"to=$snd","to=$other,n=7"}",type=kept,size=1e9")
-	ip -n "$rtr" link add down up type ifb
+	ip -n "$rtr" link add name ifb9 up type ifb
 	tc -n "$rtr" -batch - <<-END
-		qdisc add dev down root ared rate 3mbit dual-dsthost nat ingress
+		qdisc add dev ifb9 root ared rate 3mbit dual-dsthost nat ingress
 		qdisc add dev to_rcv ingress
-		filter add dev to_rcv ingress matchall action mirred egress redirect dev down
+		filter add dev to_rcv ingress matchall action mirred egress redirect dev ifb9
 	END
 	check_range "one flow's share" "$(share_of_first "${flows[@]}")" 45 56
-	tc -n "$rtr" qdisc change dev down root ared nonat
+	tc -n "$rtr" qdisc change dev ifb9 root ared nonat
 	check_range "its share under nonat" "$(share_of_first "${flows[@]}")" 9 16
 }
 

@@ -72,6 +72,20 @@ test_a_flood_grows_the_table_no_further_than_buckets()
 	check_range "memory with fewer buckets" "$(shown memory)" 16000 30000
 }
 
+# No step may rehash what is left into chains that are sized for the end.
+test_a_large_table_shrinks_without_holding_packets_up()
+{
+	alone rate 1gbit buckets 65536
+	streams 2 udp,n=30000,len=100,gap=60
+	changing 0.2 1 'buckets 16'
+	streams 1 ect,gap=500
+	wait $!
+	check_range "the packets that were sent in time" "$(result 0 timely)" 1990 2000
+	check_stream 0 wait_ms 0 5
+	show
+	check_range memory "$(shown memory)" 1 16000
+}
+
 # The first stream takes every entry for a while, so the heavy one begins in a shared queue.
 test_sharing_a_queue_ends_with_its_cause()
 {

@@ -58,19 +58,22 @@ static void ared_visit(struct Qdisc *sch, unsigned long cl, struct qdisc_walker 
 
 static void ared_walk(struct Qdisc *sch, struct qdisc_walker *walker)
 {
-	struct ared_host_info hosts[TC_ARED_HOSTS_SHOWN];
 	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_ranking ranking = {};
 	struct ared_host_class class;
 	struct Qdisc *root;
-	u32 i, count;
+	bool more;
+	u32 i;
 
 	ared_visit(sch, ARED_CHILD_CLASS, walker);
 
-	root = ared_dump_lock(sch);
-	count = q->law.config.flows ? ared_hosts_busiest(q->flows, hosts, ktime_get_ns()) : 0;
-	ared_dump_unlock(root);
-	for (i = 0; i < count; i++) {
-		class = (struct ared_host_class){ &hosts[i], ARED_CHILD_CLASS + 1 + i };
+	do {
+		root = ared_dump_lock(sch);
+		more = q->law.config.flows && ared_hosts_rank(q->flows, &ranking, ktime_get_ns());
+		ared_dump_unlock(root);
+	} while (more);
+	for (i = 0; i < ranking.count; i++) {
+		class = (struct ared_host_class){ &ranking.hosts[i], ARED_CHILD_CLASS + 1 + i };
 		ared_visit(sch, (unsigned long)&class, walker);
 	}
 }

@@ -11,11 +11,12 @@
  *	  no tag falls     the latest   tag           the furthest
  *	  further behind   turn so far                end is dropped
  *
- * A member is a flow, or a host, which is a group of flows in its turn.
+ * A member is a flow, or a host, whose flows share its turns in the same way.
  */
 #ifndef _ARED_FAIR_H
 #define _ARED_FAIR_H
 
+#include "ared_flood.h"
 #include "ared_heap.h"
 
 /* Tags have a fraction, which orders members that would otherwise tie. */
@@ -37,22 +38,39 @@ struct ared_group {
 	struct ared_heap turns, ends;
 	u64 now;
 	u32 bytes;
-	bool is_host;
+	struct ared_host *host;		/* NULL in a class */
+};
+
+/* Those who share a class, or a host's part of one. */
+struct ared_pool {
+	struct ared_group members, flooders;
+	struct ared_flood flood;
 };
 
 struct ared_host {
 	struct ared_member member;
-	struct ared_group flows;
+	struct ared_pool flows;
+	bool known;			/* one of its flows has outlasted being new */
 };
 
 static inline void ared_host_init(struct ared_host *host)
 {
-	*host = (struct ared_host){ .member.is_host = true, .flows.is_host = true };
+	*host = (struct ared_host){
+		.member.is_host = true, .flows.members.host = host, .flows.flooders.host = host,
+	};
 }
 
-static inline struct ared_host *ared_group_host(struct ared_group *g)
+static inline u32 ared_pool_bytes(const struct ared_pool *p)
 {
-	return g->is_host ? container_of(g, struct ared_host, flows) : NULL;
+	return p->members.bytes + p->flooders.bytes;
+}
+
+/* The group whose turn it is. */
+static inline struct ared_group *ared_pool_turn(struct ared_pool *p)
+{
+	if (p->flooders.bytes && (!p->members.bytes || ared_flood_has_turn(&p->flood)))
+		return &p->flooders;
+	return &p->members;
 }
 
 static inline u64 ared_tag_of(u32 bytes)
@@ -68,6 +86,19 @@ static inline s64 ared_fair_join(struct ared_member *m, struct ared_group *g, s6
 	m->group = g;
 	m->tag = g->now++ - clamp(lag, -2 * credit, credit);
 	return lag;
+}
+
+/* The same for a flow, and one of @p's two groups. A flood keeps to the others' scale, so
+ * that no flow gains credit by leaving one.
+ */
+static inline s64 ared_pool_join(struct ared_pool *p, struct ared_member *flow,
+				 struct ared_group *g, s64 credit)
+{
+	if (g == &p->flooders && ared_before(g->now, p->members.now))
+		g->now = p->members.now;
+	if (flow->group == &p->flooders)
+		flow->group = g;
+	return ared_fair_join(flow, g, credit);
 }
 
 /* @m now has @bytes, and its turn comes @ahead of its tag. */
@@ -90,56 +121,66 @@ static inline void ared_fair_place(struct ared_member *m, s64 ahead, u32 bytes)
 	m->bytes = bytes;
 }
 
-/* A flow now has @bytes, of which its first packet has @head. Its host's turn comes as
- * early as that of the host's next flow, so a sparse flow on a busy host waits no longer
- * than on an idle one.
+/* A host's turn comes as early as that of its next flow, so a sparse flow on a busy host
+ * waits no longer than on an idle one.
  */
+static inline void ared_host_update(struct ared_host *host)
+{
+	const struct ared_group *g = ared_pool_turn(&host->flows);
+
+	ared_fair_place(&host->member, g->bytes ? g->turns.top->key - g->now : 0,
+			ared_pool_bytes(&host->flows));
+}
+
+/* A flow now has @bytes, of which its first packet has @head. */
 static inline void ared_fair_update(struct ared_member *flow, u32 head, u32 bytes)
 {
-	struct ared_group *g = flow->group;
-	struct ared_host *host = ared_group_host(g);
-
 	ared_fair_place(flow, ared_tag_of(head), bytes);
-	if (host)
-		ared_fair_place(&host->member, g->bytes ? g->turns.top->key - g->now : 0, g->bytes);
+	if (flow->group->host)
+		ared_host_update(flow->group->host);
 }
 
-/* The next three need a group with bytes, or a flow with some. */
+/* The rest need a pool with bytes, or a flow with some. */
 
-/* Gives the next turn, and returns the flow that has it. */
-static inline struct ared_member *ared_fair_next(struct ared_group *g)
+/* Gives the next turn, and returns the member that has it. */
+static inline struct ared_member *ared_pool_next(struct ared_pool *p)
 {
-	for (;;) {
-		struct ared_member *m = container_of(g->turns.top, struct ared_member, turn);
+	struct ared_group *g = ared_pool_turn(p);
 
-		if (ared_before(g->now, m->turn.key))
-			g->now = m->turn.key;
-		if (!m->is_host)
-			return m;
-		g = &container_of(m, struct ared_host, member)->flows;
-	}
+	if (ared_before(g->now, g->turns.top->key))
+		g->now = g->turns.top->key;
+	return container_of(g->turns.top, struct ared_member, turn);
 }
 
-/* The flow that must make room. */
-static inline struct ared_member *ared_fair_victim(struct ared_group *g)
+/* That turn has gone to @len bytes. */
+static inline void ared_pool_serve(struct ared_pool *p, u32 len)
 {
-	for (;;) {
-		struct ared_member *m = container_of(g->ends.top, struct ared_member, end);
-
-		if (!m->is_host)
-			return m;
-		g = &container_of(m, struct ared_host, member)->flows;
-	}
+	if (p->flooders.bytes && p->members.bytes)
+		ared_flood_take_turn(&p->flood, len);
+	ared_flood_depart(&p->flood, len);
 }
 
-/* Counts @bytes as sent by a flow's host, and @price by the flow. ared_fair_update() must follow. */
+/* The member that must make room. A flood does once it holds more than half. */
+static inline struct ared_member *ared_pool_victim(struct ared_pool *p)
+{
+	struct ared_group *g = p->flooders.bytes > p->members.bytes ? &p->flooders : &p->members;
+
+	return container_of(g->ends.top, struct ared_member, end);
+}
+
+static inline struct ared_pool *ared_member_pool(struct ared_member *host)
+{
+	return &container_of(host, struct ared_host, member)->flows;
+}
+
+/* Counts @bytes as sent by a flow's host, and @price by the flow. ared_fair_update() must
+ * follow.
+ */
 static inline void ared_fair_charge(struct ared_member *flow, u32 bytes, u32 price)
 {
-	struct ared_host *host = ared_group_host(flow->group);
-
 	flow->tag += ared_tag_of(price);
-	if (host)
-		host->member.tag += ared_tag_of(bytes);
+	if (flow->group->host)
+		flow->group->host->member.tag += ared_tag_of(bytes);
 }
 
 #endif /* _ARED_FAIR_H */

@@ -39,9 +39,9 @@ static inline bool ared_flood_has_turn(const struct ared_flood *f)
 	return f->lead < 0;
 }
 
-static inline void ared_flood_charge(struct ared_flood *f, bool flood, s32 len)
+static inline void ared_flood_take_turn(struct ared_flood *f, s32 len)
 {
-	f->lead += flood ? len : -len;
+	f->lead += ared_flood_has_turn(f) ? len : -len;
 }
 
 #endif /* _ARED_FLOOD_H */

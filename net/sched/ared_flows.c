@@ -15,15 +15,15 @@ static struct ared_entry *ared_flow_entry(struct ared_flow *flow)
 	return &container_of(flow, struct ared_flow_entry, flow)->entry;
 }
 
-static struct ared_entry *ared_group_entry(struct ared_group *g)
+static struct ared_entry *ared_host_entry(struct ared_host *host)
 {
-	return &container_of(g, struct ared_host_entry, host.flows)->entry;
+	return &container_of(host, struct ared_host_entry, host)->entry;
 }
 
-static void ared_group_settle(struct ared_flows *fl, struct ared_group *g)
+static void ared_group_settle(struct ared_flows *fl, const struct ared_group *g)
 {
-	if (g->is_host && !g->bytes)
-		ared_table_rest(&fl->host_table, ared_group_entry(g));
+	if (g->host && !g->host->member.bytes)
+		ared_table_rest(&fl->host_table, ared_host_entry(g->host));
 }
 
 /* After a packet is taken from it: a flow or a host with no more may lose its entry. */
@@ -44,8 +44,8 @@ static __always_inline void ared_flow_push(struct ared_sched_data *q, struct are
 	to = flow->member.group;
 	if (to == from || flow->shared)
 		return;
-	if (to->is_host)
-		ared_table_hold(ared_group_entry(to));
+	if (to->host)
+		ared_table_hold(ared_host_entry(to->host));
 	if (from)
 		ared_group_settle(q->flows, from);
 	else
@@ -210,7 +210,7 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared
 	if (!flow)
 		goto overflow;
 	if (ticket->host_count && !flow->shared)
-		host = ared_hosts_find(fl, ticket, len, !ared_flow_new(&flow->law), now);
+		host = ared_hosts_find(fl, ticket, len, now);
 
 	ared_packet_fill(skb, c, ticket, now);
 	if (c->ack_filter)

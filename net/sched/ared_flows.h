@@ -57,6 +57,12 @@ struct ared_host_info {
 	u8 class;
 };
 
+/* The busiest hosts, in order, of the chains that have been searched. */
+struct ared_ranking {
+	struct ared_host_info hosts[TC_ARED_HOSTS_SHOWN];
+	u32 count, chains;
+};
+
 static inline bool ared_flows_waiting(const struct ared_flows *fl)
 {
 	return fl && fl->sched.waiting;
@@ -89,8 +95,8 @@ void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv);
 /* ared_hosts.c */
 u32 ared_address_hash(const struct ared_address *address);
 struct ared_host *ared_hosts_find(struct ared_flows *fl, const struct ared_ticket *ticket, u32 len,
-				  bool established, u64 now);
-u32 ared_hosts_busiest(const struct ared_flows *fl, struct ared_host_info *hosts, u64 now);
+				  u64 now);
+bool ared_hosts_rank(const struct ared_flows *fl, struct ared_ranking *r, u64 now);
 
 /* ared_ack.c */
 bool ared_ack_filter(struct sk_buff *skb, const struct ared_flow *flow, bool aggressive,

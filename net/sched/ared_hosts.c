@@ -2,6 +2,9 @@
 /* The hosts that share the link: whose share a packet comes from, and who is busiest. */
 #include "ared_flows.h"
 
+/* A ranking searches so many at a time, as it holds the packets up. */
+#define ARED_RANK_CHAINS	512
+
 u32 ared_address_hash(const struct ared_address *address)
 {
 	u64 sum = ared_secret.factors[ARRAY_SIZE(address->words)] * address->len;
@@ -36,7 +39,7 @@ static struct ared_host_entry *ared_host_find(struct ared_flows *fl,
  * Returns NULL if there is no entry to be had; the flow is then a host to itself.
  */
 struct ared_host *ared_hosts_find(struct ared_flows *fl, const struct ared_ticket *ticket, u32 len,
-				  bool established, u64 now)
+				  u64 now)
 {
 	struct ared_host_entry *h, *busier = NULL;
 	u32 i;
@@ -46,7 +49,7 @@ struct ared_host *ared_hosts_find(struct ared_flows *fl, const struct ared_ticke
 		if (!h)
 			continue;
 		ared_load_add(&h->load, len, now);
-		if (established)
+		if (h->host.known)
 			ared_table_establish(&fl->host_table, &h->entry);
 		if (!busier ||
 		    ared_load_recent(&h->load, now) > ared_load_recent(&busier->load, now))
@@ -60,36 +63,32 @@ static bool ared_is_busier(const struct ared_host_info *a, const struct ared_hos
 	return a->rate != b->rate ? a->rate > b->rate : a->bytes > b->bytes;
 }
 
-/* Returns how many @hosts there are now. */
-static u32 ared_rank(struct ared_host_info *hosts, u32 count, const struct ared_host_entry *h,
-		     u64 now)
+static void ared_rank(struct ared_ranking *r, const struct ared_host_entry *h, u64 now)
 {
 	struct ared_host_info info = {
 		h->address, ared_load_rate(&h->load, now), h->load.bytes, h->host.member.bytes,
 		h->entry.class,
 	};
-	u32 at = count;
+	u32 at = r->count;
 
-	for (; at && ared_is_busier(&info, &hosts[at - 1]); at--)
+	for (; at && ared_is_busier(&info, &r->hosts[at - 1]); at--)
 		if (at < TC_ARED_HOSTS_SHOWN)
-			hosts[at] = hosts[at - 1];
+			r->hosts[at] = r->hosts[at - 1];
 	if (at < TC_ARED_HOSTS_SHOWN)
-		hosts[at] = info;
-	return min(count + 1, (u32)TC_ARED_HOSTS_SHOWN);
+		r->hosts[at] = info;
+	r->count += r->count < TC_ARED_HOSTS_SHOWN;
 }
 
-/* Fills in up to TC_ARED_HOSTS_SHOWN @hosts, the busiest first, and returns how many. */
-u32 ared_hosts_busiest(const struct ared_flows *fl, struct ared_host_info *hosts, u64 now)
+/* Takes @r a step further. Returns whether there is more to search. */
+bool ared_hosts_rank(const struct ared_flows *fl, struct ared_ranking *r, u64 now)
 {
 	const struct ared_table *t = &fl->host_table;
+	u32 end = min(r->chains + ARED_RANK_CHAINS, t->chain_count);
 	struct ared_entry *e;
-	u32 i, count = 0;
 
-	for (i = 0; i < t->chain_count; i++)
-		for (e = t->chains[i]; e; e = e->next)
+	for (; r->chains < end; r->chains++)
+		for (e = t->chains[r->chains]; e; e = e->next)
 			if (e->class < fl->sched.diffserv->count && !ared_entry_forgotten(e, now))
-				count = ared_rank(hosts, count,
-						  container_of(e, struct ared_host_entry, entry),
-						  now);
-	return count;
+				ared_rank(r, container_of(e, struct ared_host_entry, entry), now);
+	return end < t->chain_count;
 }

@@ -3,20 +3,20 @@
  * simulation both run it.
  *
  *		 .- class --+- host -+- flow
- *		 |          |        '- flow
+ *		 |          |        '- a flood --- flow
  *	link ----+          +- flow
  *		 |          '- a flood --- flow
  *		 '- class ...
  *
- * The highest class that is within its threshold goes first; one that is beyond it gets
- * what the others leave. Within a class, ared_fair.h gives the turns.
+ * Under a rate, the highest class that is within its threshold goes first, and one that is
+ * beyond it gets what the others leave. Without one, the classes share in proportion to their
+ * thresholds. Within a class, ared_fair.h gives the turns.
  */
 #ifndef _ARED_SCHED_H
 #define _ARED_SCHED_H
 
 #include "ared_diffserv.h"
 #include "ared_fair.h"
-#include "ared_flood.h"
 #include "ared_law.h"
 
 /* A flow that has fallen so many credits behind does not compete for the link. */
@@ -55,14 +55,13 @@ struct ared_flow {
 };
 
 struct ared_class {
-	struct ared_group members, flooders;
-	struct ared_flood flood;
+	struct ared_pool pool;
 	u64 due;		/* it is within its threshold once the link has sent so much */
 };
 
 struct ared_sched {
 	const struct ared_diffserv *diffserv;
-	u64 sent;		/* bytes */
+	u64 sent;		/* bytes; without a rate, the latest due so far */
 	u32 waiting;		/* a bit for each class that has packets */
 	struct ared_class classes[TC_ARED_CLASSES_MAX];
 };
@@ -88,7 +87,7 @@ static inline struct ared_flow *ared_member_flow(struct ared_member *m)
 
 static inline u32 ared_class_bytes(const struct ared_class *c)
 {
-	return c->members.bytes + c->flooders.bytes;
+	return ared_pool_bytes(&c->pool);
 }
 
 /* Whether one more packet, or a flow that moves in, could overflow the counts. */
@@ -112,29 +111,38 @@ static inline bool ared_sched_wake(struct ared_sched *s, u8 class)
 	if (!s->waiting)
 		s->sent += ARED_IDLE_BYTES;
 	s->waiting |= 1U << class;
-	c->flood = (struct ared_flood){};
+	c->pool.flood = (struct ared_flood){};
 	if (ared_before(s->sent, c->due))
 		return false;
 	c->due = s->sent;
 	return true;
 }
 
+/* Where a new flow's packet of @len waits. A known host's flood is its own affair; but hosts
+ * can be made up too, so the others' count against the class.
+ */
+static inline struct ared_group *ared_class_admit(struct ared_class *c, struct ared_host *host,
+						  u32 len, u32 burst)
+{
+	if (!(host && host->known) && ared_flood_arrive(&c->pool.flood, len, burst))
+		return &c->pool.flooders;
+	if (!host)
+		return &c->pool.members;
+	if (!host->member.bytes)
+		host->flows.flood = (struct ared_flood){};
+	return ared_flood_arrive(&host->flows.flood, len, burst) ? &host->flows.flooders :
+								   &host->flows.members;
+}
+
 /* A flow begins to wait in @g. It is under its share if its host is, and had nothing queued. */
 static inline enum ared_pace ared_class_join(struct ared_class *c, struct ared_flow *flow,
 					     struct ared_group *g, s64 credit)
 {
-	struct ared_host *host = ared_group_host(g);
-	s64 lag;
+	struct ared_host *host = g->host;
+	s64 lag = ared_pool_join(host ? &host->flows : &c->pool, &flow->member, g, credit);
 
-	/* A flood keeps to the class's scale, so that no flow gains credit by leaving one. */
-	if (g == &c->flooders && ared_before(g->now, c->members.now))
-		g->now = c->members.now;
-	if (flow->member.group == &c->flooders && !host)
-		flow->member.group = g;
-
-	lag = ared_fair_join(&flow->member, g, credit);
-	if (host && !g->bytes)
-		lag = max(lag, ared_fair_join(&host->member, &c->members, credit));
+	if (host && !host->member.bytes)
+		lag = max(lag, ared_fair_join(&host->member, &c->pool.members, credit));
 	if (lag <= credit)
 		return ARED_KEEPS_UP;
 	return lag > ARED_SPARSE_CREDITS * credit ? ARED_SPARSE : ARED_RESTED;
@@ -147,12 +155,13 @@ static inline void ared_sched_push(struct ared_sched *s, const struct ared_law *
 {
 	bool rested = !(s->waiting & 1U << class) && ared_sched_wake(s, class);
 	struct ared_class *c = &s->classes[class];
-	struct ared_group *g = host ? &host->flows : &c->members;
+	struct ared_group *g = host ? &host->flows.members : &c->pool.members;
 	u32 bytes = flow->member.bytes;
 
-	if ((ared_flow_new(&flow->law) || flow->shared) &&
-	    ared_flood_arrive(&c->flood, p->len, law->flood_burst))
-		g = &c->flooders;
+	if (ared_flow_new(&flow->law) || flow->shared)
+		g = ared_class_admit(c, host, p->len, law->flood_burst);
+	else if (host)
+		host->known = true;
 
 	p->next = NULL;
 	if (!bytes) {
@@ -196,19 +205,21 @@ static inline struct ared_packet *ared_sched_remove(struct ared_sched *s, struct
 
 /* The rest need a packet to be waiting. */
 
-/* Beyond the thresholds, the class that has none goes first, or else the one that is due next. */
-static inline u8 ared_sched_choose(const struct ared_sched *s)
+/* With @priority, the highest within its threshold goes first, and then the one that has none.
+ * Else it is the one that is due next.
+ */
+static inline u8 ared_sched_choose(const struct ared_sched *s, bool priority)
 {
-	u32 left = s->waiting;
 	u64 due, least = s->sent + S64_MAX / 2;
+	u32 left = s->waiting;
 	u8 class, best = fls(left) - 1;
 
 	for (; left; left &= ~(1U << class)) {
 		class = fls(left) - 1;
 		due = s->classes[class].due;
-		if (s->diffserv->classes[class].weight == ARED_WHOLE_LINK)
+		if (priority && s->diffserv->classes[class].weight == ARED_WHOLE_LINK)
 			due = s->sent;
-		else if (!ared_before(s->sent, due))
+		else if (priority && !ared_before(s->sent, due))
 			return class;
 		if (ared_before(due, least)) {
 			least = due;
@@ -218,39 +229,38 @@ static inline u8 ared_sched_choose(const struct ared_sched *s)
 	return best;
 }
 
-/* A class makes up for @credit bytes that it had to wait, and owes no more than one packet. */
-static inline void ared_sched_charge(struct ared_sched *s, u8 class, u32 len, u32 credit)
+/* With priority, a class makes up for a credit of waiting, and owes no more than one packet. */
+static inline void ared_sched_charge(struct ared_sched *s, const struct ared_law *law, u8 class,
+				     u32 len)
 {
 	struct ared_class *c = &s->classes[class];
 	s64 cost = (u64)len * s->diffserv->classes[class].weight >> ARED_WEIGHT_SHIFT;
 	s64 owed = c->due - s->sent;
 
-	c->due = s->sent + (owed > 0 ? max(owed, cost) : max(owed, -(s64)credit) + cost);
-	s->sent += len;
-}
-
-static __always_inline struct ared_flow *ared_class_next(struct ared_class *c)
-{
-	bool both = c->flooders.bytes && c->members.bytes;
-	bool flood = both ? ared_flood_has_turn(&c->flood) : c->flooders.bytes;
-	struct ared_flow *flow = ared_member_flow(ared_fair_next(flood ? &c->flooders :
-									 &c->members));
-
-	if (both)
-		ared_flood_charge(&c->flood, flood, flow->head->len);
-	ared_flood_depart(&c->flood, flow->head->len);
-	return flow;
+	if (law->config.rate) {
+		c->due = s->sent + (owed > 0 ? max(owed, cost) : max(owed, -(s64)law->credit) + cost);
+		s->sent += len;
+	} else {
+		s->sent += max(owed, 0LL);
+		c->due = s->sent + cost;
+	}
 }
 
 /* Gives the next turn. The caller must charge the flow, and remove its first packet. */
 static __always_inline struct ared_flow *ared_sched_next(struct ared_sched *s,
 							 const struct ared_law *law)
 {
-	u8 class = s->diffserv->count > 1 ? ared_sched_choose(s) : 0;
-	struct ared_flow *flow = ared_class_next(&s->classes[class]);
+	u8 class = s->diffserv->count > 1 ? ared_sched_choose(s, law->config.rate) : 0;
+	struct ared_pool *pool = &s->classes[class].pool;
+	struct ared_member *m = ared_pool_next(pool);
+	struct ared_pool *of_host = m->is_host ? ared_member_pool(m) : NULL;
+	struct ared_flow *flow = ared_member_flow(of_host ? ared_pool_next(of_host) : m);
 
+	ared_pool_serve(pool, flow->head->len);
+	if (of_host)
+		ared_pool_serve(of_host, flow->head->len);
 	if (s->diffserv->count > 1)
-		ared_sched_charge(s, class, flow->head->len, law->credit);
+		ared_sched_charge(s, law, class, flow->head->len);
 	return flow;
 }
 
@@ -275,16 +285,17 @@ static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct 
 	return d;
 }
 
-/* The flow that must make room: in the class, and the part of it, that holds the most. */
+/* The flow that must make room: in the class that holds the most. */
 static inline struct ared_flow *ared_sched_victim(struct ared_sched *s)
 {
 	struct ared_class *c, *most = s->classes;
+	struct ared_member *m;
 
 	for (c = s->classes + 1; c < s->classes + s->diffserv->count; c++)
 		if (ared_class_bytes(c) > ared_class_bytes(most))
 			most = c;
-	return ared_member_flow(ared_fair_victim(most->flooders.bytes > most->members.bytes ?
-						 &most->flooders : &most->members));
+	m = ared_pool_victim(&most->pool);
+	return ared_member_flow(m->is_host ? ared_pool_victim(ared_member_pool(m)) : m);
 }
 
 /* A packet is about to join @flow. Returns whether the flow's first is to be dropped. */

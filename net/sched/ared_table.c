@@ -11,7 +11,7 @@
 /* A table keeps this part of its use as spares, and grows when half of those are gone. */
 #define ARED_SPARE_PART		8
 #define ARED_CHAIN_ENTRIES	2
-/* The most entries that one step adds or removes, which bounds the time under the lock. */
+/* The most entries that one step adds or removes. */
 #define ARED_STEP_ENTRIES	2048U
 
 static void ared_entry_link(struct ared_entry **first, struct ared_entry *e)
@@ -105,9 +105,12 @@ static u32 ared_table_wanted(const struct ared_table *t, u32 spares, u32 most)
 	return min(used + max(used / ARED_SPARE_PART, t->least), most);
 }
 
-static u32 ared_chains_for(u32 size)
+/* Halving waits until it is due twice, lest the chains swing to and fro. */
+static u32 ared_chains_for(const struct ared_table *t, u32 size)
 {
-	return size ? roundup_pow_of_two(DIV_ROUND_UP(size, ARED_CHAIN_ENTRIES)) : 0;
+	u32 count = size ? roundup_pow_of_two(DIV_ROUND_UP(size, ARED_CHAIN_ENTRIES)) : 0;
+
+	return count == t->chain_count / 2 && size > t->least ? t->chain_count : count;
 }
 
 /* A step towards a size that suits the use, of at most @most entries, has three parts. This
@@ -121,16 +124,17 @@ int ared_table_prepare(const struct ared_table *t, u32 most, struct ared_resize 
 
 	*r = (struct ared_resize){};
 	size = min(size, t->size + ARED_STEP_ENTRIES);
-	chains = ared_chains_for(size);
-	/* Halving waits until it is due twice, lest the chains swing to and fro. */
-	if (chains > t->chain_count || (chains && chains < t->chain_count / 2)) {
+	/* The chains shrink after the entries have gone, or they would grow long. */
+	chains = ared_chains_for(t, max(size, t->size));
+	if (chains != t->chain_count && chains) {
 		r->chains = kvcalloc(chains, sizeof(*r->chains), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
 		if (!r->chains)
 			return -ENOMEM;
 		r->chain_count = chains;
 	}
 	for (n = t->size; n < size; n++) {
-		e = kmem_cache_alloc(t->cache, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+		/* A flood of flows is no reason to kill a process. */
+		e = kmem_cache_alloc(t->cache, GFP_KERNEL_ACCOUNT | __GFP_NOWARN | __GFP_NORETRY);
 		if (!e)
 			return -ENOMEM;
 		ared_entry_link(&r->entries, e);
@@ -189,7 +193,8 @@ bool ared_table_resize(struct ared_table *t, u32 most, struct ared_resize *r, u6
 
 	if (r->chains || (!t->size && t->chains))
 		ared_table_rechain(t, r);
-	return ared_table_is_low(t) || expired == ARED_STEP_ENTRIES || freed == ARED_STEP_ENTRIES;
+	return ared_table_is_low(t) || expired == ARED_STEP_ENTRIES || freed == ARED_STEP_ENTRIES ||
+	       ared_chains_for(t, t->size) != t->chain_count;
 }
 
 static void ared_table_free(const struct ared_table *t, struct ared_entry **first)

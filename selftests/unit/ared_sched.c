@@ -31,10 +31,11 @@ static void start_at(enum tc_ared_diffserv diffserv, u64 now)
 	sched = (struct ared_sched){ .diffserv = &ared_diffservs[diffserv], .sent = now };
 	law = (struct ared_law){};
 	config.derived &= ~TC_ARED_BIT(TCA_ARED_LIMIT);
+	config.rate = 1000000;
 	config.limit = ARED_FLOOD_PART * BURST;
 	ared_law_configure(&law, &config, true, 0);
 	for (int i = 0; i < TC_ARED_CLASSES_MAX; i++) {
-		sched.classes[i].members.now = now;
+		sched.classes[i].pool.members.now = now;
 		sched.classes[i].due = now;
 	}
 	for (int i = 0; i < HOSTS; i++)
@@ -225,6 +226,24 @@ TEST(a_flood_of_new_flows_gets_half)
 	CHECK_NEAR(beside_newcomers(300), 490, 10);
 }
 
+TEST(a_known_host_pays_for_its_own_flood)
+{
+	start();
+	for (int id = 0; id < FLOWS; id++)
+		flows[id].host = &hosts[min(id, 3)];
+	for (int id = 0; id < 4; id++)
+		arrive(id, 2);
+	for (int i = 0; i < 8000; i++) {
+		int id = depart();
+
+		if (!newcomer(4))
+			CHECK(overflow() >= 4 && newcomer(4));
+		arrive(id, id < 4);
+	}
+	CHECK_NEAR(flows[0].sent, 2000000, 2 * CREDIT);
+	CHECK_NEAR(flows[3].sent, 1000000, 2 * BURST);
+}
+
 TEST(a_flood_owes_nothing_for_a_link_that_nobody_else_wanted)
 {
 	start();
@@ -257,6 +276,13 @@ TEST(each_class_gets_its_threshold_and_best_effort_the_rest)
 	check_shares((double[]){ 6.25, 18.75, 50, 25 });
 	start_at(TC_ARED_DIFFSERV8, 0);
 	check_shares((double[]){ 0, 0, 100 - 39.27, 0, 0, 0, 0, 39.27 });
+}
+
+TEST(without_a_rate_classes_share_in_proportion_to_their_thresholds)
+{
+	start_at(TC_ARED_DIFFSERV4, -5000000);
+	law.config.rate = 0;
+	check_shares((double[]){ 3.45, 55.17, 27.59, 13.79 });
 }
 
 TEST(a_class_beyond_its_threshold_gets_what_is_left_and_owes_nothing_for_it)
@@ -366,8 +392,8 @@ static void check_books(void)
 		CHECK_EQ(f->flow.packets, count);
 		CHECK_EQ(f->flow.member.bytes, count * f->len);
 		of_class[f->flow.class] += count * f->len;
-		if (count && f->flow.member.group->is_host)
-			of_host[ared_group_host(f->flow.member.group) - hosts] += count * f->len;
+		if (count && f->flow.member.group->host)
+			of_host[f->flow.member.group->host - hosts] += count * f->len;
 	}
 	for (int class = 0; class < TC_ARED_CLASSES_MAX; class++) {
 		CHECK_EQ(ared_class_bytes(&sched.classes[class]), of_class[class]);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Equal shares within a group: whose packet leaves next, and whose is dropped.
+/* Equal shares within a pool: whose packet leaves next, and whose is dropped.
  *
- * Each member has a tag: the bytes that it has sent, on a scale that the group shares.
+ * Each member has a tag: the bytes that it has sent, on a scale that the pool shares.
  * The packet that would leave its member's tag lowest goes first. Unlike a round
  * robin, this remembers a member while it has nothing queued, so it is fair to
  * flows that send one packet and pause.
@@ -11,7 +11,8 @@
  *	  no tag falls     the latest   tag           the furthest
  *	  further behind   turn so far                end is dropped
  *
- * A member is a flow, or a host, whose flows share its turns in the same way.
+ * A member is a flow, or a host, whose flows share its turns in the same way. New members
+ * wait in a group apart, so that ared_flood.h can hold them back.
  */
 #ifndef _ARED_FAIR_H
 #define _ARED_FAIR_H
@@ -28,22 +29,23 @@
 struct ared_member {
 	struct ared_heap_node turn;	/* the tag after its next packet */
 	struct ared_heap_node end;	/* the tag after its last, negated */
-	struct ared_group *group;	/* without bytes, the last; that may be gone */
+	struct ared_pool *pool;		/* without bytes, the last; that may be gone */
 	u64 tag;
 	u32 bytes;
 	bool is_host;
+	bool is_new;
 };
 
 struct ared_group {
 	struct ared_heap turns, ends;
-	u64 now;
 	u32 bytes;
-	struct ared_host *host;		/* NULL in a class */
 };
 
 /* Those who share a class, or a host's part of one. */
 struct ared_pool {
-	struct ared_group members, flooders;
+	struct ared_group established, newcomers;
+	u64 now;
+	struct ared_host *host;		/* NULL in a class */
 	struct ared_flood flood;
 };
 
@@ -55,22 +57,12 @@ struct ared_host {
 
 static inline void ared_host_init(struct ared_host *host)
 {
-	*host = (struct ared_host){
-		.member.is_host = true, .flows.members.host = host, .flows.flooders.host = host,
-	};
+	*host = (struct ared_host){ .member.is_host = true, .flows.host = host };
 }
 
 static inline u32 ared_pool_bytes(const struct ared_pool *p)
 {
-	return p->members.bytes + p->flooders.bytes;
-}
-
-/* The group whose turn it is. */
-static inline struct ared_group *ared_pool_turn(struct ared_pool *p)
-{
-	if (p->flooders.bytes && (!p->members.bytes || ared_flood_has_turn(&p->flood)))
-		return &p->flooders;
-	return &p->members;
+	return p->established.bytes + p->newcomers.bytes;
 }
 
 static inline u64 ared_tag_of(u32 bytes)
@@ -78,46 +70,58 @@ static inline u64 ared_tag_of(u32 bytes)
 	return (u64)bytes << ARED_TAG_SHIFT;
 }
 
-/* A member without bytes is about to wait in @g. Returns how far it has fallen behind. */
-static inline s64 ared_fair_join(struct ared_member *m, struct ared_group *g, s64 credit)
+/* Of the two groups' tops, the one with the lesser key. Either may be NULL. */
+static inline struct ared_heap_node *ared_lesser(struct ared_heap_node *a, struct ared_heap_node *b)
 {
-	s64 lag = m->group == g ? (s64)(g->now - m->tag) : S64_MAX;
+	return !b || (a && !ared_before(b->key, a->key)) ? a : b;
+}
 
-	m->group = g;
-	m->tag = g->now++ - clamp(lag, -2 * credit, credit);
+/* The turn that comes next, or NULL. */
+static inline struct ared_heap_node *ared_pool_turn(const struct ared_pool *p)
+{
+	if (p->established.bytes && (!p->newcomers.bytes || ared_flood_must_wait(&p->flood)))
+		return p->established.turns.top;
+	return ared_lesser(p->established.turns.top, p->newcomers.turns.top);
+}
+
+/* A member without bytes is about to wait in @p. Returns how far it has fallen behind. */
+static inline s64 ared_fair_join(struct ared_member *m, struct ared_pool *p, s64 credit)
+{
+	s64 lag = m->pool == p ? (s64)(p->now - m->tag) : S64_MAX;
+
+	m->pool = p;
+	m->tag = p->now++ - clamp(lag, -2 * credit, credit);
 	return lag;
 }
 
-/* The same for a flow, and one of @p's two groups. A flood keeps to the others' scale, so
- * that no flow gains credit by leaving one.
- */
-static inline s64 ared_pool_join(struct ared_pool *p, struct ared_member *flow,
-				 struct ared_group *g, s64 credit)
+static inline struct ared_group *ared_member_group(const struct ared_member *m)
 {
-	if (g == &p->flooders && ared_before(g->now, p->members.now))
-		g->now = p->members.now;
-	if (flow->group == &p->flooders)
-		flow->group = g;
-	return ared_fair_join(flow, g, credit);
+	return m->is_new ? &m->pool->newcomers : &m->pool->established;
 }
 
 /* @m now has @bytes, and its turn comes @ahead of its tag. */
-static inline void ared_fair_place(struct ared_member *m, s64 ahead, u32 bytes)
+static inline void ared_fair_place(struct ared_member *m, bool is_new, s64 ahead, u32 bytes)
 {
 	u64 turn = m->tag + ahead, end = -(m->tag + ared_tag_of(bytes));
-	struct ared_group *g = m->group;
+	struct ared_group *g = ared_member_group(m);
 
-	if (!bytes) {
-		ared_heap_remove(&g->turns, &m->turn);
-		ared_heap_remove(&g->ends, &m->end);
-	} else if (!m->bytes) {
-		ared_heap_add(&g->turns, &m->turn, turn);
-		ared_heap_add(&g->ends, &m->end, end);
-	} else {
+	g->bytes -= m->bytes;
+	if (m->bytes && bytes && is_new == m->is_new) {
 		ared_heap_set_key(&g->turns, &m->turn, turn);
 		ared_heap_set_key(&g->ends, &m->end, end);
+	} else {
+		if (m->bytes) {
+			ared_heap_remove(&g->turns, &m->turn);
+			ared_heap_remove(&g->ends, &m->end);
+		}
+		m->is_new = is_new;
+		g = ared_member_group(m);
+		if (bytes) {
+			ared_heap_add(&g->turns, &m->turn, turn);
+			ared_heap_add(&g->ends, &m->end, end);
+		}
 	}
-	g->bytes += bytes - m->bytes;
+	g->bytes += bytes;
 	m->bytes = bytes;
 }
 
@@ -126,18 +130,22 @@ static inline void ared_fair_place(struct ared_member *m, s64 ahead, u32 bytes)
  */
 static inline void ared_host_update(struct ared_host *host)
 {
-	const struct ared_group *g = ared_pool_turn(&host->flows);
+	const struct ared_heap_node *turn = ared_pool_turn(&host->flows);
 
-	ared_fair_place(&host->member, g->bytes ? g->turns.top->key - g->now : 0,
+	ared_fair_place(&host->member, !host->known, turn ? turn->key - host->flows.now : 0,
 			ared_pool_bytes(&host->flows));
 }
 
 /* A flow now has @bytes, of which its first packet has @head. */
-static inline void ared_fair_update(struct ared_member *flow, u32 head, u32 bytes)
+static inline void ared_fair_update(struct ared_member *flow, bool is_new, u32 head, u32 bytes)
 {
-	ared_fair_place(flow, ared_tag_of(head), bytes);
-	if (flow->group->host)
-		ared_host_update(flow->group->host);
+	struct ared_host *host = flow->pool->host;
+
+	ared_fair_place(flow, is_new, ared_tag_of(head), bytes);
+	if (host) {
+		host->known |= !is_new;
+		ared_host_update(host);
+	}
 }
 
 /* The rest need a pool with bytes, or a flow with some. */
@@ -145,27 +153,29 @@ static inline void ared_fair_update(struct ared_member *flow, u32 head, u32 byte
 /* Gives the next turn, and returns the member that has it. */
 static inline struct ared_member *ared_pool_next(struct ared_pool *p)
 {
-	struct ared_group *g = ared_pool_turn(p);
+	struct ared_heap_node *turn = ared_pool_turn(p);
 
-	if (ared_before(g->now, g->turns.top->key))
-		g->now = g->turns.top->key;
-	return container_of(g->turns.top, struct ared_member, turn);
+	if (ared_before(p->now, turn->key))
+		p->now = turn->key;
+	return container_of(turn, struct ared_member, turn);
 }
 
-/* That turn has gone to @len bytes. */
-static inline void ared_pool_serve(struct ared_pool *p, u32 len)
+/* That turn has gone to @len bytes of @m. */
+static inline void ared_fair_serve(const struct ared_member *m, u32 len)
 {
-	if (p->flooders.bytes && p->members.bytes)
-		ared_flood_take_turn(&p->flood, len);
-	ared_flood_depart(&p->flood, len);
+	struct ared_pool *p = m->pool;
+
+	ared_flood_depart(&p->flood, len, m->is_new && p->established.bytes);
 }
 
-/* The member that must make room. A flood does once it holds more than half. */
+/* The member that must make room. New ones do once they hold more than half. */
 static inline struct ared_member *ared_pool_victim(struct ared_pool *p)
 {
-	struct ared_group *g = p->flooders.bytes > p->members.bytes ? &p->flooders : &p->members;
+	struct ared_heap_node *end = p->newcomers.ends.top;
 
-	return container_of(g->ends.top, struct ared_member, end);
+	if (p->newcomers.bytes <= p->established.bytes)
+		end = ared_lesser(p->established.ends.top, end);
+	return container_of(end, struct ared_member, end);
 }
 
 static inline struct ared_pool *ared_member_pool(struct ared_member *host)
@@ -179,8 +189,8 @@ static inline struct ared_pool *ared_member_pool(struct ared_member *host)
 static inline void ared_fair_charge(struct ared_member *flow, u32 bytes, u32 price)
 {
 	flow->tag += ared_tag_of(price);
-	if (flow->group->host)
-		flow->group->host->member.tag += ared_tag_of(bytes);
+	if (flow->pool->host)
+		flow->pool->host->member.tag += ared_tag_of(bytes);
 }
 
 #endif /* _ARED_FAIR_H */

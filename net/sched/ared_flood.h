@@ -3,8 +3,8 @@
  *
  * A new flow goes ahead of the others, and anyone can make up any number of them. That
  * is right as long as they fit: they end, and leave the rest. New flows that ask for
- * nearly all that is sent are a flood. They then wait in a group apart, which takes
- * turns with all the others together.
+ * nearly all that is sent are a flood. They then get no more turns than all the others
+ * together.
  */
 #ifndef _ARED_FLOOD_H
 #define _ARED_FLOOD_H
@@ -16,32 +16,30 @@
 
 struct ared_flood {
 	u32 excess;	/* bytes that new flows have asked for beyond that */
-	s32 lead;	/* bytes that the flood has sent more than the others */
+	s32 lead;	/* bytes that a flood has sent more than the others */
+	bool on;
 };
 
-/* @len bytes of a new flow arrive. Returns whether it is one of a flood, which has an excess
- * of more than @burst.
- */
-static inline bool ared_flood_arrive(struct ared_flood *f, u32 len, u32 burst)
+/* @len bytes of a new flow arrive. A flood has an excess of more than @burst. */
+static inline void ared_flood_arrive(struct ared_flood *f, u32 len, u32 burst)
 {
 	f->excess = min_t(u64, (u64)f->excess + len, 2 * burst);
-	return f->excess > burst;
+	f->on = f->excess > burst;
 }
 
-static inline void ared_flood_depart(struct ared_flood *f, u32 len)
+static inline bool ared_flood_must_wait(const struct ared_flood *f)
+{
+	return f->lead > 0;
+}
+
+/* @len bytes leave; with @overtakes, they are a new flow's, and others are waiting. */
+static inline void ared_flood_depart(struct ared_flood *f, u32 len, bool overtakes)
 {
 	f->excess -= min(f->excess, len - len / ARED_FLOOD_LEAVES);
-}
-
-/* While both wait. */
-static inline bool ared_flood_has_turn(const struct ared_flood *f)
-{
-	return f->lead < 0;
-}
-
-static inline void ared_flood_take_turn(struct ared_flood *f, s32 len)
-{
-	f->lead += ared_flood_has_turn(f) ? len : -len;
+	if (ared_flood_must_wait(f))
+		f->lead -= len;
+	else if (overtakes && f->on)
+		f->lead += len;
 }
 
 #endif /* _ARED_FLOOD_H */

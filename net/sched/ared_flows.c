@@ -20,10 +20,10 @@ static struct ared_entry *ared_host_entry(struct ared_host *host)
 	return &container_of(host, struct ared_host_entry, host)->entry;
 }
 
-static void ared_group_settle(struct ared_flows *fl, const struct ared_group *g)
+static void ared_host_settle(struct ared_flows *fl, struct ared_host *host)
 {
-	if (g->host && !g->host->member.bytes)
-		ared_table_rest(&fl->host_table, ared_host_entry(g->host));
+	if (host && !host->member.bytes)
+		ared_table_rest(&fl->host_table, ared_host_entry(host));
 }
 
 /* After a packet is taken from it: a flow or a host with no more may lose its entry. */
@@ -32,22 +32,21 @@ static __always_inline void ared_flow_settle(struct ared_flows *fl, struct ared_
 	if (flow->head || flow->shared)
 		return;
 	ared_table_rest(&fl->flow_table, ared_flow_entry(flow));
-	ared_group_settle(fl, flow->member.group);
+	ared_host_settle(fl, flow->member.pool->host);
 }
 
 static __always_inline void ared_flow_push(struct ared_sched_data *q, struct ared_flow *flow,
 					   struct ared_packet *p, u8 class, struct ared_host *host)
 {
-	struct ared_group *from = flow->head ? flow->member.group : NULL, *to;
+	struct ared_pool *from = flow->head ? flow->member.pool : NULL;
 
 	ared_sched_push(&q->flows->sched, &q->law, flow, p, class, host);
-	to = flow->member.group;
-	if (to == from || flow->shared)
+	if (flow->member.pool == from || flow->shared)
 		return;
-	if (to->host)
-		ared_table_hold(ared_host_entry(to->host));
+	if (host)
+		ared_table_hold(ared_host_entry(host));
 	if (from)
-		ared_group_settle(q->flows, from);
+		ared_host_settle(q->flows, from->host);
 	else
 		ared_table_hold(ared_flow_entry(flow));
 }
@@ -266,7 +265,7 @@ struct sk_buff *ared_flows_next(struct Qdisc *sch, u64 now)
 		ared_flow_age(&d.flow->law, segs - 1);
 	if (d.pick != ARED_UNPICKED)
 		ared_flow_signal(skb, sch, d.flow, d.pick);
-	if (!d.flow->shared && !ared_flow_new(&d.flow->law))
+	if (!ared_is_newcomer(d.flow))
 		ared_table_establish(&fl->flow_table, ared_flow_entry(d.flow));
 	ared_flow_settle(fl, d.flow);
 

@@ -3,9 +3,8 @@
  * simulation both run it.
  *
  *		 .- class --+- host -+- flow
- *		 |          |        '- a flood --- flow
- *	link ----+          +- flow
- *		 |          '- a flood --- flow
+ *		 |          |        '- flow
+ *	link ----+          '- flow
  *		 '- class ...
  *
  * Under a rate, the highest class that is within its threshold goes first, and one that is
@@ -85,6 +84,12 @@ static inline struct ared_flow *ared_member_flow(struct ared_member *m)
 	return container_of(m, struct ared_flow, member);
 }
 
+/* A shared queue stands for any number of new flows. */
+static inline bool ared_is_newcomer(const struct ared_flow *flow)
+{
+	return ared_flow_new(&flow->law) || flow->shared;
+}
+
 static inline u32 ared_class_bytes(const struct ared_class *c)
 {
 	return ared_pool_bytes(&c->pool);
@@ -98,7 +103,7 @@ static inline bool ared_class_full(const struct ared_class *c)
 
 static inline void ared_sched_update(struct ared_sched *s, struct ared_flow *flow, u32 bytes)
 {
-	ared_fair_update(&flow->member, bytes ? flow->head->len : 0, bytes);
+	ared_fair_update(&flow->member, ared_is_newcomer(flow), bytes ? flow->head->len : 0, bytes);
 	if (!ared_class_bytes(&s->classes[flow->class]))
 		s->waiting &= ~(1U << flow->class);
 }
@@ -118,31 +123,26 @@ static inline bool ared_sched_wake(struct ared_sched *s, u8 class)
 	return true;
 }
 
-/* Where a new flow's packet of @len waits. A known host's flood is its own affair; but hosts
- * can be made up too, so the others' count against the class.
+/* @len bytes of a new flow arrive. A known host's flood is its own affair; but hosts can be
+ * made up too, so the others' count against the class.
  */
-static inline struct ared_group *ared_class_admit(struct ared_class *c, struct ared_host *host,
-						  u32 len, u32 burst)
+static inline void ared_class_count_new(struct ared_class *c, struct ared_host *host, u32 len,
+					u32 burst)
 {
-	if (!(host && host->known) && ared_flood_arrive(&c->pool.flood, len, burst))
-		return &c->pool.flooders;
-	if (!host)
-		return &c->pool.members;
-	if (!host->member.bytes)
+	if (host && !host->member.bytes)
 		host->flows.flood = (struct ared_flood){};
-	return ared_flood_arrive(&host->flows.flood, len, burst) ? &host->flows.flooders :
-								   &host->flows.members;
+	ared_flood_arrive(host && host->known ? &host->flows.flood : &c->pool.flood, len, burst);
 }
 
-/* A flow begins to wait in @g. It is under its share if its host is, and had nothing queued. */
+/* A flow begins to wait in @pool. It is under its share if its host is, and had nothing queued. */
 static inline enum ared_pace ared_class_join(struct ared_class *c, struct ared_flow *flow,
-					     struct ared_group *g, s64 credit)
+					     struct ared_pool *pool, s64 credit)
 {
-	struct ared_host *host = g->host;
-	s64 lag = ared_pool_join(host ? &host->flows : &c->pool, &flow->member, g, credit);
+	s64 lag = ared_fair_join(&flow->member, pool, credit);
+	struct ared_host *host = pool->host;
 
 	if (host && !host->member.bytes)
-		lag = max(lag, ared_fair_join(&host->member, &c->pool.members, credit));
+		lag = max(lag, ared_fair_join(&host->member, &c->pool, credit));
 	if (lag <= credit)
 		return ARED_KEEPS_UP;
 	return lag > ARED_SPARSE_CREDITS * credit ? ARED_SPARSE : ARED_RESTED;
@@ -155,25 +155,23 @@ static inline void ared_sched_push(struct ared_sched *s, const struct ared_law *
 {
 	bool rested = !(s->waiting & 1U << class) && ared_sched_wake(s, class);
 	struct ared_class *c = &s->classes[class];
-	struct ared_group *g = host ? &host->flows.members : &c->pool.members;
+	struct ared_pool *pool = host ? &host->flows : &c->pool;
 	u32 bytes = flow->member.bytes;
 
-	if (ared_flow_new(&flow->law) || flow->shared)
-		g = ared_class_admit(c, host, p->len, law->flood_burst);
-	else if (host)
-		host->known = true;
+	if (ared_is_newcomer(flow))
+		ared_class_count_new(c, host, p->len, law->flood_burst);
 
 	p->next = NULL;
 	if (!bytes) {
-		flow->pace = max_t(u8, ared_class_join(c, flow, g, ared_tag_of(law->credit)),
+		flow->pace = max_t(u8, ared_class_join(c, flow, pool, ared_tag_of(law->credit)),
 				   rested ? ARED_RESTED : ARED_KEEPS_UP);
 		if (flow->pace != ARED_KEEPS_UP)
 			ared_flow_forgive(&flow->law);
 		flow->head = p;
 	} else {
-		if (unlikely(flow->member.group != g)) {
+		if (unlikely(flow->member.pool != pool)) {
 			ared_sched_update(s, flow, 0);
-			ared_class_join(c, flow, g, ared_tag_of(law->credit));
+			ared_class_join(c, flow, pool, ared_tag_of(law->credit));
 			s->waiting |= 1U << class;
 		}
 		flow->tail->next = p;
@@ -238,7 +236,8 @@ static inline void ared_sched_charge(struct ared_sched *s, const struct ared_law
 	s64 owed = c->due - s->sent;
 
 	if (law->config.rate) {
-		c->due = s->sent + (owed > 0 ? max(owed, cost) : max(owed, -(s64)law->credit) + cost);
+		owed = owed > 0 ? max(owed, cost) : max(owed, -(s64)law->credit) + cost;
+		c->due = s->sent + owed;
 		s->sent += len;
 	} else {
 		s->sent += max(owed, 0LL);
@@ -251,14 +250,13 @@ static __always_inline struct ared_flow *ared_sched_next(struct ared_sched *s,
 							 const struct ared_law *law)
 {
 	u8 class = s->diffserv->count > 1 ? ared_sched_choose(s, law->config.rate) : 0;
-	struct ared_pool *pool = &s->classes[class].pool;
-	struct ared_member *m = ared_pool_next(pool);
-	struct ared_pool *of_host = m->is_host ? ared_member_pool(m) : NULL;
-	struct ared_flow *flow = ared_member_flow(of_host ? ared_pool_next(of_host) : m);
+	struct ared_member *m = ared_pool_next(&s->classes[class].pool);
+	struct ared_flow *flow;
 
-	ared_pool_serve(pool, flow->head->len);
-	if (of_host)
-		ared_pool_serve(of_host, flow->head->len);
+	flow = ared_member_flow(m->is_host ? ared_pool_next(ared_member_pool(m)) : m);
+	ared_fair_serve(m, flow->head->len);
+	if (m->is_host)
+		ared_fair_serve(&flow->member, flow->head->len);
 	if (s->diffserv->count > 1)
 		ared_sched_charge(s, law, class, flow->head->len);
 	return flow;

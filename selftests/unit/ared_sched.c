@@ -35,7 +35,7 @@ static void start_at(enum tc_ared_diffserv diffserv, u64 now)
 	config.limit = ARED_FLOOD_PART * BURST;
 	ared_law_configure(&law, &config, true, 0);
 	for (int i = 0; i < TC_ARED_CLASSES_MAX; i++) {
-		sched.classes[i].pool.members.now = now;
+		sched.classes[i].pool.now = now;
 		sched.classes[i].due = now;
 	}
 	for (int i = 0; i < HOSTS; i++)
@@ -392,8 +392,8 @@ static void check_books(void)
 		CHECK_EQ(f->flow.packets, count);
 		CHECK_EQ(f->flow.member.bytes, count * f->len);
 		of_class[f->flow.class] += count * f->len;
-		if (count && f->flow.member.group->host)
-			of_host[f->flow.member.group->host - hosts] += count * f->len;
+		if (count && f->flow.member.pool->host)
+			of_host[f->flow.member.pool->host - hosts] += count * f->len;
 	}
 	for (int class = 0; class < TC_ARED_CLASSES_MAX; class++) {
 		CHECK_EQ(ared_class_bytes(&sched.classes[class]), of_class[class]);

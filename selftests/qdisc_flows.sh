@@ -276,15 +276,16 @@ test_an_l4s_sender_keeps_its_share_with_a_short_queue()
 
 test_a_flood_of_new_flows_leaves_the_established_their_half()
 {
-	local about burst
+	local about burst flood src=1
 
 	alone rate 2mbit
 	for about in 'buckets 8192' 'buckets 64'; do
 		# shellcheck disable=SC2086
 		change $about
 		for burst in 1 4; do
-			streams 2.5 ect,n=4,gap=3000 \
-				"syn,n=100000,len=400,burst=$burst,gap=$((800 * burst)),start=200"
+			# From another address each time, since the table remembers flows.
+			flood=syn,n=60000,src=$((++src)),len=400,start=200
+			streams 2.5 ect,n=4,gap=3000 "$flood,burst=$burst,gap=$((800 * burst))"
 			# 50 before the flood, and 40 % of 575.
 			check_stream 0 timely 280 400
 		done

@@ -18,7 +18,9 @@
 #include "ared_fair.h"
 #include "ared_law.h"
 
-/* A flow that has fallen so many credits behind does not compete for the link. */
+/* A flow that has fallen so many credits behind does not compete for the link, until it has
+ * sent as much as makes a new flow established.
+ */
 #define ARED_SPARSE_CREDITS	8
 /* An idle link counts as so many bytes sent, which ends what any class owes. */
 #define ARED_IDLE_BYTES		(1 << 20)
@@ -35,22 +37,16 @@ struct ared_packet {
 	u32 hash;		/* of its flow */
 } __packed __aligned(4);
 
-/* How a flow stood when its first packet came. */
-enum ared_pace {
-	ARED_KEEPS_UP,
-	ARED_RESTED,	/* under its share */
-	ARED_SPARSE,	/* far under it */
-};
-
 struct ared_flow {
 	struct ared_member member;
 	struct ared_packet *head, *tail;
 	struct ared_flow_law law;
 	u32 packets;
 	u8 class;
-	u8 pace;		/* enum ared_pace */
 	u8 counted;		/* for the census */
-	bool shared;		/* by flows that have no queue of their own */
+	u8 sparse;		/* for so many packets more */
+	u8 rested:1;		/* it was under its share when its first packet came */
+	u8 shared:1;		/* by flows that have no queue of their own */
 };
 
 struct ared_class {
@@ -134,18 +130,20 @@ static inline void ared_class_count_new(struct ared_class *c, struct ared_host *
 	ared_flood_arrive(host && host->known ? &host->flows.flood : &c->pool.flood, len, burst);
 }
 
-/* A flow begins to wait in @pool. It is under its share if its host is, and had nothing queued. */
-static inline enum ared_pace ared_class_join(struct ared_class *c, struct ared_flow *flow,
-					     struct ared_pool *pool, s64 credit)
+/* A flow begins to wait in @pool. Returns whether it is under its share, as it is if its host is
+ * and had nothing queued.
+ */
+static inline bool ared_class_join(struct ared_class *c, struct ared_flow *flow,
+				   struct ared_pool *pool, s64 credit)
 {
 	s64 lag = ared_fair_join(&flow->member, pool, credit);
 	struct ared_host *host = pool->host;
 
 	if (host && !host->member.bytes)
 		lag = max(lag, ared_fair_join(&host->member, &c->pool, credit));
-	if (lag <= credit)
-		return ARED_KEEPS_UP;
-	return lag > ARED_SPARSE_CREDITS * credit ? ARED_SPARSE : ARED_RESTED;
+	if (lag > ARED_SPARSE_CREDITS * credit)
+		flow->sparse = ARED_NEW_PACKETS;
+	return lag > credit;
 }
 
 /* Queues @p. A flow that waits elsewhere moves to @host, which may be NULL, and @class. */
@@ -163,9 +161,8 @@ static inline void ared_sched_push(struct ared_sched *s, const struct ared_law *
 
 	p->next = NULL;
 	if (!bytes) {
-		flow->pace = max_t(u8, ared_class_join(c, flow, pool, ared_tag_of(law->credit)),
-				   rested ? ARED_RESTED : ARED_KEEPS_UP);
-		if (flow->pace != ARED_KEEPS_UP)
+		flow->rested = ared_class_join(c, flow, pool, ared_tag_of(law->credit)) || rested;
+		if (flow->rested)
 			ared_flow_forgive(&flow->law);
 		flow->head = p;
 	} else {
@@ -192,7 +189,7 @@ static inline struct ared_packet *ared_sched_remove(struct ared_sched *s, struct
 		previous->next = p->next;
 	} else {
 		flow->head = p->next;
-		flow->pace = ARED_KEEPS_UP;
+		flow->rested = false;
 	}
 	if (flow->tail == p)
 		flow->tail = previous;
@@ -271,13 +268,15 @@ static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct 
 		.packet = flow->head, .flow = flow, .wait_us = now_us - flow->head->arrived_us,
 	};
 
-	if (flow->pace != ARED_SPARSE && !ared_flow_new(&flow->law) && backlog > law->red.min)
+	if (flow->sparse)
+		flow->sparse--;
+	else if (backlog > law->red.min)
 		ared_law_count(law, &flow->counted, now_us);
 	ared_fair_charge(&flow->member, d.packet->len,
 			 ared_flow_price(&flow->law, d.packet->len, now_us));
 
 	/* What a flow under its share has waited for is the others' queue. */
-	d.pick = ared_flow_depart(&flow->law, &law->band, flow->pace ? 0 : d.wait_us,
+	d.pick = ared_flow_depart(&flow->law, &law->band, flow->rested ? 0 : d.wait_us,
 				  d.packet->ecn, now_us, &law->flow_level);
 	ared_sched_remove(s, flow, NULL);
 	return d;

@@ -36,7 +36,8 @@ test_shares_are_equal_in_bytes_under_tbf()
 test_flows_that_pause_between_packets_gain_no_more_than_a_share()
 {
 	alone rate 2mbit limit 30000
-	streams 10 "$HEAVY" ect,n=50,gap=3000
+	# Were it established while they are new, it would have half the link for that time.
+	streams 10 "$HEAVY,start=150" ect,n=50,gap=3000
 	check_stream 0 timely 44 75
 	check_stream 1 served 50
 }

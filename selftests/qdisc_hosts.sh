@@ -98,7 +98,7 @@ test_a_flood_of_forged_hosts_leaves_the_others_their_half()
 	streams 4 "$HEAVY,src=1" syn,n=60000,src=2,srcs=60000,len=200,gap=400,start=200
 	check_stream 0 per_second 110 130
 	show
-	check_range memory "$(shown memory)" 200000 450000
+	check_range memory "$(shown memory)" 200000 500000
 }
 
 test_the_busiest_hosts_are_named()

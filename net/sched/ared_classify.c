@@ -172,6 +172,8 @@ int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fr
 		if (ret != NET_XMIT_SUCCESS)
 			return ret;
 	}
+	if (!q->classifies)
+		return NET_XMIT_SUCCESS;
 	ared_read_headers(skb, &ticket->headers);
 	if (q->law.config.flows)
 		ared_fill_ticket(skb, sch, ticket);

@@ -34,6 +34,7 @@ struct ared_member {
 	u32 bytes;
 	bool is_host;
 	bool is_new;
+	bool rested;			/* a flow was under its share when its first packet came */
 };
 
 struct ared_group {
@@ -100,7 +101,8 @@ static inline struct ared_group *ared_member_group(const struct ared_member *m)
 }
 
 /* @m now has @bytes, and its turn comes @ahead of its tag. */
-static inline void ared_fair_place(struct ared_member *m, bool is_new, s64 ahead, u32 bytes)
+static __always_inline void ared_fair_place(struct ared_member *m, bool is_new, s64 ahead,
+					    u32 bytes)
 {
 	u64 turn = m->tag + ahead, end = -(m->tag + ared_tag_of(bytes));
 	struct ared_group *g = ared_member_group(m);
@@ -137,7 +139,8 @@ static inline void ared_host_update(struct ared_host *host)
 }
 
 /* A flow now has @bytes, of which its first packet has @head. */
-static inline void ared_fair_update(struct ared_member *flow, bool is_new, u32 head, u32 bytes)
+static __always_inline void ared_fair_update(struct ared_member *flow, bool is_new, u32 head,
+					     u32 bytes)
 {
 	struct ared_host *host = flow->pool->host;
 

@@ -20,7 +20,7 @@ static struct ared_entry *ared_host_entry(struct ared_host *host)
 	return &container_of(host, struct ared_host_entry, host)->entry;
 }
 
-static void ared_host_settle(struct ared_flows *fl, struct ared_host *host)
+static __always_inline void ared_host_settle(struct ared_flows *fl, struct ared_host *host)
 {
 	if (host && !host->member.bytes)
 		ared_table_rest(&fl->host_table, ared_host_entry(host));

@@ -108,12 +108,12 @@ static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *s
 				 queued * len - losses.bytes);
 }
 
-/* The one queue takes a plain packet as it comes. */
+/* The qdisc's own list takes a plain packet as it comes. */
 int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	if (q->classifies || rcu_access_pointer(q->filters) || skb_is_gso(skb))
+	if (q->classifies || rcu_access_pointer(q->filters) || q->child || skb_is_gso(skb))
 		return ared_enqueue_classified(skb, sch, to_free);
 	return ared_single_enqueue(skb, sch, to_free, 1);
 }

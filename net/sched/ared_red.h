@@ -75,12 +75,13 @@ static inline void ared_red_set_weight(struct ared_red *red, u32 wq, u64 rate, u
 /* @segs wire packets arrive and find @backlog bytes. */
 static inline void ared_red_sample(struct ared_red *red, u32 backlog, u32 segs)
 {
-	u32 w = red->wq;
+	u64 w = red->wq;
 
 	if (unlikely(segs > 1))
 		w = ARED_ONE - ared_halve(red->halvings * segs);
-	red->avg -= mul_u64_u32_shr(red->avg, w, ARED_SHIFT);
-	red->avg += (u64)backlog * w << (32 - ARED_SHIFT);
+	/* The whole bytes and the fraction apart, so that no product needs more than 64 bits. */
+	red->avg += (((u64)backlog - ared_red_avg(red)) * w << (32 - ARED_SHIFT)) -
+		    ((u32)red->avg * w >> ARED_SHIFT);
 }
 
 static inline void ared_red_idle(struct ared_red *red, u64 ns)

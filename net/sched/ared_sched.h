@@ -45,8 +45,7 @@ struct ared_flow {
 	u8 class;
 	u8 counted;		/* for the census */
 	u8 sparse;		/* for so many packets more */
-	u8 rested:1;		/* it was under its share when its first packet came */
-	u8 shared:1;		/* by flows that have no queue of their own */
+	bool shared;		/* by flows that have no queue of their own */
 };
 
 struct ared_class {
@@ -97,10 +96,10 @@ static inline bool ared_class_full(const struct ared_class *c)
 	return ared_class_bytes(c) > S32_MAX - ARED_LEN_MAX;
 }
 
-static inline void ared_sched_update(struct ared_sched *s, struct ared_flow *flow, u32 bytes)
+static __always_inline void ared_sched_update(struct ared_sched *s, struct ared_flow *flow, u32 bytes)
 {
 	ared_fair_update(&flow->member, ared_is_newcomer(flow), bytes ? flow->head->len : 0, bytes);
-	if (!ared_class_bytes(&s->classes[flow->class]))
+	if (!bytes && !ared_class_bytes(&s->classes[flow->class]))
 		s->waiting &= ~(1U << flow->class);
 }
 
@@ -147,9 +146,9 @@ static inline bool ared_class_join(struct ared_class *c, struct ared_flow *flow,
 }
 
 /* Queues @p. A flow that waits elsewhere moves to @host, which may be NULL, and @class. */
-static inline void ared_sched_push(struct ared_sched *s, const struct ared_law *law,
-				   struct ared_flow *flow, struct ared_packet *p, u8 class,
-				   struct ared_host *host)
+static __always_inline void ared_sched_push(struct ared_sched *s, const struct ared_law *law,
+					    struct ared_flow *flow, struct ared_packet *p, u8 class,
+					    struct ared_host *host)
 {
 	bool rested = !(s->waiting & 1U << class) && ared_sched_wake(s, class);
 	struct ared_class *c = &s->classes[class];
@@ -161,8 +160,9 @@ static inline void ared_sched_push(struct ared_sched *s, const struct ared_law *
 
 	p->next = NULL;
 	if (!bytes) {
-		flow->rested = ared_class_join(c, flow, pool, ared_tag_of(law->credit)) || rested;
-		if (flow->rested)
+		rested |= ared_class_join(c, flow, pool, ared_tag_of(law->credit));
+		flow->member.rested = rested;
+		if (rested)
 			ared_flow_forgive(&flow->law);
 		flow->head = p;
 	} else {
@@ -180,8 +180,8 @@ static inline void ared_sched_push(struct ared_sched *s, const struct ared_law *
 }
 
 /* Takes out the packet after @previous, or the first if that is NULL. */
-static inline struct ared_packet *ared_sched_remove(struct ared_sched *s, struct ared_flow *flow,
-						    struct ared_packet *previous)
+static __always_inline struct ared_packet *
+ared_sched_remove(struct ared_sched *s, struct ared_flow *flow, struct ared_packet *previous)
 {
 	struct ared_packet *p = previous ? previous->next : flow->head;
 
@@ -189,7 +189,7 @@ static inline struct ared_packet *ared_sched_remove(struct ared_sched *s, struct
 		previous->next = p->next;
 	} else {
 		flow->head = p->next;
-		flow->rested = false;
+		flow->member.rested = false;
 	}
 	if (flow->tail == p)
 		flow->tail = previous;
@@ -276,7 +276,7 @@ static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct 
 			 ared_flow_price(&flow->law, d.packet->len, now_us));
 
 	/* What a flow under its share has waited for is the others' queue. */
-	d.pick = ared_flow_depart(&flow->law, &law->band, flow->rested ? 0 : d.wait_us,
+	d.pick = ared_flow_depart(&flow->law, &law->band, flow->member.rested ? 0 : d.wait_us,
 				  d.packet->ecn, now_us, &law->flow_level);
 	ared_sched_remove(s, flow, NULL);
 	return d;

@@ -109,7 +109,7 @@ static inline u32 ared_qdisc_segs(const struct sk_buff *skb)
 {
 	const struct skb_shared_info *info = skb_shinfo(skb);
 
-	if (!skb_is_gso(skb))
+	if (likely(!skb_is_gso(skb)))
 		return 1;
 	return info->gso_segs ?: min_t(u32, skb->len / info->gso_size + 1, U16_MAX);
 }

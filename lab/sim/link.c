@@ -110,7 +110,7 @@ void link_init(u32 count)
 	ared_law_reset(&law, now);
 	ared_law_configure(&law, &config, true, now);
 	sched = zalloc(sizeof(*sched));
-	sched->diffserv = &ared_diffservs[TC_ARED_BESTEFFORT];
+	sched->diffserv = ared_diffserv_of(TC_ARED_BESTEFFORT);
 	flows = zalloc(count * sizeof(*flows));
 	counted = now;
 }

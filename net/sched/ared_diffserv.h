@@ -78,6 +78,11 @@ static const struct ared_diffserv ared_diffservs[__TC_ARED_DIFFSERV_MAX] = {
 	} },
 };
 
+static inline const struct ared_diffserv *ared_diffserv_of(enum tc_ared_diffserv mode)
+{
+	return &ared_diffservs[mode];
+}
+
 static inline u8 ared_diffserv_class(const struct ared_diffserv *d, u8 dscp)
 {
 	u8 class;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A queue for each flow. This file finds a packet's flow in the table, hands it to the
- * scheduler of ared_sched.h, and carries out the marks and drops that that decides on.
+ * scheduler of ared_sched.h, and carries out the marks and drops that it decides on.
  *
  * Packets are marked as they leave, but dropped only as others arrive. So a
  * dequeue never has to tell the parents of a loss.
@@ -297,7 +297,7 @@ void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv)
 {
 	u8 dscp;
 
-	fl->sched.diffserv = &ared_diffservs[diffserv];
+	fl->sched.diffserv = ared_diffserv_of(diffserv);
 	for (dscp = 0; dscp < ARED_DSCPS; dscp++)
 		fl->class_of[dscp] = ared_diffserv_class(fl->sched.diffserv, dscp);
 	memset(fl->counters, 0, sizeof(fl->counters));

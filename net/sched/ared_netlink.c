@@ -73,7 +73,8 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_MPU ... TCA_ARED_RAW]		= { .type = NLA_U32 },
 };
 
-static_assert(TC_ARED_AUTO_MASK <= U32_MAX && TCA_ARED_ATTR_MAX < 64);
+static_assert(TC_ARED_AUTO_MASK <= U32_MAX);
+static_assert(TCA_ARED_ATTR_MAX < 64);
 
 static u32 *ared_field(struct ared_config *config, int attr)
 {

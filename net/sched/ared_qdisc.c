@@ -89,7 +89,7 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 	ared_apply(sch, &plan->asked, plan->restart);
 	if (!q->flows)
 		return;
-	if (q->flows->sched.diffserv != &ared_diffservs[plan->modes.diffserv])
+	if (q->flows->sched.diffserv != ared_diffserv_of(plan->modes.diffserv))
 		ared_flows_set_classes(q->flows, plan->modes.diffserv);
 	ared_step_take(q->flows, &plan->modes, &plan->step);
 }

@@ -96,7 +96,8 @@ static inline bool ared_class_full(const struct ared_class *c)
 	return ared_class_bytes(c) > S32_MAX - ARED_LEN_MAX;
 }
 
-static __always_inline void ared_sched_update(struct ared_sched *s, struct ared_flow *flow, u32 bytes)
+static __always_inline void ared_sched_update(struct ared_sched *s, struct ared_flow *flow,
+					      u32 bytes)
 {
 	ared_fair_update(&flow->member, ared_is_newcomer(flow), bytes ? flow->head->len : 0, bytes);
 	if (!bytes && !ared_class_bytes(&s->classes[flow->class]))

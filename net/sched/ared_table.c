@@ -119,6 +119,7 @@ static u32 ared_chains_for(const struct ared_table *t, u32 size)
  */
 int ared_table_prepare(const struct ared_table *t, u32 most, struct ared_resize *r)
 {
+	/* Packets may take spares meanwhile; the next step makes up for those. */
 	u32 size = ared_table_wanted(t, data_race(t->spare_count), most), chains, n;
 	struct ared_entry *e;
 

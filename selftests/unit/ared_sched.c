@@ -28,7 +28,7 @@ static void start_at(enum tc_ared_diffserv diffserv, u64 now)
 {
 	struct ared_config config = ARED_CONFIG_DEFAULT;
 
-	sched = (struct ared_sched){ .diffserv = &ared_diffservs[diffserv], .sent = now };
+	sched = (struct ared_sched){ .diffserv = ared_diffserv_of(diffserv), .sent = now };
 	law = (struct ared_law){};
 	config.derived &= ~TC_ARED_BIT(TCA_ARED_LIMIT);
 	config.rate = 1000000;
@@ -311,7 +311,7 @@ TEST(a_class_within_its_threshold_goes_first)
 
 TEST(code_points_fall_into_the_classes_of_their_names)
 {
-	const struct ared_diffserv *d = &ared_diffservs[TC_ARED_DIFFSERV4];
+	const struct ared_diffserv *d = ared_diffserv_of(TC_ARED_DIFFSERV4);
 
 	CHECK_EQ(ared_diffserv_class(d, 0), BEST_EFFORT);
 	CHECK_EQ(ared_diffserv_class(d, 1), BULK);
@@ -320,7 +320,7 @@ TEST(code_points_fall_into_the_classes_of_their_names)
 	CHECK_EQ(ared_diffserv_class(d, 34), VIDEO);
 	CHECK_EQ(ared_diffserv_class(d, 46), VOICE);
 	for (int dscp = 0; dscp < ARED_DSCPS; dscp++)
-		CHECK_EQ(ared_diffserv_class(&ared_diffservs[TC_ARED_PRECEDENCE], dscp), dscp / 8);
+		CHECK_EQ(ared_diffserv_class(ared_diffserv_of(TC_ARED_PRECEDENCE), dscp), dscp / 8);
 }
 
 TEST(the_flow_that_would_end_last_makes_room)

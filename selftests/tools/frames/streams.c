@@ -239,7 +239,8 @@ static void report(const struct stream *s)
 	       s->sent, s->passed, s->sent - s->passed, s->timely, s->marked);
 	printf("\"marked_of_first_ten\":%u,\"reordered\":%u,\"served\":%u,\"longest\":%u,",
 	       s->first_marked, s->reordered, s->served, s->longest);
-	printf("\"dscp\":%u,\"mean_wait_ms\":%.3f,", s->dscps, s->wait_sum / 1e6 / (s->passed ?: 1));
+	printf("\"dscp\":%u,\"mean_wait_ms\":%.3f,", s->dscps,
+	       s->wait_sum / 1e6 / (s->passed ?: 1));
 	printf("\"wait_ms\":%.3f,\"closest_us\":%.3f,\"per_second\":%.3f}\n", s->wait_most / 1e6,
 	       s->closest_ns / 1e3,
 	       s->timely > 1 ? (s->timely - 1) * 1e9 / (s->last_ns - s->first_ns) : 0);

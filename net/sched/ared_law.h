@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The whole control law of sch_ared, with no packets and no clock of its own.
  *
- * A packet arrives:	ared_law_tick() if ared_law_due(), then ared_law_arrive()
- *			and ared_red_pick().
+ * A packet arrives:	ared_law_catch_up() if ared_law_due(), else ared_law_arrive();
+ *			then ared_red_pick().
  * A packet leaves:	ared_law_depart(), then ared_law_departed() if it says so.
  *
  * Under flows it only draws the band by which ared_flow_law.h picks, and an arrival
  * needs only ared_law_glance(), if ared_law_skip() fails.
  *
- * Only ared_law_tick() and ared_law_departed() take the time, and most packets
- * need neither. There is no timer: what depends on time catches up when asked.
+ * Only catching up, a glance and ared_law_departed() take the time, and most packets
+ * need none. There is no timer: what depends on time catches up when asked.
  */
 #ifndef _ARED_LAW_H
 #define _ARED_LAW_H
@@ -195,11 +195,13 @@ static inline void ared_law_run_floyd(struct ared_law *law, u64 now)
 	ared_red_set_max_p(&law->red, max_p);
 }
 
+/* Feng's rule looks at every new average, so under it every arrival is due. */
 static inline void ared_law_run_feng(struct ared_law *law)
 {
 	const struct ared_config *c = &law->config;
 	enum ared_zone zone = ared_feng_zone(&law->red);
 
+	law->countdown = 0;
 	if (zone == law->zone)
 		return;
 	law->zone = zone;
@@ -244,12 +246,9 @@ static inline bool ared_law_due(const struct ared_law *law, u32 backlog)
 /* Brings all that depends on time up to @now. */
 static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 {
-	bool feng = law->config.adapt == TC_ARED_ADAPT_FENG;
 	u64 link_bytes;
 	u32 us;
 
-	if (feng)
-		ared_law_run_feng(law);
 	if (empty || !law->red.avg) {
 		ared_red_idle(&law->red, now - law->idle_since);
 		law->idle_ns += now - law->idle_since;
@@ -259,11 +258,8 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 	}
 	law->idle_since = now;
 	law->countdown = empty && !law->red.avg ? 0 : law->stride;
-	/* Feng's rule looks at every new average. */
-	if (feng) {
+	if (law->config.adapt == TC_ARED_ADAPT_FENG)
 		ared_law_run_feng(law);
-		law->countdown = !empty;
-	}
 	if (now - law->ticked < ARED_TICK_NS)
 		return;
 
@@ -290,6 +286,15 @@ static inline void ared_law_arrive(struct ared_law *law, u32 backlog, u32 segs)
 	law->countdown--;
 }
 
+/* For an arrival that is due. */
+static inline void ared_law_catch_up(struct ared_law *law, u32 backlog, u32 segs, u64 now)
+{
+	ared_law_tick(law, !backlog, now);
+	ared_law_arrive(law, backlog, segs);
+	if (law->config.adapt == TC_ARED_ADAPT_FENG)
+		ared_law_run_feng(law);
+}
+
 /* Flows pick nothing by the average, so it takes one sample for a stride of packets. Returns
  * whether this arrival can go without.
  */
@@ -307,10 +312,8 @@ static inline void ared_law_glance(struct ared_law *law, u32 backlog, u32 segs, 
 	u32 skipped = law->config.adapt == TC_ARED_ADAPT_AUTO ? law->stride : 0;
 	u32 countdown = backlog ? skipped : law->countdown;
 
-	ared_law_tick(law, !backlog, now);
+	ared_law_catch_up(law, backlog, skipped + segs, now);
 	law->countdown = countdown;
-	if (backlog)
-		ared_red_sample(&law->red, backlog, skipped + segs);
 }
 
 /* Whether a picked packet may be marked, if it can be. */

@@ -74,7 +74,7 @@ int ared_single_catch_up(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff 
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 backlog = ared_backlog(q), max_p = q->law.red.max_p;
 
-	ared_law_tick(&q->law, !backlog, ktime_get_ns());
+	ared_law_catch_up(&q->law, backlog, segs, ktime_get_ns());
 	ared_report_max_p(sch, max_p);
 	return ared_single_judge(skb, sch, to_free, backlog, segs);
 }

@@ -29,10 +29,8 @@ static __always_inline int ared_single_judge(struct sk_buff *skb, struct Qdisc *
 					     struct sk_buff **to_free, u32 backlog, u32 segs)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	enum ared_pick pick;
+	enum ared_pick pick = ared_red_pick(&q->law.red, segs);
 
-	ared_law_arrive(&q->law, backlog, segs);
-	pick = ared_red_pick(&q->law.red, segs);
 	if (pick != ARED_UNPICKED || (u64)backlog + qdisc_pkt_len(skb) > q->law.room ||
 	    q->memory_used + skb->truesize > q->law.config.memlimit)
 		return ared_single_admit(skb, sch, to_free, pick);
@@ -47,6 +45,7 @@ static __always_inline int ared_single_enqueue(struct sk_buff *skb, struct Qdisc
 
 	if (ared_law_due(&q->law, backlog))
 		return ared_single_catch_up(skb, sch, to_free, segs);
+	ared_law_arrive(&q->law, backlog, segs);
 	return ared_single_judge(skb, sch, to_free, backlog, segs);
 }
 

@@ -34,8 +34,9 @@ static enum ared_pick arrive(u32 backlog, u32 segs)
 	enum ared_pick pick;
 
 	if (ared_law_due(&law, backlog))
-		ared_law_tick(&law, !backlog, now);
-	ared_law_arrive(&law, backlog, segs);
+		ared_law_catch_up(&law, backlog, segs, now);
+	else
+		ared_law_arrive(&law, backlog, segs);
 	pick = ared_red_pick(&law.red, segs);
 	if (pick != ARED_UNPICKED)
 		ared_red_picked(&law.red);

@@ -136,11 +136,15 @@ static inline void ared_class_count_new(struct ared_class *c, struct ared_host *
 static inline bool ared_class_join(struct ared_class *c, struct ared_flow *flow,
 				   struct ared_pool *pool, s64 credit)
 {
-	s64 lag = ared_fair_join(&flow->member, pool, credit);
 	struct ared_host *host = pool->host;
+	s64 lag = 0;
 
-	if (host && !host->member.bytes)
-		lag = max(lag, ared_fair_join(&host->member, &c->pool, credit));
+	if (host && !host->member.bytes) {
+		lag = ared_fair_join(&host->member, &c->pool, credit);
+		/* What a host leaves unused, its flows do. */
+		pool->now += clamp(lag, credit, 2 * credit) - credit;
+	}
+	lag = max(lag, ared_fair_join(&flow->member, pool, credit));
 	if (lag > ARED_SPARSE_CREDITS * credit)
 		flow->sparse = ARED_NEW_PACKETS;
 	return lag > credit;

@@ -66,6 +66,22 @@ test_ingress_counts_drops_but_leaves_two_thirds()
 	done
 }
 
+# Nothing is dropped here. The bursts are as fast as any, but on the whole within the rate.
+test_ingress_slows_down_only_while_arrivals_outrun_the_rate()
+{
+	local about
+
+	alone rate 2mbit limit 1m nodrop ingress
+	for about in flows noflows; do
+		change "$about"
+		streams 2 ect,burst=6,gap=25000
+		check_stream 0 wait_ms 19 21
+		streams 3 ect,gap=3000
+		check_stream 0 lost 0
+		check_stream 0 per_second 167 182
+	done
+}
+
 # The modem carries 4 Mbit/s and holds half a second.
 test_a_crowd_of_downloads_loses_little_and_leaves_the_modem_empty()
 {

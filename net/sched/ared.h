@@ -29,7 +29,7 @@ struct ared_sched_data {
 	struct ared_flows *flows;	/* under flows, and under a child that suspends it */
 	u32 held;			/* bytes in the list and the flows; void under a child */
 	u64 memory_used;		/* by those packets */
-	bool classifies;		/* the settings need every packet's headers */
+	bool classifies;		/* the settings leave no packet plain */
 	struct tcf_proto __rcu *filters;
 	struct tcf_block *block;
 	struct ared_law law;

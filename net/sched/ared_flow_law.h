@@ -52,8 +52,10 @@
 #define ARED_SECOND_SHIFT	20
 
 /* On the way in, a drop wastes what the link has carried. A longer queue of its own
- * gives a flow a longer round trip and a larger window, which needs fewer drops.
+ * gives a flow a longer round trip and a larger window, which needs fewer drops. So for
+ * this many packets after a drop, another is paid only from a queue of that many.
  */
+#define ARED_INGRESS_RESPITE	32
 #define ARED_INGRESS_PACKETS	6
 
 enum ared_ecn {
@@ -67,7 +69,7 @@ struct ared_band {
 	u32 min_us, aim_us, forced_us;
 	u32 level;	/* for every flow; 0 if each has its own */
 	u32 step_us;	/* for L4S */
-	u32 spared;	/* no drop is paid from a queue of fewer packets */
+	u32 respite;	/* that a drop earns */
 };
 
 struct ared_flow_law {
@@ -75,9 +77,10 @@ struct ared_flow_law {
 	u32 strain;
 	u32 chance;	/* the sum of p since the last pick */
 	u8 packets;	/* that have left, up to ARED_SHORT_PACKETS */
-	u8 excuses;	/* picks that may yet pass for retransmissions */
+	u8 respite;	/* for so many packets more */
 	u8 greedy;	/* for so many seconds more */
-	bool owes;	/* a drop */
+	u8 excuses:7;	/* picks that may yet pass for retransmissions */
+	u8 owes:1;	/* a drop */
 };
 
 static inline void ared_flow_start(struct ared_flow_law *f, u32 now_us)
@@ -142,6 +145,7 @@ static inline enum ared_pick ared_flow_depart(struct ared_flow_law *f, const str
 		f->greedy--;
 	f->left_us = now_us;
 	ared_flow_age(f, 1);
+	f->respite -= !!f->respite;
 	if (new)
 		return ARED_UNPICKED;
 	if (ecn == ARED_L4S)
@@ -190,9 +194,11 @@ static inline bool ared_flow_pay(struct ared_flow_law *f, const struct ared_band
 {
 	if (waiting >= ARED_GREEDY_PACKETS)
 		f->greedy = ARED_GREEDY_SECONDS;
-	if (!f->greedy || waiting < max(b->spared, f->strain < ARED_STRAIN_STUBBORN ? 2U : 1U))
+	if (!f->greedy || waiting < (f->strain < ARED_STRAIN_STUBBORN ? 2 : 1) ||
+	    (f->respite && waiting < ARED_INGRESS_PACKETS))
 		return false;
 	f->owes = false;
+	f->respite = b->respite;
 	return true;
 }
 

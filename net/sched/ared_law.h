@@ -112,7 +112,7 @@ static inline void ared_law_draw_band(struct ared_law *law)
 		.forced_us	= own ? U32_MAX : ared_law_time_of(law, law->red.forced),
 		.level		= own ? 0 : max(ared_auto_start(law->red.max_p), 1U),
 		.step_us	= max(ared_law_time_of(law, step), ARED_STEP_US),
-		.spared		= law->config.ingress ? ARED_INGRESS_PACKETS : 0,
+		.respite	= law->config.ingress ? ARED_INGRESS_RESPITE : 0,
 	};
 }
 

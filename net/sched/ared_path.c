@@ -97,6 +97,8 @@ static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *s
 	ret = ared_classify(skb, sch, to_free, &ticket);
 	if (ret != NET_XMIT_SUCCESS)
 		return ret;
+	if (q->law.config.ingress && q->law.config.rate)
+		ared_shaper_arrive(&q->shaper, &q->law.config, skb);
 	if (ared_qdisc_segs(skb) > 1 && ared_law_splits(&q->law, len, sch->q.qlen))
 		return ared_enqueue_segments(skb, sch, &ticket, &losses);
 

@@ -29,7 +29,7 @@ void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart
 	struct ared_sched_data *q = qdisc_priv(sch);
 
 	ared_law_configure(&q->law, asked, restart, ktime_get_ns());
-	q->classifies = q->law.config.flows || asked->wash;
+	q->classifies = q->law.config.flows || asked->wash || asked->ingress;
 	ared_shaper_configure(&q->shaper, asked->rate, sch->q.qlen);
 }
 

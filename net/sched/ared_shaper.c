@@ -5,8 +5,14 @@
 /* A late timer is made up for, but a stalled device is not: that would be a burst. */
 #define ARED_CATCH_UP_NS	(2 * NSEC_PER_MSEC)
 
-/* A packet pays for drops with this part of its length, so a flood leaves 2/3 of the rate. */
-#define ARED_REPAID_PART	2
+/* On the way in, a packet's time grows by at most this part, so 2/3 of the rate is left. */
+#define ARED_EXTRA_PART		2
+/* Arrivals may be this far ahead of the rate. Beyond that, a packet's time grows by the
+ * rest over ARED_BRAKE_NS. That must be long beside a round trip, or the rate would swing.
+ */
+#define ARED_SLACK_NS		(10 * NSEC_PER_MSEC)
+#define ARED_SLACK_PACKETS	4
+#define ARED_BRAKE_NS		(200 * NSEC_PER_MSEC)
 
 #define ARED_ATM_CELL		53
 #define ARED_ATM_PAYLOAD	48
@@ -40,6 +46,7 @@ void ared_shaper_reset(struct ared_shaper *s)
 	qdisc_watchdog_cancel(&s->watchdog);
 	s->free_at = 0;
 	s->debt = 0;
+	s->arrived_by = 0;
 	s->awaited = false;
 }
 
@@ -68,6 +75,20 @@ bool ared_shaper_open(struct ared_shaper *s, u64 now)
 	return false;
 }
 
+/* On the way in. Packets that keep coming faster than the rate come from a queue ahead of
+ * us, which the rate alone drains only by the little that it is below the line's.
+ */
+void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
+			const struct sk_buff *skb)
+{
+	s64 slack = ARED_SLACK_NS + ARED_SLACK_PACKETS * psched_l2t_ns(&s->rate, c->mtu);
+	s64 now = ktime_get_ns();
+
+	s->arrived_by = max(s->arrived_by, now - slack);
+	s->arrived_by += psched_l2t_ns(&s->rate, ared_wire_bytes(c, skb));
+	s->arrived_by = min(s->arrived_by, now + ARED_BRAKE_NS / ARED_EXTRA_PART);
+}
+
 /* For a packet that has crossed the link on its way in, and is dropped. */
 void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb)
@@ -75,19 +96,28 @@ void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
 	s->debt = min_t(u64, (u64)s->debt + ared_wire_bytes(c, skb), c->limit);
 }
 
+/* What a packet of @len holds the wire for beyond that: drops, and the arrivals' lead. */
+static u32 ared_shaper_extra(struct ared_shaper *s, u32 len, s64 now)
+{
+	u32 most = len / ARED_EXTRA_PART, extra = min(s->debt, most);
+
+	s->debt -= extra;
+	if (s->arrived_by <= now)
+		return extra;
+	return min_t(u64, extra + div_u64((s->arrived_by - now) * len, ARED_BRAKE_NS), most);
+}
+
 void ared_shaper_send(struct ared_shaper *s, const struct ared_config *c,
 		      const struct sk_buff *skb, bool more, u64 now)
 {
 	u64 start = now, time;
-	u32 repaid;
 
 	if (s->awaited)
 		start -= min_t(u64, now - min(s->free_at, now), ARED_CATCH_UP_NS);
 	s->awaited = more;
 	s->last_bytes = ared_wire_bytes(c, skb);
-	repaid = min(s->debt, s->last_bytes / ARED_REPAID_PART);
-	s->debt -= repaid;
-	s->last_bytes += repaid;
+	if (c->ingress)
+		s->last_bytes += ared_shaper_extra(s, s->last_bytes, now);
 	/* At 100 Gbit/s a small packet takes 5 ns, so the fractions add up. */
 	time = (u64)s->last_bytes * s->rate.mult + s->fraction;
 	s->fraction = time & (BIT_ULL(s->rate.shift) - 1);

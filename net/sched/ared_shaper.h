@@ -13,6 +13,7 @@ struct ared_shaper {
 	u64 fraction;		/* of a nanosecond beyond that, << rate.shift */
 	u32 last_bytes;		/* on the wire, of the packet that holds it */
 	u32 debt;		/* bytes of dropped packets, still to be waited out */
+	s64 arrived_by;		/* when what came in would have at the rate, less the slack */
 	bool awaited;		/* a packet has been waiting for free_at */
 	struct qdisc_watchdog watchdog;
 };
@@ -26,6 +27,8 @@ static inline bool ared_is_framed(const struct ared_config *c)
 u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb);
 void ared_shaper_configure(struct ared_shaper *s, u64 rate, bool waiting);
 bool ared_shaper_open(struct ared_shaper *s, u64 now);
+void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
+			const struct sk_buff *skb);
 void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb);
 void ared_shaper_send(struct ared_shaper *s, const struct ared_config *c,

@@ -142,14 +142,21 @@ TEST(a_pair_is_no_queue_unless_the_flow_has_long_been_above_the_aim)
 	CHECK(pays(1));
 }
 
-TEST(a_download_keeps_a_longer_queue)
+TEST(a_download_keeps_a_longer_queue_for_a_while_after_a_drop)
 {
 	establish(0);
-	band.spared = ARED_INGRESS_PACKETS;
+	band.respite = ARED_INGRESS_RESPITE;
 	leave(1000, 1000, 4 * AIM_US);
+	CHECK(ared_flow_owe(&flow) && pays(ARED_GREEDY_PACKETS));
 	CHECK(ared_flow_owe(&flow));
 	CHECK(!pays(ARED_INGRESS_PACKETS - 1));
 	CHECK(pays(ARED_INGRESS_PACKETS));
+
+	leave(ARED_INGRESS_RESPITE - 1, 1000, 4 * AIM_US);
+	CHECK(ared_flow_owe(&flow));
+	CHECK(!pays(2));
+	leave(1, 1000, 4 * AIM_US);
+	CHECK(pays(2));
 }
 
 TEST(l4s_is_picked_at_a_step)

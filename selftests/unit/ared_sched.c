@@ -183,6 +183,30 @@ TEST(a_sparse_flow_on_a_busy_host_goes_ahead_of_other_hosts)
 	}
 }
 
+TEST(a_sparse_host_goes_ahead_of_the_sparse_flows_of_busy_ones)
+{
+	start();
+	for (int id = 0; id < 7; id++)
+		flows[id].host = &hosts[(id + 1) / 2];
+	for (int id = 1; id < 7; id += 2) {
+		arrive(id, 2);
+		flows[id + 1].len = 60;
+	}
+	flows[0].len = 250;
+	for (int i = 0; i < 100; i++) {
+		saturate(unit_between(50, 60));
+		for (int id = 2; id < 7; id += 2)
+			arrive(id, 5);
+		arrive(0, 1);
+		CHECK_EQ(depart(), 0);
+		while (flows[2].flow.head || flows[4].flow.head || flows[6].flow.head) {
+			int id = depart();
+
+			arrive(id, id % 2);
+		}
+	}
+}
+
 TEST(new_flows_gain_a_host_no_more_than_its_share)
 {
 	start();

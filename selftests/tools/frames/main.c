@@ -57,8 +57,12 @@ static void send_all_kinds(int fd)
 	}
 	for (int kind = 0; kind < kind_count; kind++) {
 		frame_build(&frame, kind, 0);
-		for (int len = ETH_HLEN; len < CUT_MAX && !kinds[kind].len; len++)
+		/* Downwards, as the kernel refuses a frame that is shorter than its hdr_len. */
+		for (int len = CUT_MAX - 1; len >= ETH_HLEN && !kinds[kind].len; len--) {
+			if (frame.vnet.hdr_len > len)
+				frame.vnet.hdr_len = len;
 			send_frame(fd, &frame, len);
+		}
 	}
 }
 

@@ -150,6 +150,7 @@ static inline void ared_law_configure(struct ared_law *law, const struct ared_co
 		law->rate = law->drain.rate;
 	}
 	law->asked = *config;
+	law->countdown = 0;
 	if (restart) {
 		law->red.max_p = ared_from_billionths(config->max_p);
 		law->level = ared_auto_start(law->red.max_p);
@@ -258,8 +259,6 @@ static inline void ared_law_tick(struct ared_law *law, bool empty, u64 now)
 	}
 	law->idle_since = now;
 	law->countdown = empty && !law->red.avg ? 0 : law->stride;
-	if (law->config.adapt == TC_ARED_ADAPT_FENG)
-		ared_law_run_feng(law);
 	if (now - law->ticked < ARED_TICK_NS)
 		return;
 

@@ -10,7 +10,7 @@
 /* Arrivals may be this far ahead of the rate. Beyond that, a packet's time grows by the
  * rest over ARED_BRAKE_NS. That must be long beside a round trip, or the rate would swing.
  */
-#define ARED_SLACK_NS		(10 * NSEC_PER_MSEC)
+#define ARED_SLACK_NS		(20 * NSEC_PER_MSEC)
 #define ARED_SLACK_PACKETS	4
 #define ARED_BRAKE_NS		(200 * NSEC_PER_MSEC)
 

@@ -104,21 +104,28 @@ static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_x
 	ared_read_classes(q->flows, stats, now);
 }
 
-int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
+/* A copy of the law and the statistics together would be too large for one stack frame. */
+static noinline_for_stack void ared_read_all(struct Qdisc *sch, struct tc_ared_xstats *stats)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct tc_ared_xstats stats;
 	struct ared_law law;
 	struct Qdisc *root;
 	bool empty;
 
 	root = ared_dump_lock(sch);
-	ared_read_counters(q, &stats);
+	ared_read_counters(q, stats);
 	law = q->law;
 	empty = !ared_backlog(q);
 	ared_dump_unlock(root);
 
-	stats.cur_max_p = ared_look(&law, empty);
-	stats.avg_queue = ared_red_avg(&law.red);
+	stats->cur_max_p = ared_look(&law, empty);
+	stats->avg_queue = ared_red_avg(&law.red);
+}
+
+int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
+{
+	struct tc_ared_xstats stats;
+
+	ared_read_all(sch, &stats);
 	return gnet_stats_copy_app(d, &stats, sizeof(stats));
 }

@@ -107,13 +107,14 @@ static inline u32 ared_config_packet(const struct ared_config *c)
 
 /* The queue to aim for, in bytes. Where the flows are counted, the packets that
  * it needs follow: N that each keep their own time queue 0.6 sqrt(N) by chance.
+ * Those too sparse to be counted stand for one more.
  */
 static inline u64 ared_target_bytes(const struct ared_config *c)
 {
 	u64 packet = ared_config_packet(c), least = ARED_LEAST_PACKETS * packet;
 
 	if (c->flows)
-		least += int_sqrt64(c->crowd * packet * packet * 3 / 8);
+		least += int_sqrt64((c->crowd + 1) * packet * packet * 3 / 8);
 	else
 		least = clamp(ared_bytes_in(c->bandwidth, ARED_SLOW_US), least,
 			      ARED_FULL_PACKETS * packet);

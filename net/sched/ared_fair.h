@@ -186,6 +186,12 @@ static inline struct ared_pool *ared_member_pool(struct ared_member *host)
 	return &container_of(host, struct ared_host, member)->flows;
 }
 
+/* The bytes by which a member that has the turn is behind. */
+static inline u32 ared_fair_credit(const struct ared_member *m)
+{
+	return clamp_t(s64, (s64)(m->pool->now - m->tag) >> ARED_TAG_SHIFT, 0, U32_MAX);
+}
+
 /* Counts @bytes as sent by a flow's host, and @price by the flow. ared_fair_update() must
  * follow.
  */

@@ -27,6 +27,10 @@
  * could be heard, so they owe no drop; and they may be all, so they go ahead.
  */
 #define ARED_SHORT_PACKETS	16
+/* Its very first packets count double, as far as they use up its credit. The next then waits
+ * for a turn, which shows its sender how crowded the link is.
+ */
+#define ARED_FIRST_PACKETS	3
 /* A flow whose packets are further apart is in no hurry. */
 #define ARED_SHORT_GAP_US	(250 * USEC_PER_MSEC)
 
@@ -202,9 +206,13 @@ static inline bool ared_flow_pay(struct ared_flow_law *f, const struct ared_band
 	return true;
 }
 
-/* What the packet of @len that is about to leave counts for, against the flow's share. */
-static inline u32 ared_flow_price(const struct ared_flow_law *f, u32 len, u32 now_us)
+/* What the packet of @len that is about to leave counts for, against the share of a flow
+ * that has @credit bytes left.
+ */
+static inline u32 ared_flow_price(const struct ared_flow_law *f, u32 len, u32 credit, u32 now_us)
 {
+	if (f->packets < ARED_FIRST_PACKETS)
+		return clamp(credit, len, 2 * len);
 	return ared_flow_short(f) && now_us - f->left_us < ARED_SHORT_GAP_US ? len - len / 2 : len;
 }
 

@@ -278,7 +278,8 @@ static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct 
 	else if (backlog > law->red.min)
 		ared_law_count(law, &flow->counted, now_us);
 	ared_fair_charge(&flow->member, d.packet->len,
-			 ared_flow_price(&flow->law, d.packet->len, now_us));
+			 ared_flow_price(&flow->law, d.packet->len, ared_fair_credit(&flow->member),
+					 now_us));
 
 	/* What a flow under its share has waited for is the others' queue. */
 	d.pick = ared_flow_depart(&flow->law, &law->band, flow->member.rested ? 0 : d.wait_us,

@@ -167,12 +167,24 @@ TEST(l4s_is_picked_at_a_step)
 	CHECK_EQ(leave(100, 1000, STEP_US + 1), 100);
 }
 
+TEST(the_first_packets_count_double_within_the_credit)
+{
+	start(0);
+	for (u32 n = 0; n < ARED_FIRST_PACKETS; n++, leave(1, 1000, 0)) {
+		CHECK_EQ(ared_flow_price(&flow, 1000, 3000, now_us), 2000);
+		CHECK_EQ(ared_flow_price(&flow, 1000, 1200, now_us), 1200);
+		CHECK_EQ(ared_flow_price(&flow, 1000, 0, now_us), 1000);
+	}
+}
+
 TEST(a_short_reply_counts_for_half_unless_it_takes_its_time)
 {
 	start(0);
-	for (u32 n = 0; n < 20; n++, leave(1, 1000, 0)) {
-		CHECK_EQ(ared_flow_price(&flow, 1000, now_us), n < ARED_SHORT_PACKETS ? 500 : 1000);
-		CHECK_EQ(ared_flow_price(&flow, 1000, now_us + ARED_SHORT_GAP_US), 1000);
+	leave(ARED_FIRST_PACKETS, 1000, 0);
+	for (u32 n = ARED_FIRST_PACKETS; n < 20; n++, leave(1, 1000, 0)) {
+		CHECK_EQ(ared_flow_price(&flow, 1000, 0, now_us),
+			 n < ARED_SHORT_PACKETS ? 500 : 1000);
+		CHECK_EQ(ared_flow_price(&flow, 1000, 0, now_us + ARED_SHORT_GAP_US), 1000);
 	}
 }
 

@@ -33,16 +33,17 @@
 
 /* From 7.2 a dump reads the counters with no lock, so each write must be whole.
  * Change q.qlen and qstats.backlog through these or the qdisc_qstats_* helpers.
+ * Older kernels write both plainly, which takes fewer instructions.
  */
 #ifndef ARED_HAVE_QLEN_INC
 static inline void qdisc_qlen_inc(struct Qdisc *sch)
 {
-	WRITE_ONCE(sch->q.qlen, sch->q.qlen + 1);
+	sch->q.qlen++;
 }
 
 static inline void qdisc_qlen_dec(struct Qdisc *sch)
 {
-	WRITE_ONCE(sch->q.qlen, sch->q.qlen - 1);
+	sch->q.qlen--;
 }
 #endif
 
@@ -56,12 +57,12 @@ static inline int qdisc_qlen_lockless(const struct Qdisc *sch)
 #ifndef ARED_HAVE_BACKLOG_ADD
 static inline void qstats_backlog_add(struct Qdisc *sch, u32 bytes)
 {
-	WRITE_ONCE(sch->qstats.backlog, sch->qstats.backlog + bytes);
+	sch->qstats.backlog += bytes;
 }
 
 static inline void qstats_backlog_sub(struct Qdisc *sch, u32 bytes)
 {
-	WRITE_ONCE(sch->qstats.backlog, sch->qstats.backlog - bytes);
+	sch->qstats.backlog -= bytes;
 }
 #endif
 

@@ -148,11 +148,12 @@ static noinline struct sk_buff *ared_time_departure(struct sk_buff *skb, struct 
 	return skb;
 }
 
-/* Counts a packet that has left its queue. @now is 0 unless the clock has been read. */
-static __always_inline struct sk_buff *ared_depart(struct sk_buff *skb, struct Qdisc *sch, u64 now)
+/* Counts a packet of @len that has left its queue. @now is 0 unless the clock has been read. */
+static __always_inline struct sk_buff *ared_depart(struct sk_buff *skb, struct Qdisc *sch, u32 len,
+						   u64 now)
 {
-	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	struct ared_sched_data *q = qdisc_priv(sch);
+	u32 segs = ared_qdisc_segs(skb);
 
 	_bstats_update(&sch->bstats, len, segs);
 	if (unlikely(len > q->counters.maxpacket))
@@ -180,17 +181,19 @@ static noinline struct sk_buff *ared_take_below(struct Qdisc *sch, u64 now)
 		qstats_backlog_sub(sch, qdisc_pkt_len(skb));
 	}
 	qdisc_qlen_dec(sch);
-	return ared_depart(skb, sch, now);
+	return ared_depart(skb, sch, qdisc_pkt_len(skb), now);
 }
 
 static __always_inline struct sk_buff *ared_take(struct Qdisc *sch, u64 now)
 {
 	struct sk_buff *skb = __qdisc_dequeue_head(&sch->q);
+	u32 len;
 
 	if (!skb)
 		return sch->q.qlen ? ared_take_below(sch, now) : NULL;
+	len = qdisc_pkt_len(skb);
 	ared_release(sch, skb);
-	return ared_depart(skb, sch, now);
+	return ared_depart(skb, sch, len, now);
 }
 
 static noinline struct sk_buff *ared_take_shaped(struct Qdisc *sch)

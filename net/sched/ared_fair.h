@@ -202,4 +202,16 @@ static inline void ared_fair_charge(struct ared_member *flow, u32 bytes, u32 pri
 		flow->pool->host->member.tag += ared_tag_of(bytes);
 }
 
+/* After a charge. What a flood has made a new flow or host wait is not made up for, or its whole
+ * backlog would go before the handshakes that came meanwhile.
+ */
+static inline void ared_fair_rejoin(struct ared_member *flow, s64 credit)
+{
+	struct ared_host *host = flow->pool->host;
+
+	ared_fair_join(flow, flow->pool, credit);
+	if (host && host->member.is_new)
+		ared_fair_join(&host->member, host->member.pool, credit);
+}
+
 #endif /* _ARED_FAIR_H */

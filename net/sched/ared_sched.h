@@ -280,6 +280,8 @@ static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct 
 	ared_fair_charge(&flow->member, d.packet->len,
 			 ared_flow_price(&flow->law, d.packet->len, ared_fair_credit(&flow->member),
 					 now_us));
+	if (flow->member.is_new)
+		ared_fair_rejoin(&flow->member, ared_tag_of(law->credit));
 
 	/* What a flow under its share has waited for is the others' queue. */
 	d.pick = ared_flow_depart(&flow->law, &law->band, flow->member.rested ? 0 : d.wait_us,

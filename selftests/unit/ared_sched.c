@@ -250,6 +250,34 @@ TEST(a_flood_of_new_flows_gets_half)
 	CHECK_NEAR(beside_newcomers(300), 490, 10);
 }
 
+/* Returns how many of a flood's packets go before a handshake that comes in its midst. */
+static u32 handshake_waits_for(int flooders, bool by_host)
+{
+	int handshake = flooders + 1, id;
+	u32 ahead = 0;
+
+	start();
+	arrive(0, 200);
+	for (id = 1; id <= handshake; id++) {
+		flows[id].host = by_host ? &hosts[id] : NULL;
+		ared_flow_init(&flows[id].flow, 0);
+		arrive(id, id < handshake ? 10 : 0);
+	}
+	for (id = 0; id < 4 * flooders; id++)
+		depart();
+	flows[handshake].len = 74;
+	arrive(handshake, 1);
+	while ((id = depart()) != handshake)
+		ahead += !!id;
+	return ahead;
+}
+
+TEST(a_handshake_in_a_flood_waits_for_one_round_at_most)
+{
+	CHECK(handshake_waits_for(20, false) <= 20);
+	CHECK(handshake_waits_for(6, true) <= 6);
+}
+
 TEST(a_known_host_pays_for_its_own_flood)
 {
 	start();

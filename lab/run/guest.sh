@@ -52,7 +52,8 @@ timing_start()
 }
 
 # Prints {"function": [calls, calls that no interrupt broke into, their nanoseconds], ...}.
-# read_null does nothing, so its time is what the tracer adds to each call.
+# read_null does nothing, so its time is what the tracer adds to each call. Only its quickest
+# call counts, since an interrupt that lands within the tracer itself leaves no mark.
 timing_report()
 {
 	echo 1 >"$TRACING/tracing_on"
@@ -64,8 +65,14 @@ timing_report()
 		split($2, words, /[ (]+/)
 		calls[words[2]]++
 		if ($2 ~ /\(\);/ && match($1, /[0-9.]+ us/)) {
-			whole[words[2]]++
-			ns[words[2]] += 1000 * substr($1, RSTART, RLENGTH - 3)
+			took = 1000 * substr($1, RSTART, RLENGTH - 3)
+			if (words[2] != "read_null") {
+				whole[words[2]]++
+				ns[words[2]] += took
+			} else if (!whole["read_null"] || took < ns["read_null"]) {
+				whole["read_null"] = 1
+				ns["read_null"] = took
+			}
 		}
 	} END {
 		printf "{"

@@ -37,6 +37,19 @@ test_an_experiment_runs_once_and_is_reported()
 	check_refused '1 of 19 runs are not in' checks --stored
 }
 
+test_an_interrupt_does_not_pass_for_the_tracers_cost()
+{
+	local report
+
+	# shellcheck disable=SC1090
+	source <(sed -n '/^timing_report()/,/^}/p' "$root/lab/run/guest.sh")
+	printf ' 0)   %s us    |  %s();\n' 7.950 read_null 0.725 read_null 0.725 read_null \
+		0.800 ared_enqueue 0.900 ared_enqueue >"$tmp/trace"
+	report=$(TRACING=$tmp timing_report)
+	check_match "the tracer's cost" "$report" '"read_null":\[3,1,725\]'
+	check_match "a function's" "$report" '"ared_enqueue":\[2,2,1700\]'
+}
+
 test_impossible_links_are_refused()
 {
 	check_refused "'fast' is not a number with a unit" "$lab" "${link[@]}" --rate fast

@@ -5,9 +5,11 @@
  *
  * Connects them in pairs over loopback. For each algorithm in turn it gives that
  * to all, passes a byte each way, and prints its name, its module's count of
- * users (0 if it is built in) and the kernel's memory in kB.
+ * users (0 if it is built in), the kernel's live objects, and its memory in kB.
  */
 #include <err.h>
+#include <fcntl.h>
+#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,6 +30,40 @@ static long read_number(const char *path, const char *key)
 		fclose(f);
 	}
 	return at ? atol(at + strlen(key)) : 0;
+}
+
+/* The allocator counts a slab as full while a CPU holds it. This takes them all back. */
+static void shrink_slabs(void)
+{
+	glob_t files;
+
+	if (glob("/sys/kernel/slab/*/shrink", 0, NULL, &files))
+		return;
+	for (size_t i = 0; i < files.gl_pathc; i++) {
+		int fd = open(files.gl_pathv[i], O_WRONLY);
+
+		if (fd < 0 || write(fd, "1", 1) != 1)
+			warn("%s", files.gl_pathv[i]);
+		close(fd);
+	}
+	globfree(&files);
+}
+
+static long live_objects(void)
+{
+	long total = 0, objects;
+	char line[256];
+	FILE *f;
+
+	shrink_slabs();
+	f = fopen("/proc/slabinfo", "r");
+	if (!f)
+		return 0;
+	while (fgets(line, sizeof(line), f))
+		if (sscanf(line, "%*s %ld", &objects) == 1)
+			total += objects;
+	fclose(f);
+	return total;
 }
 
 static void connect_pairs(int *fds, int n)
@@ -67,7 +103,7 @@ static void use(const int *fds, int n, const char *algorithm)
 	usleep(500000);
 
 	snprintf(path, sizeof(path), "/sys/module/tcp_%s/refcnt", algorithm);
-	printf("%s %ld %ld\n", algorithm, read_number(path, ""),
+	printf("%s %ld %ld %ld\n", algorithm, read_number(path, ""), live_objects(),
 	       read_number("/proc/meminfo", "SUnreclaim:") +
 	       read_number("/proc/meminfo", "VmallocUsed:") +
 	       read_number("/proc/meminfo", "Percpu:"));

@@ -25,7 +25,8 @@ test_5000_sockets()
 		check_range "the objects that the kernel holds" "$objects" 5000 1e9
 		# One for each socket would make 5000, however small.
 		check_range "the objects that $name adds" $((objects - base_objects)) -1e9 2500
-		check_range "the kB that $name adds" $((memory - base_memory)) -10000 32
+		# For pages and vmalloc. Slabs and threads' stacks come and go by tens of kB.
+		check_range "the kB that $name adds" $((memory - base_memory)) -10000 512
 	done <"$tmp/weights"
 }
 

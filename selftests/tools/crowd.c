@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Holds many TCP sockets, and weighs what each congestion control adds to them.
  *
- *	crowd SOCKETS ALGORITHM...
+ *	crowd [-q] SOCKETS ALGORITHM...
  *
  * Connects them in pairs over loopback. For each algorithm in turn it gives that
  * to all, passes a byte each way, and prints its name, its module's count of
  * users (0 if it is built in), the kernel's live objects, and its memory in kB.
+ * With -q it weighs nothing, since that is slow on a debug kernel.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -91,7 +92,7 @@ static void connect_pairs(int *fds, int n)
 
 static void use(const int *fds, int n, const char *algorithm)
 {
-	char byte = 0, path[80];
+	char byte = 0;
 
 	for (int i = 0; i < n; i++)
 		if (setsockopt(fds[i], IPPROTO_TCP, TCP_CONGESTION, algorithm, strlen(algorithm)))
@@ -101,6 +102,11 @@ static void use(const int *fds, int n, const char *algorithm)
 			err(1, "%s, socket %d", algorithm, i);
 	/* For the delayed ACKs, which free what was sent. */
 	usleep(500000);
+}
+
+static void weigh(const char *algorithm)
+{
+	char path[80];
 
 	snprintf(path, sizeof(path), "/sys/module/tcp_%s/refcnt", algorithm);
 	printf("%s %ld %ld %ld\n", algorithm, read_number(path, ""), live_objects(),
@@ -111,16 +117,20 @@ static void use(const int *fds, int n, const char *algorithm)
 
 int main(int argc, char **argv)
 {
-	int n = argc > 2 ? atoi(argv[1]) & ~1 : 0, *fds;
+	int quiet = argc > 1 && !strcmp(argv[1], "-q");
+	int n = argc > 2 + quiet ? atoi(argv[1 + quiet]) & ~1 : 0, *fds;
 
 	if (n <= 0)
-		errx(2, "usage: crowd SOCKETS ALGORITHM...");
+		errx(2, "usage: crowd [-q] SOCKETS ALGORITHM...");
 	fds = calloc(n, sizeof(*fds));
 	if (!fds || setrlimit(RLIMIT_NOFILE, &(struct rlimit){ n + 16, n + 16 }))
 		err(1, "making room for %d sockets", n);
 	connect_pairs(fds, n);
-	for (int i = 2; i < argc; i++)
+	for (int i = 2 + quiet; i < argc; i++) {
 		use(fds, n, argv[i]);
+		if (!quiet)
+			weigh(argv[i]);
+	}
 	free(fds);
 	return 0;
 }

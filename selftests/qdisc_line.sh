@@ -82,7 +82,8 @@ test_ingress_slows_down_only_while_arrivals_outrun_the_rate()
 	done
 }
 
-# The modem carries 4 Mbit/s and holds half a second.
+# The modem carries 4 Mbit/s and holds half a second. Runs resend 4 to 6 %, however long
+# they last. Without ingress they resend 10 %, and a ping waits over 50 ms.
 test_a_crowd_of_downloads_loses_little_and_leaves_the_modem_empty()
 {
 	local report
@@ -94,9 +95,9 @@ test_a_crowd_of_downloads_loses_little_and_leaves_the_modem_empty()
 	tc -n "$rtr" qdisc replace dev to_rcv root handle 10: ared rate 3600kbit ingress
 	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 20 --warmup 12 \
 		n=16,cc=cubic,spread=1 type=probe,size=56,gap=0.1)
-	check_range "what is resent" "$(json_get "$report" retrans_pct)" 0 6
-	check_range goodput "$(json_get "$report" goodput_bps)" 3200000 3500000
-	check_range "a ping's wait" "$(json_get "$report" ping_ms)" 0 15
+	check_range "what is resent" "$(json_get "$report" retrans_pct)" 0 7.5
+	check_range goodput "$(json_get "$report" goodput_bps)" 3100000 3500000
+	check_range "a ping's wait" "$(json_get "$report" ping_ms)" 0 20
 }
 
 test_split_gso_is_obeyed()

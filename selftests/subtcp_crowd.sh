@@ -191,7 +191,7 @@ test_delayed_acks_do_not_hold_a_far_crowd_back()
 	need_module tcp_subtcp
 	dumbbell 700kbit 600 ared limit 32000
 	rate=700kbit
-	flows 100 50 "n=20,$CROWD"
+	flows 200 50 "n=20,$CROWD"
 	note "use: $(figure link_pct) %, Jain's index: $(figure jain)"
 	check_range "the link's use" "$(figure link_pct)" 95 101
 	check_range "Jain's index" "$(figure jain)" 0.96 1

@@ -33,7 +33,8 @@ mark_one_in()
 		numgen inc mod "$1" == 0 ip ecn set ce
 }
 
-# transfer FLOWS: leaves the goodput after the start in $kbit, and the segments resent in $resent.
+# transfer FLOWS [SECONDS]: leaves the goodput after the start in $kbit, and the segments
+# resent in $resent.
 transfer()
 {
 	local report agreed
@@ -41,7 +42,7 @@ transfer()
 	spawn "$rcv" iperf3 --server --one-off >/dev/null
 	wait_until 10 in_ns "$rcv" grep -q :1451 /proc/net/tcp6 /proc/net/tcp
 	report=$(in_ns "$snd" iperf3 --client 10.0.2.1 --congestion "$cc" --parallel "$1" --omit 2 \
-		--time 3 --length 4K --json)
+		--time "${2-3}" --length 4K --json)
 	read -r kbit resent < <(jq -r '.end |
 		"\(.sum_received.bits_per_second / 1000) \(.sum_sent.retransmits)"' <<<"$report")
 	agreed=$(json_get "$(in_ns "$rtr" nft -j list counter ip path agreed)" packets)
@@ -51,7 +52,7 @@ transfer()
 each_fills_a_link_through_ared_and_loses_nothing()
 {
 	link "$ACCURATE" 2mbit 20 ared
-	transfer 4
+	transfer 4 12
 	check_eq "the number of retransmissions" "$resent" 0
 	check_range "the goodput" "$kbit" 1700 2000
 }

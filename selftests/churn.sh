@@ -311,7 +311,7 @@ test_loaded_and_unloaded()
 	for ((round = $(effort 2 100); round; round--)); do
 		modprobe -a "${MODULES[@]}"
 		printf 'qdisc %s\n' 'add dev out root ared rate 64kbit' 'del dev out root' | slowly
-		in_ns "$ns" "$bin/crowd" -q 2 "${ALGORITHMS[round % ${#ALGORITHMS[@]}]}"
+		in_ns "$ns" "$bin/crowd" 2 "${ALGORITHMS[round % ${#ALGORITHMS[@]}]}" >/dev/null
 		rmmod "${MODULES[@]}"
 	done
 }

@@ -9,19 +9,20 @@ source "$root/selftests/lib/stress.sh"
 
 test_5000_sockets()
 {
-	local name users objects memory base_objects=0 base_memory=0
+	local name users objects memory base_objects=0 base_memory=0 weigh=''
 
 	need_module "${MODULES[@]:1}"
 	ns_add ns
-	in_ns "$ns" "$bin/crowd" 5000 reno "${ALGORITHMS[@]}" >"$tmp/weights"
+	# KASAN holds on to what is freed, and an admin's machine has other work.
+	[[ -n ${ARED_SLOW-} || -z ${ARED_VM-} ]] || weigh=-w
+	in_ns "$ns" "$bin/crowd" ${weigh:+"$weigh"} 5000 reno "${ALGORITHMS[@]}" >"$tmp/weights"
 	while read -r name users objects memory; do
 		if [[ $name == reno ]]; then
 			base_objects=$objects base_memory=$memory
 			continue
 		fi
 		check_range "the users of $name" "$users" 5000 6000
-		# KASAN holds on to what is freed, and an admin's machine has other work.
-		[[ -z ${ARED_SLOW-} && -n ${ARED_VM-} ]] || continue
+		[[ $weigh ]] || continue
 		check_range "the objects that the kernel holds" "$objects" 5000 1e9
 		# One for each socket would make 5000, however small.
 		check_range "the objects that $name adds" $((objects - base_objects)) -1e9 2500

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Holds many TCP sockets, and weighs what each congestion control adds to them.
  *
- *	crowd [-q] SOCKETS ALGORITHM...
+ *	crowd [-w] SOCKETS ALGORITHM...
  *
  * Connects them in pairs over loopback. For each algorithm in turn it gives that
- * to all, passes a byte each way, and prints its name, its module's count of
- * users (0 if it is built in), the kernel's live objects, and its memory in kB.
- * With -q it weighs nothing, since that is slow on a debug kernel.
+ * to all, passes a byte each way, and prints its name and its module's count of
+ * users (0 if it is built in). -w adds the kernel's live objects and its memory in
+ * kB, for which it shrinks every slab cache.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -104,32 +104,34 @@ static void use(const int *fds, int n, const char *algorithm)
 	usleep(500000);
 }
 
-static void weigh(const char *algorithm)
+static void report(const char *algorithm, int weigh)
 {
 	char path[80];
 
 	snprintf(path, sizeof(path), "/sys/module/tcp_%s/refcnt", algorithm);
-	printf("%s %ld %ld %ld\n", algorithm, read_number(path, ""), live_objects(),
-	       read_number("/proc/meminfo", "SUnreclaim:") +
-	       read_number("/proc/meminfo", "VmallocUsed:") +
-	       read_number("/proc/meminfo", "Percpu:"));
+	printf("%s %ld", algorithm, read_number(path, ""));
+	if (weigh)
+		printf(" %ld %ld", live_objects(),
+		       read_number("/proc/meminfo", "SUnreclaim:") +
+		       read_number("/proc/meminfo", "VmallocUsed:") +
+		       read_number("/proc/meminfo", "Percpu:"));
+	putchar('\n');
 }
 
 int main(int argc, char **argv)
 {
-	int quiet = argc > 1 && !strcmp(argv[1], "-q");
-	int n = argc > 2 + quiet ? atoi(argv[1 + quiet]) & ~1 : 0, *fds;
+	int weigh = argc > 1 && !strcmp(argv[1], "-w");
+	int n = argc > 2 + weigh ? atoi(argv[1 + weigh]) & ~1 : 0, *fds;
 
 	if (n <= 0)
-		errx(2, "usage: crowd [-q] SOCKETS ALGORITHM...");
+		errx(2, "usage: crowd [-w] SOCKETS ALGORITHM...");
 	fds = calloc(n, sizeof(*fds));
 	if (!fds || setrlimit(RLIMIT_NOFILE, &(struct rlimit){ n + 16, n + 16 }))
 		err(1, "making room for %d sockets", n);
 	connect_pairs(fds, n);
-	for (int i = 2 + quiet; i < argc; i++) {
+	for (int i = 2 + weigh; i < argc; i++) {
 		use(fds, n, argv[i]);
-		if (!quiet)
-			weigh(argv[i]);
+		report(argv[i], weigh);
 	}
 	free(fds);
 	return 0;

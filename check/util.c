@@ -186,6 +186,14 @@ char *output_of(const char *const argv[])
 	return text ?: str("%s", "");
 }
 
+void dump(int type, size_t header_size, answer_fn each, void *arg)
+{
+	const struct request request = { NETLINK_ROUTE, type, NULL, header_size, header_size };
+
+	if (!try_dump(&request, each, arg))
+		die("cannot ask the kernel: %s", strerror(errno));
+}
+
 char *install_command(const char *debian, const char *fedora, const char *arch)
 {
 	if (find_program("apt-get"))

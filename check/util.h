@@ -9,6 +9,8 @@
 #include <stddef.h>
 #include <time.h>
 
+#include "netlink.h"
+
 #define PRINTF(string, first)	__attribute__((__format__(printf, string, first)))
 #define COUNT(array)		(sizeof(array) / sizeof((array)[0]))
 
@@ -44,6 +46,9 @@ char *find_program(const char *name);
 
 /* What the program wrote to stdout and stderr. */
 char *output_of(const char *const argv[]);
+
+/* try_dump() for rtnetlink, which has no reason to refuse. */
+void dump(int type, size_t header_size, answer_fn each, void *arg);
 
 /* The command that installs a package on this distribution. */
 char *install_command(const char *debian, const char *fedora, const char *arch);

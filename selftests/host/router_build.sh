@@ -14,7 +14,7 @@ a_toolchain_with()
 
 	need_cmd musl-gcc
 	mkdir "$tmp"/{check,tc-plugin,borrowed}
-	cp -r "$root"/{VERSION,include} "$tmp"
+	cp -r "$root"/{VERSION,include,lib} "$tmp"
 	for folder in check tc-plugin; do
 		cp "$root/$folder"/{Makefile,*.[ch]} "$tmp/$folder"
 	done

@@ -2,8 +2,8 @@
 /* Dumps of this network namespace, through libmnl. The kernel is asked directly,
  * so that the answers do not depend on tc finding its plugin.
  */
-#ifndef CHECK_NETLINK_H
-#define CHECK_NETLINK_H
+#ifndef LIB_NETLINK_H
+#define LIB_NETLINK_H
 
 #include <stdbool.h>
 #include <libmnl/libmnl.h>
@@ -28,9 +28,6 @@ struct request {
 
 /* Calls each() for every answer. False, with errno set, if the kernel refuses. */
 bool try_dump(const struct request *request, answer_fn each, void *arg);
-
-/* The same for rtnetlink, which has no reason to refuse. */
-void dump(int type, size_t header_size, answer_fn each, void *arg);
 
 /* These take NULL, and an attribute of another size, for an empty one. */
 struct attrs nested(const struct nlattr *attr);

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "netlink.h"
-#include "util.h"
 
 /* The most that the kernel puts into one datagram of a dump. */
 #define BUFFER_SIZE	32768
@@ -83,14 +82,6 @@ bool try_dump(const struct request *request, answer_fn each, void *arg)
 	mnl_socket_close(kernel);
 	errno = error;
 	return status == MNL_CB_STOP;
-}
-
-void dump(int type, size_t header_size, answer_fn each, void *arg)
-{
-	const struct request request = { NETLINK_ROUTE, type, NULL, header_size, header_size };
-
-	if (!try_dump(&request, each, arg))
-		die("cannot ask the kernel: %s", strerror(errno));
 }
 
 struct attrs nested(const struct nlattr *attr)

@@ -156,6 +156,28 @@ static void classes_as_json(struct output *out, const char *xstats, size_t count
 	json_member(out, "classes", "[%s]", list);
 }
 
+/* Only where something follows the line's rate, or has done. */
+static void print_line(struct output *out, const char *xstats, size_t len)
+{
+	static const char *const names[] = TC_ARED_BASIS_NAMES;
+	struct tc_ared_xstats x;
+	const char *basis;
+
+	if (len < offsetof(struct tc_ared_xstats, unused2))
+		return;
+	memcpy(&x, xstats, offsetof(struct tc_ared_xstats, unused2));
+	if (x.line_basis == TC_ARED_BASIS_NONE)
+		return;
+	basis = x.line_basis < __TC_ARED_BASIS_MAX ? names[x.line_basis] : "other";
+	if (out->json)
+		json_member(out, "line", "{\"rate\":%llu,\"queue\":%u,\"basis\":\"%s\",\"flows\":%u}",
+			    (unsigned long long)x.line_rate, x.line_queue, basis, x.line_flows);
+	else
+		fprintf(out->f, "%s  line rate %s queue %s basis %s flows %u", out->newline,
+			quantity_format(&ared_rate, x.line_rate).s,
+			quantity_format(&ared_time, x.line_queue).s, basis, x.line_flows);
+}
+
 /* What an older module does not send is left out, not shown as 0. */
 void ared_print_stats(FILE *f, const void *xstats, size_t len)
 {
@@ -180,6 +202,7 @@ void ared_print_stats(FILE *f, const void *xstats, size_t len)
 		fprintf(f, " %s %s", stat->name, quantity_format(q, value).s);
 	}
 
+	print_line(&out, xstats, len);
 	if (!out.json)
 		classes_as_text(&out, xstats, count_classes(xstats, len));
 	else if (len >= offsetof(struct tc_ared_xstats, classes))

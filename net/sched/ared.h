@@ -20,6 +20,13 @@ struct ared_counters {
 	u32 maxpacket;
 };
 
+/* What a change has said of the line; see TC_ARED_LEASE_MS. */
+struct ared_lease {
+	u64 rate;
+	u64 ends;	/* ns */
+	u32 queue, basis, flows;
+};
+
 /* Packets wait in a child, or else in the qdisc's own list and, after those, in
  * their flows' queues. Under flows the list holds only what was peeked at, or was
  * queued before a change. All of it is guarded by the root qdisc's lock.
@@ -35,6 +42,7 @@ struct ared_sched_data {
 	struct ared_law law;
 	struct ared_counters counters;
 	struct ared_shaper shaper;
+	struct ared_lease lease;
 };
 
 /* An address, or with no length a number that stands for a host. */
@@ -128,10 +136,11 @@ extern const struct Qdisc_class_ops ared_class_ops;
 
 /* ared_qdisc.c */
 void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart);
+void ared_end_lease(struct Qdisc *sch, u64 now);
 
 /* ared_netlink.c */
 int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
-	       struct netlink_ext_ack *extack);
+	       struct ared_lease *lease, struct netlink_ext_ack *extack);
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb);
 
 /* ared_stats.c */

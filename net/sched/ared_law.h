@@ -48,6 +48,7 @@ struct ared_law {
 	u32 room;		/* the limit, less the reserve */
 	struct ared_config config;	/* in force */
 	struct ared_config asked;
+	u64 leased;			/* a rate that stands in for the one asked for, or 0 */
 	struct ared_drain drain;
 
 	u64 rate;		/* the measurements that the settings were derived from */
@@ -123,6 +124,7 @@ static inline void ared_law_refit(struct ared_law *law)
 
 	*c = law->asked;
 	c->crowd = law->crowd;
+	c->rate = law->leased ?: c->rate;
 	ared_derive(c, law->rate, law->avpkt);
 	if (law->rate)
 		stride = div_u64(ared_bytes_in(law->rate, ARED_STRIDE_US), law->avpkt);
@@ -141,15 +143,23 @@ static inline void ared_law_refit(struct ared_law *law)
 	law->flood_burst = c->limit / ARED_FLOOD_PART;
 }
 
+/* What was measured under the rate in force is scaled to the one that is to be. */
+static inline void ared_law_reshape(struct ared_law *law, u64 now)
+{
+	u64 rate = law->leased ?: law->asked.rate;
+
+	if (rate == law->config.rate)
+		return;
+	ared_drain_reshape(&law->drain, law->config.rate, rate, now);
+	law->rate = law->drain.rate;
+}
+
 /* @restart puts max_p back to its starting value. */
 static inline void ared_law_configure(struct ared_law *law, const struct ared_config *config,
 				      bool restart, u64 now)
 {
-	if (config->rate != law->asked.rate) {
-		ared_drain_reshape(&law->drain, law->asked.rate, config->rate, now);
-		law->rate = law->drain.rate;
-	}
 	law->asked = *config;
+	ared_law_reshape(law, now);
 	law->countdown = 0;
 	if (restart) {
 		law->red.max_p = ared_from_billionths(config->max_p);

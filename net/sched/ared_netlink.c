@@ -71,6 +71,8 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_RATE]				= { .type = NLA_U64 },
 	[TCA_ARED_OVERHEAD]			= { .type = NLA_S32 },
 	[TCA_ARED_MPU ... TCA_ARED_RAW]		= { .type = NLA_U32 },
+	[TCA_ARED_LINE_RATE]			= { .type = NLA_U64 },
+	[TCA_ARED_LINE_QUEUE ... TCA_ARED_LINE_FLOWS] = { .type = NLA_U32 },
 };
 
 static_assert(TC_ARED_AUTO_MASK <= U32_MAX);
@@ -125,6 +127,40 @@ static int ared_read_values(struct nlattr **tb, struct ared_config *c, u64 *name
 	return 0;
 }
 
+static u32 ared_u32_or_0(const struct nlattr *attr)
+{
+	return attr ? nla_get_u32(attr) : 0;
+}
+
+static int ared_read_lease(struct nlattr **tb, const struct ared_config *c,
+			   struct ared_lease *lease, struct netlink_ext_ack *extack)
+{
+	const struct nlattr *rate = tb[TCA_ARED_LINE_RATE], *basis = tb[TCA_ARED_LINE_BASIS];
+
+	if (!rate) {
+		if (basis || tb[TCA_ARED_LINE_QUEUE] || tb[TCA_ARED_LINE_FLOWS])
+			return ared_refuse(extack, NULL, "ared: a lease needs the line's rate");
+		if (tb[TCA_ARED_RATE])
+			*lease = (struct ared_lease){};
+		return 0;
+	}
+
+	*lease = (struct ared_lease){
+		.rate	= nla_get_u64(rate),
+		.ends	= ktime_get_ns() + (u64)TC_ARED_LEASE_MS * NSEC_PER_MSEC,
+		.queue	= ared_u32_or_0(tb[TCA_ARED_LINE_QUEUE]),
+		.basis	= basis ? nla_get_u32(basis) : TC_ARED_BASIS_UNKNOWN,
+		.flows	= ared_u32_or_0(tb[TCA_ARED_LINE_FLOWS]),
+	};
+	if (lease->rate < TC_ARED_RATE_MIN || lease->rate > TC_ARED_RATE_MAX)
+		return ared_refuse(extack, rate, "ared: a leased rate must be from 8kbit to 1Tbit");
+	if (lease->basis < TC_ARED_BASIS_UNKNOWN || lease->basis >= __TC_ARED_BASIS_MAX)
+		return ared_refuse(extack, basis, "ared: a lease's basis must be from 2 to 7");
+	if (!c->rate)
+		return ared_refuse(extack, rate, "ared: a lease needs a rate to fall back on");
+	return 0;
+}
+
 static int ared_check(const struct ared_config *c, struct netlink_ext_ack *extack)
 {
 	if (ared_given(c, TCA_ARED_MIN) && ared_given(c, TCA_ARED_MAX) && c->min > c->max)
@@ -152,11 +188,11 @@ static void ared_warn(const struct ared_config *c, u64 given, struct netlink_ext
 			       "ared: hosts, classes and ack-filter need flows, and do nothing in one queue");
 }
 
-/* Merges @opt, which may be NULL, into @config: a copy, since an error spoils it.
+/* Merges @opt, which may be NULL, into @config and @lease: copies, since an error spoils them.
  * @restart says whether max_p is to start afresh.
  */
 int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
-	       struct netlink_ext_ack *extack)
+	       struct ared_lease *lease, struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[TCA_ARED_ATTR_MAX + 1];
 	u64 named = 0, handed_back = 0;
@@ -168,7 +204,8 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 	if (!opt)
 		return 0;
 	err = nla_parse_nested(tb, TCA_ARED_ATTR_MAX, opt, ared_policy, extack) ?:
-	      ared_read_values(tb, config, &named, extack);
+	      ared_read_values(tb, config, &named, extack) ?:
+	      ared_read_lease(tb, config, lease, extack);
 	if (err)
 		return err;
 
@@ -237,7 +274,7 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 			goto no_room;
 	}
 	if (nla_put_u64_64bit(skb, TCA_ARED_BANDWIDTH, config.bandwidth, TCA_ARED_PAD) ||
-	    nla_put_u64_64bit(skb, TCA_ARED_RATE, config.rate, TCA_ARED_PAD) ||
+	    nla_put_u64_64bit(skb, TCA_ARED_RATE, law.asked.rate, TCA_ARED_PAD) ||
 	    nla_put_u32(skb, TCA_ARED_AUTO, config.derived))
 		goto no_room;
 	return nla_nest_end(skb, nest);

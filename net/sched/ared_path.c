@@ -206,8 +206,11 @@ static noinline struct sk_buff *ared_take_shaped(struct Qdisc *sch)
 		return NULL;
 	now = ktime_get_ns();
 	skb = ared_shaper_open(&q->shaper, now) ? ared_take(sch, now) : NULL;
-	if (skb)
-		ared_shaper_send(&q->shaper, &q->law.config, skb, sch->q.qlen, now);
+	if (!skb)
+		return NULL;
+	ared_shaper_send(&q->shaper, &q->law.config, skb, sch->q.qlen, now);
+	if (q->law.leased && unlikely(now >= q->lease.ends))
+		ared_end_lease(sch, now);
 	return skb;
 }
 

@@ -30,7 +30,18 @@ void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart
 
 	ared_law_configure(&q->law, asked, restart, ktime_get_ns());
 	q->classifies = q->law.config.flows || asked->wash || asked->ingress;
-	ared_shaper_configure(&q->shaper, asked->rate, sch->q.qlen);
+	ared_shaper_configure(&q->shaper, q->law.config.rate, sch->q.qlen);
+}
+
+/* From the packet path, so it leaves alone what changes read without the lock. */
+void ared_end_lease(struct Qdisc *sch, u64 now)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	q->law.leased = 0;
+	ared_law_reshape(&q->law, now);
+	ared_law_refit(&q->law);
+	ared_shaper_configure(&q->shaper, q->law.config.rate, sch->q.qlen);
 }
 
 /* A change on its way in. */
@@ -38,6 +49,7 @@ struct ared_plan {
 	struct ared_config asked;
 	struct ared_config modes;	/* the same, after ared_derive_modes() */
 	bool restart;
+	struct ared_lease lease;
 	struct ared_flows *flows;
 	struct ared_step step;
 };
@@ -52,7 +64,7 @@ static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan 
 	/* Loopback's MTU is no packet that a limit has to hold. */
 	plan->asked.mtu = qdisc_dev(sch)->flags & IFF_LOOPBACK ? ETH_FRAME_LEN :
 								 psched_mtu(qdisc_dev(sch));
-	err = ared_parse(opt, &plan->asked, &plan->restart, extack);
+	err = ared_parse(opt, &plan->asked, &plan->restart, &plan->lease, extack);
 	if (err)
 		return err;
 	plan->modes = plan->asked;
@@ -86,6 +98,8 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 	if (ared_regroups(&q->law.config, &plan->modes))
 		ared_flows_flush(sch);
 	q->flows = plan->flows;
+	q->lease = plan->lease;
+	q->law.leased = ktime_get_ns() < q->lease.ends ? q->lease.rate : 0;
 	ared_apply(sch, &plan->asked, plan->restart);
 	if (!q->flows)
 		return;
@@ -97,8 +111,8 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	/* Only changes write what was asked for, and RTNL keeps others out. */
-	struct ared_plan plan = { .asked = q->law.asked };
+	/* Only changes write these, and RTNL keeps others out. */
+	struct ared_plan plan = { .asked = q->law.asked, .lease = q->lease };
 	struct ared_flows *old = q->flows;
 	int err = ared_prepare(sch, opt, &plan, extack);
 	u32 max_p;

@@ -82,10 +82,12 @@ void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb)
 {
 	s64 slack = ARED_SLACK_NS + ARED_SLACK_PACKETS * psched_l2t_ns(&s->rate, c->mtu);
+	u32 bytes = ared_wire_bytes(c, skb);
 	s64 now = ktime_get_ns();
 
+	s->wire_bytes += bytes;
 	s->arrived_by = max(s->arrived_by, now - slack);
-	s->arrived_by += psched_l2t_ns(&s->rate, ared_wire_bytes(c, skb));
+	s->arrived_by += psched_l2t_ns(&s->rate, bytes);
 	s->arrived_by = min(s->arrived_by, now + ARED_BRAKE_NS / ARED_EXTRA_PART);
 }
 
@@ -118,6 +120,8 @@ void ared_shaper_send(struct ared_shaper *s, const struct ared_config *c,
 	s->last_bytes = ared_wire_bytes(c, skb);
 	if (c->ingress)
 		s->last_bytes += ared_shaper_extra(s, s->last_bytes, now);
+	else
+		s->wire_bytes += s->last_bytes;
 	/* At 100 Gbit/s a small packet takes 5 ns, so the fractions add up. */
 	time = (u64)s->last_bytes * s->rate.mult + s->fraction;
 	s->fraction = time & (BIT_ULL(s->rate.shift) - 1);

@@ -14,6 +14,7 @@ struct ared_shaper {
 	u32 last_bytes;		/* on the wire, of the packet that holds it */
 	u32 debt;		/* bytes of dropped packets, still to be waited out */
 	s64 arrived_by;		/* when what came in would have at the rate, less the slack */
+	u64 wire_bytes;		/* that have crossed the line */
 	bool awaited;		/* a packet has been waiting for free_at */
 	struct qdisc_watchdog watchdog;
 };

@@ -79,6 +79,18 @@ static void ared_read_classes(const struct ared_flows *fl, struct tc_ared_xstats
 	}
 }
 
+static void ared_read_lease(const struct ared_lease *lease, struct tc_ared_xstats *stats, u64 now)
+{
+	if (now >= lease->ends) {
+		stats->line_basis = lease->rate ? TC_ARED_BASIS_LAPSED : TC_ARED_BASIS_NONE;
+		return;
+	}
+	stats->line_rate = lease->rate;
+	stats->line_queue = lease->queue;
+	stats->line_basis = lease->basis;
+	stats->line_flows = lease->flows;
+}
+
 static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_xstats *stats)
 {
 	const struct ared_counters *c = &q->counters;
@@ -97,7 +109,9 @@ static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_x
 		.drain_rate	= q->law.drain.rate,
 		.memory		= q->flows ? ared_flows_bytes(q->flows) : 0,
 		.memory_used	= min_t(u64, q->memory_used, U32_MAX),
+		.wire_bytes	= q->shaper.wire_bytes,
 	};
+	ared_read_lease(&q->lease, stats, now);
 	if (!q->law.config.flows)
 		return;
 	stats->active_flows = ared_census_flows(&q->law.census, ared_us(now));

@@ -50,6 +50,10 @@ enum {
 	TCA_ARED_INGRESS,	/* u32, 0 or 1 */
 	TCA_ARED_FWMARK,	/* u32, a mask; 0 ignores the mark */
 	TCA_ARED_RAW,		/* u32, 0 or 1: overhead adds to the frame, not the IP packet */
+	TCA_ARED_LINE_RATE,	/* u64, bytes per second; these four are a lease, see below */
+	TCA_ARED_LINE_QUEUE,	/* u32, microseconds */
+	TCA_ARED_LINE_BASIS,	/* u32, enum tc_ared_basis */
+	TCA_ARED_LINE_FLOWS,	/* u32 */
 	__TCA_ARED_MAX
 };
 
@@ -77,6 +81,30 @@ enum {
 				 TC_ARED_BIT(TCA_ARED_SPLIT_GSO) |	\
 				 TC_ARED_BIT(TCA_ARED_ISOLATION) |	\
 				 TC_ARED_BIT(TCA_ARED_DIFFSERV))
+
+/* A program that follows the line's rate sends it as TCA_ARED_LINE_RATE, and the shaper
+ * keeps to that for so long. Unless it is sent again, TCA_ARED_RATE then holds, so that the
+ * program's death cannot leave the shaper at the bottom of a dip. A change that gives RATE
+ * alone ends the lease. The other three come with it, and are only shown. All four are
+ * dumped in the statistics, not among the options.
+ */
+#define TC_ARED_LEASE_MS	3000
+
+/* What the line's rate rests on. */
+enum tc_ared_basis {
+	TC_ARED_BASIS_NONE,		/* nothing follows the line */
+	TC_ARED_BASIS_LAPSED,		/* something did, and has stopped */
+	TC_ARED_BASIS_UNKNOWN,		/* the line has not been full yet */
+	TC_ARED_BASIS_IDLE,		/* held: the line is not in full use */
+	TC_ARED_BASIS_BLIND,		/* held: there is traffic, but none that can be timed */
+	TC_ARED_BASIS_TCP,		/* the delay of TCP's packets */
+	TC_ARED_BASIS_PROBE,		/* the delay of pings */
+	TC_ARED_BASIS_LOSS,		/* the line drops what is beyond it, and has no queue */
+	__TC_ARED_BASIS_MAX
+};
+
+#define TC_ARED_BASIS_NAMES \
+	{ "none", "lapsed", "unknown", "idle", "blind", "tcp", "probe", "loss" }
 
 enum tc_ared_adapt {
 	TC_ARED_ADAPT_AUTO,
@@ -188,6 +216,12 @@ struct tc_ared_xstats {
 	__u32	memory_used;	/* by queued packets, bytes; 0 under a child */
 	__u32	class_count;	/* 0 under noflows */
 	struct tc_ared_class_stats classes[TC_ARED_CLASSES_MAX];	/* tc numbers them from 1 */
+	__u64	wire_bytes;	/* as the shaper counts them: sent, or under ingress arrived */
+	__u64	line_rate;	/* leased, bytes per second; 0 while TCA_ARED_RATE holds */
+	__u32	line_queue;	/* beyond the shaper, microseconds */
+	__u32	line_basis;	/* enum tc_ared_basis */
+	__u32	line_flows;	/* that the queue was measured on */
+	__u32	unused2;	/* 0 */
 };
 
 /* Class 1 is the child's place. Where the isolation is by source or destination, the

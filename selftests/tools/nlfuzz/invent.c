@@ -42,6 +42,10 @@ static const struct range {
 	[TCA_ARED_INGRESS]	= { 0, 1 },
 	[TCA_ARED_FWMARK]	= { 0, TC_ARED_FWMARK_MAX },
 	[TCA_ARED_RAW]		= { 0, 1 },
+	[TCA_ARED_LINE_RATE]	= { TC_ARED_RATE_MIN, TC_ARED_RATE_MAX },
+	[TCA_ARED_LINE_QUEUE]	= { 0, U32_MAX },
+	[TCA_ARED_LINE_BASIS]	= { TC_ARED_BASIS_UNKNOWN, __TC_ARED_BASIS_MAX - 1 },
+	[TCA_ARED_LINE_FLOWS]	= { 0, U32_MAX },
 };
 
 _Static_assert(sizeof(ranges) / sizeof(*ranges) == __TCA_ARED_MAX, "an attribute has no range");
@@ -98,7 +102,9 @@ static struct nlattr *put(struct options *o, int type, const void *data, int siz
 
 static int size_of(int type)
 {
-	return type == TCA_ARED_BANDWIDTH || type == TCA_ARED_RATE ? sizeof(u64) : sizeof(u32);
+	if (type == TCA_ARED_BANDWIDTH || type == TCA_ARED_RATE || type == TCA_ARED_LINE_RATE)
+		return sizeof(u64);
+	return sizeof(u32);
 }
 
 /* Of two attributes of one type, the later counts. */

@@ -192,6 +192,9 @@ static void send_packets(int fd)
 		invent(&sent);
 		request(RTM_NEWQDISC, 0, &sent, NULL);
 	}
+	/* This ends a lease, whose rate may be far slower than the one that is shown. */
+	now = dump();
+	require(!request(RTM_NEWQDISC, 0, &now, NULL), "a dump sent back was refused");
 	for (int tries = 0; tries < 100; tries++) {
 		usleep(50000);
 		now = dump();

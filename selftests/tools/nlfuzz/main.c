@@ -156,7 +156,7 @@ static void check_accepted(const struct options *now)
 {
 	u64 kept = sent.present & now->present & ~sent.value[TCA_ARED_AUTO] &
 		   ~TC_ARED_BIT(TCA_ARED_AUTO);
-	struct options again;
+	struct options first = *now, again;
 
 	require(!sent.malformed, "bad options were accepted");
 	check_values(now);
@@ -164,8 +164,13 @@ static void check_accepted(const struct options *now)
 		require(!(kept & TC_ARED_BIT(type)) || now->value[type] == sent.value[type],
 			"the dump differs from what was accepted");
 	require(!request(RTM_NEWQDISC, 0, now, NULL), "a dump sent back was refused");
+	/* That has ended any lease, and with it what was derived from the leased rate. */
+	if (sent.present & TC_ARED_BIT(TCA_ARED_LINE_RATE)) {
+		first = dump();
+		require(!request(RTM_NEWQDISC, 0, &first, NULL), "a dump sent back was refused");
+	}
 	again = dump();
-	require(same(now, &again), "a dump sent back gave another");
+	require(same(&first, &again), "a dump sent back gave another");
 }
 
 /* Enough to queue behind the shaper, be averaged and picked, and have a rate measured. */

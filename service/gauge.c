@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "gauge.h"
+#include "sampler.h"
+
+/* After this silence a flow gives up its place, and the queue is forgotten. */
+#define STALE_US	USEC_PER_SEC
+/* A host's word stands for a few of its gaps, within these bounds. */
+#define VOICE_GAPS	3
+#define VOICE_LEAST_US	(40 * USEC_PER_MSEC)
+#define VOICE_MOST_US	(300 * USEC_PER_MSEC)
+/* The least delay creeps up by this part of the time, which outruns a clock's drift. */
+#define CREEP_PART	2048
+/* Until a base has so many samples, it falls by chance. */
+#define SETTLED_SAMPLES	8
+
+#define for_each_voice(v, w) \
+	for (struct voice *(v) = (w)->voices; (v) < (w)->voices + GAUGE_HOSTS; (v)++)
+
+static s64 last_timed(const struct flow *f, enum way way)
+{
+	return max(f->bases[way][0].time, f->bases[way][1].time);
+}
+
+/* A flow that is being timed keeps its place, so a flood of new ones cannot blind us. */
+static struct flow *find_flow(struct gauge *g, const struct packet *p, enum way way, s64 time)
+{
+	struct flow *set = g->flows[(p->flow >> 32) % GAUGE_SETS], *oldest = set;
+
+	for (struct flow *f = set; f < set + GAUGE_SET_SIZE; f++) {
+		if (f->key == p->flow && f->seen && !(p->syn && !p->acks))
+			return f;
+		if (f->key == p->flow || (f->seen < oldest->seen && oldest->key != p->flow))
+			oldest = f;
+	}
+	if (way != UPLOAD ||
+	    (oldest->key != p->flow && oldest->seen && time - oldest->seen < STALE_US))
+		return NULL;
+	*oldest = (struct flow){ .key = p->flow, .seen = time };
+	return oldest;
+}
+
+/* Returns how far the base has fallen beyond its doubt. */
+static s64 fit_base(struct base *b, s64 delay, s64 queue, s64 time)
+{
+	s64 fall;
+
+	if (!b->time)
+		*b = (struct base){ .delay = delay, .doubt = queue, .time = time };
+	b->delay += time / CREEP_PART - b->time / CREEP_PART;
+	b->time = time;
+	b->samples = min_t(u32, b->samples + 1, SETTLED_SAMPLES);
+
+	fall = max_t(s64, b->delay - delay, 0);
+	b->delay -= fall;
+	fall -= b->doubt;
+	b->doubt = clamp_t(s64, -fall, 0, queue);
+	return b->samples == SETTLED_SAMPLES ? max_t(s64, fall, 0) : 0;
+}
+
+static void hear(struct gauge_way *w, u32 host, s64 most, s64 fall, s64 time)
+{
+	struct voice *voice = w->voices;
+
+	for_each_voice(v, w)
+		if (v->host == host || (voice->host != host && v->time < voice->time))
+			voice = v;
+	/* Among more hosts than there are places, the least of a reading is still kept. */
+	if (voice->host != host)
+		*voice = (struct voice){ .host = host, .time = time };
+	if (voice->fresh) {
+		voice->most = min(voice->most, most);
+		voice->fall += fall;
+	} else {
+		voice->most = most;
+		voice->fall = fall;
+		voice->gap += (min_t(s64, time - voice->time, VOICE_MOST_US) - voice->gap) / 4;
+	}
+	voice->time = time;
+	voice->fresh = true;
+}
+
+/* One packet's delay in one direction, but for a constant. */
+struct delay {
+	s64 least, most;
+	s64 other;		/* the part of it that is the other direction's queue */
+	bool large;
+};
+
+/* Returns whether it is the best of this reading. */
+static bool weigh(struct gauge_way *w, struct base *bases, const struct packet *p,
+		  const struct delay *d, s64 time)
+{
+	struct base *b = &bases[d->large];
+	s64 fall = fit_base(b, d->most, w->queue, time);
+	s64 most = max_t(s64, d->most - b->delay - d->other, 0) + b->doubt;
+	s64 least = d->least - b->delay - d->other;
+	bool first = !w->next.timed;
+
+	hear(w, p->host, most, fall, time);
+	w->next.timed = true;
+	w->least = first ? least : max(w->least, least);
+	if (!first && most > w->most)
+		return false;
+	w->most = most;
+	w->next.by_probe = p->ping;
+	return true;
+}
+
+/* Without the peer's clock, a round trip's queue is put down to the way that the data went. */
+static bool delay_of(const struct gauge *g, const struct packet *p, const struct round_trip *trip,
+		     enum way way, struct delay *d)
+{
+	*d = (struct delay){
+		.least = trip->least,
+		.most = trip->most,
+		.large = (way == UPLOAD ? trip->note.payload : p->payload) > SMALL_PACKET,
+	};
+	if (p->ping)
+		return g->ways[way].takes_probes;
+	if (!trip->has_down) {
+		d->other = g->ways[!way].queue;
+		return (way == UPLOAD) == !!trip->note.payload;
+	}
+	d->least = way == UPLOAD ? trip->least - trip->down : trip->down;
+	d->most = way == UPLOAD ? trip->most - trip->down : trip->down;
+	return true;
+}
+
+static void see_answer(struct gauge *g, struct flow *f, const struct packet *p, s64 time,
+		       u64 passed)
+{
+	struct round_trip trip;
+	struct delay d;
+
+	if (!timing_answer(&f->timing, p, time, &trip))
+		return;
+	f->seen = time;
+	for (enum way way = UPLOAD; way < WAYS; way++) {
+		struct gauge_way *w = &g->ways[way];
+
+		if (f->by_clock != trip.has_down)
+			f->bases[way][0] = f->bases[way][1] = (struct base){};
+		if (!delay_of(g, p, &trip, way, &d) || !weigh(w, f->bases[way], p, &d, time))
+			continue;
+		w->next.rtt = trip.least ?: trip.most;
+		w->next.passed = way == UPLOAD ? trip.note.passed : passed;
+		w->next.passed_at = way == UPLOAD ? trip.note.time : time;
+	}
+	f->by_clock = trip.has_down;
+}
+
+void gauge_see(struct gauge *g, const struct packet *p, enum way way, s64 time, u64 passed)
+{
+	struct flow *f = find_flow(g, p, way, time);
+
+	if (!f)
+		return;
+	if (timing_resent(&f->timing, p, way)) {
+		g->ways[way].next.resent += p->payload > SMALL_PACKET;
+		if (way == UPLOAD)
+			return;
+	}
+	if (way == UPLOAD)
+		timing_note(&f->timing, p, time, passed);
+	else
+		see_answer(g, f, p, time, passed);
+}
+
+struct reading gauge_read(struct gauge *g, enum way way, s64 now)
+{
+	struct gauge_way *w = &g->ways[way];
+	struct reading r = w->next;
+
+	w->next = (struct reading){};
+	if (!r.timed) {
+		if (now - w->heard > STALE_US)
+			w->queue = 0;
+		return r;
+	}
+
+	r.queue = min(max(w->queue, w->least), w->most);
+	r.fall = S64_MAX;
+	for_each_voice(v, w) {
+		s64 stands = clamp_t(s64, VOICE_GAPS * v->gap, VOICE_LEAST_US, VOICE_MOST_US);
+
+		if (v->fresh || now - v->time < stands) {
+			r.queue = min(r.queue, v->most);
+			r.fall = min(r.fall, v->fall);
+		}
+		v->fresh = false;
+	}
+	/* The modem sends in order, so all that left before a packet is through when it is. */
+	if (way == UPLOAD)
+		r.passed_at += r.queue;
+	w->queue = r.queue;
+	w->heard = now;
+	return r;
+}
+
+void gauge_rebase(struct gauge *g, enum way way, s64 delay)
+{
+	for (u32 set = 0; set < GAUGE_SETS; set++) {
+		for (u32 i = 0; i < 2 * GAUGE_SET_SIZE; i++) {
+			struct base *b = &g->flows[set][i / 2].bases[way][i % 2];
+
+			/* A flow that began under the false queue has it in its doubt instead. */
+			b->delay += max_t(s64, delay - b->doubt, 0);
+			b->doubt = max_t(s64, b->doubt - delay, 0);
+		}
+	}
+	g->ways[way].queue = max_t(s64, g->ways[way].queue - delay, 0);
+}
+
+u32 gauge_flows(const struct gauge *g, enum way way, s64 now)
+{
+	u32 count = 0;
+
+	for (u32 set = 0; set < GAUGE_SETS; set++)
+		for (u32 i = 0; i < GAUGE_SET_SIZE; i++)
+			count += now - last_timed(&g->flows[set][i], way) < STALE_US;
+	return count;
+}

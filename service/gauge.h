@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The line's queue in each direction, from the delays of all flows. Times are in microseconds.
+ *
+ * A flow's delay above its least is the line's queue, and any other on its path. So the line's
+ * is no longer than the least that any host shows, and one slow or lying host cannot raise it.
+ */
+#ifndef SERVICE_GAUGE_H
+#define SERVICE_GAUGE_H
+
+#include "timing.h"
+
+#define GAUGE_SETS	32
+#define GAUGE_SET_SIZE	4
+#define GAUGE_HOSTS	8
+
+/* The least delay of a flow's packets of one size, in one direction. */
+struct base {
+	s64 delay;
+	s64 doubt;		/* how much of that may be the line's queue */
+	s64 time;		/* of the last sample; 0 before the first */
+	u32 samples;
+};
+
+struct flow {
+	u64 key;
+	s64 seen;
+	struct timing timing;
+	struct base bases[WAYS][2];	/* small packets, and large */
+	bool by_clock;			/* what those were measured by */
+};
+
+/* The longest that the queue can be, by the last word of one host. */
+struct voice {
+	u32 host;
+	s64 most, fall;
+	s64 time, gap;
+	bool fresh;		/* in this reading */
+};
+
+struct reading {
+	bool timed;		/* if not, the next six are void */
+	bool by_probe;
+	s64 queue;
+	s64 rtt;
+	s64 fall;		/* of every host's least delay, since the last reading */
+	s64 passed_at;		/* when the line had carried so many bytes */
+	u64 passed;
+	u32 resent;		/* samples of data that had been seen before */
+};
+
+struct gauge_way {
+	struct voice voices[GAUGE_HOSTS];
+	s64 queue, heard;
+	s64 least, most;	/* the tightest bounds of this reading */
+	struct reading next;
+	bool takes_probes;	/* a ping's delay may be this direction's */
+};
+
+struct gauge {
+	struct flow flows[GAUGE_SETS][GAUGE_SET_SIZE];
+	struct gauge_way ways[WAYS];
+};
+
+/* @passed is the bytes of all flows that have gone that way, with @p. */
+void gauge_see(struct gauge *g, const struct packet *p, enum way way, s64 time, u64 passed);
+/* What has been seen since the last. */
+struct reading gauge_read(struct gauge *g, enum way way, s64 now);
+/* So much of the queue has proved to be the path's own delay. */
+void gauge_rebase(struct gauge *g, enum way way, s64 delay);
+/* Those that have been timed of late. */
+u32 gauge_flows(const struct gauge *g, enum way way, s64 now);
+
+#endif

@@ -1,0 +1,340 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The rate for one direction of a line, from its queue. docs/line.md explains it.
+ *
+ * While the line has a queue it is sending all that it can, so what passes is its capacity.
+ * The rate is that, less what drains the queue to the aim. While it has none, the rate grows.
+ *
+ * Times are in seconds, and rates in bytes a second.
+ */
+#ifndef SERVICE_LINE_LAW_H
+#define SERVICE_LINE_LAW_H
+
+#include <linux/pkt_sched_ared.h>
+
+#include "policer_law.h"
+
+#define LINE_PACKET		1500.0
+/* The aim is this, and a packet's time or the line's jitter. */
+#define LINE_AIM		0.004
+/* The capacity is measured over this time, and so many packets. */
+#define LINE_WINDOW		0.08
+#define LINE_WINDOW_PACKETS	3
+/* An error in the queue is made good in this time, and two round trips. */
+#define LINE_SETTLE		0.04
+/* The rate stays above this part of the capacity. */
+#define LINE_DEEPEST		0.4
+/* With no queue, the rate leads the capacity by this much for each second, up to a most. */
+#define LINE_GROWTH		1.0
+#define LINE_LEAD_MOST		0.35
+/* The line is drained this often, and four round trips, by sending this part less. */
+#define LINE_PERIOD		1.0
+#define LINE_DIP		0.3
+/* What has not been seen for this long no longer holds. */
+#define LINE_STALE		1.0
+/* The usual rate is a mean over this time of use. */
+#define LINE_USUAL		5.0
+
+#define LINE_AIM_PACKETS	1.0
+#define LINE_AIM_JITTERS	2
+#define LINE_CALM	0.5
+#define LINE_BEGAN	0.5
+#define LINE_PLAIN	3
+#define LINE_CHANGE	0.25
+#define LINE_FALL	2
+#define LINE_DEBT	0.5
+
+#define LINE_POINTS		32
+
+/* What has happened since the last step. */
+struct line_news {
+	double now;
+	u64 bytes;		/* that have entered the line, or come out of it, in all */
+	bool waiting;		/* packets wait in the shaper */
+	double resent, dropped;	/* packets: seen twice, and dropped by the shaper */
+
+	bool timed;		/* if not, the rest is void */
+	bool by_probe;
+	double queue, rtt;
+	double fall;		/* of the least delay, which so proves to have held a queue */
+	double passed_at;	/* when the line had carried so many bytes */
+	u64 passed;
+};
+
+struct line_point {
+	double time, queue;
+	u64 passed;
+};
+
+struct line_law {
+	double least, most;	/* the bounds */
+	double capacity;	/* as last seen; 0 until the line has been full */
+	double usual;		/* for when nothing is known */
+	double target;		/* the rate, but for a dip */
+	double rate;
+	enum tc_ared_basis basis;
+
+	struct line_point points[LINE_POINTS];	/* the newest first */
+	u32 count;
+	double delivered;	/* the rate at which they have passed */
+	double queue, jitter, rtt;
+	bool by_probe;
+
+	double now, timed_at, loaded_at, queued_at;
+	u64 bytes;
+	double flow;		/* the rate of those of late */
+	double calm;		/* the time under load since there was a queue */
+
+	double debt;		/* of the line's time, to be left unused */
+	double period_start, period_least;
+	struct policer policer;
+};
+
+/* @rate is what was found before, or 0. */
+static inline void line_law_init(struct line_law *l, double least, double most, double rate)
+{
+	*l = (struct line_law){ .least = least, .most = most, .basis = TC_ARED_BASIS_UNKNOWN };
+	l->capacity = rate ? clamp(rate, least, most) : 0;
+	l->usual = l->capacity;
+	l->target = l->capacity ?: most;
+	l->rate = l->target;
+}
+
+/* A queue shorter than a packet is none, and one within the jitter cannot be seen. */
+static inline double line_aim(const struct line_law *l)
+{
+	return LINE_AIM + max(LINE_AIM_PACKETS * LINE_PACKET / max(l->delivered, l->least), LINE_AIM_JITTERS * l->jitter);
+}
+
+static inline double line_calm(const struct line_law *l)
+{
+	return line_aim(l) * LINE_CALM;
+}
+
+static inline bool line_loaded(const struct line_law *l)
+{
+	return l->now - l->loaded_at < LINE_WINDOW + 2 * l->rtt;
+}
+
+static inline bool line_has_traffic(const struct line_law *l)
+{
+	return l->flow > 4 * LINE_PACKET;
+}
+
+/* A steady rise or fall is no jitter, and one leap counts for little. */
+static inline void line_note_jitter(struct line_law *l)
+{
+	const struct line_point *p = l->points;
+	double last = p[0].queue - p[1].queue, before = p[1].queue - p[2].queue;
+	double swing = last * before < 0 ? min(__builtin_fabs(last), __builtin_fabs(before)) : 0;
+
+	l->jitter += (min(2 * swing, 4 * l->jitter + LINE_AIM) - l->jitter) / 16;
+}
+
+static inline void line_note(struct line_law *l, const struct line_news *n)
+{
+	if (l->count && n->passed_at - l->points[0].time > LINE_STALE + n->queue)
+		l->count = 0;
+	/* A far host's news may be older than a near one's. */
+	if (l->count && (n->passed <= l->points[0].passed || n->passed_at <= l->points[0].time))
+		return;
+	l->count = min_t(u32, l->count + 1, LINE_POINTS);
+	for (u32 i = l->count - 1; i; i--)
+		l->points[i] = l->points[i - 1];
+	l->points[0] = (struct line_point){ n->passed_at, n->queue, n->passed };
+	if (l->count >= 3)
+		line_note_jitter(l);
+}
+
+/* Sets what has been delivered, and returns the point since which; NULL if too little has.
+ * Before a queue began the line may have idled, so that time is left out.
+ */
+static inline const struct line_point *line_measure(struct line_law *l)
+{
+	const struct line_point *last = l->points;
+	double calm = line_calm(l);
+
+	for (const struct line_point *p = last + 1; p < last + l->count; p++) {
+		double bytes = last->passed - p->passed, time = last->time - p->time;
+		bool began = last->queue > calm && p->queue <= calm;
+
+		l->delivered = bytes / time;
+		if (bytes >= LINE_WINDOW_PACKETS * LINE_PACKET && time >= 8 * l->jitter &&
+		    time >= (began ? LINE_BEGAN * LINE_WINDOW : LINE_WINDOW))
+			return p;
+	}
+	return l->count == LINE_POINTS ? last + LINE_POINTS - 1 : NULL;
+}
+
+/* A delay that stays level shows only that the line keeps up. It may be a longer route.
+ * And where the shaper is not the limit, little is lost by waiting for a plain sign.
+ */
+static inline void line_fit_capacity(struct line_law *l)
+{
+	const struct line_point *since = line_measure(l);
+	double aim = line_aim(l);
+
+	if (!since)
+		return;
+	if (l->queue > (line_loaded(l) ? line_calm(l) : LINE_PLAIN * aim)) {
+		if (!l->capacity || __builtin_fabs(l->queue - since->queue) > LINE_CHANGE * aim)
+			l->capacity = l->delivered;
+		l->queued_at = l->now;
+		l->loaded_at = l->now;
+	}
+	if (l->capacity)
+		l->capacity = clamp(max(l->capacity, l->delivered), l->least / 2, 2 * l->most);
+}
+
+static inline void line_steer(struct line_law *l, double step)
+{
+	double lead = (line_aim(l) - l->queue) / (LINE_SETTLE + 2 * l->rtt);
+
+	lead = clamp(lead, LINE_DEEPEST - 1, LINE_LEAD_MOST);
+	if (l->queue > line_calm(l)) {
+		l->calm = 0;
+		if (line_loaded(l))
+			l->target = l->capacity * (1 + lead);
+		return;
+	}
+	l->target = max(l->target, l->capacity);
+	if (!line_loaded(l))
+		return;
+	l->calm += step;
+	lead = min(lead + LINE_GROWTH * l->calm, LINE_LEAD_MOST);
+	l->target = max(l->target, l->capacity * (1 + lead));
+}
+
+/* Each period starts with a dip that should empty the line. If the least delay then falls,
+ * there was a queue in it, and the dip goes on. If the delay does not fall, it is no queue of
+ * ours. Returns that delay.
+ */
+static inline double line_drain(struct line_law *l, const struct line_news *n)
+{
+	double stuck = 0;
+
+	l->debt = min(l->debt + LINE_FALL * n->fall, LINE_STALE);
+	l->period_least = min(l->period_least, l->queue);
+	if (l->now - l->period_start < LINE_PERIOD + 4 * (l->rtt + l->period_least))
+		return 0;
+	if (l->period_least > line_calm(l)) {
+		stuck = l->period_least;
+		l->queue -= stuck;
+		l->count = 0;
+		l->capacity = max(l->capacity, l->usual);
+	}
+	if (l->now - l->queued_at < LINE_STALE)
+		l->debt += min(l->queue, line_aim(l)) + LINE_DEBT * LINE_AIM;
+	l->period_start = l->now;
+	l->period_least = l->queue;
+	return stuck;
+}
+
+static inline double line_hear(struct line_law *l, const struct line_news *n)
+{
+	double step = min(l->now - l->timed_at, LINE_WINDOW), stuck;
+	double rtt = max(n->rtt - n->queue, 0.0);
+
+	if (l->now - l->timed_at > LINE_STALE + l->queue) {
+		l->period_start = l->now;
+		l->period_least = n->queue;
+		l->rtt = min(rtt, LINE_STALE);
+	}
+	/* Late answers are common, and early ones are not. */
+	l->rtt += (min(rtt, 2 * l->rtt + LINE_AIM) - l->rtt) / (rtt < l->rtt ? 4 : 32);
+	l->timed_at = l->now;
+	l->by_probe = n->by_probe;
+	l->queue = n->queue;
+	line_note(l, n);
+	line_fit_capacity(l);
+	stuck = line_drain(l, n);
+	if (!l->capacity)
+		return stuck;
+
+	line_steer(l, step);
+	if (!l->usual)
+		l->usual = l->capacity;
+	else if (line_loaded(l))
+		l->usual += (l->capacity - l->usual) * step / LINE_USUAL;
+	return stuck;
+}
+
+static inline void line_heed_loss(struct line_law *l, const struct line_news *n, double step,
+				  double bytes, bool before_loss)
+{
+	const struct policer_news news = {
+		.step = step,
+		.packets = bytes / LINE_PACKET,
+		.resent = n->resent,
+		.dropped = n->dropped,
+		.rtt = l->rtt,
+		.before_loss = before_loss,
+		.loaded = line_loaded(l),
+		.queued = l->now - l->queued_at < 3 * LINE_STALE,
+	};
+
+	policer_step(&l->policer, &news);
+	if (l->policer.ceiling)
+		l->usual = l->policer.level * LINE_PACKET;
+}
+
+static inline enum tc_ared_basis line_basis(const struct line_law *l)
+{
+	bool timed = l->now - l->timed_at < LINE_STALE + l->queue;
+
+	if (!timed && line_has_traffic(l))
+		return TC_ARED_BASIS_BLIND;
+	if (l->policer.ceiling)
+		return TC_ARED_BASIS_LOSS;
+	if (!l->capacity)
+		return TC_ARED_BASIS_UNKNOWN;
+	if (!timed || l->now - l->loaded_at > LINE_STALE)
+		return TC_ARED_BASIS_IDLE;
+	return l->by_probe ? TC_ARED_BASIS_PROBE : TC_ARED_BASIS_TCP;
+}
+
+/* Sets the rate. @sends says that we see the packets before the line does. Returns how much
+ * of the queue has proved to be none.
+ */
+static inline double line_law_step(struct line_law *l, const struct line_news *n, bool sends)
+{
+	double step = l->now ? n->now - l->now : 0, stuck = 0;
+	double bytes = l->now && n->bytes > l->bytes ? n->bytes - l->bytes : 0;
+
+	l->now = n->now;
+	l->bytes = n->bytes;
+	l->flow += (bytes - l->flow * step) / max(step, 2 * LINE_WINDOW);
+	if (n->waiting || l->flow > 0.9 * l->rate)
+		l->loaded_at = l->now;
+	if (l->rate < l->target)
+		l->debt = max(l->debt - LINE_DIP * step, 0.0);
+
+	if (n->timed) {
+		stuck = line_hear(l, n);
+	} else if (l->now - l->timed_at > LINE_STALE + l->queue) {
+		l->queue = 0;
+		l->debt = 0;
+		l->capacity = l->capacity ? max(l->capacity, l->usual) : 0;
+		l->target = l->capacity ?: l->most;
+	}
+	line_heed_loss(l, n, step, bytes, sends);
+
+	l->target = clamp(l->target, l->least, l->most);
+	l->rate = l->target;
+	if (l->debt && l->capacity && line_loaded(l))
+		l->rate = min(l->rate, l->capacity * (1 - LINE_DIP));
+	else
+		l->debt = 0;
+	if (l->policer.ceiling)
+		l->rate = min(l->rate, l->policer.ceiling * LINE_PACKET);
+	l->rate = max(l->rate, l->least);
+	l->basis = line_basis(l);
+	return stuck;
+}
+
+/* The rate to leave behind. */
+static inline double line_law_usual(const struct line_law *l)
+{
+	return l->usual ? clamp(l->usual, l->least, l->most) : l->most;
+}
+
+#endif

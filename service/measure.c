@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+/* ared-setup measure. It changes nothing: the law is run only for its verdict that the line is
+ * full, and what passes at such times is the line's rate.
+ */
+#include <string.h>
+#include <unistd.h>
+
+#include "autorate.h"
+#include "measure.h"
+#include "meter.h"
+
+#define SPELL_US	USEC_PER_SEC
+#define SPELLS		15
+/* Fewer full spells than these may be chance. */
+#define ENOUGH_SPELLS	3
+/* A download has crossed the line before it is shaped, so it needs the wider margin. */
+static const double margins[WAYS] = { 0.97, 0.93 };
+/* A line that is at times this part of its usual rate has no one rate. */
+#define UNSTEADY	0.8
+
+struct tally {
+	double full[SPELLS];	/* the rates of the spells in which the line was full */
+	u32 count;
+	double most;
+	u32 steps, queued, timed;	/* of this spell */
+	bool was_timed, was_held;
+	u64 bytes;
+};
+
+static void count_step(struct tally *t, const struct line_law *law)
+{
+	t->steps++;
+	t->queued += law->now - law->queued_at < LINE_STALE / 2 || law->policer.ceiling;
+	t->was_timed |= law->timed_at == law->now;
+}
+
+static void end_spell(struct tally *t, const struct meter_way *w, const struct line_law *law,
+		      s64 us)
+{
+	double rate = (double)(w->bytes - t->bytes) * USEC_PER_SEC / us;
+
+	if (t->queued == t->steps)
+		t->full[t->count++] = law->policer.ceiling ? law->policer.level * LINE_PACKET : rate;
+	t->most = max(t->most, rate);
+	t->was_held |= w->shaped && rate > 0.9 * w->counters.rate;
+	t->bytes = w->bytes;
+	t->steps = 0;
+	t->queued = 0;
+}
+
+static int compare(const void *a, const void *b)
+{
+	return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static unsigned long long kbit(double rate)
+{
+	return rate * 8 / 1000;
+}
+
+/* As lines of the settings file. Returns whether it gives a rate. */
+static bool print_way(struct tally *t, enum way way)
+{
+	const char *name = way == UPLOAD ? "upload" : "download";
+	double usual, low;
+
+	if (t->count < ENOUGH_SPELLS) {
+		printf("# The %s reached %llu kbit/s, ", name, kbit(t->most));
+		if (t->was_held)
+			puts("which is the shaper's rate. Stop the service, and measure again.");
+		else if (!t->was_timed && t->most > 4 * LINE_PACKET)
+			puts("with no TCP to time. Load it with TCP, or set a probe.");
+		else
+			puts("and the line was not full. Load it, and measure again.");
+		return false;
+	}
+	qsort(t->full, t->count, sizeof(*t->full), compare);
+	usual = t->full[t->count / 2];
+	low = t->full[t->count / 4];
+	printf("# When full, the %s ran at %llu to %llu kbit/s.%s\n", name, kbit(t->full[0]),
+	       kbit(t->full[t->count - 1]),
+	       low < UNSTEADY * usual ? " No fixed rate suits that: use auto." : "");
+	printf("%s = %llukbit\n", name, kbit(max(low * margins[way], (double)TC_ARED_RATE_MIN)));
+	return true;
+}
+
+static void watch(struct meter *m, struct tally tallies[WAYS])
+{
+	struct line_law laws[WAYS];
+
+	for (enum way way = UPLOAD; way < WAYS; way++)
+		line_law_init(&laws[way], AUTO_RATE_MIN, AUTO_RATE_MAX, 0);
+	for (int spell = 0; spell < SPELLS; spell++) {
+		s64 start = m->now;
+
+		while (m->now - start < SPELL_US) {
+			usleep(METER_STEP_MS * USEC_PER_MSEC);
+			meter_step(m, laws);
+			for (enum way way = UPLOAD; way < WAYS; way++) {
+				/* No dip is made, so no delay can be proved to be the path's own. */
+				laws[way].period_start = laws[way].now;
+				count_step(&tallies[way], &laws[way]);
+			}
+		}
+		for (enum way way = UPLOAD; way < WAYS; way++)
+			end_spell(&tallies[way], &m->ways[way], &laws[way], m->now - start);
+	}
+}
+
+int measure(const char *name, int device, const struct sockaddr_storage *probe)
+{
+	/* A download's shaper is on another device, and the device's own count will do. */
+	const int shaper[WAYS] = { [UPLOAD] = device };
+	struct tally tallies[WAYS] = {};
+	static struct meter meter;
+	bool found;
+
+	if (!meter_open(&meter, device, shaper, probe)) {
+		fprintf(stderr, "ared-setup: cannot watch %s: %s\n", name, strerror(errno));
+		return 1;
+	}
+	fprintf(stderr, "ared-setup: watching %s for %d s; keep its line loaded\n", name, SPELLS);
+	watch(&meter, tallies);
+	meter_close(&meter);
+	found = print_way(&tallies[UPLOAD], UPLOAD);
+	found |= print_way(&tallies[DOWNLOAD], DOWNLOAD);
+	return !found;
+}

@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/if_ether.h>
+#include <linux/ppp_defs.h>
+#include <netinet/icmp6.h>
+#include <netinet/in.h>
+#include <netinet/ip.h>
+#include <netinet/ip_icmp.h>
+#include <netinet/tcp.h>
+
+#include "packet.h"
+
+#define VLAN_SIZE	4
+#define PPPOE_SIZE	8
+#define IPV4_SIZE	20
+#define IPV6_SIZE	40
+#define TCP_SIZE	20
+#define ICMP_SIZE	8
+#define SACK_BLOCK_SIZE	8
+
+static u16 be16(const u8 *b)
+{
+	return b[0] << 8 | b[1];
+}
+
+static u32 be32(const u8 *b)
+{
+	return (u32)be16(b) << 16 | be16(b + 2);
+}
+
+static u64 mix(u64 hash, u32 word)
+{
+	hash = (hash ^ word) * 0x9e3779b97f4a7c15ULL;
+	return hash ^ hash >> 29;
+}
+
+static u64 mix_address(u64 hash, const u8 *address, u32 size)
+{
+	for (u32 i = 0; i < size; i += 4)
+		hash = mix(hash, be32(address + i));
+	return hash;
+}
+
+static bool skip(struct capture *c, u32 size)
+{
+	if (size > c->size || size > c->len)
+		return false;
+	c->bytes += size;
+	c->size -= size;
+	c->len -= size;
+	return true;
+}
+
+static bool skip_tags(struct capture *c)
+{
+	while (c->ethertype == ETH_P_8021Q || c->ethertype == ETH_P_8021AD) {
+		if (!skip(c, VLAN_SIZE))
+			return false;
+		c->ethertype = be16(c->bytes - 2);
+	}
+	if (c->ethertype != ETH_P_PPP_SES)
+		return true;
+	if (!skip(c, PPPOE_SIZE))
+		return false;
+	c->ethertype = be16(c->bytes - 2) == PPP_IP ? ETH_P_IP :
+		       be16(c->bytes - 2) == PPP_IPV6 ? ETH_P_IPV6 : 0;
+	return true;
+}
+
+/* Returns the protocol within, or -1. */
+static int read_ip(struct capture *c, u64 key, struct packet *p)
+{
+	const u8 *ip = c->bytes, *source;
+	u32 header, len, size;
+	int protocol;
+
+	if (c->ethertype == ETH_P_IP && c->size >= IPV4_SIZE) {
+		header = (ip[0] & 0xf) * 4;
+		if (header < IPV4_SIZE || be16(ip + 6) & (IP_MF | IP_OFFMASK))
+			return -1;
+		len = be16(ip + 2);
+		protocol = ip[9];
+		source = ip + 12;
+		size = sizeof(struct in_addr);
+	} else if (c->ethertype == ETH_P_IPV6 && c->size >= IPV6_SIZE) {
+		header = IPV6_SIZE;
+		len = be16(ip + 4) ? be16(ip + 4) + header : 0;
+		protocol = ip[6];
+		source = ip + 8;
+		size = sizeof(struct in6_addr);
+	} else {
+		return -1;
+	}
+	/* A short frame is padded, and a packet that offloads have made very long says 0. */
+	if (len)
+		c->len = min(c->len, len);
+
+	key = mix_address(key, c->outgoing ? source + size : source, size);
+	p->host = key;
+	p->flow = mix_address(key, c->outgoing ? source : source + size, size);
+	return skip(c, header) ? protocol : -1;
+}
+
+static void read_option(const u8 *option, u32 size, struct packet *p)
+{
+	if (option[0] == TCPOPT_TIMESTAMP && size == TCPOLEN_TIMESTAMP) {
+		p->stamped = true;
+		p->tsval = be32(option + 2);
+		p->tsecr = be32(option + 6);
+	} else if (option[0] == TCPOPT_SACK) {
+		p->sacks = true;
+		for (u32 end = 2 + SACK_BLOCK_SIZE; end <= size; end += SACK_BLOCK_SIZE)
+			if ((s32)(be32(option + end - 4) - p->acked) > 0)
+				p->acked = be32(option + end - 4);
+	}
+}
+
+static bool read_tcp(struct capture *c, struct packet *p)
+{
+	const u8 *tcp = c->bytes;
+	u32 header;
+
+	if (c->size < TCP_SIZE)
+		return false;
+	header = (tcp[12] >> 4) * 4;
+	if (header < TCP_SIZE || tcp[13] & TH_RST || !skip(c, header))
+		return false;
+
+	p->flow = mix(p->flow, c->outgoing ? be32(tcp) : (u32)be16(tcp + 2) << 16 | be16(tcp));
+	p->syn = tcp[13] & TH_SYN;
+	p->acks = tcp[13] & TH_ACK;
+	p->payload = c->len + p->syn + !!(tcp[13] & TH_FIN);
+	p->end = be32(tcp + 4) + p->payload;
+	p->acked = be32(tcp + 8);
+
+	for (u32 at = TCP_SIZE, size; at + 1 < header && tcp[at] != TCPOPT_EOL; at += size) {
+		size = 1;
+		if (tcp[at] == TCPOPT_NOP)
+			continue;
+		size = tcp[at + 1];
+		if (size < 2 || at + size > header)
+			break;
+		read_option(tcp + at, size, p);
+	}
+	return true;
+}
+
+static bool read_ping(const struct capture *c, u8 request, u8 reply, struct packet *p)
+{
+	if (c->size < ICMP_SIZE || c->bytes[0] != (c->outgoing ? request : reply))
+		return false;
+	p->ping = true;
+	p->stamped = true;
+	p->acks = true;
+	p->ping_id = be16(c->bytes + 4);
+	/* In the high half, so that it wraps as a timestamp does. */
+	p->tsval = (u32)be16(c->bytes + 6) << 16;
+	p->tsecr = p->tsval;
+	p->flow = mix(p->flow, p->ping_id);
+	return true;
+}
+
+bool parse_packet(const struct capture *capture, u64 key, struct packet *p)
+{
+	struct capture c = *capture;
+
+	*p = (struct packet){};
+	if (!skip_tags(&c))
+		return false;
+	switch (read_ip(&c, key, p)) {
+	case IPPROTO_TCP:
+		return read_tcp(&c, p);
+	case IPPROTO_ICMP:
+		return read_ping(&c, ICMP_ECHO, ICMP_ECHOREPLY, p);
+	case IPPROTO_ICMPV6:
+		return read_ping(&c, ICMP6_ECHO_REQUEST, ICMP6_ECHO_REPLY, p);
+	default:
+		return false;
+	}
+}

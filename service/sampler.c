@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <arpa/inet.h>
+#include <string.h>
+#include <unistd.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <linux/filter.h>
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+
+#include "sampler.h"
+
+#define FRAME_SIZE	256
+#define FRAMES		1024
+#define RING_SIZE	(FRAMES * FRAME_SIZE)
+
+/* Of each kind. The share is fitted so that between a third of this and all are taken. */
+#define SAMPLES_PER_SEC	3000
+#define COUNT_US	(200 * USEC_PER_MSEC)
+#define ONE_IN_MAX	(1U << 16)
+
+#define LOAD(what)		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, SKF_AD_OFF + SKF_AD_##what)
+#define IF_EQUAL(k, yes, no)	BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, k, yes, no)
+#define TAKE			BPF_STMT(BPF_RET | BPF_K, PACKET_HEADERS)
+
+/* Leaves in X the mask for a packet's size, and skips @rest instructions. */
+#define MASK_BY_SIZE(kinds, rest)					\
+	BPF_STMT(BPF_LD | BPF_W | BPF_LEN, 0),				\
+	BPF_STMT(BPF_LDX | BPF_W | BPF_IMM, (kinds)[0].one_in - 1),	\
+	BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, SMALL_PACKET, 0, 1),	\
+	BPF_STMT(BPF_LDX | BPF_W | BPF_IMM, (kinds)[1].one_in - 1),	\
+	BPF_STMT(BPF_JMP | BPF_JA, rest)
+#define MASK_BY_SIZE_LEN	5
+
+/* Takes a packet of @ethertype whose byte at @offset is @protocol. */
+#define TAKE_PROTOCOL(ethertype, offset, protocol)			\
+	LOAD(PROTOCOL),							\
+	IF_EQUAL(ethertype, 0, 3),					\
+	BPF_STMT(BPF_LD | BPF_B | BPF_ABS, offset),			\
+	IF_EQUAL(protocol, 0, 1),					\
+	TAKE
+
+/* Pings are few, and of no use without their replies, so all of them are taken. */
+static bool attach_filter(const struct sampler *s)
+{
+	struct sock_filter code[] = {
+		TAKE_PROTOCOL(ETH_P_IP, 9, IPPROTO_ICMP),
+		TAKE_PROTOCOL(ETH_P_IPV6, 6, IPPROTO_ICMPV6),
+		LOAD(PKTTYPE),
+		IF_EQUAL(PACKET_OUTGOING, 0, MASK_BY_SIZE_LEN),
+		MASK_BY_SIZE(s->kinds[UPLOAD], MASK_BY_SIZE_LEN),
+		MASK_BY_SIZE(s->kinds[DOWNLOAD], 0),
+		LOAD(RANDOM),
+		BPF_JUMP(BPF_JMP | BPF_JSET | BPF_X, 0, 1, 0),
+		TAKE,
+		BPF_STMT(BPF_RET | BPF_K, 0),
+	};
+	const struct sock_fprog program = { sizeof(code) / sizeof(*code), code };
+
+	return !setsockopt(s->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+}
+
+static bool map_ring(struct sampler *s)
+{
+	const struct tpacket_req ring = { RING_SIZE / 4, 4, FRAME_SIZE, FRAMES };
+	const int version = TPACKET_V2;
+	void *memory;
+
+	if (setsockopt(s->fd, SOL_PACKET, PACKET_VERSION, &version, sizeof(version)) ||
+	    setsockopt(s->fd, SOL_PACKET, PACKET_RX_RING, &ring, sizeof(ring)))
+		return false;
+	memory = mmap(NULL, RING_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, s->fd, 0);
+	s->ring = memory == MAP_FAILED ? NULL : memory;
+	return s->ring;
+}
+
+bool sampler_open(struct sampler *s, int device)
+{
+	const struct sockaddr_ll address = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(ETH_P_ALL),
+		.sll_ifindex = device,
+	};
+	int error;
+
+	*s = (struct sampler){
+		.fd = socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC, 0),
+		.kinds = { { { 1, 0 }, { 1, 0 } }, { { 1, 0 }, { 1, 0 } } },
+	};
+	if (s->fd >= 0 && attach_filter(s) && map_ring(s) &&
+	    !bind(s->fd, (const struct sockaddr *)&address, sizeof(address)))
+		return true;
+	error = errno;
+	sampler_close(s);
+	errno = error;
+	return false;
+}
+
+void sampler_close(struct sampler *s)
+{
+	if (s->ring)
+		munmap(s->ring, RING_SIZE);
+	if (s->fd >= 0)
+		close(s->fd);
+	*s = (struct sampler){ .fd = -1 };
+}
+
+static struct tpacket2_hdr *frame_at(const struct sampler *s, u32 index)
+{
+	return (void *)(s->ring + (s->head + index) % FRAMES * FRAME_SIZE);
+}
+
+static const struct sockaddr_ll *address_of(const struct tpacket2_hdr *frame)
+{
+	return (const void *)((const u8 *)frame + TPACKET_ALIGN(sizeof(*frame)));
+}
+
+bool sampler_peek(const struct sampler *s, u32 index, struct sample *sample)
+{
+	const struct tpacket2_hdr *frame = frame_at(s, index);
+
+	if (index >= FRAMES ||
+	    !(__atomic_load_n(&frame->tp_status, __ATOMIC_ACQUIRE) & TP_STATUS_USER))
+		return false;
+	*sample = (struct sample){
+		.capture = {
+			.bytes = (const u8 *)frame + frame->tp_net,
+			.size = frame->tp_snaplen,
+			.len = frame->tp_len,
+			.ethertype = ntohs(address_of(frame)->sll_protocol),
+			.outgoing = address_of(frame)->sll_pkttype == PACKET_OUTGOING,
+		},
+		.time = (s64)frame->tp_sec * USEC_PER_SEC + frame->tp_nsec / NSEC_PER_USEC,
+	};
+	return true;
+}
+
+/* Returns whether @one_in has changed. */
+static bool fit_share(u32 *one_in, u64 taken, u64 allowed)
+{
+	u32 old = *one_in;
+
+	for (; taken > allowed && *one_in < ONE_IN_MAX; taken /= 2)
+		*one_in *= 2;
+	/* Few samples say little, so the way back is taken in steps. */
+	if (3 * taken < allowed && *one_in == old)
+		*one_in = max(old / (12 * taken < allowed ? 8 : 2), 1U);
+	return *one_in != old;
+}
+
+void sampler_release(struct sampler *s, u32 count, s64 now)
+{
+	s64 span = now - s->counted_since;
+	bool changed = false;
+
+	for (u32 i = 0; i < count; i++) {
+		struct tpacket2_hdr *frame = frame_at(s, i);
+		enum way way = address_of(frame)->sll_pkttype == PACKET_OUTGOING ? UPLOAD : DOWNLOAD;
+
+		s->kinds[way][frame->tp_len > SMALL_PACKET].taken++;
+		memset((u8 *)frame + frame->tp_net, 0, frame->tp_snaplen);
+		__atomic_store_n(&frame->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
+	}
+	s->head = (s->head + count) % FRAMES;
+	if (span < COUNT_US && count < FRAMES / 2)
+		return;
+
+	for (enum way way = UPLOAD; way < WAYS; way++) {
+		for (int big = 0; big < 2; big++) {
+			changed |= fit_share(&s->kinds[way][big].one_in, s->kinds[way][big].taken,
+					     SAMPLES_PER_SEC * span / USEC_PER_SEC + 1);
+			s->kinds[way][big].taken = 0;
+		}
+	}
+	s->counted_since = now;
+	/* If this fails the old filter stays, and the ring still bounds the work. */
+	if (changed)
+		attach_filter(s);
+}

@@ -1,0 +1,7 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SERVICE_WAY_H
+#define SERVICE_WAY_H
+
+enum way { UPLOAD, DOWNLOAD, WAYS };
+
+#endif

@@ -8,8 +8,8 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 # A tool is tools/NAME.c, or the sources in tools/NAME/.
 TOOLS := $(patsubst tools/%.c,bin/%,$(wildcard tools/*.c))
 TOOLS += $(sort $(patsubst tools/%/,bin/%,$(dir $(wildcard tools/*/*.c))))
-# The lab's, which the tests use too.
-TOOLS += bin/flowgen
+# The lab's. The tests use flowgen too.
+TOOLS += bin/flowgen bin/linewatch
 UNITS := $(patsubst unit/%.c,bin/unit/%,$(wildcard unit/*.c))
 UAPI := $(wildcard ../include/uapi/linux/*.h)
 LAWS := $(wildcard ../net/*/*.h ../include/ared/*.h)
@@ -38,6 +38,8 @@ bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	cp $(@D)/tc-plugin/q_ared.so $@
 
 bin/flowgen: $(wildcard ../lab/run/flowgen/*.[ch])
+bin/linewatch: $(wildcard ../lab/run/linewatch/*.[ch]) \
+	$(addprefix ../lab/run/flowgen/,flowgen.h json.c loop.c netns.c util.c)
 
 .SECONDEXPANSION:
 $(TOOLS): bin/%: $$(wildcard tools/%.c tools/%/*.[ch] tools/*.h) $(UAPI)

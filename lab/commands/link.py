@@ -4,6 +4,7 @@ import argparse
 import math
 import re
 import statistics
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -113,6 +114,18 @@ def check_work(scenario: Scenario) -> None:
             "the rate, the buffer and the flows by the same number")
 
 
+def check_plot(path: Path) -> None:
+    if path.suffix not in (".png", ".svg", ".pdf") or not path.parent.is_dir():
+        raise LabError(f"--plot {path}: it takes a .png, .svg or .pdf in an existing folder")
+
+
+def check_modules(scenarios: Iterable[Scenario], series: str) -> None:
+    kernel = runner.kernel_folder(series)
+    for scenario in scenarios:
+        if missing := sources.missing_modules(scenario, kernel):
+            raise LabError(f"neither the kernel nor this project has the module {missing[0]}")
+
+
 def main(args: argparse.Namespace) -> int:
     traffic.check(args)
     case = make_case(args)
@@ -122,13 +135,9 @@ def main(args: argparse.Namespace) -> int:
         check_work(scenario)
     if len(scenarios) > MAX_PAIRS:
         raise LabError(f"one plot holds at most {MAX_PAIRS} pairs")
-    if args.plot.suffix not in (".png", ".svg", ".pdf") or not args.plot.parent.is_dir():
-        raise LabError(f"--plot {args.plot}: it takes a .png, .svg or .pdf in an existing folder")
+    check_plot(args.plot)
     runner.call(sources.ROOT / "scripts/deps", "test-lab")
-    kernel = runner.kernel_folder(args.kernel)
-    for scenario in scenarios.values():
-        if missing := sources.missing_modules(scenario, kernel):
-            raise LabError(f"neither the kernel nor this project has the module {missing[0]}")
+    check_modules(scenarios.values(), args.kernel)
 
     measured = Session(args).measure(scenarios.values())
     outcomes = {pair: measured[scenario] for pair, scenario in scenarios.items()}

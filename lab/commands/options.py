@@ -59,6 +59,11 @@ def usual_kernel() -> str:
                                    text=True).split()[-1]
 
 
+def add_series_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--series", type=quantity(SECONDS, "0.05", "1000"), metavar="S",
+                        help="print a line's rates and queues for every S seconds of the first seed")
+
+
 def add_run_options(parser: argparse.ArgumentParser, seeds: str | None = "1,2,3") -> None:
     group = parser.add_argument_group("running")
     if seeds:
@@ -77,6 +82,6 @@ def add_run_options(parser: argparse.ArgumentParser, seeds: str | None = "1,2,3"
     reuse.add_argument("--again", action="store_true", help="run even what is stored")
     reuse.add_argument("--accept", type=lambda text: text.split(","), default=[],
                        metavar="PART,...", help="keep stored runs though these have changed: "
-                       "a module, flowgen, topology, kernel, or all")
+                       "a module, a program such as flowgen, topology, kernel, or all")
     reuse.add_argument("--stored", action="store_true",
                        help="run nothing: use the newest stored runs, whatever code made them")

@@ -8,6 +8,8 @@ MBIT = 1000_000
 # Ethernet and IP headers, and TCP's without options: what TCP_MAXSEG leaves out.
 HEADER_BYTES = 54
 
+Steps = tuple[tuple[float, int], ...]  # from that second on, so many bit/s; the first is at 0
+
 
 class LabError(Exception):
     """A fault to tell the user of, with no traceback."""
@@ -54,6 +56,57 @@ class Home:
 
 
 @dataclass(frozen=True)
+class Server:
+    """What the path to a server adds to a line, each way."""
+    extra_ms: float = 0  # to the round trip
+    rate: int = 0  # of a bottleneck of its own
+    buffer_ms: float = 0  # that bottleneck's
+    ack_delay_ms: int = 0  # as a Client's
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line whose rate changes, and the gateway behind it. It takes the place of links."""
+    up: Steps
+    down: Steps
+    settings: tuple[str, ...]  # the lines of ared-setup's file; with none it is not run
+    cake: tuple[int, int] | None = None  # in its place, at these rates up and down
+    rtt_ms: float = 40
+    buffer: int = 1000_000  # the modem's, each way, in bytes
+    police: int = 0  # a policer's bucket in place of that buffer
+    jitter_ms: float = 0  # each way adds up to this much; it does not reorder
+    loss_pct: float = 0
+    ipv6: bool = False
+    servers: tuple[Server, ...] = (Server(),)
+    outage: tuple[float, float] | None = None  # between these seconds, all is lost
+    rest: tuple[float, float] | None = None  # between these, not even a ping is sent
+    reroute: tuple[float, float] | None = None  # from that second on, the round trip is this
+    wifi: tuple[float, float] | None = None  # from then on, host 1's link stalls for up to these ms
+    liar: tuple[float, str] | None = None  # from then on, this host or server lies: "h1", "s1"
+
+    def steps(self, way: str) -> Steps:
+        return self.up if way == "up" else self.down
+
+    def rate_at(self, way: str, when: float) -> int:
+        return [rate for start, rate in self.steps(way) if start <= when][-1]
+
+    def rtt_at(self, when: float) -> float:
+        return self.reroute[1] if self.reroute and when >= self.reroute[0] else self.rtt_ms
+
+    def bits(self, way: str, begin: float, end: float) -> float:
+        """That it can carry between those seconds."""
+        steps = self.steps(way)
+        ends = [start for start, _ in steps[1:]] + [math.inf]
+        return sum(rate * max(0, min(stop, end) - max(start, begin))
+                   for (start, rate), stop in zip(steps, ends))
+
+    def gateway(self) -> str:
+        if self.cake:
+            return f"cake at {self.cake[0] / MBIT:g} Mbit/s up and {self.cake[1] / MBIT:g} down"
+        return ", ".join(self.settings) or "no shaper"
+
+
+@dataclass(frozen=True)
 class Flows:
     n: int
     cc: str
@@ -79,6 +132,7 @@ class Flows:
     lan: int = 0  # in a household, the host that receives; or that sends, in reverse
     dscp: int | None = None
     fresh: bool = False  # each datagram of "udp" is a new flow
+    server: int = 0  # on a line, the other end
 
     def served(self) -> bool:
         """Whether the receiver connects, and asks the sender for its data."""
@@ -111,10 +165,21 @@ class Scenario:
     host_queue: str = ""  # the senders' own qdisc, such as "fq"
     clients: tuple[Client, ...] = ()
     home: Home | None = None
+    line: Line | None = None
+
+    def the_line(self) -> Line:
+        assert self.line
+        return self.line
+
+    def loaded_ways(self) -> list[str]:
+        """Of a line."""
+        return [way for way in ("up", "down")
+                if any(flows.reverse == (way == "up") for flows in self.flows)]
 
     def both_ways(self) -> bool:
         """Whether the first link needs a twin for the way back."""
-        return not self.home and any(f.reverse and f.client is None for f in self.flows)
+        return not (self.home or self.line) and any(f.reverse and f.client is None
+                                                    for f in self.flows)
 
     def packet_bytes(self) -> int:
         return self.mss + HEADER_BYTES
@@ -123,6 +188,10 @@ class Scenario:
         """About how many cross the links."""
         bits = sum(link.rate for link in self.links) * self.time * (1 + self.both_ways())
         bits = bits or sum(c.rate + c.back_rate for c in self.clients) * self.time
+        if self.line:
+            rest = self.line.rest or (0, 0)
+            bits = sum(self.line.bits(way, 0, self.time) - self.line.bits(way, *rest)
+                       for way in self.loaded_ways())
         bits = min(bits, sum(8 * f.demand(self.time) for f in self.flows if f.kind != "probe"))
         # A flood costs its packets even where the link drops them.
         bits = max(bits, sum(f.n * (f.rate or 0) for f in self.flows) * self.time)
@@ -138,5 +207,7 @@ class Scenario:
 
     def describe(self) -> str:
         flows = " + ".join(f"{f.n} {f.cc or f.kind}" for f in self.flows[:3])
+        if self.line:
+            return f"{flows}, a line loaded {' and '.join(self.loaded_ways())}, {self.line.gateway()}"
         first: Link | Client = self.links[0] if self.links else self.clients[0]
         return f"{flows}, {first.rate / MBIT:g} Mbit/s, {first.queue}"

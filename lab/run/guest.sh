@@ -7,6 +7,8 @@
 # shellcheck disable=SC2317  # the scripts call these functions
 
 TRACING=/sys/kernel/tracing
+GATEWAY=/tmp/gateway
+SERVICE=/run/service
 # Taint flags: bad page, oops, warning.
 FAULTS=$((1 << 5 | 1 << 7 | 1 << 9))
 
@@ -32,6 +34,41 @@ set_sysctls()
 
 	shift
 	nsenter "--net=/run/netns/$namespace" sysctl -qw "${@/#/net.}"
+}
+
+# gateway_start SETTING...: runs the service on the router's wan, until gateway_stop.
+gateway_start()
+{
+	local tries
+
+	rm -rf "$GATEWAY"
+	mkdir "$GATEWAY"
+	printf '%s\n' "$@" >"$GATEWAY/wan.conf"
+	ARED_CONFIG_DIR=$GATEWAY ARED_RUN_DIR=$GATEWAY/run nsenter --net=/run/netns/router \
+		"$SERVICE/ared-setup" follow wan &>"$GATEWAY/said" &
+	gateway=$!
+	for ((tries = 0; tries < 1000; tries++)); do
+		sleep 0.1
+		[[ -d /proc/$gateway ]] || break
+		[[ $(tc -n router qdisc show dev wan) == *'qdisc ared '* &&
+			$(tc -n router filter show dev wan ingress) == *mirred* ]] || continue
+		# It may have more to do than the qdiscs show.
+		sleep 0.5
+		return
+	done
+	echo "ared-setup did not start: $(<"$GATEWAY/said")" >&2
+	return 1
+}
+
+# Prints what the service has said.
+gateway_stop()
+{
+	if ! kill "$gateway" 2>/dev/null; then
+		echo "ared-setup ended during the run: $(<"$GATEWAY/said")" >&2
+		return 1
+	fi
+	wait "$gateway" || :
+	cat "$GATEWAY/said"
 }
 
 # timing_start REGEX...: once tracing is on, records how long the calls of these functions take.
@@ -119,6 +156,11 @@ main()
 			modprobe -q "$module"
 		fi
 	done
+	# In memory too, as virtual time leaps while a page is fetched from the host.
+	if [[ -f $ARED_OUT/ared-setup ]]; then
+		mkdir "$SERVICE"
+		/run/busybox cp "$ARED_OUT"/ared-setup service/config.s[h] "$SERVICE" 2>/dev/null
+	fi
 	for job in "$ARED_OUT"/todo/*; do
 		[[ -f $job ]] || continue
 		/run/busybox mv "$job" "$ARED_OUT/taken" 2>/dev/null || continue

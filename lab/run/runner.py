@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """Runs scenarios in VMs, storing each result as it comes."""
+import functools
 import json
 import os
 import queue
@@ -40,13 +41,14 @@ def kernel_folder(series: str) -> Path:
     return Path(call(sources.ROOT / "scripts/kernel", series))
 
 
-def build_fixture(module: str, series: str) -> str:
+@functools.cache
+def build_fixtures(series: str) -> Path:
     kernel = kernel_folder(series)
     folder = sources.ROOT / "build/lab-fixtures" / kernel.name
     shutil.copytree(sources.FIXTURES, folder, dirs_exist_ok=True)
     call("make", "-s", "-C", kernel / "build", f"M={folder}", "CONFIG_DEBUG_INFO_BTF_MODULES=",
          "modules")
-    return str(folder / f"{module}.ko")
+    return folder
 
 
 def cost(run: Run) -> int:
@@ -78,6 +80,8 @@ def read_report(run: Run, text: str) -> dict[str, Any]:
     report: dict[str, Any] = json.loads(lines[0])
     if run.scenario.timed:
         report["timing"] = json.loads(lines[1])
+    if run.scenario.line:
+        report["line"], report["said"] = json.loads(lines[1]), lines[2:]
     for flows, group in zip(run.scenario.flows, report["groups"]):
         if group["cc"] not in (flows.cc, "" if not group["segments"] else flows.cc):
             raise LabError(f"{run.scenario.describe()}: the sockets ran {group['cc']}, "
@@ -87,13 +91,14 @@ def read_report(run: Run, text: str) -> dict[str, Any]:
 
 def vm_command(runs: list[Run], series: str, vms: int, out: Path) -> list[str]:
     modules = sorted({name for run in runs for name in sources.modules_of(run.scenario)})
-    modules = [build_fixture(name, series) if (sources.FIXTURES / f"{name}.c").exists() else name
-               for name in modules]
+    modules = [str(build_fixtures(series) / f"{name}.ko")
+               if (sources.FIXTURES / f"{name}.c").exists() else name for name in modules]
     # As a batch job, QEMU's two threads interrupt each other less.
     command = ["chrt", "--batch", "0", str(sources.ROOT / "scripts/vm"), "--kernel", series,
                "--timeout", "0", "--out", str(out)]
     # Setting the timer is part of a shaper's cost, so that must always be the same timer.
-    shapers = any(link.shapes for run in runs for link in run.scenario.links)
+    shapers = any(run.scenario.line or any(link.shapes for link in run.scenario.links)
+                  for run in runs)
     if sum(map(cost, runs)) < SHORT_BOOT_PACKETS * vms and not shapers:
         command += ["--append", "nolapic pci=nomsi"]
     return command + ["--", "lab/run/guest.sh", "veth", "sch_htb", "sch_netem", *modules]
@@ -135,6 +140,9 @@ def execute(runs: list[Run], store: Store, vms: int) -> None:
         (out / "taken").mkdir()
         for job, run in enumerate(runs):
             (out / f"todo/{job:06}").write_text(topology.script(run.scenario, run.seed))
+        if any("ared-setup" in sources.programs_of(run.scenario) for run in runs):
+            (out / "ared-setup").write_bytes(sources.service())
+            (out / "ared-setup").chmod(0o755)
         command = vm_command(runs, store.series, vms, out)
         guests = [subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
                                    text=True, errors="replace") for _ in range(vms)]

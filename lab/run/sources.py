@@ -2,12 +2,13 @@
 """Which of the project's code a run depends on, and a fingerprint of that code."""
 import functools
 import hashlib
+import os
 import re
 import subprocess
 from pathlib import Path
 
-from describe.scenario import Scenario
-from run import household
+from describe.scenario import LabError, Scenario
+from run import household, line
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "lab/run/fixtures"
@@ -29,15 +30,23 @@ def modules_of(scenario: Scenario) -> list[str]:
         names.add("lab_client")
     if scenario.home:
         names |= set(household.MODULES)
+    if scenario.line:
+        names |= set(line.modules(scenario.line))
     names |= {f"tcp_{flows.cc}" for flows in scenario.flows if flows.cc}
     names |= {param.split(".")[0] for param in scenario.params}
     return sorted(names)
 
 
+def programs_of(scenario: Scenario) -> list[str]:
+    if not scenario.line:
+        return ["flowgen"]
+    return ["flowgen", "linewatch", *["ared-setup"] * bool(scenario.line.settings)]
+
+
 def own_files(part: str) -> list[Path]:
-    """The sources of flowgen or of a module; none if the module is the kernel's."""
-    patterns = {"flowgen": ["lab/run/flowgen/*.c"], "sch_ared": ["net/sched/*.c"]}
-    usual = [f"net/ipv4/{part}.c", f"lab/run/fixtures/{part}.c"]
+    """The sources of one of the lab's programs or of a module; none if the module is the kernel's."""
+    patterns = {"sch_ared": ["net/sched/*.c"]}
+    usual = [f"net/ipv4/{part}.c", f"lab/run/fixtures/{part}.c", f"lab/run/{part}/*.c"]
     return [file for pattern in patterns.get(part, usual)
             for file in sorted(ROOT.glob(pattern)) if not file.name.endswith(".mod.c")]
 
@@ -53,8 +62,24 @@ def with_headers(files: list[Path]) -> list[Path]:
 
 
 @functools.cache
+def service() -> bytes:
+    """The program ared-setup. It is read once, so that a later build changes no run."""
+    path = Path(os.environ.get("ARED_SETUP") or ROOT / "service/ared-setup")
+    if not os.environ.get("ARED_SETUP") and (path.parent / "Makefile").exists() and subprocess.run(
+            ["make", "-s", "-C", path.parent], stdout=2,
+            env={**os.environ, "MAKEFLAGS": ""}).returncode:
+        raise LabError("ared-setup does not build")
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise LabError(f"cannot read the service {path}: {error.strerror}") from error
+
+
+@functools.cache
 def fingerprint(part: str) -> str | None:
-    """Comments and layout do not count."""
+    """Comments and layout do not count, except in the service."""
+    if part == "ared-setup":
+        return digest(service().hex())
     files = own_files(part) if part == "flowgen" else with_headers(own_files(part))
     texts = [STRING_OR_BLANK.sub(lambda m: m[1] or " ", file.read_text()) for file in files]
     return digest("".join(texts)) if files else None
@@ -70,7 +95,7 @@ def git(*args: str) -> str:
 
 def commit() -> str:
     """With "-dirty" if code that runs in a guest has been edited since."""
-    dirty = git("status", "--porcelain", "net", "include", "lab/run/flowgen", str(FIXTURES))
+    dirty = git("status", "--porcelain", "net", "include", "service", "lab/run/*/*")
     return (git("rev-parse", "--short", "HEAD") or "unknown") + ("-dirty" if dirty else "")
 
 

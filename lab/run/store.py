@@ -56,7 +56,7 @@ class Store:
     def code(self, run: Run) -> dict[str, str]:
         code = {"kernel": self.release,
                 "topology": sources.digest(topology.script(run.scenario, run.seed))}
-        for part in ["flowgen"] + sources.modules_of(run.scenario):
+        for part in sources.programs_of(run.scenario) + sources.modules_of(run.scenario):
             if fingerprint := sources.fingerprint(part):
                 code[part] = fingerprint
         return code

@@ -8,13 +8,13 @@ Senders that share a path, RTT and settings share a namespace. The whole RTT is
 a netem on their router's port, so it delays the ACKs. A flow's receiver lives
 in the router after its last link. Reverse flows mirror this: their senders hang
 on r1, and their receivers live in r0. Clients with paths of their own hang on the
-last router; clients.py has those. household.py has a network of another shape.
+last router; clients.py has those. household.py and line.py have other networks.
 """
 import shlex
 from dataclasses import dataclass
 
 from describe.scenario import Flows, LabError, Scenario
-from run import clients, household
+from run import clients, household, line
 from run.network import Network, bottleneck, htb_class
 
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
@@ -97,6 +97,8 @@ def check(scenario: Scenario) -> None:
 
 
 def build_network(scenario: Scenario) -> Network:
+    if scenario.line:
+        return line.build_network(scenario)
     if scenario.home:
         return household.build_network(scenario, scenario.home)
     check(scenario)
@@ -124,9 +126,9 @@ def build_network(scenario: Scenario) -> Network:
 def sysctls(scenario: Scenario) -> dict[str, list[str]]:
     """Keys under net."""
     given = [f"ipv4.{setting}" for setting in scenario.sysctls]
-    if scenario.home:
-        return {namespace: [KEEP_HASH, *own, *given]
-                for namespace, own in household.sysctls(scenario).items()}
+    if scenario.home or scenario.line:
+        return {namespace: [KEEP_HASH, *own, *given] for namespace, own
+                in (line.sysctls if scenario.line else household.sysctls)(scenario).items()}
     values = {f"r{i}": [KEEP_HASH, "ipv4.ip_forward=1"] for i in range(len(scenario.links) + 1)}
     for i, client in enumerate(scenario.clients):
         values[clients.end_of(i)[0]] = [KEEP_HASH, f"ipv4.tcp_ecn={int(client.ecn)}"]
@@ -140,6 +142,8 @@ def sysctls(scenario: Scenario) -> dict[str, list[str]]:
 
 def ends_of(scenario: Scenario, flows: Flows) -> dict[str, str]:
     """As flowgen's keys."""
+    if scenario.line:
+        return line.ends_of(scenario.line, flows)
     if scenario.home:
         return household.ends_of(flows)
     senders = {hosts_of(scenario).index(host): host for host in hosts_for(flows)}
@@ -178,7 +182,7 @@ def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
         words += ["--queue", f"r1,in,10:,{scenario.links[0].rate}"]
     for when, rate in scenario.rate_changes:
         words += ["--at", f"{when:g},tc -n r0 {htb_class('change', rate)}"]
-    for when, command in clients.changes(scenario):
+    for when, command in line.events(scenario, seed) if scenario.line else clients.changes(scenario):
         words += ["--at", f"{when:g},{command}"]
     if scenario.timed:
         for when, state in (scenario.warmup, 1), (scenario.time, 0):
@@ -196,17 +200,23 @@ def script(scenario: Scenario, seed: int) -> str:
     net = build_network(scenario)
     lines = [shlex.join(["set_param", *param.replace(".", "=", 1).split("=", 2)])
              for param in scenario.params]
+    if scenario.line:
+        lines += line.before_network(scenario.line, seed)
     lines.append(batch("ip", [f"netns add {namespace}" for namespace in net.ip]))
     lines += [batch(f"ip -n {namespace}", commands) for namespace, commands in net.ip.items()]
     lines += [batch(f"tc -n {namespace}", commands) for namespace, commands in net.tc.items()]
-    if scenario.home:
+    if scenario.home or scenario.line:
         lines.append(household.START_NAT)
     lines += [shlex.join(["set_sysctls", namespace, *values])
               for namespace, values in sysctls(scenario).items()]
     lines += clients.fixture_settings(scenario, seed)
     if scenario.timed:
         lines.append(shlex.join(["timing_start", *scenario.timed]))
+    if scenario.line:
+        lines += line.before_traffic(scenario)
     lines.append(shlex.join(flowgen_command(scenario, seed)))
+    if scenario.line:
+        lines += line.after_traffic(scenario.line)
     if scenario.timed:
         lines.append("timing_report")
     return "\n".join(lines) + "\n"

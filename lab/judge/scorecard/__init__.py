@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """The benchmark's rows: each a scenario, its targets, and its peers among Linux's own."""
-from judge.scorecard import basics, cost, crowd, fair, home, real, senders, shaper
+from judge.scorecard import basics, cost, crowd, fair, fooled, home, line, real, senders, shaper
 
 SECTIONS = (*basics.SECTIONS, *fair.SECTIONS, *home.SECTIONS, *real.SECTIONS, *crowd.SECTIONS,
             *senders.SECTIONS, *cost.SECTIONS, *shaper.SECTIONS)
+# These depend on the service too, and have a page of their own.
+LINE_SECTIONS = (*line.SECTIONS, *fooled.SECTIONS)

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef LINEWATCH_H
+#define LINEWATCH_H
+
+/* For its event loop, namespaces, series and JSON. */
+#include "../flowgen/flowgen.h"
+
+/* ping.c */
+
+void ping_prepare(const char *from, const char *to, const char *address);
+void ping_send(void);
+void ping_report(void);
+
+/* qdiscs.c */
+
+void qdisc_add(const char *name, const char *ns, const char *dev);
+void qdiscs_sample(void);
+void qdiscs_report(void);
+
+#endif /* LINEWATCH_H */

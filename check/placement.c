@@ -3,10 +3,7 @@
 #include <string.h>
 
 #include "queue.h"
-
-/* As in service/ared-setup. */
-#define SERVICE_HANDLE	0xa4ed0000
-#define SERVICE_ALIAS	"ared download of "
+#include "service.h"
 
 static bool is_one_of(const char *word, const char *list)
 {

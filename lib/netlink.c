@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "netlink.h"
@@ -13,6 +14,9 @@ struct listener {
 	void *arg;
 };
 
+static struct nlmsghdr buffer[BUFFER_SIZE / sizeof(struct nlmsghdr)];
+static char reason[256];
+
 static int keep_attr(const struct nlattr *attr, void *arg)
 {
 	struct attrs *attrs = arg;
@@ -22,15 +26,22 @@ static int keep_attr(const struct nlattr *attr, void *arg)
 	return MNL_CB_OK;
 }
 
+struct attrs attrs_of(const struct nlmsghdr *message, size_t header_size)
+{
+	struct attrs attrs = {};
+
+	if (mnl_nlmsg_get_payload_len(message) >= header_size)
+		mnl_attr_parse(message, header_size, keep_attr, &attrs);
+	return attrs;
+}
+
 static int hear(const struct nlmsghdr *message, void *arg)
 {
 	const struct listener *listener = arg;
-	struct attrs attrs = {};
+	struct attrs attrs = attrs_of(message, listener->header_size);
 
-	if (mnl_nlmsg_get_payload_len(message) >= listener->header_size) {
-		mnl_attr_parse(message, listener->header_size, keep_attr, &attrs);
+	if (listener->each && mnl_nlmsg_get_payload_len(message) >= listener->header_size)
 		listener->each(mnl_nlmsg_get_payload(message), &attrs, listener->arg);
-	}
 	return MNL_CB_OK;
 }
 
@@ -43,18 +54,24 @@ static void ignore_interruption(struct nlmsghdr *message, int len)
 		message->nlmsg_flags &= ~NLM_F_DUMP_INTR;
 }
 
-static int converse(struct mnl_socket *kernel, const struct request *request,
+static void keep_reason(const struct nlmsghdr *message, int len)
+{
+	struct attrs attrs;
+
+	if (!mnl_nlmsg_ok(message, len) || message->nlmsg_type != NLMSG_ERROR ||
+	    !(message->nlmsg_flags & NLM_F_CAPPED))
+		return;
+	attrs = attrs_of(message, sizeof(struct nlmsgerr));
+	snprintf(reason, sizeof(reason), "%s", attr_string(attrs.of[NLMSGERR_ATTR_MSG]));
+}
+
+static int converse(struct mnl_socket *kernel, const struct nlmsghdr *message,
 		    struct listener *listener)
 {
-	static struct nlmsghdr buffer[BUFFER_SIZE / sizeof(struct nlmsghdr)];
-	struct nlmsghdr *message = mnl_nlmsg_put_header(buffer);
-	void *header = mnl_nlmsg_put_extra_header(message, request->size);
-	int status = MNL_CB_OK;
+	int status = MNL_CB_OK, on = 1;
 
-	message->nlmsg_type = request->type;
-	message->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
-	if (request->header)
-		memcpy(header, request->header, request->size);
+	mnl_socket_setsockopt(kernel, NETLINK_CAP_ACK, &on, sizeof(on));
+	mnl_socket_setsockopt(kernel, NETLINK_EXT_ACK, &on, sizeof(on));
 	if (mnl_socket_sendto(kernel, message, message->nlmsg_len) < 0)
 		return MNL_CB_ERROR;
 
@@ -64,24 +81,49 @@ static int converse(struct mnl_socket *kernel, const struct request *request,
 		if (len <= 0)
 			return MNL_CB_ERROR;
 		ignore_interruption(buffer, len);
+		keep_reason(buffer, len);
 		status = mnl_cb_run(buffer, len, 0, 0, hear, listener);
 	}
 	return status;
 }
 
-bool try_dump(const struct request *request, answer_fn each, void *arg)
+static bool exchange(int bus, const struct nlmsghdr *message, struct listener *listener)
 {
-	struct listener listener = { request->answer_size, each, arg };
-	struct mnl_socket *kernel = mnl_socket_open(request->bus);
+	struct mnl_socket *kernel = mnl_socket_open(bus);
 	int status, error;
 
+	*reason = '\0';
 	if (!kernel)
 		return false;
-	status = converse(kernel, request, &listener);
+	status = converse(kernel, message, listener);
 	error = errno;
 	mnl_socket_close(kernel);
 	errno = error;
 	return status == MNL_CB_STOP;
+}
+
+bool try_dump(const struct request *request, answer_fn each, void *arg)
+{
+	struct nlmsghdr *message = mnl_nlmsg_put_header(buffer);
+	void *header = mnl_nlmsg_put_extra_header(message, request->size);
+
+	message->nlmsg_type = request->type;
+	message->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
+	if (request->header)
+		memcpy(header, request->header, request->size);
+	return exchange(request->bus, message,
+			&(struct listener){ request->answer_size, each, arg });
+}
+
+bool try_ask(struct nlmsghdr *message, size_t answer_size, answer_fn each, void *arg)
+{
+	message->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
+	return exchange(NETLINK_ROUTE, message, &(struct listener){ answer_size, each, arg });
+}
+
+const char *refusal(void)
+{
+	return *reason ? reason : strerror(errno);
 }
 
 struct attrs nested(const struct nlattr *attr)

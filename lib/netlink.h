@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Dumps of this network namespace, through libmnl. The kernel is asked directly,
+/* Requests to this network namespace, through libmnl. The kernel is asked directly,
  * so that the answers do not depend on tc finding its plugin.
  */
 #ifndef LIB_NETLINK_H
@@ -28,6 +28,16 @@ struct request {
 
 /* Calls each() for every answer. False, with errno set, if the kernel refuses. */
 bool try_dump(const struct request *request, answer_fn each, void *arg);
+
+/* Sends one rtnetlink message, and calls each(), if given, for the answer. False, with errno
+ * set, if the kernel refuses.
+ */
+bool try_ask(struct nlmsghdr *message, size_t answer_size, answer_fn each, void *arg);
+/* Why try_ask() has just failed: in the kernel's words, if it gave any. */
+const char *refusal(void);
+
+/* Those that follow a header of that size. */
+struct attrs attrs_of(const struct nlmsghdr *message, size_t header_size);
 
 /* These take NULL, and an attribute of another size, for an empty one. */
 struct attrs nested(const struct nlattr *attr);

@@ -8,14 +8,18 @@ tools: checker
 clean: clean-checker
 test test-debug: prometheus
 
+# The two programs that need libmnl.
 checker:
 	$(MAKE) -C check
+	$(MAKE) -C service
 
 checker-if-possible:
 	@$(MAKE) --no-print-directory -C check if-possible
+	@$(MAKE) --no-print-directory -C service if-possible
 
 clean-checker:
 	$(MAKE) -C check clean
+	$(MAKE) -C service clean
 
 prometheus:
 	@scripts/prometheus

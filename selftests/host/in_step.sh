@@ -108,12 +108,15 @@ test_commands_and_settings_of_the_service()
 {
 	local commands
 
-	commands=$(sed -n 's/^do_\([a-z]*\)()/\1/p' service/ared-setup | words)
+	commands=$(sed -n 's/^\t{ "\([a-z]*\)", do_.*/\1/p' service/main.c | words)
 	check_eq "the help" "$(service/ared-setup --help | grep -o '^  [a-z]*' | words)" "$commands"
 	check_eq "the man page" "$(section ared-setup.8 DESCRIPTION | man_keywords)" "$commands"
 	check_eq "the completion" "$(complete_line ared-setup '')" "$commands"
 	check_eq "the settings" "$(section ared-setup.8 SETTINGS | sed -n 's/^\.It Ic //p' | words)" \
-		"$(sed -n 's/^SETTINGS=//; T; s/ and / /p' service/config.sh | words)"
+		"$(sed -n 's/^\t\[.*= "\([a-z_]*\)",$/\1/p' service/settings.c | words)"
+	check_eq "the settings in the message" \
+		"$(sed -n 's/^#define ALL_KEYS//; T; s/ and / /p' service/settings.c | words)" \
+		"$(section ared-setup.8 SETTINGS | sed -n 's/^\.It Ic //p' | words)"
 }
 
 test_each_finding_is_documented_and_tested()

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Each returns the exit status. */
+#ifndef SERVICE_COMMANDS_H
+#define SERVICE_COMMANDS_H
+
+#include "device.h"
+
+enum status {
+	STATUS_DONE,
+	STATUS_FAILED,
+	STATUS_USAGE,
+	/* Only under systemd, which knows it as "not configured": a restart would not help. */
+	STATUS_CANNOT_START = 6,
+};
+
+enum status do_check(const struct device *dev);
+enum status do_start(const struct device *dev);
+enum status do_reload(const struct device *dev);
+enum status do_stop(const struct device *dev);
+enum status do_follow(const struct device *dev);
+enum status do_measure(const struct device *dev);
+
+#endif

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Reads the value of one setting. Whatever could be meant in two ways is refused. */
+#ifndef SERVICE_VALUES_H
+#define SERVICE_VALUES_H
+
+#include "autorate.h"
+#include "log.h"
+
+#define RATE_SIZE	128
+
+struct mistake {
+	unsigned int line;	/* 0 for the file as a whole */
+	char text[512];
+};
+
+struct rate {
+	enum { RATE_OFF, RATE_UNLIMITED, RATE_FIXED, RATE_AUTO } kind;
+	char word[RATE_SIZE];	/* as tc takes it; for auto, the upper bound */
+	struct auto_range range;
+};
+
+/* All of these return false, and only fill in @m, for a mistake. */
+PRINTF(2, 3) bool refuse(struct mistake *m, const char *format, ...);
+bool read_rate(const char *name, const char *text, struct rate *rate, struct mistake *m);
+bool read_share(const char *text, bool *by_flow, struct mistake *m);
+bool read_probe(const char *text, struct sockaddr_storage *address, struct mistake *m);
+
+#endif

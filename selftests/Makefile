@@ -9,7 +9,7 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 TOOLS := $(patsubst tools/%.c,bin/%,$(wildcard tools/*.c))
 TOOLS += $(sort $(patsubst tools/%/,bin/%,$(dir $(wildcard tools/*/*.c))))
 # The lab's. The tests use flowgen too.
-TOOLS += bin/flowgen bin/linewatch
+TOOLS += bin/flowgen bin/linecost bin/linewatch
 UNITS := $(patsubst unit/%.c,bin/unit/%,$(wildcard unit/*.c))
 UAPI := $(wildcard ../include/uapi/linux/*.h)
 LAWS := $(wildcard ../net/*/*.h ../include/ared/*.h)
@@ -38,6 +38,8 @@ bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	cp $(@D)/tc-plugin/q_ared.so $@
 
 bin/flowgen: $(wildcard ../lab/run/flowgen/*.[ch])
+bin/linecost: ../lab/run/linecost/linecost.c \
+	$(addprefix ../lab/run/flowgen/,flowgen.h netns.c util.c)
 bin/linewatch: $(wildcard ../lab/run/linewatch/*.[ch]) \
 	$(addprefix ../lab/run/flowgen/,flowgen.h json.c loop.c netns.c util.c)
 

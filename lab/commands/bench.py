@@ -55,7 +55,7 @@ def select(args: argparse.Namespace) -> list[Section]:
 
 
 def draw_traces(rows: list[Row], measured: Outcomes, folder: Path) -> None:
-    for row in rows:
+    for row in (row for row in rows if row.ours.flows):
         results = {label: measured[scenario].results[0]
                    for label, scenario in {row.name: row.ours, **row.peers}.items()}
         (line.plot if row.ours.line else plots.traces)(folder / f"{row.name}.png", results)
@@ -94,7 +94,7 @@ def main(args: argparse.Namespace) -> int:
     quick_look = len(args.seeds) == 1 and not args.write
     measured = Session(args).measure(min_seeds, None if quick_look else min_seeds)
     for row in rows:
-        if args.series and row.ours.line:
+        if args.series and row.ours.line and row.ours.flows:
             print(f"{row.name}:\n{line.as_text(measured[row.ours].results[0], args.series)}\n")
     print(scorecard.whole(sections, measured))
     for page in pages:

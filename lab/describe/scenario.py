@@ -83,6 +83,7 @@ class Line:
     reroute: tuple[float, float] | None = None  # from that second on, the round trip is this
     wifi: tuple[float, float] | None = None  # from then on, host 1's link stalls for up to these ms
     liar: tuple[float, str] | None = None  # from then on, this host or server lies: "h1", "s1"
+    bursts: str = ""  # linecost's frames in place of the flows and the modem: "up", "down" or "udp"
 
     def steps(self, way: str) -> Steps:
         return self.up if way == "up" else self.down
@@ -188,6 +189,9 @@ class Scenario:
         """About how many cross the links."""
         bits = sum(link.rate for link in self.links) * self.time * (1 + self.both_ways())
         bits = bits or sum(c.rate + c.back_rate for c in self.clients) * self.time
+        if self.line and self.line.bursts:
+            # These cross one link, and meet no TCP.
+            return round(self.line.bits("up", 0, self.time) / 8 / self.packet_bytes() / 4)
         if self.line:
             rest = self.line.rest or (0, 0)
             bits = sum(self.line.bits(way, 0, self.time) - self.line.bits(way, *rest)
@@ -207,7 +211,10 @@ class Scenario:
 
     def describe(self) -> str:
         flows = " + ".join(f"{f.n} {f.cc or f.kind}" for f in self.flows[:3])
+        if self.line and self.line.bursts:
+            return f"bursts, {self.line.bursts}, {self.line.gateway()}"
         if self.line:
-            return f"{flows}, a line loaded {' and '.join(self.loaded_ways())}, {self.line.gateway()}"
+            ways = " and ".join(self.loaded_ways())
+            return f"{flows}, a line loaded {ways}, {self.line.gateway()}"
         first: Link | Client = self.links[0] if self.links else self.clients[0]
         return f"{flows}, {first.rate / MBIT:g} Mbit/s, {first.queue}"

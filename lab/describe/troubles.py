@@ -22,6 +22,11 @@ def calm(*ways: str, begin: float = ONSET + RECOVERY) -> Scenario:
     return lines.loaded({way: capacity.steady(RATE) for way in ways}, begin + MEASURED, begin)
 
 
+def fast(way: str) -> Scenario:
+    """At RATE a crowd's least windows would not fit, and TCP would hand over single segments."""
+    return lines.loaded({way: capacity.steady(5 * RATE)}, ONSET + 3, ONSET)
+
+
 def changed(**changes: object) -> Change:
     return lambda way: with_line(calm(way), **changes)
 
@@ -96,9 +101,7 @@ TROUBLES: dict[str, Change] = {
 COSTLY = ("longer", "wifi", "opposite", "outage", "policer", "jitter", "loss")
 
 KINDS: dict[str, Change] = {
-    "100": lambda way: replace(calm(way, begin=ONSET), flows=(bulk(way, 100),)),
+    "100": lambda way: replace(fast(way), flows=(replace(bulk(way, 100), spread=1),)),
     "ipv6": lambda way: with_line(calm(way, begin=ONSET), ipv6=True),
-    # At a lower rate TCP would hand over single segments.
-    "offloads": lambda way: replace(
-        lines.loaded({way: capacity.steady(20 * MBIT)}, ONSET + 2, ONSET), offloads=True),
+    "offloads": lambda way: replace(fast(way), offloads=True),
 }

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from describe.scenario import LabError
-from run import sources, topology
+from run import bursts, sources, topology
 from run.store import Run, Store
 
 # What setting a run up costs, in packets.
@@ -77,6 +77,8 @@ class Progress:
 def read_report(run: Run, text: str) -> dict[str, Any]:
     """A run whose sockets used another algorithm than it asked for is no result."""
     lines = text.splitlines()
+    if run.scenario.line and run.scenario.line.bursts:
+        return bursts.read_report(lines)
     report: dict[str, Any] = json.loads(lines[0])
     if run.scenario.timed:
         report["timing"] = json.loads(lines[1])

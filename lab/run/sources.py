@@ -40,7 +40,8 @@ def modules_of(scenario: Scenario) -> list[str]:
 def programs_of(scenario: Scenario) -> list[str]:
     if not scenario.line:
         return ["flowgen"]
-    return ["flowgen", "linewatch", *["ared-setup"] * bool(scenario.line.settings)]
+    tools = ["linecost"] if scenario.line.bursts else ["flowgen", "linewatch"]
+    return tools + ["ared-setup"] * bool(scenario.line.settings)
 
 
 def own_files(part: str) -> list[Path]:

@@ -14,7 +14,7 @@ import shlex
 from dataclasses import dataclass
 
 from describe.scenario import Flows, LabError, Scenario
-from run import clients, household, line
+from run import bursts, clients, household, line
 from run.network import Network, bottleneck, htb_class
 
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
@@ -182,7 +182,8 @@ def flowgen_command(scenario: Scenario, seed: int) -> list[str]:
         words += ["--queue", f"r1,in,10:,{scenario.links[0].rate}"]
     for when, rate in scenario.rate_changes:
         words += ["--at", f"{when:g},tc -n r0 {htb_class('change', rate)}"]
-    for when, command in line.events(scenario, seed) if scenario.line else clients.changes(scenario):
+    events = line.events(scenario, seed) if scenario.line else clients.changes(scenario)
+    for when, command in events:
         words += ["--at", f"{when:g},{command}"]
     if scenario.timed:
         for when, state in (scenario.warmup, 1), (scenario.time, 0):
@@ -195,16 +196,22 @@ def batch(command: str, lines: list[str]) -> str:
     return f"{command} -batch - <<<" + shlex.quote("\n".join(lines))
 
 
+def set_up(net: Network) -> list[str]:
+    return [batch("ip", [f"netns add {namespace}" for namespace in net.ip]),
+            *(batch(f"ip -n {namespace}", commands) for namespace, commands in net.ip.items()),
+            *(batch(f"tc -n {namespace}", commands) for namespace, commands in net.tc.items())]
+
+
 def script(scenario: Scenario, seed: int) -> str:
     """It prints flowgen's report. The functions that it calls are in guest.sh."""
-    net = build_network(scenario)
+    if scenario.line and scenario.line.bursts:
+        return "\n".join([*set_up(bursts.build_network()), household.START_NAT,
+                          *bursts.commands(scenario)]) + "\n"
     lines = [shlex.join(["set_param", *param.replace(".", "=", 1).split("=", 2)])
              for param in scenario.params]
     if scenario.line:
         lines += line.before_network(scenario.line, seed)
-    lines.append(batch("ip", [f"netns add {namespace}" for namespace in net.ip]))
-    lines += [batch(f"ip -n {namespace}", commands) for namespace, commands in net.ip.items()]
-    lines += [batch(f"tc -n {namespace}", commands) for namespace, commands in net.tc.items()]
+    lines += set_up(build_network(scenario))
     if scenario.home or scenario.line:
         lines.append(household.START_NAT)
     lines += [shlex.join(["set_sysctls", namespace, *values])

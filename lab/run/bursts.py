@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The whole cost of a gateway's packets: linecost, through a pfifo and then through the service.
+
+    router: wan ---- modem
+"""
+import json
+import shlex
+from typing import Any
+
+from describe.scenario import Scenario
+from run import line
+from run.network import Network
+
+# A pfifo settles at once, and its cost hardly varies.
+BARE_SECONDS = 0.05, 0.25
+
+
+def build_network() -> Network:
+    net = Network(1500)
+    net.join(line.WAN, ("router", "wan"), ("modem", "inward"))
+    net.tc["router"] = ["qdisc add dev wan root pfifo"]
+    return net
+
+
+def commands(scenario: Scenario) -> list[str]:
+    the_line = scenario.the_line()
+
+    def linecost(warmup: float, time: float) -> str:
+        return (f"selftests/bin/linecost {the_line.bursts} {the_line.rate_at('up', 0)} "
+                f"{round(1000 * warmup)} {round(1000 * (time - warmup))} router,wan modem,inward")
+
+    return [linecost(*BARE_SECONDS), "tc -n router qdisc del dev wan root",
+            shlex.join(["gateway_start", *the_line.settings]),
+            linecost(scenario.warmup, scenario.time), "tc -n router -s -j qdisc show",
+            "gateway_stop"]
+
+
+def read_report(lines: list[str]) -> dict[str, Any]:
+    """With the keys of flowgen's that every report has."""
+    bare, shaped, qdiscs = map(json.loads, lines[:3])
+    return {"groups": [], "failed": 0, "bare": bare, "shaped": shaped, "qdiscs": qdiscs,
+            "said": lines[3:]}

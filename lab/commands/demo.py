@@ -1,20 +1,28 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Before and after: 100 flows on 1.5 Mbit/s."""
+"""Before and after: 100 flows on 1.5 Mbit/s, and a line whose rate changes."""
 import argparse
 
 from commands import options
+from describe import capacity, lines
 from describe.experiments.headline import CASE, FLOWS, WITHOUT_ECN
-from judge.outcome import provenance
+from describe.scenario import MBIT
+from judge.outcome import Outcomes, provenance
 from run.session import Session
-from show import tables
+from show import line, tables
+
+STEP_MBITS, STEP_SECONDS = (4, 1, 6, 2), 5
+LINE = lines.loaded({"up": capacity.in_steps((rate * MBIT, STEP_SECONDS) for rate in STEP_MBITS)},
+                    len(STEP_MBITS) * STEP_SECONDS)
+GATEWAYS = {"no shaper": lines.unshaped(LINE),
+            "ared, at 95 % of the mean rate": lines.fixed(LINE, *lines.usual_rates(LINE)),
+            "ared, upload = auto": LINE}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     options.add_run_options(parser, seeds="1")
 
 
-def main(args: argparse.Namespace) -> int:
-    measured = Session(args).measure(WITHOUT_ECN.values())
+def show_crowd(measured: Outcomes) -> None:
     outcomes = {label: measured[scenario] for label, scenario in WITHOUT_ECN.items()}
     print(f"\n{FLOWS} TCP flows without ECN share {CASE.rate / 1e6:g} Mbit/s, with a round trip of "
           f"{CASE.rtt_ms:g} ms and a buffer of {CASE.buffer // 1000} kB.\n")
@@ -24,5 +32,21 @@ def main(args: argparse.Namespace) -> int:
           f"Measured from {CASE.warmup:g} s to {CASE.time:g} s. Jain's index is 1 when all shares "
           "are equal;\na starved flow had nothing acknowledged in that time, and so has little "
           "to lose.")
-    print(provenance(outcomes.values()))
+
+
+def show_line(measured: Outcomes) -> None:
+    outcomes = {label: measured[scenario] for label, scenario in GATEWAYS.items()}
+    print(f"\n{lines.FLOWS} uploads fill a line that carries {tables.listed(STEP_MBITS)} Mbit/s, "
+          f"for {STEP_SECONDS} s each.\nThe waits are a ping's, beyond its round trip of "
+          f"{LINE.the_line().rtt_ms:g} ms.\n")
+    print(tables.outcome_table("Gateway", outcomes, line.columns(LINE)))
+    print("\nThe last row was told no rate, and finds it from the traffic.\n")
+
+
+def main(args: argparse.Namespace) -> int:
+    # The line's runs are short, and so fit in while another VM has the last crowd.
+    measured = Session(args).measure([*WITHOUT_ECN.values(), *GATEWAYS.values()])
+    show_crowd(measured)
+    show_line(measured)
+    print(provenance(measured.values()))
     return 0

@@ -9,7 +9,7 @@ from describe.scenario import MBIT, Flows, Scenario, Server
 
 RATE = 4 * MBIT
 # Seconds. The trouble begins at ONSET, and the gateway has RECOVERY to get over it.
-ONSET, RECOVERY, MEASURED = 5, 5, 5
+ONSET, RECOVERY, MEASURED = 4, 5, 4
 OUTAGE, IDLE = 3, 2 * 3600
 FAR = Server(extra_ms=100, rate=RATE // 4, buffer_ms=300)
 FLOOD = Flows(1, "", 0, spread=0, kind="udp", size=1472, rate=3 * RATE // 2, reverse=True)
@@ -24,7 +24,7 @@ def calm(*ways: str, begin: float = ONSET + RECOVERY) -> Scenario:
 
 def fast(way: str) -> Scenario:
     """At RATE a crowd's least windows would not fit, and TCP would hand over single segments."""
-    return lines.loaded({way: capacity.steady(5 * RATE)}, ONSET + 3, ONSET)
+    return lines.loaded({way: capacity.steady(5 * RATE)}, RECOVERY + 2, RECOVERY)
 
 
 def changed(**changes: object) -> Change:
@@ -53,7 +53,7 @@ def delayed_acks(way: str) -> Scenario:
 
 
 def wifi(way: str) -> Scenario:
-    return replace(with_line(calm(way), wifi=(ONSET, 40)), flows=(replace(bulk(way), lan=1),))
+    return replace(with_line(calm(way), wifi=(ONSET, 25)), flows=(replace(bulk(way), lan=1),))
 
 
 def opposite(way: str) -> Scenario:
@@ -97,11 +97,10 @@ TROUBLES: dict[str, Change] = {
     "policer": changed(police=30_000), "jitter": changed(jitter_ms=10),
     "loss": changed(loss_pct=1),
 }
-# These may cost goodput even where the rate is known.
-COSTLY = ("longer", "wifi", "opposite", "outage", "policer", "jitter", "loss")
-
 KINDS: dict[str, Change] = {
     "100": lambda way: replace(fast(way), flows=(replace(bulk(way, 100), spread=1),)),
-    "ipv6": lambda way: with_line(calm(way, begin=ONSET), ipv6=True),
+    "ipv6": lambda way: with_line(calm(way, begin=RECOVERY), ipv6=True),
     "offloads": lambda way: replace(fast(way), offloads=True),
 }
+# These may cost something even where the rate is known.
+COSTLY = ("wifi", "policer", "100")

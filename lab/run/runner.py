@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
 """Runs scenarios in VMs, storing each result as it comes."""
-import functools
 import json
 import os
 import queue
@@ -41,14 +40,16 @@ def kernel_folder(series: str) -> Path:
     return Path(call(sources.ROOT / "scripts/kernel", series))
 
 
-@functools.cache
-def build_fixtures(series: str) -> Path:
+def build_fixtures(modules: list[str], series: str) -> list[str]:
+    """Returns the modules, with a path in place of each name that is the lab's own."""
     kernel = kernel_folder(series)
     folder = sources.ROOT / "build/lab-fixtures" / kernel.name
-    shutil.copytree(sources.FIXTURES, folder, dirs_exist_ok=True)
-    call("make", "-s", "-C", kernel / "build", f"M={folder}", "CONFIG_DEBUG_INFO_BTF_MODULES=",
-         "modules")
-    return folder
+    own = [name for name in modules if (sources.FIXTURES / f"{name}.c").exists()]
+    if own:
+        shutil.copytree(sources.FIXTURES, folder, dirs_exist_ok=True)
+        call("make", "-s", "-C", kernel / "build", f"M={folder}", "CONFIG_DEBUG_INFO_BTF_MODULES=",
+             *(f"{name}.ko" for name in own))
+    return [str(folder / f"{name}.ko") if name in own else name for name in modules]
 
 
 def cost(run: Run) -> int:
@@ -92,9 +93,8 @@ def read_report(run: Run, text: str) -> dict[str, Any]:
 
 
 def vm_command(runs: list[Run], series: str, vms: int, out: Path) -> list[str]:
-    modules = sorted({name for run in runs for name in sources.modules_of(run.scenario)})
-    modules = [str(build_fixtures(series) / f"{name}.ko")
-               if (sources.FIXTURES / f"{name}.c").exists() else name for name in modules]
+    modules = build_fixtures(
+        sorted({name for run in runs for name in sources.modules_of(run.scenario)}), series)
     # As a batch job, QEMU's two threads interrupt each other less.
     command = ["chrt", "--batch", "0", str(sources.ROOT / "scripts/vm"), "--kernel", series,
                "--timeout", "0", "--out", str(out)]

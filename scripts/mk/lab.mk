@@ -2,7 +2,7 @@
 
 .PHONY: demo lab bench survey
 
-demo: ## Set up, and show 100 flows on a congested link, before and after
+demo: ## Set up, and show a congested link and a changing line, before and after
 	@scripts/deps demo
 	@lab/ared-lab demo --again
 

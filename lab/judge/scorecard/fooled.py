@@ -12,26 +12,26 @@ GOODPUT, UNDISTURBED = "Goodput Mbit/s", "undisturbed"
 KEPT = 0.9
 
 
-def cake(ours: Scenario) -> dict[str, Scenario]:
-    """It is told the rate, so it shows what the trouble itself costs."""
+def peers(name: str, ours: Scenario) -> dict[str, Scenario]:
+    """cake is told the rate, so it shows what the trouble itself costs."""
+    if name not in troubles.COSTLY:
+        return {}
     return {"cake at 95 %": lines.caked(ours, *lines.usual_rates(ours))}
 
 
-def row(name: str, way: str, ours: Scenario, calm: Scenario, with_cake: bool) -> Row:
+def row(name: str, way: str, ours: Scenario, calm: Scenario) -> Row:
     goodput = line.of(way, line.goodput_mbits)
     goals = (Goal(GOODPUT, goodput), Goal("Rate Mbit/s", line.of(way, line.rate_mbits)),
              Goal("Wait ms", line.wait_ms), Goal("Line's loss %", line.of(way, line.modem_loss_pct)))
-    return Row(f"line-{name}-{way}", ours, goals,
-               {UNDISTURBED: calm, **(cake(ours) if with_cake else {})},
+    return Row(f"line-{name}-{way}", ours, goals, {UNDISTURBED: calm, **peers(name, ours)},
                (Ratio(GOODPUT, UNDISTURBED, goodput, KEPT),))
 
 
 def fooled() -> Section:
-    rows = [row(name, way, trouble(way), troubles.calm(way), name in troubles.COSTLY)
+    rows = [row(name, way, trouble(way), troubles.calm(way))
             for name, trouble in troubles.TROUBLES.items() for way in lines.WAYS]
     # Hours take long even when they are idle, so one run serves both ways.
-    rows += [row("idle", way, troubles.idle(), troubles.calm(*lines.WAYS), False)
-             for way in lines.WAYS]
+    rows += [row("idle", way, troubles.idle(), troubles.calm(*lines.WAYS)) for way in lines.WAYS]
     return Section(f"Ways of being fooled, from {troubles.RECOVERY} s after the trouble",
                    tuple(rows))
 
@@ -41,7 +41,7 @@ def kinds() -> Section:
     for name, change in troubles.KINDS.items():
         for way in lines.WAYS:
             ours = change(way)
-            rows.append(Row(f"line-{name}-{way}", ours, steady_goals(way, ours), cake(ours)))
+            rows.append(Row(f"line-{name}-{way}", ours, steady_goals(way, ours), peers(name, ours)))
     return Section("Other traffic on a steady line", tuple(rows))
 
 

@@ -32,17 +32,15 @@ def steady_goals(way: str, ours: Scenario) -> tuple[Goal, ...]:
     return goals(way, STEADY_USE[way], 5 + two_packets_ms)
 
 
-def peers(ours: Scenario) -> dict[str, Scenario]:
-    return {"cake at 95 % of the mean": lines.caked(ours, *lines.usual_rates(ours)),
-            "no shaper": lines.unshaped(ours)}
-
-
 def changing() -> Section:
     rows = []
     for (course, way), targets in TARGETS.items():
         steps, time = COURSES[course]
         ours = lines.loaded({way: steps}, time)
-        rows.append(Row(f"line-{course}-{way}", ours, goals(way, *targets), peers(ours)))
+        peers = {"cake at 95 % of the mean": lines.caked(ours, *lines.usual_rates(ours))}
+        if course == "steps":
+            peers["no shaper"] = lines.unshaped(ours)
+        rows.append(Row(f"line-{course}-{way}", ours, goals(way, *targets), peers))
     return Section("A line that changes", tuple(rows))
 
 
@@ -54,8 +52,7 @@ def both_ways() -> Section:
         uses = (Goal(f"Use {way} %", line.of(way, line.use_pct), low=TARGETS[course, way][0] - 10)
                 for way in lines.WAYS)
         _, mean, p95 = TARGETS[course, "up"]
-        rows.append(Row(f"line-{course}-both", ours, (*uses, *waits(2 * mean, 2 * p95)),
-                        peers(ours)))
+        rows.append(Row(f"line-{course}-both", ours, (*uses, *waits(2 * mean, 2 * p95))))
     return Section("Both ways loaded at once", tuple(rows))
 
 

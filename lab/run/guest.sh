@@ -159,7 +159,7 @@ main()
 	# In memory too, as virtual time leaps while a page is fetched from the host.
 	if [[ -f $ARED_OUT/ared-setup ]]; then
 		mkdir "$SERVICE"
-		/run/busybox cp "$ARED_OUT"/ared-setup service/config.s[h] "$SERVICE" 2>/dev/null
+		/run/busybox cp "$ARED_OUT/ared-setup" "$SERVICE"
 	fi
 	for job in "$ARED_OUT"/todo/*; do
 		[[ -f $job ]] || continue

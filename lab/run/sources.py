@@ -5,6 +5,7 @@ import hashlib
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 from describe.scenario import LabError, Scenario
@@ -65,10 +66,10 @@ def with_headers(files: list[Path]) -> list[Path]:
 @functools.cache
 def service() -> bytes:
     """The program ared-setup. It is read once, so that a later build changes no run."""
-    path = Path(os.environ.get("ARED_SETUP") or ROOT / "service/ared-setup")
-    if not os.environ.get("ARED_SETUP") and (path.parent / "Makefile").exists() and subprocess.run(
-            ["make", "-s", "-C", path.parent], stdout=2,
-            env={**os.environ, "MAKEFLAGS": ""}).returncode:
+    given = os.environ.get("ARED_SETUP")
+    path = Path(given or ROOT / "service/ared-setup")
+    if not given and subprocess.run(["make", "-s", "-C", path.parent], stdout=sys.stderr,
+                                    env={**os.environ, "MAKEFLAGS": ""}).returncode:
         raise LabError("ared-setup does not build")
     try:
         return path.read_bytes()

@@ -12,6 +12,8 @@
 #define CREEP_PART	2048
 /* Until a base has so many samples, it falls by chance. */
 #define SETTLED_SAMPLES	8
+/* A delay that is known within this holds no delayed ACK. */
+#define EXACT_US	(2 * USEC_PER_MSEC)
 
 #define for_each_voice(v, w) \
 	for (struct voice *(v) = (w)->voices; (v) < (w)->voices + GAUGE_HOSTS; (v)++)
@@ -39,22 +41,31 @@ static struct flow *find_flow(struct gauge *g, const struct packet *p, enum way 
 	return oldest;
 }
 
-/* Returns how far the base has fallen beyond its doubt. */
-static s64 fit_base(struct base *b, s64 delay, s64 queue, s64 time)
+/* One packet's delay in one direction, but for a constant. */
+struct delay {
+	s64 least, most;
+	s64 other;		/* the part of it that is the other direction's queue */
+	bool large;
+};
+
+/* Returns how far the base has fallen for certain. */
+static s64 fit_base(struct base *b, const struct delay *d, s64 queue, s64 time)
 {
+	bool sure = b->exact && b->samples == SETTLED_SAMPLES;
 	s64 fall;
 
 	if (!b->time)
-		*b = (struct base){ .delay = delay, .doubt = queue, .time = time };
+		*b = (struct base){ .delay = d->most, .doubt = queue, .time = time };
 	b->delay += time / CREEP_PART - b->time / CREEP_PART;
 	b->time = time;
 	b->samples = min_t(u32, b->samples + 1, SETTLED_SAMPLES);
+	b->exact |= d->most - d->least < EXACT_US;
 
-	fall = max_t(s64, b->delay - delay, 0);
+	fall = max_t(s64, b->delay - d->most, 0);
 	b->delay -= fall;
 	fall -= b->doubt;
 	b->doubt = clamp_t(s64, -fall, 0, queue);
-	return b->samples == SETTLED_SAMPLES ? max_t(s64, fall, 0) : 0;
+	return sure ? max_t(s64, fall, 0) : 0;
 }
 
 static void hear(struct gauge_way *w, u32 host, s64 most, s64 fall, s64 time)
@@ -79,23 +90,19 @@ static void hear(struct gauge_way *w, u32 host, s64 most, s64 fall, s64 time)
 	voice->fresh = true;
 }
 
-/* One packet's delay in one direction, but for a constant. */
-struct delay {
-	s64 least, most;
-	s64 other;		/* the part of it that is the other direction's queue */
-	bool large;
-};
-
 /* Returns whether it is the best of this reading. */
 static bool weigh(struct gauge_way *w, struct base *bases, const struct packet *p,
 		  const struct delay *d, s64 time)
 {
 	struct base *b = &bases[d->large];
-	s64 fall = fit_base(b, d->most, w->queue, time);
+	s64 fall = fit_base(b, d, w->queue, time);
 	s64 most = max_t(s64, d->most - b->delay - d->other, 0) + b->doubt;
-	s64 least = d->least - b->delay - d->other;
+	s64 least = d->least - b->delay - d->other + b->doubt;
 	bool first = !w->next.timed;
 
+	/* The first would only say again what is believed already. */
+	if (b->samples == 1)
+		return false;
 	hear(w, p->host, most, fall, time);
 	w->next.timed = true;
 	w->least = first ? least : max(w->least, least);
@@ -106,7 +113,9 @@ static bool weigh(struct gauge_way *w, struct base *bases, const struct packet *
 	return true;
 }
 
-/* Without the peer's clock, a round trip's queue is put down to the way that the data went. */
+/* Without the peer's clock, a round trip's queue is put down to the way that the flow's data
+ * goes, or else to the way that is full.
+ */
 static bool delay_of(const struct gauge *g, const struct packet *p, const struct round_trip *trip,
 		     enum way way, struct delay *d)
 {
@@ -116,10 +125,12 @@ static bool delay_of(const struct gauge *g, const struct packet *p, const struct
 		.large = (way == UPLOAD ? trip->note.payload : p->payload) > SMALL_PACKET,
 	};
 	if (p->ping)
-		return g->ways[way].takes_probes;
+		return g->ways[way].is_suspect;
 	if (!trip->has_down) {
 		d->other = g->ways[!way].queue;
-		return (way == UPLOAD) == !!trip->note.payload;
+		if (max_t(u32, trip->note.payload, p->payload) > SMALL_PACKET)
+			return d->large;
+		return g->ways[way].is_suspect;
 	}
 	d->least = way == UPLOAD ? trip->least - trip->down : trip->down;
 	d->most = way == UPLOAD ? trip->most - trip->down : trip->down;
@@ -142,7 +153,7 @@ static void see_answer(struct gauge *g, struct flow *f, const struct packet *p, 
 			f->bases[way][0] = f->bases[way][1] = (struct base){};
 		if (!delay_of(g, p, &trip, way, &d) || !weigh(w, f->bases[way], p, &d, time))
 			continue;
-		w->next.rtt = trip.least ?: trip.most;
+		w->next.rtt = trip.most;
 		w->next.passed = way == UPLOAD ? trip.note.passed : passed;
 		w->next.passed_at = way == UPLOAD ? trip.note.time : time;
 	}

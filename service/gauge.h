@@ -19,6 +19,7 @@ struct base {
 	s64 doubt;		/* how much of that may be the line's queue */
 	s64 time;		/* of the last sample; 0 before the first */
 	u32 samples;
+	bool exact;		/* it holds no delayed ACK */
 };
 
 struct flow {
@@ -53,7 +54,7 @@ struct gauge_way {
 	s64 queue, heard;
 	s64 least, most;	/* the tightest bounds of this reading */
 	struct reading next;
-	bool takes_probes;	/* a ping's delay may be this direction's */
+	bool is_suspect;	/* a round trip's queue may be this direction's */
 };
 
 struct gauge {

@@ -15,32 +15,40 @@
 
 #define LINE_PACKET		1500.0
 /* The aim is this, and a packet's time or the line's jitter. */
-#define LINE_AIM		0.004
+#define LINE_AIM		0.003
 /* The capacity is measured over this time, and so many packets. */
-#define LINE_WINDOW		0.08
+#define LINE_WINDOW		0.05
 #define LINE_WINDOW_PACKETS	3
 /* An error in the queue is made good in this time, and two round trips. */
-#define LINE_SETTLE		0.04
+#define LINE_SETTLE		0.06
 /* The rate stays above this part of the capacity. */
-#define LINE_DEEPEST		0.4
+#define LINE_DEEPEST		0.5
 /* With no queue, the rate leads the capacity by this much for each second, up to a most. */
-#define LINE_GROWTH		1.0
-#define LINE_LEAD_MOST		0.35
+#define LINE_GROWTH		0.6
+#define LINE_LEAD_MOST		0.4
 /* The line is drained this often, and four round trips, by sending this part less. */
 #define LINE_PERIOD		1.0
 #define LINE_DIP		0.3
 /* What has not been seen for this long no longer holds. */
 #define LINE_STALE		1.0
+/* A line that has shown a queue is not taken to police for this long. */
+#define LINE_UNPOLICED		20.0
 /* The usual rate is a mean over this time of use. */
 #define LINE_USUAL		5.0
 
-#define LINE_AIM_PACKETS	1.0
+#define LINE_AIM_PACKETS	0.5
 #define LINE_AIM_JITTERS	2
 #define LINE_CALM	0.5
-#define LINE_BEGAN	0.5
 #define LINE_PLAIN	3
 #define LINE_CHANGE	0.25
 #define LINE_FALL	2
+#define LINE_NOISE	0.002
+#define LINE_PROOF	4
+#define LINE_AIM_IN	0.003
+#define LINE_AIM_PACKETS_IN	0.5
+#define LINE_SETTLE_PACKETS	6
+#define LINE_MARGIN	0.05
+#define LINE_BUSY	1.0
 #define LINE_DEBT	0.5
 
 #define LINE_POINTS		32
@@ -65,6 +73,12 @@ struct line_point {
 	u64 passed;
 };
 
+/* Since the line last had no queue. */
+struct line_spell {
+	double peak, trough;	/* of the queue; the trough is since the peak */
+	double unused;		/* of the line's time */
+};
+
 struct line_law {
 	double least, most;	/* the bounds */
 	double capacity;	/* as last seen; 0 until the line has been full */
@@ -85,7 +99,9 @@ struct line_law {
 	double calm;		/* the time under load since there was a queue */
 
 	double debt;		/* of the line's time, to be left unused */
-	double period_start, period_least;
+	double dipped_at;
+	struct line_spell spell;
+	bool sends;
 	struct policer policer;
 };
 
@@ -102,7 +118,7 @@ static inline void line_law_init(struct line_law *l, double least, double most, 
 /* A queue shorter than a packet is none, and one within the jitter cannot be seen. */
 static inline double line_aim(const struct line_law *l)
 {
-	return LINE_AIM + max(LINE_AIM_PACKETS * LINE_PACKET / max(l->delivered, l->least), LINE_AIM_JITTERS * l->jitter);
+	return (l->sends ? LINE_AIM : LINE_AIM_IN) + max((l->sends ? LINE_AIM_PACKETS : LINE_AIM_PACKETS_IN) * LINE_PACKET / max(l->delivered, l->least), LINE_AIM_JITTERS * l->jitter);
 }
 
 static inline double line_calm(const struct line_law *l)
@@ -145,24 +161,34 @@ static inline void line_note(struct line_law *l, const struct line_news *n)
 		line_note_jitter(l);
 }
 
-/* Sets what has been delivered, and returns the point since which; NULL if too little has.
- * Before a queue began the line may have idled, so that time is left out.
- */
+/* Sets what has been delivered, and returns the point since which; NULL if too little has. */
 static inline const struct line_point *line_measure(struct line_law *l)
 {
 	const struct line_point *last = l->points;
-	double calm = line_calm(l);
 
 	for (const struct line_point *p = last + 1; p < last + l->count; p++) {
 		double bytes = last->passed - p->passed, time = last->time - p->time;
-		bool began = last->queue > calm && p->queue <= calm;
 
 		l->delivered = bytes / time;
-		if (bytes >= LINE_WINDOW_PACKETS * LINE_PACKET && time >= 8 * l->jitter &&
-		    time >= (began ? LINE_BEGAN * LINE_WINDOW : LINE_WINDOW))
+		if (bytes >= LINE_WINDOW_PACKETS * LINE_PACKET &&
+		    time >= max(LINE_WINDOW, 8 * l->jitter))
 			return p;
 	}
 	return l->count == LINE_POINTS ? last + LINE_POINTS - 1 : NULL;
+}
+
+/* The part of the time @since for which the line is known to have been sending. */
+static inline double line_busy(const struct line_law *l, const struct line_point *since)
+{
+	double calm = line_calm(l), busy = 0;
+
+	for (const struct line_point *p = l->points; p < since; p++) {
+		double gap = p->time - p[1].time;
+
+		busy += min(p->queue, p[1].queue) > calm ? gap :
+			min(gap, LINE_BUSY * p->queue + LINE_PACKET / l->capacity);
+	}
+	return busy / (l->points->time - since->time);
 }
 
 /* A delay that stays level shows only that the line keeps up. It may be a longer route.
@@ -176,8 +202,10 @@ static inline void line_fit_capacity(struct line_law *l)
 	if (!since)
 		return;
 	if (l->queue > (line_loaded(l) ? line_calm(l) : LINE_PLAIN * aim)) {
-		if (!l->capacity || __builtin_fabs(l->queue - since->queue) > LINE_CHANGE * aim)
+		if (!l->capacity)
 			l->capacity = l->delivered;
+		else if (__builtin_fabs(l->queue - since->queue) > LINE_CHANGE * aim)
+			l->capacity = min(l->capacity, l->delivered / line_busy(l, since));
 		l->queued_at = l->now;
 		l->loaded_at = l->now;
 	}
@@ -187,45 +215,61 @@ static inline void line_fit_capacity(struct line_law *l)
 
 static inline void line_steer(struct line_law *l, double step)
 {
-	double lead = (line_aim(l) - l->queue) / (LINE_SETTLE + 2 * l->rtt);
+	double lead = (line_aim(l) - l->queue) / 
+		      (LINE_SETTLE + 2 * l->rtt + LINE_SETTLE_PACKETS * LINE_PACKET / l->capacity);
+
+	double level = l->capacity * (l->sends ? 1 : 1 - LINE_MARGIN);
 
 	lead = clamp(lead, LINE_DEEPEST - 1, LINE_LEAD_MOST);
 	if (l->queue > line_calm(l)) {
 		l->calm = 0;
 		if (line_loaded(l))
-			l->target = l->capacity * (1 + lead);
+			l->target = level * (1 + lead);
 		return;
 	}
-	l->target = max(l->target, l->capacity);
+	l->target = max(l->target, level);
 	if (!line_loaded(l))
 		return;
 	l->calm += step;
 	lead = min(lead + LINE_GROWTH * l->calm, LINE_LEAD_MOST);
-	l->target = max(l->target, l->capacity * (1 + lead));
+	l->target = max(l->target, level * (1 + lead));
 }
 
 /* Each period starts with a dip that should empty the line. If the least delay then falls,
- * there was a queue in it, and the dip goes on. If the delay does not fall, it is no queue of
- * ours. Returns that delay.
+ * there was a queue in it, and the dip goes on.
  */
-static inline double line_drain(struct line_law *l, const struct line_news *n)
+static inline void line_dip(struct line_law *l, const struct line_news *n)
 {
-	double stuck = 0;
-
-	l->debt = min(l->debt + LINE_FALL * n->fall, LINE_STALE);
-	l->period_least = min(l->period_least, l->queue);
-	if (l->now - l->period_start < LINE_PERIOD + 4 * (l->rtt + l->period_least))
-		return 0;
-	if (l->period_least > line_calm(l)) {
-		stuck = l->period_least;
-		l->queue -= stuck;
-		l->count = 0;
-		l->capacity = max(l->capacity, l->usual);
-	}
+	if (n->fall > LINE_NOISE)
+		l->debt = max(l->debt, min(LINE_FALL * n->fall, LINE_DIP * (l->rtt + LINE_WINDOW)));
+	if (l->now - l->dipped_at < LINE_PERIOD + 4 * l->rtt)
+		return;
 	if (l->now - l->queued_at < LINE_STALE)
 		l->debt += min(l->queue, line_aim(l)) + LINE_DEBT * LINE_AIM;
-	l->period_start = l->now;
-	l->period_least = l->queue;
+	l->dipped_at = l->now;
+}
+
+/* A delay that outlasts enough unused time to drain it is no queue of ours. Returns it. */
+static inline double line_doubt(struct line_law *l, double step)
+{
+	double unused = 1 - min(l->flow, l->rate) / l->capacity, stuck;
+	struct line_spell *s = &l->spell;
+
+	if (l->queue <= line_calm(l)) {
+		*s = (struct line_spell){};
+		return 0;
+	}
+	s->trough = l->queue > s->peak ? l->queue : min(s->trough, l->queue);
+	s->peak = max(s->peak, l->queue);
+	s->unused = max(s->unused + unused * step, 0.0);
+	if (s->unused < LINE_PROOF * s->peak + max(unused, 0.0) * (l->rtt + l->queue + LINE_WINDOW))
+		return 0;
+
+	stuck = s->trough;
+	*s = (struct line_spell){};
+	l->queue -= stuck;
+	l->count = 0;
+	l->capacity = max(l->capacity, l->usual);
 	return stuck;
 }
 
@@ -235,8 +279,7 @@ static inline double line_hear(struct line_law *l, const struct line_news *n)
 	double rtt = max(n->rtt - n->queue, 0.0);
 
 	if (l->now - l->timed_at > LINE_STALE + l->queue) {
-		l->period_start = l->now;
-		l->period_least = n->queue;
+		l->spell = (struct line_spell){};
 		l->rtt = min(rtt, LINE_STALE);
 	}
 	/* Late answers are common, and early ones are not. */
@@ -246,10 +289,11 @@ static inline double line_hear(struct line_law *l, const struct line_news *n)
 	l->queue = n->queue;
 	line_note(l, n);
 	line_fit_capacity(l);
-	stuck = line_drain(l, n);
 	if (!l->capacity)
-		return stuck;
+		return 0;
 
+	stuck = line_doubt(l, step);
+	line_dip(l, n);
 	line_steer(l, step);
 	if (!l->usual)
 		l->usual = l->capacity;
@@ -269,7 +313,7 @@ static inline void line_heed_loss(struct line_law *l, const struct line_news *n,
 		.rtt = l->rtt,
 		.before_loss = before_loss,
 		.loaded = line_loaded(l),
-		.queued = l->now - l->queued_at < 3 * LINE_STALE,
+		.queued = l->queued_at && l->now - l->queued_at < LINE_UNPOLICED,
 	};
 
 	policer_step(&l->policer, &news);
@@ -301,6 +345,7 @@ static inline double line_law_step(struct line_law *l, const struct line_news *n
 	double bytes = l->now && n->bytes > l->bytes ? n->bytes - l->bytes : 0;
 
 	l->now = n->now;
+	l->sends = sends;
 	l->bytes = n->bytes;
 	l->flow += (bytes - l->flow * step) / max(step, 2 * LINE_WINDOW);
 	if (n->waiting || l->flow > 0.9 * l->rate)

@@ -98,7 +98,7 @@ static void watch(struct meter *m, struct tally tallies[WAYS])
 			meter_step(m, laws);
 			for (enum way way = UPLOAD; way < WAYS; way++) {
 				/* No dip is made, so no delay can be proved to be the path's own. */
-				laws[way].period_start = laws[way].now;
+				laws[way].spell.unused = 0;
 				count_step(&tallies[way], &laws[way]);
 			}
 		}

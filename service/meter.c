@@ -165,7 +165,7 @@ static void steer_probe(struct meter *m, const struct line_law laws[WAYS])
 	for (enum way way = UPLOAD; way < WAYS; way++)
 		fullness[way] = laws[way].flow / (laws[way].usual ?: max(laws[!way].flow, 1.0));
 	for (enum way way = UPLOAD; way < WAYS; way++) {
-		m->gauge.ways[way].takes_probes =
+		m->gauge.ways[way].is_suspect =
 			LESS_FULL * min(fullness[way], 1.0) >= min(fullness[!way], 1.0);
 		wanted |= line_has_traffic(&laws[way]) && m->now - m->ways[way].tcp_at > NO_TCP_US;
 	}

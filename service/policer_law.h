@@ -2,8 +2,8 @@
 /* A ceiling for a line that drops what is beyond its rate, and has no queue to show it.
  *
  * When packets are lost outside the shaper, the ceiling goes just below the rate that got
- * through, and then rises. Each time that the loss comes back at the same level, it rises more
- * slowly. Loss that goes on under the ceiling is not a policer's, and is put up with.
+ * through. After a while it rises, until the loss comes back. Each time that it does, the
+ * while is longer. Loss that goes on under the ceiling is not a policer's, and is put up with.
  *
  * Times are in seconds, and rates in packets a second.
  */
@@ -18,16 +18,22 @@
 /* Less than this is no sign. */
 #define POLICER_LOSS		0.005
 #define POLICER_LOST		3
-/* The ceiling rises between these parts of the level, and is then lifted. */
+/* More than this is seldom chance. */
+#define POLICER_HEAVY		0.02
+/* The best rate fades over this time of use. */
+#define POLICER_RECALL		4.0
+/* The ceiling is this part of that rate. */
 #define POLICER_BELOW		0.96
-#define POLICER_BEYOND		1.16
-/* The time that this takes. */
-#define POLICER_PATIENCE_LEAST	1.5
-#define POLICER_PATIENCE_MOST	48.0
-/* After so many windows of loss in a row, the ceiling has not helped. */
-#define POLICER_STRIKES		4
+/* It is held for a time within these bounds. */
+#define POLICER_HOLD_LEAST	2.0
+#define POLICER_HOLD_MOST	32.0
+/* Then it rises, ever faster, and is lifted at so many times the rate. */
+#define POLICER_RISE		0.1
+#define POLICER_BEYOND		3.0
+/* After so many windows of loss under it, the ceiling has not helped. */
+#define POLICER_STRIKES		3
 /* The time in which such loss is forgotten. */
-#define POLICER_MEMORY		20.0
+#define POLICER_MEMORY		60.0
 
 struct policer_news {
 	double step;
@@ -40,35 +46,47 @@ struct policer_news {
 
 struct policer {
 	double ceiling;		/* 0 for none */
-	double level, patience;
+	double level;		/* of the policer */
+	double best;		/* that has passed of late */
+	double hold, held;
 	double time, packets, lost;	/* of this window */
 	double owed;		/* resends to come, of the shaper's own drops */
 	double usual_loss;
 	u32 strikes;
 };
 
-static inline void policer_judge(struct policer *p, bool before_loss)
+static inline void policer_cut(struct policer *p)
 {
-	double loss = p->lost / p->packets;
-	double level = (p->packets - (before_loss ? min(p->lost, p->packets / 2) : 0)) / p->time;
+	p->level = p->best;
+	p->ceiling = POLICER_BELOW * p->level;
+	p->held = 0;
+}
 
-	if (p->lost < POLICER_LOST || loss < POLICER_LOSS + p->usual_loss) {
+static inline void policer_judge(struct policer *p, double passed)
+{
+	if (p->lost < POLICER_LOST + p->usual_loss * p->packets || p->lost < POLICER_LOSS * p->packets)
+		return;
+	if (!p->ceiling || p->held > p->hold) {
+		p->hold = p->ceiling ? min(4 * p->hold, POLICER_HOLD_MOST) : POLICER_HOLD_LEAST;
 		p->strikes = 0;
-		return;
+		policer_cut(p);
+	} else if (p->best < p->level && p->ceiling > passed && p->lost > POLICER_HEAVY * p->packets) {
+		/* A full bucket has let more through at first than the line's rate. */
+		policer_cut(p);
+	} else if (p->held > 1.5 * p->time && ++p->strikes >= POLICER_STRIKES) {
+		/* Not in the first window, which holds resends from before the cut. */
+		*p = (struct policer){ .best = p->best, .usual_loss = 2 * p->lost / p->packets };
 	}
-	if (++p->strikes >= POLICER_STRIKES) {
-		*p = (struct policer){ .usual_loss = 2 * loss };
-		return;
-	}
-	/* The window after a cut still holds resends from before it, by flows that have slowed. */
-	if (p->strikes == 2)
-		return;
-	if (p->ceiling && level > POLICER_BELOW * p->level)
-		p->patience = min(4 * p->patience, POLICER_PATIENCE_MOST);
-	else
-		p->patience = max(p->ceiling ? p->patience / 4 : 0, POLICER_PATIENCE_LEAST);
-	p->level = level;
-	p->ceiling = POLICER_BELOW * level;
+}
+
+static inline void policer_end_window(struct policer *p, const struct policer_news *n)
+{
+	double passed = p->packets - (n->before_loss ? min(p->lost, p->packets / 2) : 0);
+
+	/* A policer passes its rate at any time, so a lull with loss, as after an outage, is none. */
+	p->best = max(passed / p->time, p->best / (1 + p->time / POLICER_RECALL));
+	if (!n->queued)
+		policer_judge(p, passed / p->time);
 }
 
 static inline void policer_step(struct policer *p, const struct policer_news *n)
@@ -83,16 +101,17 @@ static inline void policer_step(struct policer *p, const struct policer_news *n)
 	p->time += n->step;
 	p->usual_loss -= p->usual_loss * min(n->step / POLICER_MEMORY, 1.0);
 
-	if (p->ceiling && n->loaded)
-		p->ceiling += (POLICER_BEYOND - POLICER_BELOW) * p->level * n->step / p->patience;
+	p->held += n->step;
+	if (p->ceiling && p->held > p->hold && n->loaded)
+		p->ceiling += (POLICER_RISE * p->level + max(p->ceiling - p->level, 0.0)) * n->step;
 	if (n->queued || p->ceiling > POLICER_BEYOND * p->level)
 		p->ceiling = 0;
 
 	if (p->time < POLICER_WINDOW + 2 * n->rtt ||
 	    (p->packets < POLICER_PACKETS && p->time < 4 * POLICER_WINDOW + 2 * n->rtt))
 		return;
-	if (!n->queued && p->packets >= POLICER_PACKETS)
-		policer_judge(p, n->before_loss);
+	if (p->packets >= POLICER_PACKETS)
+		policer_end_window(p, n);
 	p->time = 0;
 	p->packets = 0;
 	p->lost = 0;

@@ -10,6 +10,9 @@
 #define CLOCK_SLACK_US	(4 * TICK_US)
 /* A receiver does not sit on two segments of this size (RFC 5681, section 4.2). */
 #define FULL_SEGMENT	500
+/* One that answers more notes at once may, and is not trusted for so many answers. */
+#define PROMPT_NOTES	3
+#define WARY_ANSWERS	16
 
 static bool after(u32 a, u32 b)
 {
@@ -54,6 +57,7 @@ void timing_note(struct timing *t, const struct packet *p, s64 time, u64 passed)
 		.time = time,
 		.passed = passed,
 		.mark = p->payload ? p->end : p->tsval,
+		.tsval = p->tsval,
 		.payload = min_t(u32, p->payload, U16_MAX),
 	};
 }
@@ -65,14 +69,19 @@ static bool answers(const struct packet *p, const struct note *note)
 	return p->stamped && !after(note->mark, p->tsecr);
 }
 
+static bool may_answer_copy(const struct packet *p, const struct note *note)
+{
+	return note->resent && (!p->stamped || p->sacks || after(p->tsecr, note->tsval));
+}
+
 /* Whether @p was sent as soon as @note arrived. */
 static bool is_prompt(const struct timing *t, const struct packet *p, const struct note *note)
 {
 	if (p->ping)
 		return p->tsecr == note->mark;
-	if (!note->payload || note->resent || p->acked != note->mark)
+	if (!note->payload || p->acked != note->mark)
 		return false;
-	return p->sacks || (note->payload >= FULL_SEGMENT &&
+	return p->sacks || (!t->wary && note->payload >= FULL_SEGMENT &&
 			    after(p->acked, t->acked + note->payload + FULL_SEGMENT));
 }
 
@@ -112,10 +121,13 @@ bool timing_answer(struct timing *t, const struct packet *p, s64 time, struct ro
 	if (had) {
 		const struct note *last = &t->notes[had - 1];
 
+		t->wary = had > PROMPT_NOTES ? WARY_ANSWERS : t->wary - !!t->wary;
 		*trip = (struct round_trip){ .most = time - last->time, .note = *last };
-		if (is_prompt(t, p, last))
+		if (may_answer_copy(p, last))
+			trip->least = 0;
+		else if (is_prompt(t, p, last))
 			trip->least = trip->most;
-		else if (had < t->count && !last[1].resent)
+		else if (had < t->count && !may_answer_copy(p, last + 1))
 			trip->least = time - last[1].time;
 		read_clock(t, p, time, trip);
 

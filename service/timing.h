@@ -18,6 +18,7 @@ struct note {
 	s64 time;
 	u64 passed;		/* the bytes of all flows that had left, with it */
 	u32 mark;		/* its end if it has a payload, or else its timestamp */
+	u32 tsval;
 	u16 payload;
 	bool resent;		/* so an answer may be to a later copy */
 };
@@ -25,6 +26,7 @@ struct note {
 struct timing {
 	struct note notes[NOTES];	/* the oldest first */
 	u32 count;
+	u32 wary;			/* for so many answers more */
 	s64 spacing;			/* the least time between notes */
 	u32 tsval, acked;		/* the latest sent, and the highest heard */
 	u32 end[WAYS];			/* the highest seen */

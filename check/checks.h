@@ -29,6 +29,7 @@ void check_signatures(void);
 void check_plugin(void);
 void check_ecn(void);
 void check_queues(int ifindex);
+void check_downloads(int ifindex);
 void check_holders(void);
 
 /* dkms.c */

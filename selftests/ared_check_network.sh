@@ -6,6 +6,8 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/checker.sh
 source "$root/selftests/lib/checker.sh"
+# shellcheck source=selftests/lib/setup.sh
+source "$root/selftests/lib/setup.sh"
 
 test_ecn_not_requested()
 {
@@ -101,6 +103,68 @@ test_no_qdisc_though_the_service_has_a_file()
 	fake_file /etc/ared/lo.conf 'upload = 1mbit'
 	check lo
 	finds error no-qdisc /etc/ared/lo.conf 'systemctl restart ared@lo$'
+}
+
+# check_during_a_download: of $ns, from a_line.
+check_during_a_download()
+{
+	"$bin/flowgen" --from "$rcv" --to "$snd" --addr 10.0.1.1 --time 3 type=udp,rate=1mbit \
+		>/dev/null &
+	defer stop_process $!
+	sleep 0.3
+	check eth0
+	wait $!
+}
+
+# bpf_filter VERDICT: it matches every packet, but that cannot be told by looking.
+bpf_filter()
+{
+	tc -n "$ns" filter replace dev eth0 ingress pref 1 handle 1 bpf bytecode '1,6 0 0 4294967295' \
+		action "$1"
+}
+
+test_a_filter_takes_the_download_past_its_shaper()
+{
+	need_module cls_bpf act_gact
+	a_line
+	healthy
+	configure 'download = 2mbit'
+	setup start
+	bpf_filter continue
+	check eth0
+	lacks download-bypassed
+
+	bpf_filter pass
+	check_during_a_download
+	finds warning download-bypassed 'eth0.*pref 1 bpf.*Only 0 % of the bytes' 'filter del'
+	mend
+	check_during_a_download
+	lacks download-bypassed
+
+	tc -n "$ns" filter add dev eth0 ingress pref 2 matchall action pass
+	check
+	finds warning download-bypassed 'pref 2 matchall.*every packet'
+	tc -n "$ns" filter del dev eth0 ingress
+	check ifb-eth0
+	finds warning download-bypassed 'no filter leads it to ifb-eth0' 'reload eth0$'
+	setup reload
+	ip -n "$ns" link del ifb-eth0
+	check
+	finds error download-cut-off 'arrives at eth0 is dropped' 'reload eth0$'
+}
+
+test_a_tcx_program_is_judged_by_what_it_lets_past()
+{
+	a_line
+	healthy
+	configure 'download = 2mbit'
+	setup start
+	attach_tcx -1
+	check_during_a_download
+	finds note download-bypassed 'tcx program ..bystander id.*do get past' ^null
+	attach_tcx 0
+	check_during_a_download
+	finds warning download-bypassed 'bystander.* and .*bystander.*Only 0 %' bpftool
 }
 
 # Like a NIC, a tun device could push back, so it takes traffic to tell.

@@ -4,66 +4,8 @@
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
-
-# configure LINE...: the file of $dev.
-configure()
-{
-	export ARED_CONFIG_DIR=$tmp ARED_RUN_DIR=$tmp/run
-	printf '%s\n' "$@" >"$tmp/$dev.conf"
-}
-
-setup()
-{
-	in_ns "$ns" "$root/service/ared-setup" "$1" "${2:-$dev}"
-}
-
-# All that ared-setup might touch.
-everything()
-{
-	ip -n "$ns" -o link show | cut -d' ' -f2-7
-	tc -n "$ns" -batch - <<<$'qdisc show\n'"filter show dev $dev ingress"
-	ls -A "$ARED_RUN_DIR" 2>/dev/null || :
-}
-
-# a_device NAME: $dev in $ns.
-a_device()
-{
-	need_module dummy sch_ared sch_ingress cls_matchall act_mirred
-	ns_add ns
-	dev=$1
-	ip -n "$ns" link add name "$dev" type dummy
-}
-
-# a_line: $dev in $ns is the sender's port of a fast dumbbell.
-a_line()
-{
-	need_module sch_ared sch_ingress cls_matchall act_mirred
-	dumbbell 1gbit 10
-	set_sysctl "$rcv" net.ipv4.tcp_ecn=1
-	ns=$snd dev=eth0
-}
-
-# goes up|down LO HI: four flows get that many Mbit/s.
-goes()
-{
-	local ends=(--from "$snd" --to "$rcv") result
-
-	[[ $1 == up ]] || ends=(--from "$rcv" --to "$snd" --addr 10.0.1.1)
-	result=$("$bin/flowgen" "${ends[@]}" --time 2 --warmup 1 n=4,cc=cubic)
-	check_range "Mbit/s $1" "$(calc "$(json_get "$result" goodput_bps) / 1e6")" "$2" "$3"
-}
-
-# rates: those of all ared qdiscs in $ns, by device.
-rates()
-{
-	tc -n "$ns" qdisc show | sed -En 's/^qdisc ared .* dev ([^ ]+) .* (no)?rate ?([0-9]\w*)?.*/\1=\3/p' |
-		sort | xargs
-}
-
-has_rates()
-{
-	[[ $(rates) == "$1" ]]
-}
+# shellcheck source=selftests/lib/setup.sh
+source "$root/selftests/lib/setup.sh"
 
 test_shapes_both_ways_and_leaves_nothing()
 {
@@ -200,12 +142,6 @@ test_follows_the_device()
 	check_eq "what is left" "$(everything)" "$before"
 }
 
-# tc_has DEV TEXT
-tc_has()
-{
-	[[ $(tc -n "$ns" qdisc show dev "$1") == *"$2"* ]]
-}
-
 test_leaves_what_others_have_set_up()
 {
 	local before
@@ -255,6 +191,69 @@ test_the_file_works_as_people_type_it()
 	done
 }
 
+# The value | its bounds
+BOUNDS=(
+	'auto|64Kbit to 100Gbit'
+	'auto 2 Mbit to 50 Mbit|2Mbit to 50Mbit'
+	'auto from 2 Mbit|2Mbit to 100Gbit'
+	'auto up to 50 Mbit|64Kbit to 50Mbit'
+	'"Auto  from 1,5M UP TO 9 500 kbit/s"|1500Kbit to 9500Kbit'
+	'auto up to 32kbit|8Kbit to 32Kbit'
+)
+
+test_auto_takes_bounds_and_a_probe()
+{
+	local entry
+
+	a_device wan
+	for entry in "${BOUNDS[@]}"; do
+		configure "download = ${entry%|*}" 'probe = 2001:db8::1'
+		check_match "$entry" "$(setup check)" \
+			" rate ${entry##* } .*from ${entry#*|}\..*2001:db8::1 is pinged"
+	done
+}
+
+test_measure_needs_no_file_and_changes_nothing()
+{
+	local before
+
+	a_device wan
+	configure 'probe = nowhere'
+	before=$(everything)
+	check_refused 'wan.conf, line 1: probe' setup measure
+	check_refused 'no device lan' setup measure lan
+	configure 'probe = 192.0.2.1'
+	check_refused 'line was not full' setup measure
+	rm "$tmp/wan.conf"
+	check_refused 'line was not full' setup measure
+	check_eq "the set-up" "$(everything)" "$before"
+}
+
+test_stops_what_release_1_1_0_has_started()
+{
+	local before ifb
+
+	a_device enx0123456789ab
+	need_module ifb
+	configure 'upload = 1mbit' 'download = 3mbit'
+	before=$(everything)
+	printf -v ifb ifb-enx%08x "$(cksum <<<"$dev" | cut -d' ' -f1)"
+	ip -n "$ns" link add "$ifb" up type ifb
+	ip -n "$ns" link set "$ifb" alias "ared download of $dev"
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev $dev root handle a4ed: ared rate 1mbit
+		qdisc add dev $ifb root handle a4ed: ared rate 3mbit
+		qdisc add dev $dev clsact
+		filter add dev $dev ingress pref 65000 matchall action mirred egress redirect dev $ifb
+	END
+	mkdir -p "$ARED_RUN_DIR/$dev"
+	in_ns "$ns" cat "/sys/class/net/$dev/ifindex" >"$ARED_RUN_DIR/$dev/index"
+	cp "$tmp/$dev.conf" "$ARED_RUN_DIR/$dev/conf"
+	: >"$ARED_RUN_DIR/$dev/hook"
+	setup stop
+	check_eq "what is left" "$(everything)" "$before"
+}
+
 # The third line of a file | the message
 # shellcheck disable=SC2016
 MISTAKES=(
@@ -279,6 +278,17 @@ MISTAKES=(
 	'options = $(touch ran) `touch ran` && touch ran|unknown option "\$\(touch"'
 	'options = *|unknown option "\*"'
 	'download = x[$(touch ran)]|is not a rate'
+	'download = auto 50 Mbit|is none of auto, auto 2 Mbit to 50 Mbit'
+	'download = auto 2 to 50 Mbit|bound "2" needs a unit'
+	'download = auto up to 50 Mbps|bits or bytes'
+	'download = auto from fast|bound "fast" is not a rate'
+	'download = auto from 1kbit|bound "1kbit" is out of range'
+	'download = auto 50 Mbit to 2 Mbit|wrong way round'
+	'probe = 192.0.2.1|no use unless upload or download is auto'
+	'probe = example.org|not an IPv4 or IPv6 address'
+	'probe = 127.0.0.1|cannot be a host beyond the line'
+	'probe = ff02::1|cannot be a host beyond the line'
+	'probe =|has no value'
 )
 
 test_a_mistake_names_its_line_and_changes_nothing()

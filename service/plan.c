@@ -67,20 +67,21 @@ static bool try_options(const struct trial *t, char answer[OUTPUT_SIZE])
 	bool taken = capture(run_trial, t, answer) && !strncmp(answer, SHOWN, strlen(SHOWN));
 	char *rest = strstr(answer, " refcnt ");
 
-	if (taken && rest && skip(&rest, " refcnt ")) {
+	if (taken && rest) {
+		rest += strlen(" refcnt ");
 		rest += strspn(rest, "0123456789");
 		drop_start(answer, rest + (*rest == ' '));
 		return true;
 	}
 	answer[strcspn(answer, "\n")] = '\0';
-	while ((rest = strstr(answer, "ared: ")))
+	for (rest = strstr(answer, "ared: "); rest; rest = strstr(answer, "ared: "))
 		drop_start(answer, rest + strlen("ared: "));
 	return false;
 }
 
 /* Only for a line that is refused: adds one setting at a time, to find the one at fault. */
-static bool blame(const struct device *dev, const struct settings *s, enum way way,
-		  const struct trial *whole)
+static bool blame(const struct device *dev, const struct settings *s, const struct trial *whole,
+		  enum way way)
 {
 	const struct {
 		int key;
@@ -90,9 +91,10 @@ static bool blame(const struct device *dev, const struct settings *s, enum way w
 		{ KEY_OPTIONS, { .rate = whole->rate, .options = whole->options } },
 		{ KEY_WAY_OPTIONS + way, *whole },
 	};
+	const struct trial bare = { .rate = "norate" };
 	char answer[OUTPUT_SIZE];
 
-	if (!try_options(&(struct trial){ .rate = "norate" }, answer)) {
+	if (!try_options(&bare, answer)) {
 		if (ends_with(answer, "."))
 			answer[strlen(answer) - 1] = '\0';
 		return fail("cannot try ared: %s; see ared-check", answer);
@@ -104,7 +106,7 @@ static bool blame(const struct device *dev, const struct settings *s, enum way w
 }
 
 /* What suits a direction, given the settings that the file's own options lead to. */
-static const char *implied_options(const struct settings *s, enum way way, const char *shown)
+static const char *implied_options(const struct settings *s, const char *shown, enum way way)
 {
 	/* After an upgrade, a module that knows none of these may still be loaded. */
 	if (!strstr(shown, "gress "))
@@ -131,9 +133,9 @@ static bool plan_way(struct plan *plan, const struct device *dev, enum way way)
 		return true;
 	snprintf(rate, sizeof(rate), "rate %s", s->rates[way].word);
 	if (!try_options(&trial, answer))
-		return blame(dev, s, way, &trial);
+		return blame(dev, s, &trial, way);
 	/* The file's own come later, and so win. */
-	trial.implied = implied_options(s, way, answer);
+	trial.implied = implied_options(s, answer, way);
 	trial.probe = NULL;
 	return try_options(&trial, answer) || fail("cannot try the settings: %s", answer);
 }

@@ -117,9 +117,9 @@ static bool read_amount(const char *name, const char *text, char word[RATE_SIZE]
 	if (a.number[whole])
 		a.number[whole] = '.';
 	if (unclear)
-		return refuse(m, "%s \"%s\" may be a fraction or thousands: write %.*s%s%s%s%s0%sbit",
-			      name, text, whole, a.number, a.number + whole + 1, a.prefix,
-			      "bit, or ", a.number, a.prefix);
+		return refuse(m, "%s \"%s\" may be %s: write %.*s%s%sbit, or %s0%sbit", name, text,
+			      "a fraction or thousands", whole, a.number, a.number + whole + 1,
+			      a.prefix, a.number, a.prefix);
 
 	snprintf(word, RATE_SIZE, "%s%sbit", a.number, a.prefix);
 	/* Mb/s is bits to everyone, but tc reads Mbps as bytes. */

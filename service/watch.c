@@ -16,11 +16,13 @@
 #define SETTLE_MS	50
 
 /* So many repairs are made at once. Then there may be a fight, and each waits twice as long as
- * the last, from a second to over an hour, until the set-up has been left in peace for CALM_MS.
+ * the last, from a second to 17 minutes, until the set-up has been left in peace for CALM_MS.
  */
 #define PROMPT_REPAIRS	5
-#define DOUBLINGS_MAX	12
+#define DOUBLINGS_MAX	10
 #define CALM_MS		(60 * MSEC_PER_SEC)
+
+#define NO_FAILURE	(-1)
 
 static s64 now_ms(void)
 {
@@ -78,7 +80,7 @@ static void set_up(struct watch *w, const struct link *link)
 	free_plan(&plan);
 	if (done && link->index)
 		say("%s is set up", w->dev->name);
-	w->failed_index = done ? 0 : link->index;
+	w->failed_index = done ? NO_FAILURE : link->index;
 	w->told_damage = false;
 	look_within(w, done ? 0 : SETTLE_MS);
 }
@@ -178,8 +180,9 @@ static void look(struct watch *w)
 	if (link.index == known) {
 		if (known)
 			look_over(w, &link);
-	} else if (link.index && link.index == w->failed_index) {
-		snprintf(damage, sizeof(damage), "%s is not set up", link.name);
+	} else if (link.index == w->failed_index) {
+		snprintf(damage, sizeof(damage), "%s is not %s", w->dev->name,
+			 link.index ? "set up" : "taken down");
 		repair(w, &link, damage);
 	} else {
 		if (!link.index)
@@ -243,7 +246,7 @@ bool watch_open(struct watch *w, const struct device *dev)
 {
 	sigset_t set;
 
-	*w = (struct watch){ .dev = dev, .stale = true };
+	*w = (struct watch){ .dev = dev, .stale = true, .failed_index = NO_FAILURE };
 	sigemptyset(&set);
 	sigaddset(&set, SIGTERM);
 	sigaddset(&set, SIGINT);

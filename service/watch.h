@@ -23,7 +23,7 @@ struct watch {
 	s64 look_at;			/* all times are in milliseconds */
 	s64 repaired_at;
 	unsigned int repairs;		/* since the last calm */
-	int failed_index;		/* of a device that could not be set up */
+	int failed_index;		/* for which the last try has failed */
 
 	/* What has been said already. */
 	bool told_damage, told_unsteered;

@@ -11,7 +11,7 @@ PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard ../../tc-plugi
 
 vpath %.c ../../tc-plugin
 
-all: $(OUT)/parser $(OUT)/printer $(OUT)/decimal
+all: $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/settings
 
 $(OUT)/parser $(OUT)/printer: $(PLUGIN)
 
@@ -21,3 +21,9 @@ $(OUT)/parser $(OUT)/printer $(OUT)/decimal: %: %.o
 $(OUT)/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -c -o $@ $<
+
+SETTINGS := settings.c $(addprefix ../../service/,settings.c values.c text.c log.c)
+
+$(OUT)/settings: $(SETTINGS) $(HEADERS) $(wildcard ../../service/*.h)
+	@mkdir -p $(@D)
+	$(CLANG) $(FLAGS) -D_GNU_SOURCE -o $@ $(SETTINGS)

@@ -13,9 +13,9 @@ a_toolchain_with()
 	local name folder
 
 	need_cmd musl-gcc
-	mkdir "$tmp"/{check,tc-plugin,borrowed}
+	mkdir "$tmp"/{check,service,tc-plugin,borrowed}
 	cp -r "$root"/{VERSION,include,lib} "$tmp"
-	for folder in check tc-plugin; do
+	for folder in check service tc-plugin; do
 		cp "$root/$folder"/{Makefile,*.[ch]} "$tmp/$folder"
 	done
 	for name in linux asm asm-generic "$@"; do
@@ -33,20 +33,23 @@ build()
 		CPPFLAGS="-isystem $tmp/borrowed" LDFLAGS="-L$tmp/borrowed -Wl,--allow-shlib-undefined"
 }
 
-test_both_build_against_musl()
+test_all_build_against_musl()
 {
 	a_toolchain_with libmnl
 	build tc-plugin
 	build check
+	build service
 	check_match "the plugin's libc" "$(readelf -d "$tmp/tc-plugin/q_ared.so")" 'NEEDED.*\[libc\.so\]'
 	check_match "ared-check's loader" "$(readelf -l "$tmp/check/ared-check")" ld-musl
+	check_match "ared-setup's loader" "$(readelf -l "$tmp/service/ared-setup")" ld-musl
 }
 
-test_only_ared_check_needs_libmnl()
+test_the_plugin_needs_no_libmnl()
 {
 	a_toolchain_with
 	build tc-plugin
 	check_refused 'needs the headers of libmnl' build check
+	check_refused 'needs the headers of libmnl' build service
 	check_match "the plain build" "$(build check if-possible 2>&1)" 'is left out\.$'
 }
 

@@ -127,6 +127,12 @@ test_settings_are_saved()
 	wait_until 60 is_in_the_journal 'eth0.conf, line 3: unknown option'
 	quietly systemctl is-active ared@eth0
 	has_ared || fail "the mistake has taken the qdisc away"
+
+	# With no room for a descriptor, it cannot wait for events.
+	prlimit --nofile=0 --pid "$(systemctl show -P MainPID ared@eth0)"
+	wait_until 60 is_in_the_journal 'going on with the settings'
+	wait_until 60 systemctl -q is-active ared@eth0
+	has_ared || fail "the failure has taken the qdisc away"
 	sed -i 3d /etc/ared/eth0.conf
 }
 

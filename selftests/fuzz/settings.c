@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Any bytes, as the service's settings file. A refusal gives a reason. What is accepted is
+ * in range, and means the same when it is written out plainly.
+ */
+#include <stdio.h>
+#include <linux/pkt_sched_ared.h>
+
+#include "../../service/settings.h"
+#include "fuzz.h"
+
+static void check_rate(const struct rate *rate)
+{
+	unsigned long long low = rate->range.min, high = rate->range.max;
+	struct mistake m;
+	struct rate again;
+	char text[RATE_SIZE];
+
+	assert(rate->range.on == (rate->kind == RATE_AUTO));
+	if (rate->kind == RATE_FIXED) {
+		assert(strspn(rate->word, "0123456789.kmgtib") == strlen(rate->word));
+		assert(ends_with(rate->word, "bit"));
+	}
+	if (rate->kind != RATE_AUTO)
+		return;
+	assert(low >= TC_ARED_RATE_MIN && low <= high && high <= TC_ARED_RATE_MAX);
+	snprintf(text, sizeof(text), "auto %llubit to %s", 8 * low, rate->word);
+	assert(read_rate("upload", text, &again, &m));
+	assert(again.range.min == low && again.range.max == high);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	struct settings s;
+	struct mistake m;
+
+	if (parse_settings(&s, (const char *)data, size, "file", &m) &&
+	    check_settings(&s, "file", &m)) {
+		check_rate(&s.rates[UPLOAD]);
+		check_rate(&s.rates[DOWNLOAD]);
+		for (int key = 0; key < KEYS; key++)
+			assert(!strpbrk(s.values[key], "#\t\r\n") &&
+			       (s.lines[key] || !*s.values[key]));
+	} else {
+		assert(*m.text && m.line <= size);
+	}
+	assert(s.size == size && !memcmp(s.bytes, data, size));
+	free_settings(&s);
+	return 0;
+}

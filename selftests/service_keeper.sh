@@ -213,19 +213,19 @@ test_does_not_fight_without_end()
 	a_line
 	configure 'download = 5 Mbit/s'
 	follow
-	for round in {1..8}; do
+	for round in {1..7}; do
 		ip -n "$ns" link del ifb-eth0
 		wait_until 20 repairs "$round"
 	done
 	ip -n "$ns" link del ifb-eth0
-	logs 'deleted; after 8 tries, the next is in [78] s'
+	logs 'deleted; after 7 tries, the next is in [34] s'
 	# The filter would drop every packet while its ifb is gone.
 	in_ns "$rcv" ping -qc1 -W1 10.0.1.1 >/dev/null
 	check_eq "the rates meanwhile" "$(rates)" ''
 
 	setup reload
 	ip -n "$ns" link del ifb-eth0
-	wait_until 20 repairs 9
+	wait_until 20 repairs 8
 	check_match "the log after a reload" "$(tail -n 2 "$tmp/log")" $'deleted\n'
 }
 

@@ -14,10 +14,10 @@ setup()
 	in_ns "$ns" "$root/service/ared-setup" "$1" "${2:-$dev}"
 }
 
-# All that ared-setup might touch.
+# All that ared-setup might touch. The kernel may be a second late to note a carrier.
 everything()
 {
-	ip -n "$ns" -o link show | cut -d' ' -f2-7
+	ip -n "$ns" -o link show | cut -d' ' -f2-7 | sed s/NO-CARRIER,//
 	tc -n "$ns" -batch - <<<$'qdisc show\n'"filter show dev $dev ingress"
 	ls -A "$ARED_RUN_DIR" 2>/dev/null || :
 }

@@ -61,7 +61,7 @@ def usual_kernel() -> str:
 
 def add_series_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--series", type=quantity(SECONDS, "0.05", "1000"), metavar="S",
-                        help="print a line's rates and queues for every S seconds of the first seed")
+                        help="print a line's rates and queues every S seconds, for the first seed")
 
 
 def add_run_options(parser: argparse.ArgumentParser, seeds: str | None = "1,2,3") -> None:

@@ -46,7 +46,7 @@ def programs_of(scenario: Scenario) -> list[str]:
 
 
 def own_files(part: str) -> list[Path]:
-    """The sources of one of the lab's programs or of a module; none if the module is the kernel's."""
+    """The sources of a program or of a module; none if the module is the kernel's."""
     patterns = {"sch_ared": ["net/sched/*.c"]}
     usual = [f"net/ipv4/{part}.c", f"lab/run/fixtures/{part}.c", f"lab/run/{part}/*.c"]
     return [file for pattern in patterns.get(part, usual)

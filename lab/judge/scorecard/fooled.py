@@ -22,7 +22,8 @@ def peers(name: str, ours: Scenario) -> dict[str, Scenario]:
 def row(name: str, way: str, ours: Scenario, calm: Scenario) -> Row:
     goodput = line.of(way, line.goodput_mbits)
     goals = (Goal(GOODPUT, goodput), Goal("Rate Mbit/s", line.of(way, line.rate_mbits)),
-             Goal("Wait ms", line.wait_ms), Goal("Line's loss %", line.of(way, line.modem_loss_pct)))
+             Goal("Wait ms", line.wait_ms),
+             Goal("Line's loss %", line.of(way, line.modem_loss_pct)))
     return Row(f"line-{name}-{way}", ours, goals, {UNDISTURBED: calm, **peers(name, ours)},
                (Ratio(GOODPUT, UNDISTURBED, goodput, KEPT),))
 

@@ -161,7 +161,7 @@ test_the_modem_follows_its_schedule()
 	check_range "an outage" "$(jq '.lost[1]' <<<"$report")" 100 100
 
 	output=$("$lab" line "${words[@]}" --stored --series 1 2>&1) || fail "$output"
-	check_match "the second second, unshaped" "$output" $'\n2.00 +1.49 +0.00 +1.[45][0-9] '
+	check_match "the capacities of the last second" "$output" $'\n3.00 +1.00 [ 0-9.]+ none +1.00 '
 	check_match "the service's lease" "$output" 'auto:.* (unknown|idle|tcp) '
 	check_match "the table" "$output" 'Use up % .*Use down % .*\| none +\| [0-9].*\| auto +\| [0-9]'
 	check_eq "the plot's type" "$(head -c 4 "$tmp/line.png" | tail -c 3)" PNG

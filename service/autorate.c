@@ -71,13 +71,10 @@ static void renew(struct autorate *a, enum way way)
 	a->sent_at[way] = m->now;
 }
 
-int autorate_step(struct autorate *a)
+static void step(struct autorate *a)
 {
-	s64 early = a->due - monotonic_us();
 	int wait = IDLE_STEP_MS;
 
-	if (early >= USEC_PER_MSEC)
-		return early / USEC_PER_MSEC;
 	meter_step(&a->meter, a->laws);
 	for (enum way way = UPLOAD; way < WAYS; way++) {
 		if (a->steers[way])
@@ -86,7 +83,23 @@ int autorate_step(struct autorate *a)
 			wait = METER_STEP_MS;
 	}
 	a->due = a->meter.now + wait * USEC_PER_MSEC;
-	return wait;
+}
+
+int autorate_step(struct autorate *a)
+{
+	struct meter *m = &a->meter;
+	s64 now = monotonic_us();
+
+	if (a->due - now < (s64)USEC_PER_MSEC) {
+		step(a);
+		now = m->now;
+	}
+	if (m->sampler.glances) {
+		if (now - m->now < (s64)(GLANCE_MS * USEC_PER_MSEC))
+			return GLANCE_MS;
+		sampler_end_glance(&m->sampler, now);
+	}
+	return (a->due - now) / USEC_PER_MSEC;
 }
 
 void autorate_stop(struct autorate *a)

@@ -135,7 +135,7 @@ static void step_law(struct meter *m, enum way way, struct line_law *law)
 		.now = seconds(m->now),
 		.bytes = w->bytes + w->added,
 		.waiting = w->counters.waiting,
-		.resent = (double)r.resent * m->sampler.kinds[way][1].one_in,
+		.resent = r.resent * sampler_weight(&m->sampler, way),
 		.dropped = w->drops,
 		.timed = r.timed,
 		.by_probe = r.by_probe,

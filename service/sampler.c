@@ -18,6 +18,7 @@
 #define SAMPLES_PER_SEC	3000
 #define COUNT_US	(200 * USEC_PER_MSEC)
 #define ONE_IN_MAX	(1U << 16)
+#define GLANCE_PER_SEC	20000
 
 #define LOAD(what)		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, SKF_AD_OFF + SKF_AD_##what)
 #define IF_EQUAL(k, yes, no)	BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, k, yes, no)
@@ -85,6 +86,7 @@ bool sampler_open(struct sampler *s, int device)
 
 	*s = (struct sampler){
 		.fd = socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC, 0),
+		.open = 1,
 		.kinds = { { { 1, 0 }, { 1, 0 } }, { { 1, 0 }, { 1, 0 } } },
 	};
 	if (s->fd >= 0 && attach_filter(s) && map_ring(s) &&
@@ -148,6 +150,34 @@ static bool fit_share(u32 *one_in, u64 taken, u64 allowed)
 	return *one_in != old;
 }
 
+static bool shut_outgoing(const struct sampler *s, int shut)
+{
+	return !setsockopt(s->fd, SOL_PACKET, PACKET_IGNORE_OUTGOING, &shut, sizeof(shut));
+}
+
+void sampler_end_glance(struct sampler *s, s64 now)
+{
+	if (!s->shut_at && shut_outgoing(s, true))
+		s->shut_at = now;
+}
+
+double sampler_weight(const struct sampler *s, enum way way)
+{
+	return s->kinds[way][1].one_in / (way == UPLOAD ? s->open : 1);
+}
+
+static void fit_glances(struct sampler *s, s64 span)
+{
+	s64 open = max_t(s64, span - s->shut_for, 1);
+	u64 left = 0;
+
+	for (int big = 0; big < 2; big++)
+		left += (u64)s->kinds[UPLOAD][big].taken * s->kinds[UPLOAD][big].one_in;
+	s->glances = left * USEC_PER_SEC > (u64)GLANCE_PER_SEC * open;
+	s->open = (double)open / max(span, open);
+	s->shut_for = 0;
+}
+
 void sampler_release(struct sampler *s, u32 count, s64 now)
 {
 	s64 span = now - s->counted_since;
@@ -162,9 +192,15 @@ void sampler_release(struct sampler *s, u32 count, s64 now)
 		__atomic_store_n(&frame->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
 	}
 	s->head = (s->head + count) % FRAMES;
+	if (s->shut_at) {
+		shut_outgoing(s, false);
+		s->shut_for += now - s->shut_at;
+		s->shut_at = 0;
+	}
 	if (span < COUNT_US && count < FRAMES / 2)
 		return;
 
+	fit_glances(s, span);
 	for (enum way way = UPLOAD; way < WAYS; way++) {
 		for (int big = 0; big < 2; big++) {
 			changed |= fit_share(&s->kinds[way][big].one_in, s->kinds[way][big].taken,

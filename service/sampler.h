@@ -10,6 +10,7 @@
 
 /* Longer packets are data, and the rest mostly ACKs. */
 #define SMALL_PACKET	600
+#define GLANCE_MS	2
 
 struct sample {
 	struct capture capture;
@@ -25,6 +26,13 @@ struct sampler {
 		u32 one_in, taken;
 	} kinds[WAYS][2];
 	s64 counted_since;
+
+	/* The kernel clones each packet that leaves before it asks the filter. So while many
+	 * leave, they are watched only for a glance after each release.
+	 */
+	bool glances;
+	s64 shut_at, shut_for;	/* 0 while open; and in all, in this count */
+	double open;		/* the part of the last count's time */
 };
 
 /* False, with errno set, if it cannot. */
@@ -35,5 +43,8 @@ void sampler_close(struct sampler *s);
 bool sampler_peek(const struct sampler *s, u32 index, struct sample *sample);
 /* Wipes the first @count, and fits the share that is sampled to the traffic. */
 void sampler_release(struct sampler *s, u32 count, s64 now);
+void sampler_end_glance(struct sampler *s, s64 now);
+/* How many packets of data a sample stands for. */
+double sampler_weight(const struct sampler *s, enum way way);
 
 #endif

@@ -21,12 +21,13 @@ static bool start_law(struct autorate *a, enum way way, const struct auto_range 
 	struct counters counters;
 
 	a->steers[way] = range->on;
-	line_law_init(&a->laws[way], AUTO_RATE_MIN, AUTO_RATE_MAX, a->meter.ways[way].counters.rate);
+	line_law_init(&a->laws[way], way, AUTO_RATE_MIN, AUTO_RATE_MAX,
+		      a->meter.ways[way].counters.rate);
 	if (!range->on)
 		return true;
 	if (!read_shaper(a->meter.kernel, a->meter.ways[way].shaper, &counters))
 		return false;
-	line_law_init(&a->laws[way], range->min, range->max,
+	line_law_init(&a->laws[way], way, range->min, range->max,
 		      counters.rate < range->max ? counters.rate : 0);
 	return true;
 }

@@ -68,26 +68,33 @@ static s64 fit_base(struct base *b, const struct delay *d, s64 queue, s64 time)
 	return sure ? max_t(s64, fall, 0) : 0;
 }
 
-static void hear(struct gauge_way *w, u32 host, s64 most, s64 fall, s64 time)
+/* Among more hosts than there are places, the least of a reading is still kept. */
+static struct voice *find_voice(struct gauge_way *w, u32 host, s64 time)
 {
 	struct voice *voice = w->voices;
 
 	for_each_voice(v, w)
 		if (v->host == host || (voice->host != host && v->time < voice->time))
 			voice = v;
-	/* Among more hosts than there are places, the least of a reading is still kept. */
 	if (voice->host != host)
 		*voice = (struct voice){ .host = host, .time = time };
-	if (voice->fresh) {
-		voice->most = min(voice->most, most);
-		voice->fall += fall;
+	return voice;
+}
+
+static void hear(struct voice *v, s64 most, s64 fall, bool new_flow, s64 time)
+{
+	if (v->fresh) {
+		v->most = min(v->most, most);
+		v->fall += fall;
+		v->flows += new_flow;
 	} else {
-		voice->most = most;
-		voice->fall = fall;
-		voice->gap += (min_t(s64, time - voice->time, VOICE_MOST_US) - voice->gap) / 4;
+		v->most = most;
+		v->fall = fall;
+		v->flows = 1;
+		v->gap += (min_t(s64, time - v->time, VOICE_MOST_US) - v->gap) / 4;
 	}
-	voice->time = time;
-	voice->fresh = true;
+	v->time = time;
+	v->fresh = true;
 }
 
 /* Returns whether it is the best of this reading. */
@@ -95,6 +102,7 @@ static bool weigh(struct gauge_way *w, struct base *bases, const struct packet *
 		  const struct delay *d, s64 time)
 {
 	struct base *b = &bases[d->large];
+	bool new_flow = b->time <= w->heard;
 	s64 fall = fit_base(b, d, w->queue, time);
 	s64 most = max_t(s64, d->most - b->delay - d->other, 0) + b->doubt;
 	s64 least = d->least - b->delay - d->other + b->doubt;
@@ -103,7 +111,7 @@ static bool weigh(struct gauge_way *w, struct base *bases, const struct packet *
 	/* The first would only say again what is believed already. */
 	if (b->samples == 1)
 		return false;
-	hear(w, p->host, most, fall, time);
+	hear(find_voice(w, p->host, time), most, fall, new_flow, time);
 	w->next.timed = true;
 	w->least = first ? least : max(w->least, least);
 	if (!first && most > w->most)
@@ -196,7 +204,7 @@ struct reading gauge_read(struct gauge *g, enum way way, s64 now)
 
 		if (v->fresh || now - v->time < stands) {
 			r.queue = min(r.queue, v->most);
-			r.fall = min(r.fall, v->fall);
+			r.fall = min(r.fall, v->fall / max(v->flows, 1U));
 		}
 		v->fresh = false;
 	}

@@ -33,7 +33,9 @@ struct flow {
 /* The longest that the queue can be, by the last word of one host. */
 struct voice {
 	u32 host;
-	s64 most, fall;
+	s64 most;
+	s64 fall;		/* of its flows' bases, in all */
+	u32 flows;
 	s64 time, gap;
 	bool fresh;		/* in this reading */
 };
@@ -51,7 +53,7 @@ struct reading {
 
 struct gauge_way {
 	struct voice voices[GAUGE_HOSTS];
-	s64 queue, heard;
+	s64 queue, heard;	/* by the last reading that was timed, and when that was */
 	s64 least, most;	/* the tightest bounds of this reading */
 	struct reading next;
 	bool is_suspect;	/* a round trip's queue may be this direction's */

@@ -12,15 +12,24 @@
 #include <linux/pkt_sched_ared.h>
 
 #include "policer_law.h"
+#include "way.h"
 
 #define LINE_PACKET		1500.0
-/* The aim is this, and a packet's time or the line's jitter. */
+/* The aim is this, and half a packet's time or twice the jitter. */
 #define LINE_AIM		0.003
-/* The capacity is measured over this time, and so many packets. */
+/* In aims: less is no queue; more is a plain one; and so much is a change in it. */
+#define LINE_CALM		0.5
+#define LINE_PLAIN		3
+#define LINE_CHANGE		0.25
+/* The capacity is measured over this time, so many packets, and so many times the jitter. */
 #define LINE_WINDOW		0.05
 #define LINE_WINDOW_PACKETS	3
-/* An error in the queue is made good in this time, and two round trips. */
+#define LINE_WINDOW_JITTERS	8
+/* An error in the queue is made good in this time, so many packets', and two round trips. */
 #define LINE_SETTLE		0.06
+#define LINE_SETTLE_PACKETS	6
+/* A download has crossed the line before it is shaped, so its rate stays this part lower. */
+#define LINE_MARGIN		0.05
 /* The rate stays above this part of the capacity. */
 #define LINE_DEEPEST		0.5
 /* With no queue, the rate leads the capacity by this much for each second, up to a most. */
@@ -29,27 +38,17 @@
 /* The line is drained this often, and four round trips, by sending this part less. */
 #define LINE_PERIOD		1.0
 #define LINE_DIP		0.3
+/* If the least delay falls by more than noise, so many times the fall are drained next. */
+#define LINE_NOISE		0.002
+#define LINE_FALLS		4
+/* A delay is no queue once the line has had the time to drain so many times as much. */
+#define LINE_PROOF		4
 /* What has not been seen for this long no longer holds. */
 #define LINE_STALE		1.0
 /* A line that has shown a queue is not taken to police for this long. */
 #define LINE_UNPOLICED		20.0
 /* The usual rate is a mean over this time of use. */
 #define LINE_USUAL		5.0
-
-#define LINE_AIM_PACKETS	0.5
-#define LINE_AIM_JITTERS	2
-#define LINE_CALM	0.5
-#define LINE_PLAIN	3
-#define LINE_CHANGE	0.25
-#define LINE_FALL	2
-#define LINE_NOISE	0.002
-#define LINE_PROOF	4
-#define LINE_AIM_IN	0.003
-#define LINE_AIM_PACKETS_IN	0.5
-#define LINE_SETTLE_PACKETS	6
-#define LINE_MARGIN	0.05
-#define LINE_BUSY	1.0
-#define LINE_DEBT	0.5
 
 #define LINE_POINTS		32
 
@@ -80,6 +79,7 @@ struct line_spell {
 };
 
 struct line_law {
+	bool sends;		/* it shapes packets before they cross the line */
 	double least, most;	/* the bounds */
 	double capacity;	/* as last seen; 0 until the line has been full */
 	double usual;		/* for when nothing is known */
@@ -101,14 +101,15 @@ struct line_law {
 	double debt;		/* of the line's time, to be left unused */
 	double dipped_at;
 	struct line_spell spell;
-	bool sends;
 	struct policer policer;
 };
 
 /* @rate is what was found before, or 0. */
-static inline void line_law_init(struct line_law *l, double least, double most, double rate)
+static inline void line_law_init(struct line_law *l, enum way way, double least, double most,
+				 double rate)
 {
 	*l = (struct line_law){ .least = least, .most = most, .basis = TC_ARED_BASIS_UNKNOWN };
+	l->sends = way == UPLOAD;
 	l->capacity = rate ? clamp(rate, least, most) : 0;
 	l->usual = l->capacity;
 	l->target = l->capacity ?: most;
@@ -118,7 +119,7 @@ static inline void line_law_init(struct line_law *l, double least, double most, 
 /* A queue shorter than a packet is none, and one within the jitter cannot be seen. */
 static inline double line_aim(const struct line_law *l)
 {
-	return (l->sends ? LINE_AIM : LINE_AIM_IN) + max((l->sends ? LINE_AIM_PACKETS : LINE_AIM_PACKETS_IN) * LINE_PACKET / max(l->delivered, l->least), LINE_AIM_JITTERS * l->jitter);
+	return LINE_AIM + max(LINE_PACKET / 2 / max(l->delivered, l->least), 2 * l->jitter);
 }
 
 static inline double line_calm(const struct line_law *l)
@@ -171,7 +172,7 @@ static inline const struct line_point *line_measure(struct line_law *l)
 
 		l->delivered = bytes / time;
 		if (bytes >= LINE_WINDOW_PACKETS * LINE_PACKET &&
-		    time >= max(LINE_WINDOW, 8 * l->jitter))
+		    time >= max(LINE_WINDOW, LINE_WINDOW_JITTERS * l->jitter))
 			return p;
 	}
 	return l->count == LINE_POINTS ? last + LINE_POINTS - 1 : NULL;
@@ -186,7 +187,7 @@ static inline double line_busy(const struct line_law *l, const struct line_point
 		double gap = p->time - p[1].time;
 
 		busy += min(p->queue, p[1].queue) > calm ? gap :
-			min(gap, LINE_BUSY * p->queue + LINE_PACKET / l->capacity);
+			min(gap, p->queue + LINE_PACKET / l->capacity);
 	}
 	return busy / (l->points->time - since->time);
 }
@@ -215,9 +216,8 @@ static inline void line_fit_capacity(struct line_law *l)
 
 static inline void line_steer(struct line_law *l, double step)
 {
-	double lead = (line_aim(l) - l->queue) / 
-		      (LINE_SETTLE + 2 * l->rtt + LINE_SETTLE_PACKETS * LINE_PACKET / l->capacity);
-
+	double settle = LINE_SETTLE + LINE_SETTLE_PACKETS * LINE_PACKET / l->capacity + 2 * l->rtt;
+	double lead = (line_aim(l) - l->queue) / settle;
 	double level = l->capacity * (l->sends ? 1 : 1 - LINE_MARGIN);
 
 	lead = clamp(lead, LINE_DEEPEST - 1, LINE_LEAD_MOST);
@@ -241,11 +241,11 @@ static inline void line_steer(struct line_law *l, double step)
 static inline void line_dip(struct line_law *l, const struct line_news *n)
 {
 	if (n->fall > LINE_NOISE)
-		l->debt = max(l->debt, min(LINE_FALL * n->fall, LINE_DIP * (l->rtt + LINE_WINDOW)));
+		l->debt = max(l->debt, min(LINE_FALLS * n->fall, LINE_DIP * (l->rtt + LINE_WINDOW)));
 	if (l->now - l->dipped_at < LINE_PERIOD + 4 * l->rtt)
 		return;
 	if (l->now - l->queued_at < LINE_STALE)
-		l->debt += min(l->queue, line_aim(l)) + LINE_DEBT * LINE_AIM;
+		l->debt += min(l->queue, line_aim(l)) + LINE_AIM;
 	l->dipped_at = l->now;
 }
 
@@ -303,7 +303,7 @@ static inline double line_hear(struct line_law *l, const struct line_news *n)
 }
 
 static inline void line_heed_loss(struct line_law *l, const struct line_news *n, double step,
-				  double bytes, bool before_loss)
+				  double bytes)
 {
 	const struct policer_news news = {
 		.step = step,
@@ -311,7 +311,7 @@ static inline void line_heed_loss(struct line_law *l, const struct line_news *n,
 		.resent = n->resent,
 		.dropped = n->dropped,
 		.rtt = l->rtt,
-		.before_loss = before_loss,
+		.before_loss = l->sends,
 		.loaded = line_loaded(l),
 		.queued = l->queued_at && l->now - l->queued_at < LINE_UNPOLICED,
 	};
@@ -336,16 +336,13 @@ static inline enum tc_ared_basis line_basis(const struct line_law *l)
 	return l->by_probe ? TC_ARED_BASIS_PROBE : TC_ARED_BASIS_TCP;
 }
 
-/* Sets the rate. @sends says that we see the packets before the line does. Returns how much
- * of the queue has proved to be none.
- */
-static inline double line_law_step(struct line_law *l, const struct line_news *n, bool sends)
+/* Sets the rate. Returns how much of the queue has proved to be none. */
+static inline double line_law_step(struct line_law *l, const struct line_news *n)
 {
 	double step = l->now ? n->now - l->now : 0, stuck = 0;
 	double bytes = l->now && n->bytes > l->bytes ? n->bytes - l->bytes : 0;
 
 	l->now = n->now;
-	l->sends = sends;
 	l->bytes = n->bytes;
 	l->flow += (bytes - l->flow * step) / max(step, 2 * LINE_WINDOW);
 	if (n->waiting || l->flow > 0.9 * l->rate)
@@ -361,7 +358,7 @@ static inline double line_law_step(struct line_law *l, const struct line_news *n
 		l->capacity = l->capacity ? max(l->capacity, l->usual) : 0;
 		l->target = l->capacity ?: l->most;
 	}
-	line_heed_loss(l, n, step, bytes, sends);
+	line_heed_loss(l, n, step, bytes);
 
 	l->target = clamp(l->target, l->least, l->most);
 	l->rate = l->target;

@@ -89,7 +89,7 @@ static void watch(struct meter *m, struct tally tallies[WAYS])
 	struct line_law laws[WAYS];
 
 	for (enum way way = UPLOAD; way < WAYS; way++)
-		line_law_init(&laws[way], AUTO_RATE_MIN, AUTO_RATE_MAX, 0);
+		line_law_init(&laws[way], way, AUTO_RATE_MIN, AUTO_RATE_MAX, 0);
 	for (int spell = 0; spell < SPELLS; spell++) {
 		s64 start = m->now;
 

@@ -145,7 +145,7 @@ static void step_law(struct meter *m, enum way way, struct line_law *law)
 		.passed_at = seconds(r.passed_at),
 		.passed = r.passed,
 	};
-	double stuck = line_law_step(law, &news, way == UPLOAD);
+	double stuck = line_law_step(law, &news);
 
 	w->bytes += w->added;
 	if (stuck)

@@ -22,7 +22,7 @@ def report(measured: Outcomes, folder: Path) -> str:
     return documents.page(
         "The link of Feng et al.: 40 ms, 1000-byte segments, a buffer of 96 kB. The flows start in "
         "the first 10 s and are measured from 100 s to 200 s. First without ECN, which is what "
-        "`make demo` runs with one seed:",
+        "`make demo` runs, with one seed and for half as long:",
         documents.picture(plot, "Loss, link use, queue, fairness and starved flows"),
         tables.outcome_table("Queue + sender", plain, tables.FULL),
         "Then with ECN, as in the papers, whose pair is `adapt feng` with `increase=bandwidth`. "

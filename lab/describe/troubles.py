@@ -10,7 +10,8 @@ from describe.scenario import MBIT, Flows, Scenario, Server
 RATE = 4 * MBIT
 # Seconds. The trouble begins at ONSET, and the gateway has RECOVERY to get over it.
 ONSET, RECOVERY, MEASURED = 4, 5, 4
-OUTAGE, IDLE = 3, 2 * 3600
+OUTAGE = 3
+IDLE = 75 * 60  # longer than 32 bits of microseconds
 FAR = Server(extra_ms=100, rate=RATE // 4, buffer_ms=300)
 FLOOD = Flows(1, "", 0, spread=0, kind="udp", size=1472, rate=3 * RATE // 2, reverse=True)
 PROBE = "probe = 203.0.113.2"  # the first server
@@ -103,4 +104,4 @@ KINDS: dict[str, Change] = {
     "offloads": lambda way: replace(fast(way), offloads=True),
 }
 # These may cost something even where the rate is known.
-COSTLY = ("wifi", "policer", "100")
+COSTLY = ("wifi", "100")

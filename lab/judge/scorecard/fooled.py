@@ -31,7 +31,7 @@ def row(name: str, way: str, ours: Scenario, calm: Scenario) -> Row:
 def fooled() -> Section:
     rows = [row(name, way, trouble(way), troubles.calm(way))
             for name, trouble in troubles.TROUBLES.items() for way in lines.WAYS]
-    # Hours take long even when they are idle, so one run serves both ways.
+    # Even idling takes long to emulate, so one run serves both ways.
     rows += [row("idle", way, troubles.idle(), troubles.calm(*lines.WAYS)) for way in lines.WAYS]
     return Section(f"Ways of being fooled, from {troubles.RECOVERY} s after the trouble",
                    tuple(rows))

@@ -11,7 +11,7 @@ SHAPED = 1.05 * OFFERED
 # Unbounded, the rate would run far ahead of the traffic, and so spare the shaper its timer.
 BOUNDED = tuple(f"{key} = auto {1.04 * OFFERED:.0f}bit to {SHAPED:.0f}bit"
                 for key in ("upload", "download"))
-WARMUP, TIME = 0.6, 1.2
+WARMUP, TIME = 0.5, 0.9
 FIXED = "a fixed rate"
 
 

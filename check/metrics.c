@@ -13,7 +13,7 @@ struct series {
 	const char *help;	/* NULL: one more of the metric before */
 	const char *cause;
 	size_t offset, size;	/* in struct qdisc, or in a class's statistics */
-	bool by_class;
+	bool by_class, by_basis;
 	unsigned int one;	/* the value that is shown as 1; 0: a count */
 };
 
@@ -51,6 +51,11 @@ static const struct series all_series[] = {
 	{ "memory_used_bytes", "The memory that queued packets take.", FIELD(xstats.memory_used) },
 	{ "ack_drops_total", "ACKs dropped by the ACK filter.", FIELD(xstats.ack_drops) },
 	{ "l4s_marks_total", "Early marks at the step for ECT(1).", FIELD(xstats.l4s_marks) },
+	{ "line_queue_seconds", "The queue in the line, where its rate is followed.",
+	  FIELD(xstats.line_queue), .one = 1000000 },
+	{ "line_flows", "The flows on which that was measured.", FIELD(xstats.line_flows) },
+	{ "line_basis", "1, with what the line's rate rests on.", FIELD(xstats.line_basis),
+	  .by_basis = true },
 	{ "class_sent_bytes_total", "Bytes sent, by class.", CLASS_FIELD(bytes) },
 	{ "class_sent_packets_total", "Packets sent, by class.", CLASS_FIELD(packets) },
 	{ "class_marks_total", "Packets marked with ECN, by class.", CLASS_FIELD(marks) },
@@ -81,6 +86,7 @@ static void print_device(const char *name)
 static void print_sample(const struct series *series, const struct qdisc *q,
 			 const struct tc_ared_class_stats *class)
 {
+	static const char *const bases[] = TC_ARED_BASIS_NAMES;
 	const void *field = (class ? (const char *)class : (const char *)q) + series->offset;
 	__u64 value = series->size == sizeof(__u64) ? *(const __u64 *)field : *(const __u32 *)field;
 
@@ -95,7 +101,9 @@ static void print_sample(const struct series *series, const struct qdisc *q,
 		printf("\",cause=\"%s", series->cause);
 	if (class)
 		printf("\",class=\"%s", class_name(q, class));
-	if (series->one)
+	if (series->by_basis)
+		printf("\",basis=\"%s\"} 1\n", value < COUNT(bases) ? bases[value] : "other");
+	else if (series->one)
 		printf("\"} %.15g\n", (double)value / series->one);
 	else
 		printf("\"} %llu\n", (unsigned long long)value);

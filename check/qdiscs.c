@@ -59,6 +59,7 @@ static void read_ared(struct qdisc *q, const struct nlattr *nest, const struct a
 	/* Every module sends all that comes before active_flows. */
 	q->has_xstats = attr_struct(stats->of[TCA_STATS_APP], &q->xstats, sizeof(q->xstats)) >=
 			offsetof(struct tc_ared_xstats, active_flows);
+	q->rate = q->xstats.line_rate ?: q->rate;
 	if (q->xstats.class_count > TC_ARED_CLASSES_MAX)
 		q->xstats.class_count = TC_ARED_CLASSES_MAX;
 }

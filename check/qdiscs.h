@@ -20,7 +20,7 @@ struct qdisc {
 	char dev[IF_NAMESIZE];
 	char name[12];			/* its handle; without one, its parent */
 	__u32 limit, min, max;
-	__u64 rate;
+	__u64 rate;			/* in force */
 	bool limit_given, memlimit_given, ecn, flows;
 	bool by_host;			/* it may list hosts */
 	bool has_xstats;

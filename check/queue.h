@@ -17,6 +17,9 @@ struct queue {
 
 /* Each returns whether it has reported something. */
 
+/* line.c */
+bool check_line(const struct queue *queue);
+
 /* waiting.c */
 bool check_waiting(const struct queue *queue);
 

@@ -26,7 +26,8 @@ static void check_queue(const struct queue *queue)
 	/* Either would explain whatever else is amiss. */
 	if (check_limit(queue) || check_child(queue))
 		return;
-	reported = check_waiting(queue);
+	/* Advice on a rate is of no use where the rate is found. */
+	reported = check_line(queue) || check_waiting(queue);
 	reported |= check_marking(queue);
 	reported |= check_overflow(queue);
 	if (!reported)

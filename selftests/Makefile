@@ -27,9 +27,11 @@ run_tests: tools
 	@./run.sh
 
 bin/unit/ordeal_timestamps: $(wildcard tools/ordeal/*)
+$(filter bin/unit/line_%,$(UNITS)): $(wildcard ../service/*.[ch])
 bin/unit/%: unit/%.c $(wildcard unit/*.h) $(LAWS) $(UAPI)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 -o $@ $< -lm
+	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 \
+		-I../service -o $@ $< -lm
 
 bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	@mkdir -p $(@D)

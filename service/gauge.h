@@ -7,6 +7,7 @@
 #ifndef SERVICE_GAUGE_H
 #define SERVICE_GAUGE_H
 
+#include "reading.h"
 #include "timing.h"
 
 #define GAUGE_SETS	32
@@ -38,17 +39,6 @@ struct voice {
 	u32 flows;
 	s64 time, gap;
 	bool fresh;		/* in this reading */
-};
-
-struct reading {
-	bool timed;		/* if not, the next six are void */
-	bool by_probe;
-	s64 queue;
-	s64 rtt;
-	s64 fall;		/* of every host's least delay, since the last reading */
-	s64 passed_at;		/* when the line had carried so many bytes */
-	u64 passed;
-	u32 resent;		/* samples of data that had been seen before */
 };
 
 struct gauge_way {

@@ -7,8 +7,8 @@
 #include <linux/rtnetlink.h>
 
 #include "lease.h"
+#include "service.h"
 
-#define SHAPER_HANDLE	0xa4ed0000U
 #define BUFFER_SIZE	8192
 
 union buffer {
@@ -16,7 +16,9 @@ union buffer {
 	char bytes[BUFFER_SIZE];
 };
 
-/* The kernel has answered by the time that a request is sent, so nothing is waited for. */
+/* Unlike try_ask() this keeps its socket, as it runs 200 times a second. The kernel has
+ * answered by the time that a request is sent, so nothing is waited for.
+ */
 static bool ask(struct mnl_socket *kernel, union buffer *b, mnl_cb_t hear, void *arg)
 {
 	static u32 sequence;
@@ -49,13 +51,6 @@ static void put_qdisc(union buffer *b, int type, int flags, int device, u32 hand
 	tcm->tcm_handle = handle;
 }
 
-static int keep(const struct nlattr *attr, void *arg)
-{
-	if (mnl_attr_get_type(attr) < ATTR_TYPES)
-		((struct attrs *)arg)->of[mnl_attr_get_type(attr)] = attr;
-	return MNL_CB_OK;
-}
-
 struct answer {
 	struct counters *counters;
 	bool sent;
@@ -66,12 +61,11 @@ static int hear_shaper(const struct nlmsghdr *message, void *arg)
 {
 	const struct tcmsg *tcm = mnl_nlmsg_get_payload(message);
 	struct gnet_stats_queue queue = {};
-	struct attrs attrs = {}, stats;
+	struct attrs attrs = attrs_of(message, sizeof(*tcm)), stats;
 	struct answer *answer = arg;
 	struct tc_ared_xstats x;
 
-	mnl_attr_parse(message, sizeof(*tcm), keep, &attrs);
-	if (tcm->tcm_handle != SHAPER_HANDLE || strcmp(attr_string(attrs.of[TCA_KIND]), "ared"))
+	if (tcm->tcm_handle != SERVICE_HANDLE || strcmp(attr_string(attrs.of[TCA_KIND]), "ared"))
 		return MNL_CB_OK;
 	stats = nested(attrs.of[TCA_STATS2]);
 	answer->error = EPROTO;
@@ -103,11 +97,10 @@ bool read_shaper(struct mnl_socket *kernel, int device, struct counters *counter
 
 static int hear_device(const struct nlmsghdr *message, void *arg)
 {
+	struct attrs attrs = attrs_of(message, sizeof(struct if_stats_msg));
 	struct rtnl_link_stats64 stats = {};
 	struct answer *answer = arg;
-	struct attrs attrs = {};
 
-	mnl_attr_parse(message, sizeof(struct if_stats_msg), keep, &attrs);
 	if (attr_struct(attrs.of[IFLA_STATS_LINK_64], &stats, sizeof(stats)))
 		answer->error = 0;
 	*answer->counters = (struct counters){
@@ -139,7 +132,7 @@ bool send_lease(struct mnl_socket *kernel, int device, const struct lease *lease
 	struct nlattr *options;
 	union buffer b;
 
-	put_qdisc(&b, RTM_NEWQDISC, 0, device, SHAPER_HANDLE);
+	put_qdisc(&b, RTM_NEWQDISC, 0, device, SERVICE_HANDLE);
 	mnl_attr_put_strz(&b.header, TCA_KIND, "ared");
 	options = mnl_attr_nest_start(&b.header, TCA_OPTIONS);
 	mnl_attr_put_u64(&b.header, TCA_ARED_RATE, lease->usual);

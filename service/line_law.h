@@ -12,6 +12,7 @@
 #include <linux/pkt_sched_ared.h>
 
 #include "policer_law.h"
+#include "reading.h"
 #include "way.h"
 
 #define LINE_PACKET		1500.0
@@ -59,11 +60,9 @@ struct line_news {
 	bool waiting;		/* packets wait in the shaper */
 	double resent, dropped;	/* packets: seen twice, and dropped by the shaper */
 
-	bool timed;		/* if not, the rest is void */
-	bool by_probe;
-	double queue, rtt;
-	double fall;		/* of the least delay, which so proves to have held a queue */
-	double passed_at;	/* when the line had carried so many bytes */
+	/* As in struct reading. */
+	bool timed, by_probe;
+	double queue, rtt, fall, passed_at;
 	u64 passed;
 };
 
@@ -103,6 +102,24 @@ struct line_law {
 	struct line_spell spell;
 	struct policer policer;
 };
+
+/* The caller adds what the shaper has counted. A sample stands for @weight packets. */
+static inline struct line_news line_news_of(const struct reading *r, s64 now_us, double weight)
+{
+	const double second = USEC_PER_SEC;
+
+	return (struct line_news){
+		.now = now_us / second,
+		.resent = r->resent * weight,
+		.timed = r->timed,
+		.by_probe = r->by_probe,
+		.queue = r->queue / second,
+		.rtt = r->rtt / second,
+		.fall = r->fall / second,
+		.passed_at = r->passed_at / second,
+		.passed = r->passed,
+	};
+}
 
 /* @rate is what was found before, or 0. */
 static inline void line_law_init(struct line_law *l, enum way way, double least, double most,

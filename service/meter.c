@@ -24,11 +24,6 @@ s64 monotonic_us(void)
 	return clock_us(CLOCK_MONOTONIC);
 }
 
-static double seconds(s64 us)
-{
-	return (double)us / USEC_PER_SEC;
-}
-
 static u64 rise(u64 from, u64 to)
 {
 	return to > from ? to - from : 0;
@@ -130,24 +125,15 @@ static u32 read_samples(struct meter *m, s64 since, s64 realtime)
 static void step_law(struct meter *m, enum way way, struct line_law *law)
 {
 	struct reading r = gauge_read(&m->gauge, way, m->now);
+	struct line_news news = line_news_of(&r, m->now, sampler_weight(&m->sampler, way));
 	struct meter_way *w = &m->ways[way];
-	const struct line_news news = {
-		.now = seconds(m->now),
-		.bytes = w->bytes + w->added,
-		.waiting = w->counters.waiting,
-		.resent = r.resent * sampler_weight(&m->sampler, way),
-		.dropped = w->drops,
-		.timed = r.timed,
-		.by_probe = r.by_probe,
-		.queue = seconds(r.queue),
-		.rtt = seconds(r.rtt),
-		.fall = seconds(r.fall),
-		.passed_at = seconds(r.passed_at),
-		.passed = r.passed,
-	};
-	double stuck = line_law_step(law, &news);
+	double stuck;
 
 	w->bytes += w->added;
+	news.bytes = w->bytes;
+	news.waiting = w->counters.waiting;
+	news.dropped = w->drops;
+	stuck = line_law_step(law, &news);
 	if (stuck)
 		gauge_rebase(&m->gauge, way, stuck * USEC_PER_SEC);
 	if (r.timed && !r.by_probe)

@@ -11,7 +11,7 @@ PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard ../../tc-plugi
 
 vpath %.c ../../tc-plugin
 
-all: $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/settings
+all: $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/settings $(OUT)/packets
 
 $(OUT)/parser $(OUT)/printer: $(PLUGIN)
 
@@ -27,3 +27,9 @@ SETTINGS := settings.c $(addprefix ../../service/,settings.c values.c text.c log
 $(OUT)/settings: $(SETTINGS) $(HEADERS) $(wildcard ../../service/*.h)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -D_GNU_SOURCE -o $@ $(SETTINGS)
+
+PACKETS := packets.c $(addprefix ../../service/,packet.c timing.c gauge.c)
+
+$(OUT)/packets: $(PACKETS) $(HEADERS) $(wildcard ../../service/*.h)
+	@mkdir -p $(@D)
+	$(CLANG) $(FLAGS) -fsanitize=float-divide-by-zero -D_GNU_SOURCE -o $@ $(PACKETS)

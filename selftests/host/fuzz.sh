@@ -66,4 +66,18 @@ test_settings()
 		'\xff\xfeu\0p\0l\0o\0a\0d\0=\0001\0m\0#\0\x3d\xd8\0\xde' 'upload = 9.500 kbps'
 }
 
+# See packets.c for the first five bytes of each.
+test_packets()
+{
+	local ip='\x45\0\0\0\0\0\0\0\x40\x06\0\0' near='\x0a\0\0\x01' far='\x0a\0\0\x02'
+	local stamps='\0\0\0\0\0\0\x01\x01\x08\x0a\0\0\0\x07\0\0\0\x07' out in
+
+	out="\x34\x80\x05\x05\x40$ip$near${far}AABB\0\0\0\0\0\0\0\0\x80\x10$stamps"
+	in="\x34\0\0\0\x40$ip$far${near}BBAA\0\0\0\0\0\0\x40\0\x80\x10$stamps"
+	fuzz packets "$out$in$out$in$out$in$out$in$out$in" \
+		"\x1c\x80\0\0\x10${ip/x06/x01}$near$far\x08\0\0\0\0\0\0\x01" \
+		"\x40\x02\0\0\x10\0\x01\x88\x64\x11\0\0\x01\0\x40\0\x21${in#*x40}" \
+		"\x50\x01\0\0\x10\x60\0\0\0\0\x28\x06\x40$(printf '\\x81%.0s' {1..72})"
+}
+
 run_tests "$@"

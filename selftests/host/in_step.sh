@@ -79,7 +79,8 @@ test_statistics()
 	local fields
 
 	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z0-9_]*\);.*/\1/p' \
-		include/uapi/linux/pkt_sched_ared.h | grep -vxE 'unused|class_count' | words)
+		include/uapi/linux/pkt_sched_ared.h | grep -vxE 'unused2?|class_count|wire_bytes|line_.*' |
+		words)
 	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\(\w*\).*/\1/p' tc-plugin/stats.c | words)" \
 		"$fields"
 	fields=$(sed -n '/^struct tc_ared_class_stats/,/^}/s/^\t__u..\t\(\w*\);.*/\1/p' \
@@ -88,7 +89,10 @@ test_statistics()
 		"$fields"
 	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \
 		"$({ sed -En 's/^\t(STATISTIC\(|SYNONYM\(|OF_CLASS\(|\{ ")(\w*).*/\2/p' \
-			tc-plugin/{stats,hosts}.c; echo host; } | words)"
+			tc-plugin/{stats,hosts}.c; echo host line; } | words)"
+	check_eq "the bases" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It \([a-z]*\)$/\1/p' | words)" \
+		"$(grep -A1 'define TC_ARED_BASIS_NAMES' include/uapi/linux/pkt_sched_ared.h |
+			sed -n 's/"none"//p' | words)"
 	check_eq "the names of the classes" "$(grep -o '\[TC_ARED_CLASS_.*' check/qdiscs.c)" \
 		"$(grep -o '\[TC_ARED_CLASS_.*' tc-plugin/stats.c)"
 }
@@ -126,7 +130,7 @@ test_each_finding_is_documented_and_tested()
 	ids=$(grep -hv 'report(OK' check/*.c | sed -n 's/.*\breport([^"]*, "\([a-z-]*\)".*/\1/p' | words)
 	check_eq "the man page" "$(sed -n 's/^\.It Sy //p' man/ared-check.8 | words)" "$ids"
 	check_eq "the tests" "$(sed -En 's/^\tfinds (note|warning|error) ([a-z-]+).*/\2/p' \
-		selftests/ared_check*.sh | words)" "$ids"
+		selftests/{ared_check*,service_line}.sh | words)" "$ids"
 }
 
 test_each_metric_is_documented()

@@ -34,8 +34,9 @@
 #define ARED_MEMORY_PER_BYTE	4
 #define ARED_MEMORY_LEAST	(4U << 20)
 #define ARED_MEMORY_USUAL	(32U << 20)
-/* A faster link may take what it sends in this time. */
+/* A faster link may take what it sends in this time, up to this part of the machine's. */
 #define ARED_MEMORY_US		(250 * USEC_PER_MSEC)
+#define ARED_MEMORY_PART	8
 
 /* In netlink's units. As asked for, a field whose bit is in @derived means nothing;
  * ared_derive() fills those in, in a copy, to give the settings in force.
@@ -65,6 +66,7 @@ struct ared_config {
 
 	/* Not the admin's to give. */
 	u32 mtu;		/* with the link's header */
+	u64 ram;		/* the machine's, in bytes; 0 if it is not known */
 	u32 crowd;		/* flows that compete for the link */
 	bool child;
 };
@@ -134,10 +136,12 @@ static inline u32 ared_derive_limit(const struct ared_config *c)
 static inline u32 ared_derive_memlimit(const struct ared_config *c)
 {
 	u64 bytes = max_t(u64, (u64)ARED_MEMORY_PER_BYTE * c->limit, ARED_MEMORY_LEAST);
+	u64 fast = ared_bytes_in(c->bandwidth, ARED_MEMORY_US);
 
+	if (c->ram)
+		fast = min(fast, c->ram / ARED_MEMORY_PART);
 	if (!ared_given(c, TCA_ARED_LIMIT))
-		bytes = min(bytes, max_t(u64, ared_bytes_in(c->bandwidth, ARED_MEMORY_US),
-					 ARED_MEMORY_USUAL));
+		bytes = min(bytes, max_t(u64, fast, ARED_MEMORY_USUAL));
 	return min_t(u64, bytes, TC_ARED_MEMLIMIT_MAX);
 }
 

@@ -79,24 +79,35 @@ static inline bool ared_drain_clock(struct ared_drain *d, u32 len, u32 segs, boo
 	return complete;
 }
 
-static inline void ared_tally_retime(struct ared_tally *t, u64 rate)
+/* As if its bytes had left at @new, and not at @old. */
+static inline void ared_tally_retime(struct ared_tally *t, u64 old, u64 new)
 {
-	t->ns = min_t(u64, div64_u64(t->bytes * USEC_PER_SEC, rate), U32_MAX) * NSEC_PER_USEC;
+	u64 us = min_t(u64, div_u64(t->ns, NSEC_PER_USEC), U32_MAX);
+
+	t->ns = min_t(u64, mul_u64_u64_div_u64(us, old, new), U32_MAX) * NSEC_PER_USEC;
 }
 
-/* The shaper's rate goes from @old to @new. What it gave is scaled, and the rest stays. */
+/* The shaper's rate goes from @old to @new. What it gave is scaled, and the rest stays.
+ * Less than half of @old was another's limit, and holds as far as @new allows.
+ */
 static inline void ared_drain_reshape(struct ared_drain *d, u64 old, u64 new, u64 now)
 {
-	if (!old || !new || !d->rate) {
+	u64 was = d->rate ?: old, rate;
+
+	if (!old || !new || (!d->rate && max(old, new) / 2 > min(old, new))) {
 		*d = (struct ared_drain){};
 		return;
 	}
-	d->rate = max_t(u64, mul_u64_u64_div_u64(min(d->rate, old), new, old),
-			TC_ARED_BANDWIDTH_MIN);
-	ared_tally_retime(&d->past, d->rate);
-	ared_tally_retime(&d->sample, d->rate);
-	if (d->busy_since)
+	rate = was < old / 2 ? min(was, new) : mul_u64_u64_div_u64(min(was, old), new, old);
+	rate = max_t(u64, rate, TC_ARED_BANDWIDTH_MIN);
+	if (d->rate)
+		d->rate = rate;
+	if (d->busy_since) {
+		d->sample.ns += now - d->busy_since;
 		d->busy_since = now;
+	}
+	ared_tally_retime(&d->past, was, rate);
+	ared_tally_retime(&d->sample, was, rate);
 }
 
 /* The queue was emptied by other means than departures. */

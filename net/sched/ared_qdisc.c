@@ -5,6 +5,7 @@
  * This file is the qdisc's life: it is made, changed and destroyed. ared_path.c follows a
  * packet through it.
  */
+#include <linux/mm.h>
 #include <linux/module.h>
 
 #include "ared_flows.h"
@@ -64,6 +65,7 @@ static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan 
 	/* Loopback's MTU is no packet that a limit has to hold. */
 	plan->asked.mtu = qdisc_dev(sch)->flags & IFF_LOOPBACK ? ETH_FRAME_LEN :
 								 psched_mtu(qdisc_dev(sch));
+	plan->asked.ram = (u64)totalram_pages() << PAGE_SHIFT;
 	err = ared_parse(opt, &plan->asked, &plan->restart, &plan->lease, extack);
 	if (err)
 		return err;

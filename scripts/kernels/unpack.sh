@@ -12,7 +12,7 @@ copy_modules()
 		find . -regextype posix-extended -type f \( \
 			! -regex './(drivers|fs|sound|net/(bluetooth|mac80211|wireless|sunrpc))/.*' -o \
 			-regex './drivers/(virtio/.*|.*/virtio_blk\..*)' -o \
-			-regex './drivers/net/(vxlan/|netdevsim/|bonding/)?[^/]*' -o \
+			-regex './drivers/net/(vxlan/|netdevsim/|bonding/|ppp/|slip/)?[^/]*' -o \
 			-regex './fs/(9p|netfs|fscache|overlayfs|ext4|jbd2|mbcache).*' \) -print0 |
 			xargs -0r cp --parents -t "$dir/modules/kernel"
 	)

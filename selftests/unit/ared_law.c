@@ -168,6 +168,41 @@ TEST(a_new_rate_forgets_nothing)
 	CHECK_NEAR(law.drain.rate, 90000, 4500);
 }
 
+TEST(a_rate_that_changes_all_the_time_is_still_measured)
+{
+	const u64 rate = 62500, packet_ns = 1500 * NSEC_PER_SEC / rate;
+
+	start(one_queue());
+	shape(rate);
+	for (int i = 0; i < 500; i++) {
+		u64 part = unit_between(0, packet_ns);
+
+		depart(1500, 1, true);
+		now += part;
+		shape(rate + (i % 2 ? 500 : -500));
+		now += packet_ns - part;
+	}
+	CHECK_NEAR(law.drain.rate, rate, 0.03 * rate);
+}
+
+TEST(what_another_has_limited_is_not_scaled)
+{
+	start(one_queue());
+	shape(12500000000);
+	stand(125000000, 1500, 30000, 50);
+	shape(125000);
+	CHECK_EQ(law.config.bandwidth, 125000);
+}
+
+TEST(a_high_rate_cannot_claim_a_small_machines_memory)
+{
+	struct ared_config c = one_queue();
+
+	c.ram = 512 << 20;
+	ared_derive(&c, 12500000000, 1500);
+	CHECK_EQ(c.memlimit, 64 << 20);
+}
+
 TEST(memory_is_derived_for_full_sized_packets)
 {
 	CHECK_EQ(derived(125000, 1500).memlimit, 4 << 20);

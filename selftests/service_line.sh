@@ -195,7 +195,7 @@ test_the_checker_shows_the_line_and_its_death_leaves_a_sane_rate()
 
 	kill -KILL "$follower"
 	wait "$follower" 2>/dev/null || :
-	stop_process "$loader"
+	stop_process "$loader" || :
 	wait_until 20 rests_on lapsed
 	check
 	finds warning line-lapsed 'shapes to [34].* Mbit/s' '^ared-setup start eth0$'

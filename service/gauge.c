@@ -10,6 +10,10 @@
 #define VOICE_MOST_US	(300 * USEC_PER_MSEC)
 /* The least delay creeps up by this part of the time, which outruns a clock's drift. */
 #define CREEP_PART	2048
+/* Fewer hosts speak for the line only if they have most of its bytes, over so many samples. */
+#define ENOUGH_HOSTS	3
+#define SHARE_SAMPLES	32
+#define HEADER_BYTES	66
 /* Until a base has so many samples, it falls by chance. */
 #define SETTLED_SAMPLES	8
 /* A delay that is known within this holds no delayed ACK. */
@@ -23,22 +27,33 @@ static s64 last_timed(const struct flow *f, enum way way)
 	return max(f->bases[way][0].time, f->bases[way][1].time);
 }
 
-/* A flow that is being timed keeps its place, so a flood of new ones cannot blind us. */
+/* A flow that is being timed keeps its place, so a flood of new ones cannot blind us. Only a
+ * host that fills a set gives one up to another, so that none can be the only voice.
+ */
+static bool gives_way(const struct flow *set, const struct flow *f, u32 host, s64 time)
+{
+	u32 places = 0;
+
+	for (const struct flow *other = set; other < set + GAUGE_SET_SIZE; other++)
+		places += other->host == f->host;
+	return !f->seen || time - f->seen >= STALE_US || (places == GAUGE_SET_SIZE && f->host != host);
+}
+
 static struct flow *find_flow(struct gauge *g, const struct packet *p, enum way way, s64 time)
 {
-	struct flow *set = g->flows[(p->flow >> 32) % GAUGE_SETS], *oldest = set;
+	struct flow *set = g->flows[(p->flow >> 32) % GAUGE_SETS], *place = set;
 
-	for (struct flow *f = set; f < set + GAUGE_SET_SIZE; f++) {
-		if (f->key == p->flow && f->seen && !(p->syn && !p->acks))
-			return f;
-		if (f->key == p->flow || (f->seen < oldest->seen && oldest->key != p->flow))
-			oldest = f;
-	}
-	if (way != UPLOAD ||
-	    (oldest->key != p->flow && oldest->seen && time - oldest->seen < STALE_US))
+	for (struct flow *f = set; f < set + GAUGE_SET_SIZE; f++)
+		if (f->key == p->flow || (f->seen < place->seen && place->key != p->flow))
+			place = f;
+	if (place->key == p->flow && place->seen) {
+		if (!timing_is_foreign(&place->timing, p, way))
+			return place;
+	} else if (way != UPLOAD || !gives_way(set, place, p->host, time)) {
 		return NULL;
-	*oldest = (struct flow){ .key = p->flow, .seen = time };
-	return oldest;
+	}
+	*place = (struct flow){ .key = p->flow, .host = p->host, .seen = time };
+	return place;
 }
 
 /* One packet's delay in one direction, but for a constant. */
@@ -69,15 +84,16 @@ static s64 fit_base(struct base *b, const struct delay *d, s64 queue, s64 time)
 }
 
 /* Among more hosts than there are places, the least of a reading is still kept. */
-static struct voice *find_voice(struct gauge_way *w, u32 host, s64 time)
+static struct voice *find_voice(struct gauge_way *w, const struct packet *p, s64 time)
 {
 	struct voice *voice = w->voices;
+	u32 host = p->host + p->ping;
 
 	for_each_voice(v, w)
 		if (v->host == host || (voice->host != host && v->time < voice->time))
 			voice = v;
 	if (voice->host != host)
-		*voice = (struct voice){ .host = host, .time = time };
+		*voice = (struct voice){ .host = host, .time = time, .probe = p->ping };
 	return voice;
 }
 
@@ -102,22 +118,21 @@ static bool weigh(struct gauge_way *w, struct base *bases, const struct packet *
 		  const struct delay *d, s64 time)
 {
 	struct base *b = &bases[d->large];
-	bool new_flow = b->time <= w->heard;
+	bool new_flow = b->time <= w->heard, rested = time - b->time > STALE_US || !b->time;
 	s64 fall = fit_base(b, d, w->queue, time);
 	s64 most = max_t(s64, d->most - b->delay - d->other, 0) + b->doubt;
 	s64 least = d->least - b->delay - d->other + b->doubt;
 	bool first = !w->next.timed;
 
-	/* The first would only say again what is believed already. */
-	if (b->samples == 1)
+	/* A first sample only repeats what is believed. One after a rest may be all the rest's. */
+	if (rested)
 		return false;
-	hear(find_voice(w, p->host, time), most, fall, new_flow, time);
+	hear(find_voice(w, p, time), most, fall, new_flow, time);
 	w->next.timed = true;
 	w->least = first ? least : max(w->least, least);
 	if (!first && most > w->most)
 		return false;
 	w->most = most;
-	w->next.by_probe = p->ping;
 	return true;
 }
 
@@ -168,10 +183,30 @@ static void see_answer(struct gauge *g, struct flow *f, const struct packet *p, 
 	f->by_clock = trip.has_down;
 }
 
+static bool is_heard(const struct voice *v, s64 now)
+{
+	return v->time && now - v->time < STALE_US;
+}
+
+static void count_bytes(struct gauge_way *w, u32 len, bool voiced)
+{
+	w->bytes += len - w->bytes / SHARE_SAMPLES;
+	w->voiced += (voiced ? len : 0) - w->voiced / SHARE_SAMPLES;
+}
+
+void gauge_see_other(struct gauge *g, enum way way, u32 len)
+{
+	count_bytes(&g->ways[way], len, false);
+}
+
 void gauge_see(struct gauge *g, const struct packet *p, enum way way, s64 time, u64 passed)
 {
 	struct flow *f = find_flow(g, p, way, time);
+	bool voiced = false;
 
+	for_each_voice(v, &g->ways[way])
+		voiced |= v->host == p->host && !p->ping;
+	count_bytes(&g->ways[way], p->payload + HEADER_BYTES, voiced);
 	if (!f)
 		return;
 	if (timing_resent(&f->timing, p, way)) {
@@ -189,6 +224,7 @@ struct reading gauge_read(struct gauge *g, enum way way, s64 now)
 {
 	struct gauge_way *w = &g->ways[way];
 	struct reading r = w->next;
+	u32 hosts = 0;
 
 	w->next = (struct reading){};
 	if (!r.timed) {
@@ -206,8 +242,12 @@ struct reading gauge_read(struct gauge *g, enum way way, s64 now)
 			r.queue = min(r.queue, v->most);
 			r.fall = min(r.fall, v->fall / max(v->flows, 1U));
 		}
+		r.by_probe |= v->probe && is_heard(v, now);
+		hosts += !v->probe && is_heard(v, now);
 		v->fresh = false;
 	}
+	r.few = hosts < ENOUGH_HOSTS;
+	r.thin = r.few && 3 * w->voiced < 2 * w->bytes;
 	/* The modem sends in order, so all that left before a packet is through when it is. */
 	if (way == UPLOAD)
 		r.passed_at += r.queue;

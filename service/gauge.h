@@ -2,7 +2,8 @@
 /* The line's queue in each direction, from the delays of all flows. Times are in microseconds.
  *
  * A flow's delay above its least is the line's queue, and any other on its path. So the line's
- * is no longer than the least that any host shows, and one slow or lying host cannot raise it.
+ * is no longer than the least that any host shows, and one slow or lying host cannot raise it
+ * while another is heard.
  */
 #ifndef SERVICE_GAUGE_H
 #define SERVICE_GAUGE_H
@@ -25,6 +26,7 @@ struct base {
 
 struct flow {
 	u64 key;
+	u32 host;
 	s64 seen;
 	struct timing timing;
 	struct base bases[WAYS][2];	/* small packets, and large */
@@ -39,6 +41,7 @@ struct voice {
 	u32 flows;
 	s64 time, gap;
 	bool fresh;		/* in this reading */
+	bool probe;
 };
 
 struct gauge_way {
@@ -46,6 +49,7 @@ struct gauge_way {
 	s64 queue, heard;	/* by the last reading that was timed, and when that was */
 	s64 least, most;	/* the tightest bounds of this reading */
 	struct reading next;
+	u64 bytes, voiced;	/* sampled of late; and of those, the voices' */
 	bool is_suspect;	/* a round trip's queue may be this direction's */
 };
 
@@ -56,6 +60,8 @@ struct gauge {
 
 /* @passed is the bytes of all flows that have gone that way, with @p. */
 void gauge_see(struct gauge *g, const struct packet *p, enum way way, s64 time, u64 passed);
+/* One that cannot be timed. */
+void gauge_see_other(struct gauge *g, enum way way, u32 len);
 /* What has been seen since the last. */
 struct reading gauge_read(struct gauge *g, enum way way, s64 now);
 /* So much of the queue has proved to be the path's own delay. */

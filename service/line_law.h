@@ -46,10 +46,13 @@
 #define LINE_PROOF		4
 /* What has not been seen for this long no longer holds. */
 #define LINE_STALE		1.0
+/* A queue may excuse so much silence more. */
+#define LINE_SILENCE		4.0
 /* A line that has shown a queue is not taken to police for this long. */
 #define LINE_UNPOLICED		20.0
-/* The usual rate is a mean over this time of use. */
+/* The usual rate is a mean over this time of use; as it falls, by few hosts' word, over that. */
 #define LINE_USUAL		5.0
+#define LINE_USUAL_FEW		60.0
 
 #define LINE_POINTS		32
 
@@ -61,7 +64,7 @@ struct line_news {
 	double resent, dropped;	/* packets: seen twice, and dropped by the shaper */
 
 	/* As in struct reading. */
-	bool timed, by_probe;
+	bool timed, by_probe, few, thin;
 	double queue, rtt, fall, passed_at;
 	u64 passed;
 };
@@ -81,7 +84,8 @@ struct line_law {
 	bool sends;		/* it shapes packets before they cross the line */
 	double least, most;	/* the bounds */
 	double capacity;	/* as last seen; 0 until the line has been full */
-	double usual;		/* for when nothing is known */
+	double fitted_queue;	/* when that was last lowered */
+	double usual, used;	/* for when nothing is known; and the time that it rests on */
 	double target;		/* the rate, but for a dip */
 	double rate;
 	enum tc_ared_basis basis;
@@ -91,6 +95,7 @@ struct line_law {
 	double delivered;	/* the rate at which they have passed */
 	double queue, jitter, rtt;
 	bool by_probe;
+	bool unsure;		/* the queue may be that of one far host */
 
 	double now, timed_at, loaded_at, queued_at;
 	u64 bytes;
@@ -113,6 +118,8 @@ static inline struct line_news line_news_of(const struct reading *r, s64 now_us,
 		.resent = r->resent * weight,
 		.timed = r->timed,
 		.by_probe = r->by_probe,
+		.few = r->few,
+		.thin = r->thin,
 		.queue = r->queue / second,
 		.rtt = r->rtt / second,
 		.fall = r->fall / second,
@@ -129,6 +136,7 @@ static inline void line_law_init(struct line_law *l, enum way way, double least,
 	l->sends = way == UPLOAD;
 	l->capacity = rate ? clamp(rate, least, most) : 0;
 	l->usual = l->capacity;
+	l->used = rate ? LINE_USUAL_FEW : 0;
 	l->target = l->capacity ?: most;
 	l->rate = l->target;
 }
@@ -154,6 +162,12 @@ static inline bool line_has_traffic(const struct line_law *l)
 	return l->flow > 4 * LINE_PACKET;
 }
 
+/* While a long queue stands, answers are far apart. */
+static inline bool line_is_timed(const struct line_law *l)
+{
+	return l->now - l->timed_at < LINE_STALE + min(l->queue, LINE_SILENCE);
+}
+
 /* A steady rise or fall is no jitter, and one leap counts for little. */
 static inline void line_note_jitter(struct line_law *l)
 {
@@ -166,8 +180,6 @@ static inline void line_note_jitter(struct line_law *l)
 
 static inline void line_note(struct line_law *l, const struct line_news *n)
 {
-	if (l->count && n->passed_at - l->points[0].time > LINE_STALE + n->queue)
-		l->count = 0;
 	/* A far host's news may be older than a near one's. */
 	if (l->count && (n->passed <= l->points[0].passed || n->passed_at <= l->points[0].time))
 		return;
@@ -217,13 +229,18 @@ static inline void line_fit_capacity(struct line_law *l)
 	const struct line_point *since = line_measure(l);
 	double aim = line_aim(l);
 
-	if (!since)
+	if (!since || (l->unsure && !l->capacity))
 		return;
 	if (l->queue > (line_loaded(l) ? line_calm(l) : LINE_PLAIN * aim)) {
-		if (!l->capacity)
+		double change = max(__builtin_fabs(l->queue - since->queue),
+				    __builtin_fabs(l->queue - l->fitted_queue));
+
+		if (!l->capacity) {
 			l->capacity = l->delivered;
-		else if (__builtin_fabs(l->queue - since->queue) > LINE_CHANGE * aim)
+		} else if (change > LINE_CHANGE * aim) {
 			l->capacity = min(l->capacity, l->delivered / line_busy(l, since));
+			l->fitted_queue = l->queue;
+		}
 		l->queued_at = l->now;
 		l->loaded_at = l->now;
 	}
@@ -240,6 +257,7 @@ static inline void line_steer(struct line_law *l, double step)
 	lead = clamp(lead, LINE_DEEPEST - 1, LINE_LEAD_MOST);
 	if (l->queue > line_calm(l)) {
 		l->calm = 0;
+		lead = l->unsure ? max(lead, -LINE_MARGIN) : lead;
 		if (line_loaded(l))
 			l->target = level * (1 + lead);
 		return;
@@ -259,10 +277,12 @@ static inline void line_dip(struct line_law *l, const struct line_news *n)
 {
 	if (n->fall > LINE_NOISE)
 		l->debt = max(l->debt, min(LINE_FALLS * n->fall, LINE_DIP * (l->rtt + LINE_WINDOW)));
-	if (l->now - l->dipped_at < LINE_PERIOD + 4 * l->rtt)
+	if (l->unsure)
+		l->debt = 0;
+	if (l->unsure || l->now - l->dipped_at < LINE_PERIOD + 4 * l->rtt)
 		return;
 	if (l->now - l->queued_at < LINE_STALE)
-		l->debt += min(l->queue, line_aim(l)) + LINE_AIM;
+		l->debt = max(l->debt, min(l->queue, line_aim(l)) + LINE_AIM);
 	l->dipped_at = l->now;
 }
 
@@ -290,12 +310,31 @@ static inline double line_doubt(struct line_law *l, double step)
 	return stuck;
 }
 
+/* A fall that few hosts report is slow to become usual. It is not believed at all for others'
+ * traffic, nor kept while the line is not in use.
+ */
+static inline void line_fit_usual(struct line_law *l, const struct line_news *n, double step)
+{
+	bool slow = l->capacity < l->usual && n->few && !n->by_probe;
+
+	if (!l->usual)
+		l->usual = l->capacity;
+	if (l->unsure || l->now - l->loaded_at > LINE_STALE)
+		l->capacity = max(l->capacity, l->usual);
+	if (!line_loaded(l))
+		return;
+	l->used += step;
+	l->usual += (l->capacity - l->usual) * step /
+		    min(l->used + LINE_WINDOW, slow ? LINE_USUAL_FEW : LINE_USUAL);
+}
+
 static inline double line_hear(struct line_law *l, const struct line_news *n)
 {
 	double step = min(l->now - l->timed_at, LINE_WINDOW), stuck;
 	double rtt = max(n->rtt - n->queue, 0.0);
 
-	if (l->now - l->timed_at > LINE_STALE + l->queue) {
+	if (!line_is_timed(l)) {
+		l->count = 0;
 		l->spell = (struct line_spell){};
 		l->rtt = min(rtt, LINE_STALE);
 	}
@@ -303,6 +342,7 @@ static inline double line_hear(struct line_law *l, const struct line_news *n)
 	l->rtt += (min(rtt, 2 * l->rtt + LINE_AIM) - l->rtt) / (rtt < l->rtt ? 4 : 32);
 	l->timed_at = l->now;
 	l->by_probe = n->by_probe;
+	l->unsure = n->thin && !n->by_probe;
 	l->queue = n->queue;
 	line_note(l, n);
 	line_fit_capacity(l);
@@ -311,11 +351,8 @@ static inline double line_hear(struct line_law *l, const struct line_news *n)
 
 	stuck = line_doubt(l, step);
 	line_dip(l, n);
+	line_fit_usual(l, n, step);
 	line_steer(l, step);
-	if (!l->usual)
-		l->usual = l->capacity;
-	else if (line_loaded(l))
-		l->usual += (l->capacity - l->usual) * step / LINE_USUAL;
 	return stuck;
 }
 
@@ -334,21 +371,17 @@ static inline void line_heed_loss(struct line_law *l, const struct line_news *n,
 	};
 
 	policer_step(&l->policer, &news);
-	if (l->policer.ceiling)
-		l->usual = l->policer.level * LINE_PACKET;
 }
 
 static inline enum tc_ared_basis line_basis(const struct line_law *l)
 {
-	bool timed = l->now - l->timed_at < LINE_STALE + l->queue;
-
-	if (!timed && line_has_traffic(l))
+	if ((!line_is_timed(l) || l->unsure) && line_has_traffic(l))
 		return TC_ARED_BASIS_BLIND;
 	if (l->policer.ceiling)
 		return TC_ARED_BASIS_LOSS;
 	if (!l->capacity)
 		return TC_ARED_BASIS_UNKNOWN;
-	if (!timed || l->now - l->loaded_at > LINE_STALE)
+	if (!line_is_timed(l) || l->now - l->loaded_at > LINE_STALE)
 		return TC_ARED_BASIS_IDLE;
 	return l->by_probe ? TC_ARED_BASIS_PROBE : TC_ARED_BASIS_TCP;
 }
@@ -369,7 +402,7 @@ static inline double line_law_step(struct line_law *l, const struct line_news *n
 
 	if (n->timed) {
 		stuck = line_hear(l, n);
-	} else if (l->now - l->timed_at > LINE_STALE + l->queue) {
+	} else if (!line_is_timed(l)) {
 		l->queue = 0;
 		l->debt = 0;
 		l->capacity = l->capacity ? max(l->capacity, l->usual) : 0;
@@ -393,7 +426,9 @@ static inline double line_law_step(struct line_law *l, const struct line_news *n
 /* The rate to leave behind. */
 static inline double line_law_usual(const struct line_law *l)
 {
-	return l->usual ? clamp(l->usual, l->least, l->most) : l->most;
+	double usual = policer_is_sure(&l->policer) ? l->policer.level * LINE_PACKET : l->usual;
+
+	return usual ? clamp(usual, l->least, l->most) : l->most;
 }
 
 #endif

@@ -22,28 +22,44 @@ struct tally {
 	double full[SPELLS];	/* the rates of the spells in which the line was full */
 	u32 count;
 	double most;
-	u32 steps, queued, timed;	/* of this spell */
 	bool was_timed, was_held;
+
+	/* Of this spell. */
+	u32 steps, queued;
+	double policed;
+	struct line_point since;
 	u64 bytes;
 };
 
-static void count_step(struct tally *t, const struct line_law *law)
+/* No rate is cut, so neither a delay nor a loss can be put to the test. */
+static void count_step(struct tally *t, struct line_law *law)
 {
 	t->steps++;
-	t->queued += law->now - law->queued_at < LINE_STALE / 2 || law->policer.ceiling;
-	t->was_timed |= law->timed_at == law->now;
+	t->queued += law->now - law->queued_at < LINE_STALE / 2;
+	t->was_timed |= law->timed_at == law->now && !law->unsure;
+	if (law->policer.ceiling)
+		t->policed = law->policer.level * LINE_PACKET;
+	law->policer.signs += law->policer.ceiling ? POLICER_SIGNS : 0;
+	law->policer.ceiling = 0;
+	law->spell.unused = 0;
 }
 
+/* While the queue grows, more is sent than the line carries. */
 static void end_spell(struct tally *t, const struct meter_way *w, const struct line_law *law,
 		      s64 us)
 {
 	double rate = (double)(w->bytes - t->bytes) * USEC_PER_SEC / us;
+	const struct line_point *last = law->points;
 
-	if (t->queued == t->steps)
-		t->full[t->count++] = law->policer.ceiling ? law->policer.level * LINE_PACKET : rate;
+	if (t->policed)
+		t->full[t->count++] = t->policed;
+	else if (t->queued == t->steps && t->since.time && last->time > t->since.time)
+		t->full[t->count++] = rise(t->since.passed, last->passed) / (last->time - t->since.time);
 	t->most = max(t->most, rate);
 	t->was_held |= w->shaped && rate > 0.9 * w->counters.rate;
+	t->since = *last;
 	t->bytes = w->bytes;
+	t->policed = 0;
 	t->steps = 0;
 	t->queued = 0;
 }
@@ -96,11 +112,8 @@ static void watch(struct meter *m, struct tally tallies[WAYS])
 		while (m->now - start < SPELL_US) {
 			usleep(METER_STEP_MS * USEC_PER_MSEC);
 			meter_step(m, laws);
-			for (enum way way = UPLOAD; way < WAYS; way++) {
-				/* No dip is made, so no delay can be proved to be the path's own. */
-				laws[way].spell.unused = 0;
+			for (enum way way = UPLOAD; way < WAYS; way++)
 				count_step(&tallies[way], &laws[way]);
-			}
 		}
 		for (enum way way = UPLOAD; way < WAYS; way++)
 			end_spell(&tallies[way], &m->ways[way], &laws[way], m->now - start);

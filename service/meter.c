@@ -5,7 +5,7 @@
 
 #include "meter.h"
 
-/* Pings go out so often, while data flows and no TCP has been timed for so long. */
+/* Pings go out so often, while data flows and TCP has not been enough for so long. */
 #define PROBE_US	(35 * USEC_PER_MSEC)
 #define NO_TCP_US	(500 * USEC_PER_MSEC)
 /* A ping's delay is not put down to a direction that is this many times less full. */
@@ -22,11 +22,6 @@ static s64 clock_us(clockid_t clock)
 s64 monotonic_us(void)
 {
 	return clock_us(CLOCK_MONOTONIC);
-}
-
-static u64 rise(u64 from, u64 to)
-{
-	return to > from ? to - from : 0;
 }
 
 /* A shaper counts bytes as its rate does, framing and all. A device may count them late. */
@@ -59,8 +54,8 @@ bool meter_open(struct meter *m, int device, const int shaper[WAYS],
 	m->sampler.fd = -1;
 	m->kernel = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
 	if (!m->kernel || mnl_socket_bind(m->kernel, 0, MNL_SOCKET_AUTOPID) ||
-	    !sampler_open(&m->sampler, device) ||
-	    !probe_open(&m->probe, device, probe, m->now)) {
+	    !probe_open(&m->probe, device, probe, m->now) ||
+	    !sampler_open(&m->sampler, device, m->probe.fd < 0 ? -1 : m->probe.id)) {
 		error = errno;
 		meter_close(m);
 		errno = error;
@@ -113,8 +108,11 @@ static u32 read_samples(struct meter *m, s64 since, s64 realtime)
 		/* The wall clock has been set, or the packet carries a time of its own. */
 		if (time > m->now || time < since - USEC_PER_MSEC)
 			continue;
-		if (!parse_packet(&s.capture, m->key, &p) || (p.ping && p.ping_id != m->probe.id))
+		if (!parse_packet(&s.capture, m->key, &p) ||
+		    (p.ping && p.ping_id != m->sampler.ping_id)) {
+			gauge_see_other(&m->gauge, way, s.capture.len);
 			continue;
+		}
 		passed = rise(sampled[way], w->added) * rise(since, time) / (m->now - since + 1);
 		passed = w->bytes + min(passed + before[way], w->added);
 		gauge_see(&m->gauge, &p, way, time, passed);
@@ -136,7 +134,7 @@ static void step_law(struct meter *m, enum way way, struct line_law *law)
 	stuck = line_law_step(law, &news);
 	if (stuck)
 		gauge_rebase(&m->gauge, way, stuck * USEC_PER_SEC);
-	if (r.timed && !r.by_probe)
+	if (r.timed && !r.thin)
 		w->tcp_at = m->now;
 }
 

@@ -18,7 +18,7 @@ struct meter_way {
 	struct counters counters;
 	u64 bytes;		/* in all, whichever counted them */
 	u64 added, drops;	/* in the last step */
-	s64 tcp_at;		/* when TCP was last timed */
+	s64 tcp_at;		/* when TCP was last enough to go by */
 };
 
 struct meter {
@@ -31,6 +31,11 @@ struct meter {
 	struct meter_way ways[WAYS];
 	struct gauge gauge;
 };
+
+static inline u64 rise(u64 from, u64 to)
+{
+	return to > from ? to - from : 0;
+}
 
 s64 monotonic_us(void);
 

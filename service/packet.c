@@ -73,7 +73,7 @@ static int read_ip(struct capture *c, u64 key, struct packet *p)
 	u32 header, len, size;
 	int protocol;
 
-	if (c->ethertype == ETH_P_IP && c->size >= IPV4_SIZE) {
+	if (c->ethertype == ETH_P_IP && c->size >= IPV4_SIZE && ip[0] >> 4 == 4) {
 		header = (ip[0] & 0xf) * 4;
 		if (header < IPV4_SIZE || be16(ip + 6) & (IP_MF | IP_OFFMASK))
 			return -1;
@@ -81,7 +81,7 @@ static int read_ip(struct capture *c, u64 key, struct packet *p)
 		protocol = ip[9];
 		source = ip + 12;
 		size = sizeof(struct in_addr);
-	} else if (c->ethertype == ETH_P_IPV6 && c->size >= IPV6_SIZE) {
+	} else if (c->ethertype == ETH_P_IPV6 && c->size >= IPV6_SIZE && ip[0] >> 4 == 6) {
 		header = IPV6_SIZE;
 		len = be16(ip + 4) ? be16(ip + 4) + header : 0;
 		protocol = ip[6];

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A ceiling for a line that drops what is beyond its rate, and has no queue to show it.
  *
- * When packets are lost outside the shaper, the ceiling goes just below the rate that got
+ * When packets keep being lost outside the shaper, the ceiling goes just below the rate that got
  * through. After a while it rises, until the loss comes back. Each time that it does, the
  * while is longer. Loss that goes on under the ceiling is not a policer's, and is put up with.
  *
@@ -20,9 +20,13 @@
 #define POLICER_LOST		3
 /* More than this is seldom chance. */
 #define POLICER_HEAVY		0.02
-/* The best rate fades over this time of use. */
+/* The best rate fades over this time of use, and a ceiling is lifted after as much without. */
 #define POLICER_RECALL		4.0
-/* The ceiling is this part of that rate. */
+/* So many signs near that rate set a ceiling. They fade over this time. */
+#define POLICER_NEAR		0.8
+#define POLICER_SIGNS		2.2
+#define POLICER_SIGN_TIME	10.0
+/* The ceiling is this part of the rate. */
 #define POLICER_BELOW		0.96
 /* It is held for a time within these bounds. */
 #define POLICER_HOLD_LEAST	2.0
@@ -52,30 +56,50 @@ struct policer {
 	double time, packets, lost;	/* of this window */
 	double owed;		/* resends to come, of the shaper's own drops */
 	double usual_loss;
+	double signs, unused;
 	u32 strikes;
 };
 
-static inline void policer_cut(struct policer *p)
+/* The loss has stopped under the ceiling, and has come back above it. */
+static inline bool policer_is_sure(const struct policer *p)
 {
-	p->level = p->best;
-	p->ceiling = POLICER_BELOW * p->level;
-	p->held = 0;
+	return p->ceiling && p->hold > POLICER_HOLD_LEAST;
 }
 
-static inline void policer_judge(struct policer *p, double passed)
+static inline void policer_cut(struct policer *p, double level)
 {
-	if (p->lost < POLICER_LOST + p->usual_loss * p->packets || p->lost < POLICER_LOSS * p->packets)
+	p->best = level;
+	p->level = level;
+	p->ceiling = POLICER_BELOW * level;
+	p->held = 0;
+	p->signs = 0;
+}
+
+static inline void policer_judge(struct policer *p, double passed, bool loaded)
+{
+	double loss = p->lost / p->packets;
+
+	if (p->lost < POLICER_LOST + p->usual_loss * p->packets || loss < POLICER_LOSS)
 		return;
-	if (!p->ceiling || p->held > p->hold) {
-		p->hold = p->ceiling ? min(4 * p->hold, POLICER_HOLD_MOST) : POLICER_HOLD_LEAST;
+	if (!p->ceiling) {
+		/* A policer drops only at its rate, so loss in a lull is no sign of one. */
+		p->signs += passed > POLICER_NEAR * p->best;
+		if (p->signs < POLICER_SIGNS)
+			return;
+		p->hold = POLICER_HOLD_LEAST;
 		p->strikes = 0;
-		policer_cut(p);
-	} else if (p->best < p->level && p->ceiling > passed && p->lost > POLICER_HEAVY * p->packets) {
-		/* A full bucket has let more through at first than the line's rate. */
-		policer_cut(p);
-	} else if (p->held > 1.5 * p->time && ++p->strikes >= POLICER_STRIKES) {
-		/* Not in the first window, which holds resends from before the cut. */
-		*p = (struct policer){ .best = p->best, .usual_loss = 2 * p->lost / p->packets };
+		policer_cut(p, p->best);
+	} else if (p->held > p->hold) {
+		p->hold = min(4 * p->hold, POLICER_HOLD_MOST);
+		p->strikes = 0;
+		policer_cut(p, p->best);
+	} else if (p->held < 1.5 * p->time) {
+		/* This window holds resends from before the cut. */
+	} else if (++p->strikes >= POLICER_STRIKES) {
+		*p = (struct policer){ .best = p->best, .usual_loss = 2 * loss };
+	} else if (loaded && loss > POLICER_HEAVY && passed > POLICER_NEAR * p->level) {
+		/* A full bucket had let more through than the line's rate. */
+		policer_cut(p, min(passed, p->level));
 	}
 }
 
@@ -83,10 +107,9 @@ static inline void policer_end_window(struct policer *p, const struct policer_ne
 {
 	double passed = p->packets - (n->before_loss ? min(p->lost, p->packets / 2) : 0);
 
-	/* A policer passes its rate at any time, so a lull with loss, as after an outage, is none. */
 	p->best = max(passed / p->time, p->best / (1 + p->time / POLICER_RECALL));
 	if (!n->queued)
-		policer_judge(p, passed / p->time);
+		policer_judge(p, passed / p->time, n->loaded);
 }
 
 static inline void policer_step(struct policer *p, const struct policer_news *n)
@@ -100,11 +123,13 @@ static inline void policer_step(struct policer *p, const struct policer_news *n)
 	p->packets += n->packets;
 	p->time += n->step;
 	p->usual_loss -= p->usual_loss * min(n->step / POLICER_MEMORY, 1.0);
+	p->signs -= p->signs * min(n->step / POLICER_SIGN_TIME, 1.0);
 
 	p->held += n->step;
+	p->unused = n->loaded || !p->ceiling ? 0 : p->unused + n->step;
 	if (p->ceiling && p->held > p->hold && n->loaded)
 		p->ceiling += (POLICER_RISE * p->level + max(p->ceiling - p->level, 0.0)) * n->step;
-	if (n->queued || p->ceiling > POLICER_BEYOND * p->level)
+	if (n->queued || p->unused > POLICER_RECALL || p->ceiling > POLICER_BEYOND * p->level)
 		p->ceiling = 0;
 
 	if (p->time < POLICER_WINDOW + 2 * n->rtt ||

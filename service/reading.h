@@ -6,8 +6,10 @@
 #include <ared/fixed.h>
 
 struct reading {
-	bool timed;		/* if not, the next six are void */
-	bool by_probe;
+	bool timed;		/* if not, all but the last are void */
+	bool by_probe;		/* it has a say */
+	bool few;		/* TCP was timed to only a host or two */
+	bool thin;		/* and those have little of the traffic */
 	s64 queue;
 	s64 rtt;
 	s64 fall;		/* of every host's least delay, which so proves to have held a queue */

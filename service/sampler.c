@@ -33,20 +33,23 @@
 	BPF_STMT(BPF_JMP | BPF_JA, rest)
 #define MASK_BY_SIZE_LEN	5
 
-/* Takes a packet of @ethertype whose byte at @offset is @protocol. */
-#define TAKE_PROTOCOL(ethertype, offset, protocol)			\
+/* Takes a packet of @ethertype whose byte at @at is @protocol, if it has the ping's @id. */
+#define TAKE_PING(ethertype, at, protocol, header, id)			\
 	LOAD(PROTOCOL),							\
-	IF_EQUAL(ethertype, 0, 3),					\
-	BPF_STMT(BPF_LD | BPF_B | BPF_ABS, offset),			\
-	IF_EQUAL(protocol, 0, 1),					\
+	IF_EQUAL(ethertype, 0, 5),					\
+	BPF_STMT(BPF_LD | BPF_B | BPF_ABS, at),				\
+	IF_EQUAL(protocol, 0, 3),					\
+	BPF_STMT(BPF_LD | BPF_H | BPF_ABS, (header) + 4),		\
+	IF_EQUAL(id, 0, 1),						\
 	TAKE
+#define TAKE_PING_LEN		7
 
-/* Pings are few, and of no use without their replies, so all of them are taken. */
+/* The probe's pings are few, and of no use without their replies, so all are taken. */
 static bool attach_filter(const struct sampler *s)
 {
 	struct sock_filter code[] = {
-		TAKE_PROTOCOL(ETH_P_IP, 9, IPPROTO_ICMP),
-		TAKE_PROTOCOL(ETH_P_IPV6, 6, IPPROTO_ICMPV6),
+		TAKE_PING(ETH_P_IP, 9, IPPROTO_ICMP, 20, s->ping_id),
+		TAKE_PING(ETH_P_IPV6, 6, IPPROTO_ICMPV6, 40, s->ping_id),
 		LOAD(PKTTYPE),
 		IF_EQUAL(PACKET_OUTGOING, 0, MASK_BY_SIZE_LEN),
 		MASK_BY_SIZE(s->kinds[UPLOAD], MASK_BY_SIZE_LEN),
@@ -56,7 +59,8 @@ static bool attach_filter(const struct sampler *s)
 		TAKE,
 		BPF_STMT(BPF_RET | BPF_K, 0),
 	};
-	const struct sock_fprog program = { sizeof(code) / sizeof(*code), code };
+	const int skipped = s->ping_id < 0 ? 2 * TAKE_PING_LEN : 0;
+	const struct sock_fprog program = { sizeof(code) / sizeof(*code) - skipped, code + skipped };
 
 	return !setsockopt(s->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
 }
@@ -75,7 +79,7 @@ static bool map_ring(struct sampler *s)
 	return s->ring;
 }
 
-bool sampler_open(struct sampler *s, int device)
+bool sampler_open(struct sampler *s, int device, int ping_id)
 {
 	const struct sockaddr_ll address = {
 		.sll_family = AF_PACKET,
@@ -86,6 +90,7 @@ bool sampler_open(struct sampler *s, int device)
 
 	*s = (struct sampler){
 		.fd = socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC, 0),
+		.ping_id = ping_id,
 		.open = 1,
 		.kinds = { { { 1, 0 }, { 1, 0 } }, { { 1, 0 }, { 1, 0 } } },
 	};

@@ -19,6 +19,7 @@ struct sample {
 
 struct sampler {
 	int fd;
+	int ping_id;		/* of the probe, or -1 */
 	u8 *ring;
 	u32 head;
 	/* By way and size, so that a fast download does not crowd out a slow upload's ACKs. */
@@ -36,7 +37,7 @@ struct sampler {
 };
 
 /* False, with errno set, if it cannot. */
-bool sampler_open(struct sampler *s, int device);
+bool sampler_open(struct sampler *s, int device, int ping_id);
 void sampler_close(struct sampler *s);
 
 /* The @index'th of those that wait, or false if there are no more. */

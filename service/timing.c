@@ -8,6 +8,8 @@
 /* Over this time a sound clock drifts by less than the slack. */
 #define ANCHOR_US	(10 * USEC_PER_SEC)
 #define CLOCK_SLACK_US	(4 * TICK_US)
+/* No resend is further behind. */
+#define WINDOW_MOST	(1U << 27)
 /* A receiver does not sit on two segments of this size (RFC 5681, section 4.2). */
 #define FULL_SEGMENT	500
 /* One that answers more notes at once may, and is not trusted for so many answers. */
@@ -17,6 +19,13 @@
 static bool after(u32 a, u32 b)
 {
 	return (s32)(a - b) > 0;
+}
+
+bool timing_is_foreign(const struct timing *t, const struct packet *p, enum way way)
+{
+	if (p->syn && way == UPLOAD)
+		return true;
+	return p->payload && t->has_end[way] && after(t->end[way], p->end + WINDOW_MOST);
 }
 
 bool timing_resent(struct timing *t, const struct packet *p, enum way way)

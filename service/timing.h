@@ -46,6 +46,8 @@ struct round_trip {
 	struct note note;
 };
 
+/* Whether @p is of another connection, between the same ports. */
+bool timing_is_foreign(const struct timing *t, const struct packet *p, enum way way);
 /* Returns whether its payload has been seen before. */
 bool timing_resent(struct timing *t, const struct packet *p, enum way way);
 void timing_note(struct timing *t, const struct packet *p, s64 time, u64 passed);

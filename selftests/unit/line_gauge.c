@@ -149,3 +149,29 @@ TEST(a_flood_of_new_flows_does_not_blind_it)
 	CHECK_EQ(queue_after(70, UPLOAD), 30);
 	CHECK_EQ(gauge_flows(&gauge, UPLOAD, now * MS), 1);
 }
+
+TEST(an_answer_after_a_long_rest_is_no_queue)
+{
+	start(0);
+	settle((struct trip){ .up = 20, .down = 20 });
+	upload((struct trip){ .up = 600000, .down = 20 });
+	CHECK_EQ(queue_after(600020, UPLOAD), -1);
+}
+
+TEST(a_new_connection_between_the_same_ports_is_no_resend)
+{
+	start(1U << 30);
+	settle((struct trip){ .up = 20, .down = 20 });
+	ends[0] = 0;
+	upload((struct trip){ .up = 20, .down = 20 });
+	CHECK_EQ(gauge_read(&gauge, UPLOAD, now * MS).resent, 0);
+}
+
+TEST(a_host_that_fills_the_table_is_not_the_only_voice)
+{
+	start(0);
+	for (u64 i = 1; i < 2000; i++)
+		gauge_see(&gauge, &(struct packet){ .flow = i << 32, .host = 999 }, UPLOAD, now * MS, 0);
+	settle((struct trip){ .up = 20, .down = 20 });
+	CHECK_EQ(gauge_flows(&gauge, UPLOAD, now * MS), 1);
+}

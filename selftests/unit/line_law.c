@@ -219,3 +219,63 @@ TEST(random_loss_is_put_up_with)
 		CHECK(held < 30);
 	}
 }
+
+/* It has half of the flows, and a path whose delay saws up to 300 ms. */
+TEST(one_hosts_own_delay_does_not_hold_back_untimed_traffic)
+{
+	for_each_way(way) {
+		struct model *m = loaded(way, 10);
+
+		m->servers = 2;
+		m->server[0].opaque = true;
+		for (int i = 0; i < 300; i++) {
+			if (i == 100)
+				model_reset(m);
+			m->server[1].delay = i % 50 * 0.003;
+			model_run(m, 0.1);
+		}
+		CHECK_NEAR(model_use(m, way), 1, 0.2);
+	}
+}
+
+/* Steps the law alone. The traffic takes what it is given, up to @mbit. */
+static void resend(struct line_law *l, double seconds, double mbit, double share)
+{
+	for (double end = l->now + seconds; l->now < end;) {
+		double bytes = min(l->rate, mbit * MBIT) * MODEL_STEP;
+		const struct line_news n = {
+			.now = l->now + MODEL_STEP, .bytes = l->bytes + bytes,
+			.waiting = l->rate < mbit * MBIT, .resent = share * bytes / LINE_PACKET,
+		};
+
+		line_law_step(l, &n);
+	}
+}
+
+TEST(resends_that_no_ceiling_stops_do_not_ratchet_it_down)
+{
+	for_each_way(way) {
+		for (double share = 0.01; share < 0.1; share *= 2) {
+			struct line_law l;
+
+			line_law_init(&l, way, MBIT, 1000 * MBIT, 20 * MBIT);
+			resend(&l, 300, 100, share);
+			CHECK_NEAR(l.bytes / l.now / MBIT, 20, 0.6);
+		}
+	}
+}
+
+TEST(loss_in_a_trickle_leaves_no_ceiling)
+{
+	struct line_law l;
+
+	line_law_init(&l, UPLOAD, 0.1 * MBIT, 1000 * MBIT, 500 * MBIT);
+	resend(&l, 5, 1.5, 0);
+	resend(&l, 0.1, 1.5, 0.5);
+	resend(&l, 1, 1.5, 0);
+	CHECK_EQ(l.rate, 500 * MBIT);
+	resend(&l, 1.2, 1.5, 0.2);
+	CHECK_EQ(line_law_usual(&l), 500 * MBIT);
+	resend(&l, 15, 1.5, 0);
+	CHECK_EQ(l.rate, 500 * MBIT);
+}

@@ -34,6 +34,7 @@ struct model_server {
 	double ack_delay;
 	double clock;		/* the pace of its timestamps; 0 for none */
 	double lie;		/* up to this much is added to them */
+	bool opaque;		/* its flows cannot be timed, as with QUIC */
 };
 
 struct model_way {
@@ -118,7 +119,9 @@ static inline void model_see(struct model *m, enum way way, const struct segment
 	};
 
 	m->ways[way].seen += s->len;
-	if (!s->ping)
+	if (s->ping || server->opaque)
+		gauge_see_other(&m->gauge, way, s->len);
+	else
 		gauge_see(&m->gauge, &p, way, m->now * USEC_PER_SEC, m->ways[way].seen);
 }
 

@@ -62,7 +62,7 @@ static inline bool tcp_next_data(struct model_tcp *t, u32 flow, double now, stru
 		return false;
 	*s = (struct segment){
 		.data = true, .len = MODEL_MSS + MODEL_HEADERS, .flow = flow, .sent = now,
-		.number = t->to_resend ? max_t(s32, t->next - t->window, 1) : ++t->next,
+		.number = t->to_resend ? (u32)max(t->next - t->window, 1.0) : ++t->next,
 		.copy = ++t->sent, .tsecr = t->echo,
 	};
 	t->to_resend -= !!t->to_resend;

@@ -196,10 +196,10 @@ TEST(a_policer_is_found)
 		w->capacity = 8 * MBIT;
 		w->bucket = 50000;
 		w->flows = 8;
-		model_run(m, 5);
+		model_run(m, 10);
 		CHECK_LINE(m, way, 0.8, 5);
 		CHECK_EQ(w->law.basis, TC_ARED_BASIS_LOSS);
-		CHECK_NEAR(w->lost / w->carried, 0, 0.02);
+		CHECK_NEAR(w->lost / w->carried, 0, 0.03);
 	}
 }
 

@@ -12,6 +12,7 @@
 #include <linux/pkt_sched_ared.h>
 
 #include "policer_law.h"
+#include "proof_law.h"
 #include "reading.h"
 #include "way.h"
 
@@ -43,7 +44,7 @@
 #define LINE_NOISE		0.002
 #define LINE_FALLS		4
 /* A delay is no queue once the line has had the time to drain so many times as much. */
-#define LINE_PROOF		4
+#define LINE_DRAINS		4
 /* What has not been seen for this long no longer holds. */
 #define LINE_STALE		1.0
 /* A queue may excuse so much silence more. */
@@ -105,6 +106,7 @@ struct line_law {
 	double debt;		/* of the line's time, to be left unused */
 	double dipped_at;
 	struct line_spell spell;
+	struct proof proof;
 	struct policer policer;
 };
 
@@ -133,6 +135,7 @@ static inline void line_law_init(struct line_law *l, enum way way, double least,
 				 double rate)
 {
 	*l = (struct line_law){ .least = least, .most = most, .basis = TC_ARED_BASIS_UNKNOWN };
+	l->proof.wait = PROOF_WAIT_LEAST;
 	l->sends = way == UPLOAD;
 	l->capacity = rate ? clamp(rate, least, most) : 0;
 	l->usual = l->capacity;
@@ -150,6 +153,17 @@ static inline double line_aim(const struct line_law *l)
 static inline double line_calm(const struct line_law *l)
 {
 	return line_aim(l) * LINE_CALM;
+}
+
+static inline double line_plain(const struct line_law *l)
+{
+	return line_aim(l) * LINE_PLAIN;
+}
+
+/* The part of the capacity that holds the queue as it is. */
+static inline double line_level(const struct line_law *l)
+{
+	return l->sends ? 1 : 1 - LINE_MARGIN;
 }
 
 static inline bool line_loaded(const struct line_law *l)
@@ -231,7 +245,7 @@ static inline void line_fit_capacity(struct line_law *l)
 
 	if (!since || (l->unsure && !l->capacity))
 		return;
-	if (l->queue > (line_loaded(l) ? line_calm(l) : LINE_PLAIN * aim)) {
+	if (l->queue > (line_loaded(l) ? line_calm(l) : line_plain(l))) {
 		double change = max(__builtin_fabs(l->queue - since->queue),
 				    __builtin_fabs(l->queue - l->fitted_queue));
 
@@ -252,7 +266,7 @@ static inline void line_steer(struct line_law *l, double step)
 {
 	double settle = LINE_SETTLE + LINE_SETTLE_PACKETS * LINE_PACKET / l->capacity + 2 * l->rtt;
 	double lead = (line_aim(l) - l->queue) / settle;
-	double level = l->capacity * (l->sends ? 1 : 1 - LINE_MARGIN);
+	double level = l->capacity * line_level(l);
 
 	lead = clamp(lead, LINE_DEEPEST - 1, LINE_LEAD_MOST);
 	if (l->queue > line_calm(l)) {
@@ -268,6 +282,16 @@ static inline void line_steer(struct line_law *l, double step)
 	l->calm += step;
 	lead = min(lead + LINE_GROWTH * l->calm, LINE_LEAD_MOST);
 	l->target = max(l->target, level * (1 + lead));
+}
+
+static inline void line_seek_proof(struct line_law *l, double step)
+{
+	if (l->queue > line_plain(l)) {
+		proof_see_queue(&l->proof, l->capacity);
+		return;
+	}
+	proof_see_none(&l->proof, l->delivered, step, line_loaded(l) && !l->unsure);
+	l->target = max(l->target, proof_floor(&l->proof, line_level(l)));
 }
 
 /* Each period starts with a dip that should empty the line. If the least delay then falls,
@@ -299,7 +323,7 @@ static inline double line_doubt(struct line_law *l, double step)
 	s->trough = l->queue > s->peak ? l->queue : min(s->trough, l->queue);
 	s->peak = max(s->peak, l->queue);
 	s->unused = max(s->unused + unused * step, 0.0);
-	if (s->unused < LINE_PROOF * s->peak + max(unused, 0.0) * (l->rtt + l->queue + LINE_WINDOW))
+	if (s->unused < LINE_DRAINS * s->peak + max(unused, 0.0) * (l->rtt + l->queue + LINE_WINDOW))
 		return 0;
 
 	stuck = s->trough;
@@ -353,6 +377,7 @@ static inline double line_hear(struct line_law *l, const struct line_news *n)
 	line_dip(l, n);
 	line_fit_usual(l, n, step);
 	line_steer(l, step);
+	line_seek_proof(l, step);
 	return stuck;
 }
 

@@ -75,6 +75,16 @@ static inline void policer_cut(struct policer *p, double level)
 	p->signs = 0;
 }
 
+/* The loss goes on under the ceiling. */
+static inline void policer_strike(struct policer *p, double passed, double loss, bool loaded)
+{
+	if (++p->strikes >= POLICER_STRIKES)
+		*p = (struct policer){ .best = p->best, .usual_loss = 2 * loss };
+	else if (loaded && loss > POLICER_HEAVY && passed > POLICER_NEAR * p->level)
+		/* A full bucket had let more through than the line's rate. */
+		policer_cut(p, min(passed, p->level));
+}
+
 static inline void policer_judge(struct policer *p, double passed, bool loaded)
 {
 	double loss = p->lost / p->packets;
@@ -93,13 +103,9 @@ static inline void policer_judge(struct policer *p, double passed, bool loaded)
 		p->hold = min(4 * p->hold, POLICER_HOLD_MOST);
 		p->strikes = 0;
 		policer_cut(p, p->best);
-	} else if (p->held < 1.5 * p->time) {
-		/* This window holds resends from before the cut. */
-	} else if (++p->strikes >= POLICER_STRIKES) {
-		*p = (struct policer){ .best = p->best, .usual_loss = 2 * loss };
-	} else if (loaded && loss > POLICER_HEAVY && passed > POLICER_NEAR * p->level) {
-		/* A full bucket had let more through than the line's rate. */
-		policer_cut(p, min(passed, p->level));
+	} else if (p->held >= 1.5 * p->time) {
+		/* An earlier window holds resends from before the cut. */
+		policer_strike(p, passed, loss, loaded);
 	}
 }
 

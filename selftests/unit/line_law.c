@@ -114,6 +114,22 @@ TEST(jitter_and_held_acks_do_not_drag_it_down)
 	}
 }
 
+/* Packets keep their order, so each waits for the slowest before it: the more load, the longer. */
+TEST(jitter_that_grows_with_the_load_is_no_queue)
+{
+	for_each_way(way) {
+		struct model *m = model_new();
+
+		m->ways[UPLOAD].jitter = 0.02;
+		m->ways[DOWNLOAD].jitter = 0.02;
+		m->ways[way].flows = 8;
+		model_run(m, 10);
+		model_reset(m);
+		model_run(m, 15);
+		CHECK_NEAR(model_use(m, way), 1, 0.17);
+	}
+}
+
 TEST(an_outage_leaves_the_rate_as_it_was)
 {
 	for_each_way(way) {

@@ -248,7 +248,7 @@ static inline void model_steer(struct model *m, enum way way)
 	double stuck;
 
 	news.bytes = w->seen;
-	news.waiting = w->waiting;
+	news.waiting = w->waiting && w->free_at > m->now;
 	news.dropped = w->drops;
 	stuck = line_law_step(&w->law, &news);
 	if (stuck)

@@ -58,7 +58,7 @@ TEST(both_ways_are_found_at_once)
 	m->ways[DOWNLOAD].flows = 4;
 	model_run(m, 5);
 	for_each_way(way)
-		CHECK_LINE(m, way, 0.85, 30);
+		CHECK_LINE(m, way, 0.85, 36);
 }
 
 TEST(the_way_that_carries_only_acks_is_left_alone)

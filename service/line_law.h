@@ -49,8 +49,8 @@
 #define LINE_STALE		1.0
 /* A queue may excuse so much silence more. */
 #define LINE_SILENCE		4.0
-/* A line that has shown a queue is not taken to police for this long. */
-#define LINE_UNPOLICED		20.0
+/* A line that has shown a plain queue is not taken to police until the next is overdue. */
+#define LINE_UNPOLICED		(1.25 * PROOF_WAIT_MOST)
 /* The usual rate is a mean over this time of use; as it falls, by few hosts' word, over that. */
 #define LINE_USUAL		5.0
 #define LINE_USUAL_FEW		60.0
@@ -98,7 +98,7 @@ struct line_law {
 	bool by_probe;
 	bool unsure;		/* the queue may be that of one far host */
 
-	double now, timed_at, loaded_at, queued_at;
+	double now, timed_at, loaded_at, queued_at, plain_at;
 	u64 bytes;
 	double flow;		/* the rate of those of late */
 	double calm;		/* the time under load since there was a queue */
@@ -287,6 +287,9 @@ static inline void line_steer(struct line_law *l, double step)
 static inline void line_seek_proof(struct line_law *l, double step)
 {
 	if (l->queue > line_plain(l)) {
+		/* One late answer must not lift a policer's ceiling. */
+		if (l->count > 1 && l->points[1].queue > line_plain(l))
+			l->plain_at = l->now;
 		proof_see_queue(&l->proof, l->capacity);
 		return;
 	}
@@ -392,7 +395,7 @@ static inline void line_heed_loss(struct line_law *l, const struct line_news *n,
 		.rtt = l->rtt,
 		.before_loss = l->sends,
 		.loaded = line_loaded(l),
-		.queued = l->queued_at && l->now - l->queued_at < LINE_UNPOLICED,
+		.queued = l->plain_at && l->now - l->plain_at < LINE_UNPOLICED,
 	};
 
 	policer_step(&l->policer, &news);

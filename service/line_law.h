@@ -23,6 +23,8 @@
 #define LINE_CALM		0.5
 #define LINE_PLAIN		3
 #define LINE_CHANGE		0.25
+/* So much beyond the aim is plain in any case. */
+#define LINE_PLAIN_MOST		0.03
 /* The capacity is measured over this time, so many packets, and so many times the jitter. */
 #define LINE_WINDOW		0.05
 #define LINE_WINDOW_PACKETS	3
@@ -31,7 +33,7 @@
 #define LINE_SETTLE		0.06
 #define LINE_SETTLE_PACKETS	6
 /* A download has crossed the line before it is shaped, so its rate stays this part lower. */
-#define LINE_MARGIN		0.05
+#define LINE_MARGIN		0.07
 /* The rate stays above this part of the capacity. */
 #define LINE_DEEPEST		0.5
 /* With no queue, the rate leads the capacity by this much for each second, up to a most. */
@@ -157,7 +159,7 @@ static inline double line_calm(const struct line_law *l)
 
 static inline double line_plain(const struct line_law *l)
 {
-	return line_aim(l) * LINE_PLAIN;
+	return min(line_aim(l) * LINE_PLAIN, line_aim(l) + LINE_PLAIN_MOST);
 }
 
 /* The part of the capacity that holds the queue as it is. */
@@ -265,7 +267,8 @@ static inline void line_fit_capacity(struct line_law *l)
 static inline void line_steer(struct line_law *l, double step)
 {
 	double settle = LINE_SETTLE + LINE_SETTLE_PACKETS * LINE_PACKET / l->capacity + 2 * l->rtt;
-	double lead = (line_aim(l) - l->queue) / settle;
+	/* A download has no use for a queue in the line: its own is in the shaper. */
+	double lead = ((l->sends ? line_aim(l) : line_calm(l)) - l->queue) / settle;
 	double level = l->capacity * line_level(l);
 
 	lead = clamp(lead, LINE_DEEPEST - 1, LINE_LEAD_MOST);

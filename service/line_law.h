@@ -35,7 +35,7 @@
 /* A download has crossed the line before it is shaped, so its rate stays this part lower. */
 #define LINE_MARGIN		0.07
 /* The rate stays above this part of the capacity. */
-#define LINE_DEEPEST		0.5
+#define LINE_DEEPEST		0.25
 /* With no queue, the rate leads the capacity by this much for each second, up to a most. */
 #define LINE_GROWTH		0.6
 #define LINE_LEAD_MOST		0.4

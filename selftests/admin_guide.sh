@@ -27,6 +27,19 @@ key_range()
 	check_range "$1" "$(json_get "$result" "$1")" "$2" "$3"
 }
 
+test_a_gateway_that_finds_its_rate()
+{
+	need_module sch_ared
+	dumbbell 4mbit 30 pfifo limit 1000
+	follow 'A gateway that finds its rate' 1 "$snd" eth0
+	defer follow 'Without systemd' 2 "$snd" eth0
+	follow 'Without systemd' 1 "$snd" eth0
+	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 6 --warmup 3 n=4,cc=cubic \
+		type=probe,size=56,gap=0.05)
+	key_range goodput_bps 3300000 4000000
+	key_range ping_ms 0 30
+}
+
 test_a_shaped_uplink()
 {
 	local row

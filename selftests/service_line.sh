@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # "auto" on the wire: the service finds a line's rate, and says what it rests on. How well
 # it does so is for the lab's bench.
-# shellcheck disable=SC2154
+# shellcheck disable=SC2119,SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/checker.sh
@@ -26,6 +26,11 @@ a_modem()
 modem_rate()
 {
 	echo "tc -n $rtr class change dev to_rcv parent 1: classid 1:1 htb rate $1 quantum 1514"
+}
+
+set_modem()
+{
+	eval "$(modem_rate "$1")"
 }
 
 # flows ARGUMENT...: sets $result.
@@ -110,7 +115,7 @@ test_a_policer_is_found()
 {
 	need_module act_police
 	a_modem upload
-	$(modem_rate 1gbit)
+	set_modem 1gbit
 	tc -n "$rtr" qdisc add dev to_snd ingress
 	tc -n "$rtr" filter add dev to_snd ingress matchall action police rate 4mbit burst 30k drop
 	configure 'upload = auto'
@@ -157,7 +162,7 @@ test_without_tcp_it_holds_its_rate_and_sends_nothing()
 	wait_until 20 rests_on blind
 	before=$(line rate)
 	check_range "the rate" "$before" 400000 560000
-	$(modem_rate 2mbit)
+	set_modem 2mbit
 	check
 	finds note line-blind 'holds its rate of [34].* Mbit/s.* set a probe'
 	check_eq "the rate later" "$(line rate)" "$before"
@@ -201,7 +206,7 @@ test_the_checker_shows_the_line_and_its_death_leaves_a_sane_rate()
 	wait_until 20 rests_on lapsed
 	check
 	finds warning line-lapsed 'shapes to [34].* Mbit/s' '^ared-setup start eth0$'
-	$(modem_rate 1gbit)
+	set_modem 1gbit
 	goes up 3.2 4.2
 }
 

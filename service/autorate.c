@@ -16,7 +16,7 @@ struct autorate {
 	s64 sent_at[WAYS], due;
 };
 
-static bool start_law(struct autorate *a, enum way way, const struct auto_range *range)
+static bool start_law(struct autorate *a, enum dir way, const struct auto_range *range)
 {
 	struct counters counters;
 
@@ -50,7 +50,7 @@ struct autorate *autorate_start(const struct autorate_settings *settings)
 }
 
 /* If the shaper has gone, the lease is sent again when it is back. */
-static void renew(struct autorate *a, enum way way)
+static void renew(struct autorate *a, enum dir way)
 {
 	const struct line_law *law = &a->laws[way];
 	struct lease *last = &a->leases[way];
@@ -77,7 +77,7 @@ static void step(struct autorate *a)
 	int wait = IDLE_STEP_MS;
 
 	meter_step(&a->meter, a->laws);
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		if (a->steers[way])
 			renew(a, way);
 		if (a->laws[way].flow > LINE_PACKET)

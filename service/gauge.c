@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
 #include "gauge.h"
 #include "sampler.h"
 
@@ -22,7 +24,7 @@
 #define for_each_voice(v, w) \
 	for (struct voice *(v) = (w)->voices; (v) < (w)->voices + GAUGE_HOSTS; (v)++)
 
-static s64 last_timed(const struct flow *f, enum way way)
+static s64 last_timed(const struct flow *f, enum dir way)
 {
 	return max(f->bases[way][0].time, f->bases[way][1].time);
 }
@@ -36,10 +38,11 @@ static bool gives_way(const struct flow *set, const struct flow *f, u32 host, s6
 
 	for (const struct flow *other = set; other < set + GAUGE_SET_SIZE; other++)
 		places += other->host == f->host;
-	return !f->seen || time - f->seen >= STALE_US || (places == GAUGE_SET_SIZE && f->host != host);
+	return !f->seen || time - f->seen >= STALE_US ||
+	       (places == GAUGE_SET_SIZE && f->host != host);
 }
 
-static struct flow *find_flow(struct gauge *g, const struct packet *p, enum way way, s64 time)
+static struct flow *find_flow(struct gauge *g, const struct packet *p, enum dir way, s64 time)
 {
 	struct flow *set = g->flows[(p->flow >> 32) % GAUGE_SETS], *place = set;
 
@@ -140,7 +143,7 @@ static bool weigh(struct gauge_way *w, struct base *bases, const struct packet *
  * goes, or else to the way that is full.
  */
 static bool delay_of(const struct gauge *g, const struct packet *p, const struct round_trip *trip,
-		     enum way way, struct delay *d)
+		     enum dir way, struct delay *d)
 {
 	*d = (struct delay){
 		.least = trip->least,
@@ -169,11 +172,11 @@ static void see_answer(struct gauge *g, struct flow *f, const struct packet *p, 
 	if (!timing_answer(&f->timing, p, time, &trip))
 		return;
 	f->seen = time;
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		struct gauge_way *w = &g->ways[way];
 
 		if (f->by_clock != trip.has_down)
-			f->bases[way][0] = f->bases[way][1] = (struct base){};
+			memset(f->bases[way], 0, sizeof(f->bases[way]));
 		if (!delay_of(g, p, &trip, way, &d) || !weigh(w, f->bases[way], p, &d, time))
 			continue;
 		w->next.rtt = trip.most;
@@ -194,12 +197,12 @@ static void count_bytes(struct gauge_way *w, u32 len, bool voiced)
 	w->voiced += (voiced ? len : 0) - w->voiced / SHARE_SAMPLES;
 }
 
-void gauge_see_other(struct gauge *g, enum way way, u32 len)
+void gauge_see_other(struct gauge *g, enum dir way, u32 len)
 {
 	count_bytes(&g->ways[way], len, false);
 }
 
-void gauge_see(struct gauge *g, const struct packet *p, enum way way, s64 time, u64 passed)
+void gauge_see(struct gauge *g, const struct packet *p, enum dir way, s64 time, u64 passed)
 {
 	struct flow *f = find_flow(g, p, way, time);
 	bool voiced = false;
@@ -220,7 +223,7 @@ void gauge_see(struct gauge *g, const struct packet *p, enum way way, s64 time, 
 		see_answer(g, f, p, time, passed);
 }
 
-struct reading gauge_read(struct gauge *g, enum way way, s64 now)
+struct reading gauge_read(struct gauge *g, enum dir way, s64 now)
 {
 	struct gauge_way *w = &g->ways[way];
 	struct reading r = w->next;
@@ -256,7 +259,7 @@ struct reading gauge_read(struct gauge *g, enum way way, s64 now)
 	return r;
 }
 
-void gauge_rebase(struct gauge *g, enum way way, s64 delay)
+void gauge_rebase(struct gauge *g, enum dir way, s64 delay)
 {
 	for (u32 set = 0; set < GAUGE_SETS; set++) {
 		for (u32 i = 0; i < 2 * GAUGE_SET_SIZE; i++) {
@@ -270,7 +273,7 @@ void gauge_rebase(struct gauge *g, enum way way, s64 delay)
 	g->ways[way].queue = max_t(s64, g->ways[way].queue - delay, 0);
 }
 
-u32 gauge_flows(const struct gauge *g, enum way way, s64 now)
+u32 gauge_flows(const struct gauge *g, enum dir way, s64 now)
 {
 	u32 count = 0;
 

@@ -59,14 +59,14 @@ struct gauge {
 };
 
 /* @passed is the bytes of all flows that have gone that way, with @p. */
-void gauge_see(struct gauge *g, const struct packet *p, enum way way, s64 time, u64 passed);
+void gauge_see(struct gauge *g, const struct packet *p, enum dir way, s64 time, u64 passed);
 /* One that cannot be timed. */
-void gauge_see_other(struct gauge *g, enum way way, u32 len);
+void gauge_see_other(struct gauge *g, enum dir way, u32 len);
 /* What has been seen since the last. */
-struct reading gauge_read(struct gauge *g, enum way way, s64 now);
+struct reading gauge_read(struct gauge *g, enum dir way, s64 now);
 /* So much of the queue has proved to be the path's own delay. */
-void gauge_rebase(struct gauge *g, enum way way, s64 delay);
+void gauge_rebase(struct gauge *g, enum dir way, s64 delay);
 /* Those that have been timed of late. */
-u32 gauge_flows(const struct gauge *g, enum way way, s64 now);
+u32 gauge_flows(const struct gauge *g, enum dir way, s64 now);
 
 #endif

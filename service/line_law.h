@@ -133,7 +133,7 @@ static inline struct line_news line_news_of(const struct reading *r, s64 now_us,
 }
 
 /* @rate is what was found before, or 0. */
-static inline void line_law_init(struct line_law *l, enum way way, double least, double most,
+static inline void line_law_init(struct line_law *l, enum dir way, double least, double most,
 				 double rate)
 {
 	*l = (struct line_law){ .least = least, .most = most, .basis = TC_ARED_BASIS_UNKNOWN };
@@ -306,7 +306,8 @@ static inline void line_seek_proof(struct line_law *l, double step)
 static inline void line_dip(struct line_law *l, const struct line_news *n)
 {
 	if (n->fall > LINE_NOISE)
-		l->debt = max(l->debt, min(LINE_FALLS * n->fall, LINE_DIP * (l->rtt + LINE_WINDOW)));
+		l->debt = max(l->debt,
+			      min(LINE_FALLS * n->fall, LINE_DIP * (l->rtt + LINE_WINDOW)));
 	if (l->unsure)
 		l->debt = 0;
 	if (l->unsure || l->now - l->dipped_at < LINE_PERIOD + 4 * l->rtt)
@@ -329,7 +330,8 @@ static inline double line_doubt(struct line_law *l, double step)
 	s->trough = l->queue > s->peak ? l->queue : min(s->trough, l->queue);
 	s->peak = max(s->peak, l->queue);
 	s->unused = max(s->unused + unused * step, 0.0);
-	if (s->unused < LINE_DRAINS * s->peak + max(unused, 0.0) * (l->rtt + l->queue + LINE_WINDOW))
+	if (s->unused < LINE_DRAINS * s->peak +
+			max(unused, 0.0) * (l->rtt + l->queue + LINE_WINDOW))
 		return 0;
 
 	stuck = s->trough;

@@ -54,7 +54,8 @@ static void end_spell(struct tally *t, const struct meter_way *w, const struct l
 	if (t->policed)
 		t->full[t->count++] = t->policed;
 	else if (t->queued == t->steps && t->since.time && last->time > t->since.time)
-		t->full[t->count++] = rise(t->since.passed, last->passed) / (last->time - t->since.time);
+		t->full[t->count++] = rise(t->since.passed, last->passed) /
+				      (last->time - t->since.time);
 	t->most = max(t->most, rate);
 	t->was_held |= w->shaped && rate > 0.9 * w->counters.rate;
 	t->since = *last;
@@ -66,7 +67,9 @@ static void end_spell(struct tally *t, const struct meter_way *w, const struct l
 
 static int compare(const void *a, const void *b)
 {
-	return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+	const double *x = a, *y = b;
+
+	return (*x > *y) - (*x < *y);
 }
 
 static unsigned long long kbit(double rate)
@@ -75,7 +78,7 @@ static unsigned long long kbit(double rate)
 }
 
 /* As lines of the settings file. Returns whether it gives a rate. */
-static bool print_way(struct tally *t, enum way way)
+static bool print_way(struct tally *t, enum dir way)
 {
 	const char *name = way == UPLOAD ? "upload" : "download";
 	double usual, low;
@@ -104,7 +107,7 @@ static void watch(struct meter *m, struct tally tallies[WAYS])
 {
 	struct line_law laws[WAYS];
 
-	for (enum way way = UPLOAD; way < WAYS; way++)
+	for (enum dir way = UPLOAD; way < WAYS; way++)
 		line_law_init(&laws[way], way, AUTO_RATE_MIN, AUTO_RATE_MAX, 0);
 	for (int spell = 0; spell < SPELLS; spell++) {
 		s64 start = m->now;
@@ -112,10 +115,10 @@ static void watch(struct meter *m, struct tally tallies[WAYS])
 		while (m->now - start < SPELL_US) {
 			usleep(METER_STEP_MS * USEC_PER_MSEC);
 			meter_step(m, laws);
-			for (enum way way = UPLOAD; way < WAYS; way++)
+			for (enum dir way = UPLOAD; way < WAYS; way++)
 				count_step(&tallies[way], &laws[way]);
 		}
-		for (enum way way = UPLOAD; way < WAYS; way++)
+		for (enum dir way = UPLOAD; way < WAYS; way++)
 			end_spell(&tallies[way], &m->ways[way], &laws[way], m->now - start);
 	}
 }

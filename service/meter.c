@@ -25,7 +25,7 @@ s64 monotonic_us(void)
 }
 
 /* A shaper counts bytes as its rate does, framing and all. A device may count them late. */
-static void read_counters(struct meter *m, enum way way)
+static void read_counters(struct meter *m, enum dir way)
 {
 	struct meter_way *w = &m->ways[way];
 	struct counters last = w->counters;
@@ -61,7 +61,7 @@ bool meter_open(struct meter *m, int device, const int shaper[WAYS],
 		errno = error;
 		return false;
 	}
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		m->ways[way].shaper = shaper[way];
 		read_counters(m, way);
 	}
@@ -77,7 +77,7 @@ void meter_close(struct meter *m)
 	m->kernel = NULL;
 }
 
-static enum way way_of(const struct sample *s)
+static enum dir way_of(const struct sample *s)
 {
 	return s->capture.outgoing ? UPLOAD : DOWNLOAD;
 }
@@ -100,7 +100,7 @@ static u32 read_samples(struct meter *m, s64 since, s64 realtime)
 	}
 	for (u32 i = 0; i < count && sampler_peek(&m->sampler, i, &s); i++) {
 		s64 time = s.time - realtime + m->now;
-		enum way way = way_of(&s);
+		enum dir way = way_of(&s);
 		struct meter_way *w = &m->ways[way];
 		u64 passed;
 
@@ -120,7 +120,7 @@ static u32 read_samples(struct meter *m, s64 since, s64 realtime)
 	return count;
 }
 
-static void step_law(struct meter *m, enum way way, struct line_law *law)
+static void step_law(struct meter *m, enum dir way, struct line_law *law)
 {
 	struct reading r = gauge_read(&m->gauge, way, m->now);
 	struct line_news news = line_news_of(&r, m->now, sampler_weight(&m->sampler, way));
@@ -146,9 +146,9 @@ static void steer_probe(struct meter *m, const struct line_law laws[WAYS])
 	double fullness[WAYS];
 	bool wanted = false;
 
-	for (enum way way = UPLOAD; way < WAYS; way++)
+	for (enum dir way = UPLOAD; way < WAYS; way++)
 		fullness[way] = laws[way].flow / (laws[way].usual ?: max(laws[!way].flow, 1.0));
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		m->gauge.ways[way].is_suspect =
 			LESS_FULL * min(fullness[way], 1.0) >= min(fullness[!way], 1.0);
 		wanted |= line_has_traffic(&laws[way]) && m->now - m->ways[way].tcp_at > NO_TCP_US;
@@ -164,11 +164,11 @@ void meter_step(struct meter *m, struct line_law laws[WAYS])
 	s64 since = m->now;
 	u32 count;
 
-	for (enum way way = UPLOAD; way < WAYS; way++)
+	for (enum dir way = UPLOAD; way < WAYS; way++)
 		read_counters(m, way);
 	m->now = monotonic_us();
 	count = read_samples(m, since, clock_us(CLOCK_REALTIME));
-	for (enum way way = UPLOAD; way < WAYS; way++)
+	for (enum dir way = UPLOAD; way < WAYS; way++)
 		step_law(m, way, &laws[way]);
 	sampler_release(&m->sampler, count, m->now);
 	steer_probe(m, laws);

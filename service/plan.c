@@ -81,7 +81,7 @@ static bool try_options(const struct trial *t, char answer[OUTPUT_SIZE])
 
 /* Only for a line that is refused: adds one setting at a time, to find the one at fault. */
 static bool blame(const struct device *dev, const struct settings *s, const struct trial *whole,
-		  enum way way)
+		  enum dir way)
 {
 	const struct {
 		int key;
@@ -106,7 +106,7 @@ static bool blame(const struct device *dev, const struct settings *s, const stru
 }
 
 /* What suits a direction, given the settings that the file's own options lead to. */
-static const char *implied_options(const struct settings *s, const char *shown, enum way way)
+static const char *implied_options(const struct settings *s, const char *shown, enum dir way)
 {
 	/* After an upgrade, a module that knows none of these may still be loaded. */
 	if (!strstr(shown, "gress "))
@@ -116,7 +116,7 @@ static const char *implied_options(const struct settings *s, const char *shown, 
 	return way == UPLOAD ? "nat dual-srchost" : "ingress nat dual-dsthost";
 }
 
-static bool plan_way(struct plan *plan, const struct device *dev, enum way way)
+static bool plan_way(struct plan *plan, const struct device *dev, enum dir way)
 {
 	const struct settings *s = &plan->settings;
 	char rate[RATE_SIZE + sizeof("rate ")];
@@ -170,10 +170,10 @@ void print_plan(const struct plan *plan)
 {
 	const struct settings *s = &plan->settings;
 
-	for (enum way way = UPLOAD; way < WAYS; way++)
+	for (enum dir way = UPLOAD; way < WAYS; way++)
 		printf("%s: %s\n", key_names[way],
 		       *plan->options[way] ? plan->options[way] : "left alone");
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		if (s->rates[way].kind != RATE_AUTO)
 			continue;
 		printf("The %s's rate follows the line", key_names[way]);

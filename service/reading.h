@@ -12,7 +12,7 @@ struct reading {
 	bool thin;		/* and those have little of the traffic */
 	s64 queue;
 	s64 rtt;
-	s64 fall;		/* of every host's least delay, which so proves to have held a queue */
+	s64 fall;		/* of every host's least delay, which so held a queue */
 	s64 passed_at;		/* when the line had carried so many bytes */
 	u64 passed;
 	u32 resent;		/* samples of data that had been seen before */

@@ -20,48 +20,68 @@
 #define ONE_IN_MAX	(1U << 16)
 #define GLANCE_PER_SEC	20000
 
-#define LOAD(what)		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, SKF_AD_OFF + SKF_AD_##what)
-#define IF_EQUAL(k, yes, no)	BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, k, yes, no)
-#define TAKE			BPF_STMT(BPF_RET | BPF_K, PACKET_HEADERS)
+#define LOAD_WORD	(BPF_LD | BPF_W | BPF_ABS)
+#define SET_X		(BPF_LDX | BPF_W | BPF_IMM)
+#define MASK_LEN	5
 
-/* Leaves in X the mask for a packet's size, and skips @rest instructions. */
-#define MASK_BY_SIZE(kinds, rest)					\
-	BPF_STMT(BPF_LD | BPF_W | BPF_LEN, 0),				\
-	BPF_STMT(BPF_LDX | BPF_W | BPF_IMM, (kinds)[0].one_in - 1),	\
-	BPF_JUMP(BPF_JMP | BPF_JGT | BPF_K, SMALL_PACKET, 0, 1),	\
-	BPF_STMT(BPF_LDX | BPF_W | BPF_IMM, (kinds)[1].one_in - 1),	\
-	BPF_STMT(BPF_JMP | BPF_JA, rest)
-#define MASK_BY_SIZE_LEN	5
+struct filter {
+	struct sock_filter code[32];
+	u16 len;
+};
+
+static void put(struct filter *f, u16 code, u32 k)
+{
+	f->code[f->len++] = (struct sock_filter)BPF_STMT(code, k);
+}
+
+/* Skips @yes instructions if the @test holds, and @no if not. */
+static void put_if(struct filter *f, u16 test, u32 k, u8 yes, u8 no)
+{
+	f->code[f->len++] = (struct sock_filter)BPF_JUMP(BPF_JMP | test, k, yes, no);
+}
 
 /* Takes a packet of @ethertype whose byte at @at is @protocol, if it has the ping's @id. */
-#define TAKE_PING(ethertype, at, protocol, header, id)			\
-	LOAD(PROTOCOL),							\
-	IF_EQUAL(ethertype, 0, 5),					\
-	BPF_STMT(BPF_LD | BPF_B | BPF_ABS, at),				\
-	IF_EQUAL(protocol, 0, 3),					\
-	BPF_STMT(BPF_LD | BPF_H | BPF_ABS, (header) + 4),		\
-	IF_EQUAL(id, 0, 1),						\
-	TAKE
-#define TAKE_PING_LEN		7
+static void take_ping(struct filter *f, u16 ethertype, u32 at, u8 protocol, u32 header, u16 id)
+{
+	put(f, LOAD_WORD, SKF_AD_OFF + SKF_AD_PROTOCOL);
+	put_if(f, BPF_JEQ, ethertype, 0, 5);
+	put(f, BPF_LD | BPF_B | BPF_ABS, at);
+	put_if(f, BPF_JEQ, protocol, 0, 3);
+	put(f, BPF_LD | BPF_H | BPF_ABS, header + 4);
+	put_if(f, BPF_JEQ, id, 0, 1);
+	put(f, BPF_RET, PACKET_HEADERS);
+}
 
-/* The probe's pings are few, and of no use without their replies, so all are taken. */
+/* Leaves in X the mask for a packet's size, and skips @rest instructions. */
+static void mask_by_size(struct filter *f, const struct sampler *s, enum dir way, u32 rest)
+{
+	put(f, BPF_LD | BPF_W | BPF_LEN, 0);
+	put(f, SET_X, s->kinds[way][0].one_in - 1);
+	put_if(f, BPF_JGT, SMALL_PACKET, 0, 1);
+	put(f, SET_X, s->kinds[way][1].one_in - 1);
+	put(f, BPF_JMP | BPF_JA, rest);
+}
+
 static bool attach_filter(const struct sampler *s)
 {
-	struct sock_filter code[] = {
-		TAKE_PING(ETH_P_IP, 9, IPPROTO_ICMP, 20, s->ping_id),
-		TAKE_PING(ETH_P_IPV6, 6, IPPROTO_ICMPV6, 40, s->ping_id),
-		LOAD(PKTTYPE),
-		IF_EQUAL(PACKET_OUTGOING, 0, MASK_BY_SIZE_LEN),
-		MASK_BY_SIZE(s->kinds[UPLOAD], MASK_BY_SIZE_LEN),
-		MASK_BY_SIZE(s->kinds[DOWNLOAD], 0),
-		LOAD(RANDOM),
-		BPF_JUMP(BPF_JMP | BPF_JSET | BPF_X, 0, 1, 0),
-		TAKE,
-		BPF_STMT(BPF_RET | BPF_K, 0),
-	};
-	const int skipped = s->ping_id < 0 ? 2 * TAKE_PING_LEN : 0;
-	const struct sock_fprog program = { sizeof(code) / sizeof(*code) - skipped, code + skipped };
+	struct filter f = {};
+	struct sock_fprog program = { .filter = f.code };
 
+	/* The probe's pings are few, and of no use without their replies, so all are taken. */
+	if (s->ping_id >= 0) {
+		take_ping(&f, ETH_P_IP, 9, IPPROTO_ICMP, 20, s->ping_id);
+		take_ping(&f, ETH_P_IPV6, 6, IPPROTO_ICMPV6, 40, s->ping_id);
+	}
+	put(&f, LOAD_WORD, SKF_AD_OFF + SKF_AD_PKTTYPE);
+	put_if(&f, BPF_JEQ, PACKET_OUTGOING, 0, MASK_LEN);
+	mask_by_size(&f, s, UPLOAD, MASK_LEN);
+	mask_by_size(&f, s, DOWNLOAD, 0);
+	put(&f, LOAD_WORD, SKF_AD_OFF + SKF_AD_RANDOM);
+	put_if(&f, BPF_JSET | BPF_X, 0, 1, 0);
+	put(&f, BPF_RET, PACKET_HEADERS);
+	put(&f, BPF_RET, 0);
+
+	program.len = f.len;
 	return !setsockopt(s->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
 }
 
@@ -166,7 +186,7 @@ void sampler_end_glance(struct sampler *s, s64 now)
 		s->shut_at = now;
 }
 
-double sampler_weight(const struct sampler *s, enum way way)
+double sampler_weight(const struct sampler *s, enum dir way)
 {
 	return s->kinds[way][1].one_in / (way == UPLOAD ? s->open : 1);
 }
@@ -190,7 +210,8 @@ void sampler_release(struct sampler *s, u32 count, s64 now)
 
 	for (u32 i = 0; i < count; i++) {
 		struct tpacket2_hdr *frame = frame_at(s, i);
-		enum way way = address_of(frame)->sll_pkttype == PACKET_OUTGOING ? UPLOAD : DOWNLOAD;
+		bool outgoing = address_of(frame)->sll_pkttype == PACKET_OUTGOING;
+		enum dir way = outgoing ? UPLOAD : DOWNLOAD;
 
 		s->kinds[way][frame->tp_len > SMALL_PACKET].taken++;
 		memset((u8 *)frame + frame->tp_net, 0, frame->tp_snaplen);
@@ -206,7 +227,7 @@ void sampler_release(struct sampler *s, u32 count, s64 now)
 		return;
 
 	fit_glances(s, span);
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		for (int big = 0; big < 2; big++) {
 			changed |= fit_share(&s->kinds[way][big].one_in, s->kinds[way][big].taken,
 					     SAMPLES_PER_SEC * span / USEC_PER_SEC + 1);

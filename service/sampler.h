@@ -46,6 +46,6 @@ bool sampler_peek(const struct sampler *s, u32 index, struct sample *sample);
 void sampler_release(struct sampler *s, u32 count, s64 now);
 void sampler_end_glance(struct sampler *s, s64 now);
 /* How many packets of data a sample stands for. */
-double sampler_weight(const struct sampler *s, enum way way);
+double sampler_weight(const struct sampler *s, enum dir way);
 
 #endif

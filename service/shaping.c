@@ -31,7 +31,7 @@ bool read_settings_in_force(const struct device *dev, struct settings *s)
 /* The rate that a running shaper has learnt from the line, within the new bounds; or 0. One
  * that is at its upper bound has learnt nothing that holds under another.
  */
-static uint64_t found_rate(const struct device *dev, const struct plan *plan, enum way way,
+static uint64_t found_rate(const struct device *dev, const struct plan *plan, enum dir way,
 			   const struct qdiscs *running)
 {
 	const struct auto_range *range = &plan->settings.rates[way].range;
@@ -50,7 +50,7 @@ static uint64_t found_rate(const struct device *dev, const struct plan *plan, en
 }
 
 /* Where it is there already, the queued packets stay. */
-static bool shape(const struct device *dev, const struct plan *plan, enum way way,
+static bool shape(const struct device *dev, const struct plan *plan, enum dir way,
 		  const struct link *link)
 {
 	char output[OUTPUT_SIZE], rate[32] = "";

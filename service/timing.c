@@ -21,14 +21,14 @@ static bool after(u32 a, u32 b)
 	return (s32)(a - b) > 0;
 }
 
-bool timing_is_foreign(const struct timing *t, const struct packet *p, enum way way)
+bool timing_is_foreign(const struct timing *t, const struct packet *p, enum dir way)
 {
 	if (p->syn && way == UPLOAD)
 		return true;
 	return p->payload && t->has_end[way] && after(t->end[way], p->end + WINDOW_MOST);
 }
 
-bool timing_resent(struct timing *t, const struct packet *p, enum way way)
+bool timing_resent(struct timing *t, const struct packet *p, enum dir way)
 {
 	if (!p->payload)
 		return false;

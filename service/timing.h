@@ -47,9 +47,9 @@ struct round_trip {
 };
 
 /* Whether @p is of another connection, between the same ports. */
-bool timing_is_foreign(const struct timing *t, const struct packet *p, enum way way);
+bool timing_is_foreign(const struct timing *t, const struct packet *p, enum dir way);
 /* Returns whether its payload has been seen before. */
-bool timing_resent(struct timing *t, const struct packet *p, enum way way);
+bool timing_resent(struct timing *t, const struct packet *p, enum dir way);
 void timing_note(struct timing *t, const struct packet *p, s64 time, u64 passed);
 /* False if @p answers no note. */
 bool timing_answer(struct timing *t, const struct packet *p, s64 time, struct round_trip *trip);

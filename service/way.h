@@ -2,6 +2,6 @@
 #ifndef SERVICE_WAY_H
 #define SERVICE_WAY_H
 
-enum way { UPLOAD, DOWNLOAD, WAYS };
+enum dir { UPLOAD, DOWNLOAD, WAYS };
 
 #endif

@@ -170,7 +170,8 @@ static void print_line(struct output *out, const char *xstats, size_t len)
 		return;
 	basis = x.line_basis < __TC_ARED_BASIS_MAX ? names[x.line_basis] : "other";
 	if (out->json)
-		json_member(out, "line", "{\"rate\":%llu,\"queue\":%u,\"basis\":\"%s\",\"flows\":%u}",
+		json_member(out, "line",
+			    "{\"rate\":%llu,\"queue\":%u,\"basis\":\"%s\",\"flows\":%u}",
 			    (unsigned long long)x.line_rate, x.line_queue, basis, x.line_flows);
 	else
 		fprintf(out->f, "%s  line rate %s queue %s basis %s flows %u", out->newline,

@@ -47,8 +47,9 @@ def build_fixtures(modules: list[str], series: str) -> list[str]:
     own = [name for name in modules if (sources.FIXTURES / f"{name}.c").exists()]
     if own:
         shutil.copytree(sources.FIXTURES, folder, dirs_exist_ok=True)
-        call("make", "-s", "-C", kernel / "build", f"M={folder}", "CONFIG_DEBUG_INFO_BTF_MODULES=",
-             *(f"{name}.ko" for name in own))
+        # Two labs may run at once, and make does not expect company.
+        call("flock", folder, "make", "-s", "-C", kernel / "build", f"M={folder}",
+             "CONFIG_DEBUG_INFO_BTF_MODULES=", *(f"{name}.ko" for name in own))
     return [str(folder / f"{name}.ko") if name in own else name for name in modules]
 
 

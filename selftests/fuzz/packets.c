@@ -28,7 +28,7 @@ struct line {
 /* In a copy of its own, so that a read beyond it is caught. */
 static void see(struct line *l, const u8 *record, u32 size)
 {
-	enum way way = record[1] & 0x80 ? UPLOAD : DOWNLOAD;
+	enum dir way = record[1] & 0x80 ? UPLOAD : DOWNLOAD;
 	u8 *copy = memcpy(malloc(size), record + PREFIX, size);
 	const struct capture c = {
 		.bytes = copy,
@@ -48,7 +48,7 @@ static void see(struct line *l, const u8 *record, u32 size)
 	free(copy);
 }
 
-static void step(struct line *l, enum way way, bool waiting)
+static void step(struct line *l, enum dir way, bool waiting)
 {
 	struct reading r = gauge_read(&l->gauge, way, l->now);
 	struct line_news news = line_news_of(&r, l->now, 1);
@@ -67,13 +67,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	static struct line l;
 
 	l = (struct line){ .now = USEC_PER_SEC };
-	for (enum way way = UPLOAD; way < WAYS; way++)
+	for (enum dir way = UPLOAD; way < WAYS; way++)
 		line_law_init(&l.laws[way], way, LEAST, MOST, size % 2 ? 1e6 : 0);
 	while (size > PREFIX) {
 		u32 taken = min_t(size_t, data[0] % (PACKET_HEADERS + 1), size - PREFIX);
 
 		see(&l, data, taken);
-		for (enum way way = UPLOAD; way < WAYS && !(data[1] & 0x40); way++)
+		for (enum dir way = UPLOAD; way < WAYS && !(data[1] & 0x40); way++)
 			step(&l, way, data[1] & 0x20);
 		data += PREFIX + taken;
 		size -= PREFIX + taken;

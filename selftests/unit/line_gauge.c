@@ -19,7 +19,7 @@ static void start(u32 first_end)
 		ends[i] = first_end;
 }
 
-static void see(enum way way, s64 ms, u32 flow, struct packet p)
+static void see(enum dir way, s64 ms, u32 flow, struct packet p)
 {
 	p.flow = (flow + 1) * 0x9e3779b97f4a7c15ULL;
 	p.host = flow + 1;
@@ -46,12 +46,12 @@ static void upload(struct trip t)
 }
 
 /* Reads the gauge once the slowest answer has come. */
-static s64 queue_after(s64 ms, enum way way)
+static s64 queue_after(s64 ms, enum dir way)
 {
 	struct reading readings[WAYS];
 
 	now += ms;
-	for (enum way w = UPLOAD; w < WAYS; w++)
+	for (enum dir w = UPLOAD; w < WAYS; w++)
 		readings[w] = gauge_read(&gauge, w, now * MS);
 	return readings[way].timed ? (readings[way].queue + MS / 2) / MS : -1;
 }
@@ -66,7 +66,7 @@ static void settle(struct trip t)
 
 TEST(the_peers_clock_tells_the_directions_apart)
 {
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		/* Sequence numbers wrap on the way. */
 		start(-10 * MSS);
 		settle((struct trip){ .up = 20, .down = 20 });
@@ -98,7 +98,8 @@ TEST(an_answer_to_a_resend_is_no_queue)
 	start(0);
 	settle((struct trip){ .up = 20, .down = 20 });
 	for (int i = 0; i < 3; i++)
-		see(UPLOAD, now, 0, (struct packet){ .payload = MSS, .end = ends[0] + (i + 1) * MSS });
+		see(UPLOAD, now, 0,
+		    (struct packet){ .payload = MSS, .end = ends[0] + (i + 1) * MSS });
 	now += 900;
 	upload((struct trip){ .up = 20, .down = 20 });
 	CHECK_EQ(queue_after(40, UPLOAD), 0);
@@ -116,11 +117,13 @@ TEST(one_slow_host_is_not_the_line)
 
 TEST(a_clock_cannot_claim_more_than_the_round_trip)
 {
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		start(0);
 		settle((struct trip){ .up = 20, .down = 20 });
 		for (s64 lie = 100; lie < 1000; lie += 100) {
-			upload((struct trip){ .up = 20, .down = 20, .lie = way == UPLOAD ? lie : -lie });
+			s64 told = way == UPLOAD ? lie : -lie;
+
+			upload((struct trip){ .up = 20, .down = 20, .lie = told });
 			CHECK(queue_after(40, way) <= 0);
 		}
 	}
@@ -128,12 +131,13 @@ TEST(a_clock_cannot_claim_more_than_the_round_trip)
 
 TEST(a_clock_that_drifts_for_hours_is_no_queue)
 {
-	for (enum way way = UPLOAD; way < WAYS; way++) {
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		start(0);
 		for (int i = 0; i < 50000; i++) {
 			s64 drift = now / 5000;
+			s64 told = way == UPLOAD ? drift : -drift;
 
-			upload((struct trip){ .up = 20, .down = 20, .lie = way == UPLOAD ? drift : -drift });
+			upload((struct trip){ .up = 20, .down = 20, .lie = told });
 			CHECK(queue_after(200, way) <= 1);
 		}
 	}
@@ -171,7 +175,8 @@ TEST(a_host_that_fills_the_table_is_not_the_only_voice)
 {
 	start(0);
 	for (u64 i = 1; i < 2000; i++)
-		gauge_see(&gauge, &(struct packet){ .flow = i << 32, .host = 999 }, UPLOAD, now * MS, 0);
+		gauge_see(&gauge, &(struct packet){ .flow = i << 32, .host = 999 }, UPLOAD,
+			  now * MS, 0);
 	settle((struct trip){ .up = 20, .down = 20 });
 	CHECK_EQ(gauge_flows(&gauge, UPLOAD, now * MS), 1);
 }

@@ -4,9 +4,9 @@
  */
 #include "line_model.h"
 
-#define for_each_way(way)	for (enum way (way) = UPLOAD; (way) < WAYS; (way)++)
+#define for_each_way(way)	for (enum dir (way) = UPLOAD; (way) < WAYS; (way)++)
 
-static struct model *loaded(enum way way, double mbit)
+static struct model *loaded(enum dir way, double mbit)
 {
 	struct model *m = model_new();
 

@@ -65,7 +65,7 @@ struct model {
 	struct gauge gauge;
 	double next_ping, waits[MODEL_PINGS];
 	u32 pings;
-	void (*watch)(const struct model *m, enum way way);
+	void (*watch)(const struct model *m, enum dir way);
 };
 
 static inline double model_chance(void)
@@ -101,7 +101,7 @@ static inline bool pipe_take(struct pipe *p, double now, struct segment *s)
 	return true;
 }
 
-static inline void model_see(struct model *m, enum way way, const struct segment *s)
+static inline void model_see(struct model *m, enum dir way, const struct segment *s)
 {
 	const struct model_server *server = &m->server[s->flow % m->servers];
 	u32 flow = 2 * s->flow + (s->data ? way : !way) + 1;
@@ -125,7 +125,7 @@ static inline void model_see(struct model *m, enum way way, const struct segment
 		gauge_see(&m->gauge, &p, way, m->now * USEC_PER_SEC, m->ways[way].seen);
 }
 
-static inline struct ared_band model_band(const struct model_way *w, enum way way)
+static inline struct ared_band model_band(const struct model_way *w, enum dir way)
 {
 	double packet = LINE_PACKET / w->law.rate;
 	u32 aim = USEC_PER_SEC * max(0.005, clamp(0.06, 4 * packet, 10 * packet));
@@ -134,7 +134,7 @@ static inline struct ared_band model_band(const struct model_way *w, enum way wa
 				   .respite = way == DOWNLOAD ? ARED_INGRESS_RESPITE : 0 };
 }
 
-static inline void model_enqueue(struct model *m, enum way way, struct segment s)
+static inline void model_enqueue(struct model *m, enum dir way, struct segment s)
 {
 	struct model_way *w = &m->ways[way];
 	struct ared_flow_law *law = &w->flow_laws[s.flow];
@@ -151,7 +151,7 @@ static inline void model_enqueue(struct model *m, enum way way, struct segment s
 	w->waiting++;
 }
 
-static inline bool model_dequeue(struct model *m, enum way way, struct segment *s)
+static inline bool model_dequeue(struct model *m, enum dir way, struct segment *s)
 {
 	struct model_way *w = &m->ways[way];
 	struct ared_band band;
@@ -164,8 +164,9 @@ static inline bool model_dequeue(struct model *m, enum way way, struct segment *
 			w->turn = (w->turn + 1) % MODEL_FLOWS;
 		while (!pipe_take(&w->queues[w->turn], m->now, s));
 		band = model_band(w, way);
-		if (ared_flow_depart(&w->flow_laws[w->turn], &band, (m->now - s->due) * USEC_PER_SEC,
-				     ARED_NOT_ECT, (u64)(m->now * USEC_PER_SEC), &level))
+		if (ared_flow_depart(&w->flow_laws[w->turn], &band,
+				     (m->now - s->due) * USEC_PER_SEC, ARED_NOT_ECT,
+				     (u64)(m->now * USEC_PER_SEC), &level))
 			ared_flow_owe(&w->flow_laws[w->turn]);
 	}
 	w->waiting--;
@@ -173,17 +174,18 @@ static inline bool model_dequeue(struct model *m, enum way way, struct segment *
 	return true;
 }
 
-static inline void model_to_modem(struct model *m, enum way way, struct segment s)
+static inline void model_to_modem(struct model *m, enum dir way, struct segment s)
 {
 	struct model_way *w = &m->ways[way];
 
-	if (model_chance() < w->loss || w->modem.bytes + s.len > (w->bucket ? w->credit : MODEL_BUFFER))
+	if (model_chance() < w->loss ||
+	    w->modem.bytes + s.len > (w->bucket ? w->credit : MODEL_BUFFER))
 		w->lost += s.len;
 	else
 		pipe_put(&w->modem, s, m->now);
 }
 
-static inline void model_to_path(struct model *m, enum way way, struct segment s)
+static inline void model_to_path(struct model *m, enum dir way, struct segment s)
 {
 	struct model_way *w = &m->ways[way];
 	u32 server = s.flow % m->servers;
@@ -194,7 +196,7 @@ static inline void model_to_path(struct model *m, enum way way, struct segment s
 		 m->now + m->delay + m->server[server].delay + w->jitter * model_chance());
 }
 
-static inline void model_send(struct model *m, enum way way, struct segment s)
+static inline void model_send(struct model *m, enum dir way, struct segment s)
 {
 	const struct model_server *server = &m->server[s.flow % m->servers];
 
@@ -207,7 +209,7 @@ static inline void model_send(struct model *m, enum way way, struct segment s)
 	}
 }
 
-static inline void model_receive(struct model *m, enum way way, struct segment s)
+static inline void model_receive(struct model *m, enum dir way, struct segment s)
 {
 	if (s.ping && way == UPLOAD)
 		model_send(m, DOWNLOAD, s);
@@ -220,13 +222,14 @@ static inline void model_receive(struct model *m, enum way way, struct segment s
 	m->ways[way].goodput += s.data ? MODEL_MSS : 0;
 }
 
-static inline void model_run_modem(struct model *m, enum way way)
+static inline void model_run_modem(struct model *m, enum dir way)
 {
 	struct model_way *w = &m->ways[way];
 	struct segment s;
 
 	w->offered += w->capacity * MODEL_TICK;
-	w->credit = (w->modem.count ? w->credit : min(w->credit, w->bucket)) + w->capacity * MODEL_TICK;
+	w->credit = (w->modem.count ? w->credit : min(w->credit, w->bucket)) +
+		    w->capacity * MODEL_TICK;
 	while (w->modem.count && pipe_at(&w->modem, 0)->len <= w->credit &&
 	       pipe_take(&w->modem, m->now, &s)) {
 		w->credit -= s.len;
@@ -240,7 +243,7 @@ static inline void model_run_modem(struct model *m, enum way way)
 	}
 }
 
-static inline void model_steer(struct model *m, enum way way)
+static inline void model_steer(struct model *m, enum dir way)
 {
 	struct reading r = gauge_read(&m->gauge, way, m->now * USEC_PER_SEC);
 	struct line_news news = line_news_of(&r, m->now * USEC_PER_SEC, 1);
@@ -260,7 +263,7 @@ static inline void model_steer(struct model *m, enum way way)
 		m->watch(m, way);
 }
 
-static inline void model_tick(struct model *m, enum way way)
+static inline void model_tick(struct model *m, enum dir way)
 {
 	struct model_way *w = &m->ways[way];
 	struct segment s;
@@ -293,7 +296,8 @@ static inline void model_run(struct model *m, double seconds)
 {
 	for (double end = m->now + seconds; m->now < end; m->now += MODEL_TICK) {
 		if (m->now >= m->next_ping) {
-			model_send(m, UPLOAD, (struct segment){ .ping = true, .len = 98, .sent = m->now });
+			model_send(m, UPLOAD,
+				   (struct segment){ .ping = true, .len = 98, .sent = m->now });
 			m->next_ping = m->now + 0.05 * (0.5 + model_chance());
 		}
 		model_tick(m, UPLOAD);
@@ -338,7 +342,7 @@ static inline void model_reset(struct model *m)
 	m->pings = 0;
 }
 
-static inline double model_use(const struct model *m, enum way way)
+static inline double model_use(const struct model *m, enum dir way)
 {
 	return m->ways[way].carried / m->ways[way].offered;
 }

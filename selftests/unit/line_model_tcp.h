@@ -75,7 +75,8 @@ static inline void tcp_grow(struct model_tcp *t, u32 acked, double now)
 
 	if (t->window < t->threshold) {
 		t->window += acked;
-		if (t->window >= 16 && t->rtt > t->least_rtt + clamp(t->least_rtt / 8, 0.004, 0.016))
+		if (t->window >= 16 &&
+		    t->rtt > t->least_rtt + clamp(t->least_rtt / 8, 0.004, 0.016))
 			t->threshold = t->window;
 		return;
 	}

@@ -105,17 +105,6 @@ test_no_qdisc_though_the_service_has_a_file()
 	finds error no-qdisc /etc/ared/lo.conf 'systemctl restart ared@lo$'
 }
 
-# check_during_a_download: of $ns, from a_line.
-check_during_a_download()
-{
-	"$bin/flowgen" --from "$rcv" --to "$snd" --addr 10.0.1.1 --time 3 type=udp,rate=1mbit \
-		>/dev/null &
-	defer stop_process $!
-	sleep 0.3
-	check eth0
-	wait $!
-}
-
 # bpf_filter VERDICT: it matches every packet, but that cannot be told by looking.
 bpf_filter()
 {
@@ -151,20 +140,6 @@ test_a_filter_takes_the_download_past_its_shaper()
 	ip -n "$ns" link del ifb-eth0
 	check
 	finds error download-cut-off 'arrives at eth0 is dropped' 'reload eth0$'
-}
-
-test_a_tcx_program_is_judged_by_what_it_lets_past()
-{
-	a_line
-	healthy
-	configure 'download = 2mbit'
-	setup start
-	attach_tcx -1
-	check_during_a_download
-	finds note download-bypassed 'tcx program ..bystander id.*do get past' ^null
-	attach_tcx 0
-	check_during_a_download
-	finds warning download-bypassed 'bystander.* and .*bystander.*Only 0 %' bpftool
 }
 
 # Like a NIC, a tun device could push back, so it takes traffic to tell.

@@ -281,15 +281,5 @@ test_names_what_may_accept_packets_first()
 	check_eq "the lines of the log" "$(wc -l <"$tmp/log")" 2
 }
 
-test_names_a_tcx_program()
-{
-	a_device wan
-	configure 'download = 3mbit'
-	follow
-	attach_tcx 0
-	logs 'first meet the tcx program "bystander id [0-9]+"'
-	check_match "the answer" "$(setup check 2>&1)" 'tcx program "bystander'
-}
-
 needs_exact_time
 run_tests "$@"

@@ -86,13 +86,3 @@ logs()
 {
 	wait_until 20 grep -qE "$1" "$tmp/log"
 }
-
-# attach_tcx VERDICT
-attach_tcx()
-{
-	local status=0
-
-	in_ns "$ns" "$bin/tcx" "$dev" "$1" 2>"$tmp/tcx" || status=$?
-	((status != KSFT_SKIP)) || skip "the kernel has no tcx"
-	((status == 0)) || fail "$(<"$tmp/tcx")"
-}

@@ -121,11 +121,11 @@ test_a_policer_is_found()
 	configure 'upload = auto'
 	follow
 	load n=4,cc=cubic
-	wait_until 40 rests_on loss
-	check_range "the rate" "$(line rate)" 400000 620000
+	wait_until 6 rests_on loss
+	check_range "the rate" "$(line rate)" 420000 620000
 	stop_process "$loader" || :
-	flows --time 4 --warmup 1 n=4,cc=cubic "$PING"
-	gets 3 4.1 10
+	flows --time 6 --warmup 3 n=4,cc=cubic "$PING"
+	gets 3.1 4.1 10
 }
 
 test_bounds_are_obeyed()

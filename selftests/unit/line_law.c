@@ -219,6 +219,33 @@ TEST(a_policer_is_found)
 	}
 }
 
+static void hear_queue(struct line_law *l, double queue)
+{
+	u64 bytes = l->rate * MODEL_STEP;
+	const struct line_news n = {
+		.now = l->now + MODEL_STEP, .bytes = l->bytes + bytes, .waiting = true,
+		.timed = true, .queue = queue, .rtt = 0.04 + queue,
+		.passed_at = l->now + MODEL_STEP, .passed = l->bytes + bytes,
+	};
+
+	line_law_step(l, &n);
+}
+
+TEST(only_a_plain_queue_that_lasts_lifts_a_policers_ceiling)
+{
+	struct line_law l;
+
+	line_law_init(&l, UPLOAD, MBIT, 1000 * MBIT, 20 * MBIT);
+	l.policer.hold = POLICER_HOLD_MOST;
+	policer_cut(&l.policer, 8 * MBIT / LINE_PACKET);
+	for (int i = 0; i < 50; i++)
+		hear_queue(&l, i == 25 ? 0.1 : 0.005);
+	CHECK_EQ(l.basis, TC_ARED_BASIS_LOSS);
+	hear_queue(&l, 0.1);
+	hear_queue(&l, 0.1);
+	CHECK_EQ(l.basis, TC_ARED_BASIS_TCP);
+}
+
 TEST(random_loss_is_put_up_with)
 {
 	for_each_way(way) {

@@ -36,32 +36,14 @@ struct ared_sched_data {
 	struct ared_flows *flows;	/* under flows, and under a child that suspends it */
 	u32 held;			/* bytes in the list and the flows; void under a child */
 	u64 memory_used;		/* by those packets */
-	bool classifies;		/* the settings leave no packet plain */
+	bool classifies;		/* no packet goes straight to the list */
+	bool plain_flows;		/* of a packet, only its flow and its ECN matter */
 	struct tcf_proto __rcu *filters;
 	struct tcf_block *block;
 	struct ared_law law;
 	struct ared_counters counters;
 	struct ared_shaper shaper;
 	struct ared_lease lease;
-};
-
-/* An address, or with no length a number that stands for a host. */
-struct ared_address {
-	u32 words[4];
-	u8 len;
-};
-
-/* All that the flows need to know of a packet, found once. */
-struct ared_ticket {
-	u32 flow;		/* a hash */
-	u8 class;
-	u8 ecn;			/* enum ared_ecn */
-	u8 host_count;		/* of two hosts, the busier counts */
-	struct ared_address hosts[2];
-
-	/* What that was found from. */
-	struct ared_headers headers;
-	u32 classid;		/* a filter's host:flow, where 0 leaves either to the headers */
 };
 
 /* What an arrival has pushed out of the queue, of which the parents have yet to hear. */
@@ -84,7 +66,7 @@ static inline u32 ared_backlog(const struct ared_sched_data *q)
 /* An empty queue takes any one packet. */
 static inline bool ared_has_memory(const struct ared_sched_data *q, const struct sk_buff *skb)
 {
-	return q->memory_used + skb->truesize <= q->law.config.memlimit || !q->memory_used;
+	return likely(q->memory_used + skb->truesize <= q->law.config.memlimit) || !q->memory_used;
 }
 
 /* These two count a packet in and out of the qdisc's own queues, but for qlen. */
@@ -127,16 +109,12 @@ struct sk_buff *ared_peek(struct Qdisc *sch);
 int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 	      enum ared_pick cause);
 
-/* ared_classify.c */
-int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-		  struct ared_ticket *ticket);
-
 /* ared_classes.c */
 extern const struct Qdisc_class_ops ared_class_ops;
 
 /* ared_qdisc.c */
 void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart);
-void ared_end_lease(struct Qdisc *sch, u64 now);
+void ared_end_lease(struct Qdisc *sch);
 
 /* ared_netlink.c */
 int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,

@@ -30,14 +30,14 @@ static inline u32 ared_census_flows(const struct ared_census *c, u32 now_us)
 static inline bool ared_census_count(struct ared_census *c, u8 *counted, u32 now_us)
 {
 	bool silent = now_us - c->last_us > ARED_CENSUS_SILENCE_US;
+	bool old = now_us - c->began_us >= ARED_CENSUS_LEAST_US;
 
-	if (silent || (c->packets >= ARED_CENSUS_PACKETS * c->flows &&
-		       (now_us - c->began_us >= ARED_CENSUS_LEAST_US || !c->number)))
+	if (unlikely(silent || !c->number || (old && c->packets >= ARED_CENSUS_PACKETS * c->flows)))
 		*c = (struct ared_census){ .began_us = now_us, .before = silent ? 0 : c->flows,
 					   .number = c->number % U8_MAX + 1 };
 	c->last_us = now_us;
 	c->packets++;
-	if (*counted == c->number && c->flows)
+	if (likely(*counted == c->number && c->flows))
 		return false;
 	*counted = c->number;
 	c->flows++;

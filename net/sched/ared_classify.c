@@ -3,9 +3,9 @@
  * mark says otherwise.
  */
 #include <linux/netfilter.h>
-#include <net/inet_ecn.h>
 #include <net/netfilter/nf_conntrack_tuple.h>
 
+#include "ared_classify.h"
 #include "ared_flows.h"
 
 enum { ARED_SRC = 1, ARED_DST = 2, ARED_BOTH = ARED_SRC | ARED_DST };
@@ -46,12 +46,6 @@ static noinline int ared_run_filters(struct sk_buff *skb, struct Qdisc *sch,
 	}
 	*classid = verdict >= 0 ? result.classid : 0;
 	return NET_XMIT_SUCCESS;
-}
-
-/* The minor number of a priority that names this qdisc, or 0. */
-static u32 ared_priority(const struct sk_buff *skb, const struct Qdisc *sch)
-{
-	return TC_H_MAJ(skb->priority) == sch->handle && sch->handle ? TC_H_MIN(skb->priority) : 0;
 }
 
 static u8 ared_find_class(const struct sk_buff *skb, struct Qdisc *sch,
@@ -126,14 +120,6 @@ static noinline void ared_find_hosts(const struct sk_buff *skb, const struct are
 		ticket->host_count = 0;
 }
 
-/* A step that is shallow enough for L4S would starve it in a queue that others fill. */
-static enum ared_ecn ared_find_ecn(const struct ared_config *c, u8 dsfield, bool own_queue)
-{
-	if (!c->ecn || INET_ECN_is_not_ect(dsfield))
-		return ARED_NOT_ECT;
-	return (dsfield & INET_ECN_MASK) == INET_ECN_ECT_1 && own_queue ? ARED_L4S : ARED_CLASSIC;
-}
-
 static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
 			     struct ared_ticket *ticket)
 {
@@ -172,7 +158,7 @@ int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fr
 		if (ret != NET_XMIT_SUCCESS)
 			return ret;
 	}
-	if (!q->classifies)
+	if (!q->law.config.flows && !q->law.config.wash)
 		return NET_XMIT_SUCCESS;
 	ared_read_headers(skb, &ticket->headers);
 	if (q->law.config.flows)

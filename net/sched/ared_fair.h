@@ -24,22 +24,27 @@
 #define ARED_TAG_SHIFT		16
 /* The packets that a member under its share may send at once. */
 #define ARED_CREDIT_PACKETS	2
+/* After a drop, a group's ends are kept in order for one change to every so many of its bytes.
+ * That is more changes than it has members, so putting them in order again costs each little.
+ */
+#define ARED_RANKED_BYTES	16
 
 /* It is in its group's heaps while it has bytes. */
 struct ared_member {
-	struct ared_heap_node turn;	/* the tag after its next packet */
-	struct ared_heap_node end;	/* the tag after its last, negated */
 	struct ared_pool *pool;		/* without bytes, the last; that may be gone */
 	u64 tag;
 	u32 bytes;
 	bool is_host;
 	bool is_new;
 	bool rested;			/* a flow was under its share when its first packet came */
+	struct ared_heap_node turn;	/* the tag after its next packet */
+	struct ared_heap_node end;	/* the tag after its last, negated */
 };
 
 struct ared_group {
 	struct ared_heap turns, ends;
 	u32 bytes;
+	u32 ranked;	/* @ends holds for so many changes more; most links drop too seldom */
 };
 
 /* Those who share a class, or a host's part of one. */
@@ -71,6 +76,16 @@ static inline u64 ared_tag_of(u32 bytes)
 	return (u64)bytes << ARED_TAG_SHIFT;
 }
 
+static inline struct ared_member *ared_turn_member(struct ared_heap_node *turn)
+{
+	return container_of(turn, struct ared_member, turn);
+}
+
+static inline struct ared_member *ared_end_member(struct ared_heap_node *end)
+{
+	return container_of(end, struct ared_member, end);
+}
+
 /* Of the two groups' tops, the one with the lesser key. Either may be NULL. */
 static inline struct ared_heap_node *ared_lesser(struct ared_heap_node *a, struct ared_heap_node *b)
 {
@@ -80,7 +95,8 @@ static inline struct ared_heap_node *ared_lesser(struct ared_heap_node *a, struc
 /* The turn that comes next, or NULL. */
 static inline struct ared_heap_node *ared_pool_turn(const struct ared_pool *p)
 {
-	if (p->established.bytes && (!p->newcomers.bytes || ared_flood_must_wait(&p->flood)))
+	if (likely(!p->newcomers.bytes) ||
+	    (p->established.bytes && ared_flood_must_wait(&p->flood)))
 		return p->established.turns.top;
 	return ared_lesser(p->established.turns.top, p->newcomers.turns.top);
 }
@@ -100,31 +116,50 @@ static inline struct ared_group *ared_member_group(const struct ared_member *m)
 	return m->is_new ? &m->pool->newcomers : &m->pool->established;
 }
 
+static inline u64 ared_member_end(const struct ared_member *m)
+{
+	return -(m->tag + ared_tag_of(m->bytes));
+}
+
+static inline void ared_group_move_end(struct ared_group *g, struct ared_member *m, bool was_in)
+{
+	if (!was_in)
+		ared_heap_add(&g->ends, &m->end, ared_member_end(m));
+	else if (m->bytes)
+		ared_heap_set_key(&g->ends, &m->end, ared_member_end(m));
+	else
+		ared_heap_remove(&g->ends, &m->end);
+	g->ranked--;
+}
+
+static __always_inline void ared_fair_resize(struct ared_member *m, struct ared_group *g, u32 bytes)
+{
+	u32 had = m->bytes;
+
+	g->bytes += bytes - had;
+	m->bytes = bytes;
+	if (unlikely(g->ranked))
+		ared_group_move_end(g, m, had);
+}
+
 /* @m now has @bytes, and its turn comes @ahead of its tag. */
 static __always_inline void ared_fair_place(struct ared_member *m, bool is_new, s64 ahead,
 					    u32 bytes)
 {
-	u64 turn = m->tag + ahead, end = -(m->tag + ared_tag_of(bytes));
 	struct ared_group *g = ared_member_group(m);
 
-	g->bytes -= m->bytes;
-	if (m->bytes && bytes && is_new == m->is_new) {
-		ared_heap_set_key(&g->turns, &m->turn, turn);
-		ared_heap_set_key(&g->ends, &m->end, end);
-	} else {
-		if (m->bytes) {
-			ared_heap_remove(&g->turns, &m->turn);
-			ared_heap_remove(&g->ends, &m->end);
-		}
+	if (m->bytes)
+		ared_heap_remove(&g->turns, &m->turn);
+	if (unlikely(is_new != m->is_new)) {
+		if (m->bytes)
+			ared_fair_resize(m, g, 0);
 		m->is_new = is_new;
 		g = ared_member_group(m);
-		if (bytes) {
-			ared_heap_add(&g->turns, &m->turn, turn);
-			ared_heap_add(&g->ends, &m->end, end);
-		}
 	}
-	g->bytes += bytes;
-	m->bytes = bytes;
+	if (bytes)
+		ared_heap_add(&g->turns, &m->turn, m->tag + ahead);
+	if (bytes || m->bytes)
+		ared_fair_resize(m, g, bytes);
 }
 
 /* A host's turn comes as early as that of its next flow, so a sparse flow on a busy host
@@ -145,10 +180,20 @@ static __always_inline void ared_fair_update(struct ared_member *flow, bool is_n
 	struct ared_host *host = flow->pool->host;
 
 	ared_fair_place(flow, is_new, ared_tag_of(head), bytes);
-	if (host) {
+	if (unlikely(host)) {
 		host->known |= !is_new;
 		ared_host_update(host);
 	}
+}
+
+/* A flow that waits has @len bytes more, which moves no turn. */
+static __always_inline void ared_fair_grow(struct ared_member *flow, struct ared_host *host,
+					   u32 len)
+{
+	ared_fair_resize(flow, ared_member_group(flow), flow->bytes + len);
+	if (host)
+		ared_fair_resize(&host->member, ared_member_group(&host->member),
+				 host->member.bytes + len);
 }
 
 /* The rest need a pool with bytes, or a flow with some. */
@@ -160,7 +205,7 @@ static inline struct ared_member *ared_pool_next(struct ared_pool *p)
 
 	if (ared_before(p->now, turn->key))
 		p->now = turn->key;
-	return container_of(turn, struct ared_member, turn);
+	return ared_turn_member(turn);
 }
 
 /* That turn has gone to @len bytes of @m. */
@@ -168,17 +213,48 @@ static inline void ared_fair_serve(const struct ared_member *m, u32 len)
 {
 	struct ared_pool *p = m->pool;
 
-	ared_flood_depart(&p->flood, len, m->is_new && p->established.bytes);
+	if (unlikely(m->is_new || ared_flood_is_counting(&p->flood)))
+		ared_flood_depart(&p->flood, len, m->is_new && p->established.bytes);
+}
+
+/* Puts the ends in order. Those still to be added form a stack. */
+static inline void ared_group_rank(struct ared_group *g)
+{
+	struct ared_heap_node *turn = g->turns.top, *stack = &ared_turn_member(turn)->end;
+	struct ared_member *m;
+
+	g->ends.top = NULL;
+	stack->next = NULL;
+	while (stack) {
+		m = ared_end_member(stack);
+		stack = stack->next;
+		for (turn = m->turn.child; turn; turn = turn->next) {
+			ared_turn_member(turn)->end.next = stack;
+			stack = &ared_turn_member(turn)->end;
+		}
+		ared_heap_add(&g->ends, &m->end, ared_member_end(m));
+	}
+}
+
+/* The end that lies furthest, or NULL. */
+static inline struct ared_heap_node *ared_group_last(struct ared_group *g)
+{
+	if (!g->bytes)
+		return NULL;
+	if (!g->ranked)
+		ared_group_rank(g);
+	g->ranked = g->bytes / ARED_RANKED_BYTES + 1;
+	return g->ends.top;
 }
 
 /* The member that must make room. New ones do once they hold more than half. */
 static inline struct ared_member *ared_pool_victim(struct ared_pool *p)
 {
-	struct ared_heap_node *end = p->newcomers.ends.top;
+	struct ared_heap_node *end = ared_group_last(&p->newcomers);
 
 	if (p->newcomers.bytes <= p->established.bytes)
-		end = ared_lesser(p->established.ends.top, end);
-	return container_of(end, struct ared_member, end);
+		end = ared_lesser(ared_group_last(&p->established), end);
+	return ared_end_member(end);
 }
 
 static inline struct ared_pool *ared_member_pool(struct ared_member *host)
@@ -198,7 +274,7 @@ static inline u32 ared_fair_credit(const struct ared_member *m)
 static inline void ared_fair_charge(struct ared_member *flow, u32 bytes, u32 price)
 {
 	flow->tag += ared_tag_of(price);
-	if (flow->pool->host)
+	if (unlikely(flow->pool->host))
 		flow->pool->host->member.tag += ared_tag_of(bytes);
 }
 

@@ -32,6 +32,12 @@ static inline bool ared_flood_must_wait(const struct ared_flood *f)
 	return f->lead > 0;
 }
 
+/* Whether it matters when an established flow's bytes leave. */
+static inline bool ared_flood_is_counting(const struct ared_flood *f)
+{
+	return f->excess || ared_flood_must_wait(f);
+}
+
 /* @len bytes leave; with @overtakes, they are a new flow's, and others are waiting. */
 static inline void ared_flood_depart(struct ared_flood *f, u32 len, bool overtakes)
 {

@@ -137,20 +137,19 @@ static inline void ared_flow_adapt(struct ared_flow_law *f, u32 wait_us, u32 aim
 /* A packet leaves after @wait_us. Where it could have been picked by the flow's level,
  * @level is set to that.
  */
-static inline enum ared_pick ared_flow_depart(struct ared_flow_law *f, const struct ared_band *b,
-					      u32 wait_us, enum ared_ecn ecn, u32 now_us,
-					      u32 *level)
+static __always_inline enum ared_pick ared_flow_depart(struct ared_flow_law *f,
+						       const struct ared_band *b, u32 wait_us,
+						       enum ared_ecn ecn, u32 now_us, u32 *level)
 {
-	bool new = ared_flow_new(f);
 	u32 us = now_us - f->left_us;
 	u64 p;
 
 	if (f->greedy && (now_us ^ f->left_us) >> ARED_SECOND_SHIFT)
 		f->greedy--;
 	f->left_us = now_us;
-	ared_flow_age(f, 1);
-	f->respite -= !!f->respite;
-	if (new)
+	if (unlikely(f->respite))
+		f->respite--;
+	if (unlikely(ared_flow_short(f)) && f->packets++ < ARED_NEW_PACKETS)
 		return ARED_UNPICKED;
 	if (ecn == ARED_L4S)
 		return wait_us > b->step_us ? ARED_EARLY : ARED_UNPICKED;
@@ -211,9 +210,11 @@ static inline bool ared_flow_pay(struct ared_flow_law *f, const struct ared_band
  */
 static inline u32 ared_flow_price(const struct ared_flow_law *f, u32 len, u32 credit, u32 now_us)
 {
+	if (likely(!ared_flow_short(f)))
+		return len;
 	if (f->packets < ARED_FIRST_PACKETS)
 		return clamp(credit, len, 2 * len);
-	return ared_flow_short(f) && now_us - f->left_us < ARED_SHORT_GAP_US ? len - len / 2 : len;
+	return now_us - f->left_us < ARED_SHORT_GAP_US ? len - len / 2 : len;
 }
 
 #endif /* _ARED_FLOW_LAW_H */

@@ -1,55 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A queue for each flow. This file finds a packet's flow in the table, hands it to the
- * scheduler of ared_sched.h, and carries out the marks and drops that it decides on.
+/* A queue for each flow: the steps that not every packet takes. This file makes a flow's
+ * entry, finds its host, and carries out the marks and drops that the scheduler decides on.
  *
  * Packets are marked as they leave, but dropped only as others arrive. So a
  * dequeue never has to tell the parents of a loss.
  */
-#include "ared_flows.h"
+#include "ared_flow_path.h"
 
 /* The most in a shared queue, which a new flow has to search. */
 #define ARED_SHARED_PACKETS	128
-
-static struct ared_entry *ared_flow_entry(struct ared_flow *flow)
-{
-	return &container_of(flow, struct ared_flow_entry, flow)->entry;
-}
-
-static struct ared_entry *ared_host_entry(struct ared_host *host)
-{
-	return &container_of(host, struct ared_host_entry, host)->entry;
-}
-
-static __always_inline void ared_host_settle(struct ared_flows *fl, struct ared_host *host)
-{
-	if (host && !host->member.bytes)
-		ared_table_rest(&fl->host_table, ared_host_entry(host));
-}
-
-/* After a packet is taken from it: a flow or a host with no more may lose its entry. */
-static __always_inline void ared_flow_settle(struct ared_flows *fl, struct ared_flow *flow)
-{
-	if (flow->head || flow->shared)
-		return;
-	ared_table_rest(&fl->flow_table, ared_flow_entry(flow));
-	ared_host_settle(fl, flow->member.pool->host);
-}
-
-static __always_inline void ared_flow_push(struct ared_sched_data *q, struct ared_flow *flow,
-					   struct ared_packet *p, u8 class, struct ared_host *host)
-{
-	struct ared_pool *from = flow->head ? flow->member.pool : NULL;
-
-	ared_sched_push(&q->flows->sched, &q->law, flow, p, class, host);
-	if (flow->member.pool == from || flow->shared)
-		return;
-	if (host)
-		ared_table_hold(ared_host_entry(host));
-	if (from)
-		ared_host_settle(q->flows, from->host);
-	else
-		ared_table_hold(ared_flow_entry(flow));
-}
 
 static struct sk_buff *ared_flow_remove(struct ared_flows *fl, struct ared_flow *flow,
 					struct ared_packet *previous)
@@ -163,20 +122,7 @@ static noinline bool ared_flows_make_room(struct sk_buff *skb, struct Qdisc *sch
 	return true;
 }
 
-static void ared_packet_fill(struct sk_buff *skb, const struct ared_config *c,
-			     const struct ared_ticket *ticket, u64 now)
-{
-	u32 len = ared_is_framed(c) ? ared_wire_bytes(c, skb) : qdisc_pkt_len(skb);
-
-	*ared_skb_packet(skb) = (struct ared_packet){
-		.len		= clamp(len, 1U, ARED_LEN_MAX),
-		.ecn		= ticket->ecn,
-		.arrived_us	= ared_us(now),
-		.hash		= ticket->flow,
-	};
-}
-
-static noinline void ared_flows_glance(struct Qdisc *sch, u32 segs, u64 now)
+void ared_flows_glance(struct Qdisc *sch, u32 segs, u64 now)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 max_p = q->law.red.max_p;
@@ -193,9 +139,8 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared
 	struct ared_flows *fl = q->flows;
 	u32 len = qdisc_pkt_len(skb);
 	struct ared_host *host = NULL;
-	u64 now = ktime_get_ns();
+	u64 now = q->shaper.now;
 	struct ared_flow *flow;
-	struct ared_entry *e;
 
 	if (!ared_law_skip(&q->law, q->held))
 		ared_flows_glance(sch, ared_qdisc_segs(skb), now);
@@ -203,15 +148,14 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared
 	    ared_class_full(&fl->sched.classes[ticket->class]))
 		goto overflow;
 
-	e = ared_table_find(&fl->flow_table, ticket->flow, ticket->class, now);
-	flow = e ? &container_of(e, struct ared_flow_entry, entry)->flow :
-		   ared_flow_create(q, ticket, now);
+	flow = ared_flow_find(fl, ticket->flow, ticket->class, now) ?:
+	       ared_flow_create(q, ticket, now);
 	if (!flow)
 		goto overflow;
 	if (ticket->host_count && !flow->shared)
 		host = ared_hosts_find(fl, ticket, len, now);
 
-	ared_packet_fill(skb, c, ticket, now);
+	ared_packet_fill(skb, q, ticket->flow, ticket->ecn, now);
 	if (c->ack_filter)
 		ared_flow_filter_acks(skb, sch, flow, losses);
 	if (ared_sched_collect(&q->law, flow))
@@ -229,8 +173,8 @@ overflow:
 	return ared_flows_drop(skb, sch, ticket->class, losses, ARED_OVERFLOW);
 }
 
-static noinline void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch,
-				      struct ared_flow *flow, enum ared_pick pick)
+void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *flow,
+		      enum ared_pick pick)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	bool may_mark = ared_law_may_mark(&q->law, pick);
@@ -249,30 +193,6 @@ static noinline void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch,
 		q->counters.spared += segs;
 	}
 	q->memory_used += skb->truesize;
-}
-
-/* Takes the next packet, which must be there. The qdisc's counters still include it. */
-struct sk_buff *ared_flows_next(struct Qdisc *sch, u64 now)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_flows *fl = q->flows;
-	struct ared_departure d = ared_sched_pop(&fl->sched, &q->law, q->held, ared_us(now));
-	struct ared_class_counters *counters = &fl->counters[d.flow->class];
-	struct sk_buff *skb = ared_packet_skb(d.packet);
-	u32 segs = ared_qdisc_segs(skb);
-
-	if (segs > 1)
-		ared_flow_age(&d.flow->law, segs - 1);
-	if (d.pick != ARED_UNPICKED)
-		ared_flow_signal(skb, sch, d.flow, d.pick);
-	if (!ared_is_newcomer(d.flow))
-		ared_table_establish(&fl->flow_table, ared_flow_entry(d.flow));
-	ared_flow_settle(fl, d.flow);
-
-	counters->bytes += qdisc_pkt_len(skb);
-	ared_waits_add(&counters->waits, d.wait_us, segs, now);
-	skb_mark_not_on_list(skb);
-	return skb;
 }
 
 /* Moves every packet to the qdisc's own list, in the order of their turns. */

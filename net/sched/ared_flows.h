@@ -5,7 +5,7 @@
 
 #include <linux/workqueue.h>
 
-#include "ared.h"
+#include "ared_classify.h"
 #include "ared_meter.h"
 #include "ared_sched.h"
 #include "ared_table.h"
@@ -13,6 +13,9 @@
 /* For flows that find no entry. */
 #define ARED_SHARED_QUEUES	16
 
+/* With lines of 64 bytes, a packet touches two of an entry, and the search of a chain or a heap
+ * one. The third holds only what a drop needs.
+ */
 struct ared_flow_entry {
 	struct ared_entry entry;
 	struct ared_flow flow;
@@ -88,7 +91,9 @@ static inline struct sk_buff *ared_packet_skb(struct ared_packet *p)
 /* ared_flows.c */
 int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared_ticket *ticket,
 		       struct ared_losses *losses);
-struct sk_buff *ared_flows_next(struct Qdisc *sch, u64 now);
+void ared_flows_glance(struct Qdisc *sch, u32 segs, u64 now);
+void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *flow,
+		      enum ared_pick pick);
 void ared_flows_flush(struct Qdisc *sch);
 void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv);
 

@@ -16,14 +16,8 @@
 
 #include "ared.h"
 
-/* UDP tunnels: their ports, and the first word of their headers. */
 #define ARED_TUNNEL_HLEN	8
-#define ARED_VXLAN_PORT		4789
-#define ARED_OLD_VXLAN_PORT	8472
-#define ARED_VXLAN_WORD		0x08000000
-#define ARED_GENEVE_PORT	6081
 #define ARED_GENEVE_OPTIONS	GENMASK(29, 24)
-#define ARED_WIREGUARD_WORD	0x04000000
 
 struct ared_hash_key ared_secret __ro_after_init;
 
@@ -116,28 +110,14 @@ static noinline u8 ared_read_dsfield(const struct sk_buff *skb, __be16 protocol,
 	return protocol == htons(ETH_P_IP) ? ntohs(start) : 0;
 }
 
-/* For all but plain IPv4. */
+/* For what ared_read_plain() has refused. */
 void ared_read_other_headers(const struct sk_buff *skb, struct ared_headers *h)
 {
-	__be16 protocol = ared_network(skb, &h->network);
-	const struct ipv6hdr *ip6 = (void *)skb->data + h->network;
-	struct ared_tuple *t = &h->tuple;
-
-	h->ethertype = protocol;
-	if (protocol == htons(ETH_P_IP) && ared_read_ipv4(skb, h))
+	h->ethertype = ared_network(skb, &h->network);
+	if (ared_read_ip(skb, h))
 		return;
-	if (protocol != htons(ETH_P_IPV6) || !ared_is_linear(skb, h, sizeof(*ip6)) ||
-	    !ared_has_ports(ip6->nexthdr)) {
-		h->dsfield = ared_read_dsfield(skb, protocol, h->network);
-		ared_dissect(skb, protocol, h->network, t);
-		return;
-	}
-	h->dsfield = ipv6_get_dsfield(ip6);
-	t->address_len = sizeof(ip6->saddr);
-	memcpy(t->addresses, (void *)ip6 + offsetof(struct ipv6hdr, saddr), sizeof(t->addresses));
-	t->protocol = ip6->nexthdr;
-	t->transport = h->network + sizeof(*ip6);
-	memcpy(t->ports, ip6 + 1, sizeof(t->ports));
+	h->dsfield = ared_read_dsfield(skb, h->ethertype, h->network);
+	ared_dissect(skb, h->ethertype, h->network, &h->tuple);
 }
 
 bool ared_is_handshake(const struct sk_buff *skb)

@@ -3,10 +3,20 @@
 #ifndef _ARED_HEADERS_H
 #define _ARED_HEADERS_H
 
+#include <linux/ipv6.h>
 #include <linux/skbuff.h>
+#include <linux/udp.h>
+#include <net/dsfield.h>
 #include <net/ip.h>
 
 #include "ared_hash.h"
+
+/* UDP tunnels: their ports, and the first word of their headers. */
+#define ARED_VXLAN_PORT		4789
+#define ARED_OLD_VXLAN_PORT	8472
+#define ARED_VXLAN_WORD		0x08000000
+#define ARED_GENEVE_PORT	6081
+#define ARED_WIREGUARD_WORD	0x04000000
 
 /* What tells a flow. */
 struct ared_tuple {
@@ -63,12 +73,55 @@ static __always_inline bool ared_read_ipv4(const struct sk_buff *skb, struct are
 	return true;
 }
 
-static __always_inline void ared_read_headers(const struct sk_buff *skb, struct ared_headers *h)
+static __always_inline bool ared_read_ipv6(const struct sk_buff *skb, struct ared_headers *h)
+{
+	const struct ipv6hdr *ip6 = (void *)skb->data + h->network;
+	struct ared_tuple *t = &h->tuple;
+
+	if (!ared_is_linear(skb, h, sizeof(*ip6)) || !ared_has_ports(ip6->nexthdr))
+		return false;
+	h->dsfield = ipv6_get_dsfield(ip6);
+	t->address_len = sizeof(ip6->saddr);
+	memcpy(t->addresses, (void *)ip6 + offsetof(struct ipv6hdr, saddr), sizeof(t->addresses));
+	t->protocol = ip6->nexthdr;
+	t->transport = h->network + sizeof(*ip6);
+	memcpy(t->ports, ip6 + 1, sizeof(t->ports));
+	return true;
+}
+
+/* Reads what the first two fields of @h point to. Returns false unless it is plain TCP or UDP. */
+static __always_inline bool ared_read_ip(const struct sk_buff *skb, struct ared_headers *h)
+{
+	if (h->ethertype == htons(ETH_P_IP))
+		return ared_read_ipv4(skb, h);
+	return h->ethertype == htons(ETH_P_IPV6) && ared_read_ipv6(skb, h);
+}
+
+static __always_inline bool ared_read_plain(const struct sk_buff *skb, struct ared_headers *h)
 {
 	h->ethertype = skb->protocol;
 	h->network = skb_network_offset(skb);
-	if (h->ethertype != htons(ETH_P_IP) || !ared_read_ipv4(skb, h))
+	return ared_read_ip(skb, h);
+}
+
+static __always_inline void ared_read_headers(const struct sk_buff *skb, struct ared_headers *h)
+{
+	if (!ared_read_plain(skb, h))
 		ared_read_other_headers(skb, h);
+}
+
+/* A quick look, which only ared_udp_hash() can confirm. */
+static __always_inline bool ared_may_be_tunnel(const struct sk_buff *skb,
+					       const struct ared_tuple *t)
+{
+	int payload = t->transport + sizeof(struct udphdr);
+	__be16 port = t->ports[1];
+
+	if (t->protocol != IPPROTO_UDP || !t->transport)
+		return false;
+	return port == htons(ARED_VXLAN_PORT) || port == htons(ARED_OLD_VXLAN_PORT) ||
+	       port == htons(ARED_GENEVE_PORT) || payload + sizeof(u32) > skb_headlen(skb) ||
+	       get_unaligned_be32(skb->data + payload) == ARED_WIREGUARD_WORD;
 }
 
 static __always_inline u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidden)
@@ -84,11 +137,12 @@ static __always_inline u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidde
 }
 
 /* The packet's own hash will not do, nor IPv6's flow label, nor a tunnel's source
- * port: TCP changes all three at a timeout. Only WireGuard leaves nothing better.
+ * port: TCP changes all three at a timeout. Only WireGuard leaves nothing better. A card's
+ * hash does not change, but to tell it from a socket's costs more than to make our own.
  */
 static __always_inline u32 ared_flow_hash(const struct sk_buff *skb, const struct ared_headers *h)
 {
-	if (h->tuple.protocol == IPPROTO_UDP && h->tuple.transport)
+	if (ared_may_be_tunnel(skb, &h->tuple))
 		return ared_udp_hash(skb, &h->tuple);
 	return ared_tuple_hash(&h->tuple, 0);
 }

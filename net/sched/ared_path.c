@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A packet's way through sch_ared.
  *
- *				  .-- ared_flows.c ---.
- *	ared_classify.c -- split -+                   +-- ared_shaper.c
- *				  '-- ared_single.h --'
+ *				  .-- ared_flow_path.h --.
+ *	ared_classify.c -- split -+                      +-- ared_shaper.h
+ *				  '-- ared_single.h -----'
+ *
+ * A plain packet skips the first two.
  */
-#include "ared_flows.h"
+#include "ared_flow_path.h"
 #include "ared_single.h"
 
 int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
@@ -97,6 +99,8 @@ static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *s
 	ret = ared_classify(skb, sch, to_free, &ticket);
 	if (ret != NET_XMIT_SUCCESS)
 		return ret;
+	if (q->law.config.flows || q->law.config.rate)
+		ared_shaper_clock(&q->shaper);
 	if (q->law.config.ingress && q->law.config.rate)
 		ared_shaper_arrive(&q->shaper, &q->law.config, skb);
 	if (ared_qdisc_segs(skb) > 1 && ared_law_splits(&q->law, len, sch->q.qlen))
@@ -110,107 +114,141 @@ static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *s
 				 queued * len - losses.bytes);
 }
 
-/* The qdisc's own list takes a plain packet as it comes. */
+static noinline int ared_enqueue_flows(struct sk_buff *skb, struct Qdisc *sch,
+				       struct sk_buff **to_free)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	if (likely(!rcu_access_pointer(q->filters) && !skb_is_gso(skb) &&
+		   ared_flows_enqueue_plain(skb, sch)))
+		return NET_XMIT_SUCCESS;
+	return ared_enqueue_classified(skb, sch, to_free);
+}
+
 int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	if (q->classifies || rcu_access_pointer(q->filters) || q->child || skb_is_gso(skb))
-		return ared_enqueue_classified(skb, sch, to_free);
-	return ared_single_enqueue(skb, sch, to_free, 1);
+	if (!q->classifies && !rcu_access_pointer(q->filters) && !q->child && !skb_is_gso(skb))
+		return ared_single_enqueue(skb, sch, to_free, 1);
+	if (q->plain_flows)
+		return ared_enqueue_flows(skb, sch, to_free);
+	return ared_enqueue_classified(skb, sch, to_free);
+}
+
+/* What the next packet would hold the wire for, or 0 if a child has none ready. */
+static u32 ared_next_bytes(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct sk_buff *skb = sch->q.head;
+
+	if (!skb && ared_flows_waiting(q->flows))
+		return ared_sched_peek(&q->flows->sched, &q->law)->len;
+	if (q->child)
+		skb = q->child->ops->peek(q->child);
+	return skb ? ared_shaper_bytes(&q->shaper, &q->law.config, skb) : 0;
+}
+
+/* Whether the shaper lets the next packet go. If not, we will be asked again in time. */
+static __always_inline bool ared_may_send(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	return sch->q.qlen && !ared_shaper_asleep(&q->shaper) &&
+	       ared_shaper_open(&q->shaper, ared_next_bytes(sch));
 }
 
 /* Returns the packet that is to leave next, and leaves it where it is counted. */
 struct sk_buff *ared_peek(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct sk_buff *skb;
+	u32 segs;
 
-	if (q->law.config.rate && (!sch->q.qlen || !ared_shaper_open(&q->shaper, ktime_get_ns())))
+	if (q->law.config.rate && !ared_may_send(sch))
 		return NULL;
 	if (q->child)
 		return q->child->ops->peek(q->child);
-	if (!sch->q.head && ared_flows_waiting(q->flows)) {
-		skb = ared_flows_next(sch, ktime_get_ns());
-		ared_list_again(sch, skb);
-	}
+	if (!sch->q.head && ared_flows_waiting(q->flows))
+		ared_list_again(sch, ared_flows_next(sch, ktime_get_ns(), &segs));
 	return sch->q.head;
 }
 
-static noinline struct sk_buff *ared_time_departure(struct sk_buff *skb, struct Qdisc *sch, u64 now)
+/* The link's rate is measured by a fresh reading of the clock, but only once in many packets. */
+static noinline struct sk_buff *ared_time_departure(struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 max_p = q->law.red.max_p;
 
 	ared_law_departed(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), sch->q.qlen,
-			  now ?: ktime_get_ns());
+			  ktime_get_ns());
 	ared_report_max_p(sch, max_p);
 	return skb;
 }
 
-/* Counts a packet of @len that has left its queue. @now is 0 unless the clock has been read. */
+/* Counts a packet of @len that has left its queue. */
 static __always_inline struct sk_buff *ared_depart(struct sk_buff *skb, struct Qdisc *sch, u32 len,
-						   u64 now)
+						   u32 segs)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	u32 segs = ared_qdisc_segs(skb);
 
 	_bstats_update(&sch->bstats, len, segs);
 	if (unlikely(len > q->counters.maxpacket))
 		q->counters.maxpacket = len;
 	/* Idle time starts here: a parent that sees no packets may not ask again. */
 	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))
-		return ared_time_departure(skb, sch, now);
+		return ared_time_departure(skb, sch);
 	return skb;
 }
 
-/* The next packet of the flows or of the child. */
-static noinline struct sk_buff *ared_take_below(struct Qdisc *sch, u64 now)
+/* @now is 0 unless the clock has been read. */
+static noinline struct sk_buff *ared_take_flows(struct Qdisc *sch, u64 now)
+{
+	u32 segs;
+	struct sk_buff *skb = ared_flows_next(sch, now ?: ktime_get_ns(), &segs);
+
+	ared_release(sch, skb);
+	qdisc_qlen_dec(sch);
+	return ared_depart(skb, sch, qdisc_pkt_len(skb), segs);
+}
+
+static noinline struct sk_buff *ared_take_child(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct sk_buff *skb;
+	struct sk_buff *skb = q->child ? qdisc_dequeue_peeked(q->child) : NULL;
 
-	if (ared_flows_waiting(q->flows)) {
-		now = now ?: ktime_get_ns();
-		skb = ared_flows_next(sch, now);
-		ared_release(sch, skb);
-	} else {
-		skb = q->child ? qdisc_dequeue_peeked(q->child) : NULL;
-		if (!skb)
-			return NULL;
-		qstats_backlog_sub(sch, qdisc_pkt_len(skb));
-	}
+	if (!skb)
+		return NULL;
+	qstats_backlog_sub(sch, qdisc_pkt_len(skb));
 	qdisc_qlen_dec(sch);
-	return ared_depart(skb, sch, qdisc_pkt_len(skb), now);
+	return ared_depart(skb, sch, qdisc_pkt_len(skb), ared_qdisc_segs(skb));
 }
 
 static __always_inline struct sk_buff *ared_take(struct Qdisc *sch, u64 now)
 {
 	struct sk_buff *skb = __qdisc_dequeue_head(&sch->q);
+	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 len;
 
+	if (!skb && !sch->q.qlen)
+		return NULL;
 	if (!skb)
-		return sch->q.qlen ? ared_take_below(sch, now) : NULL;
+		return ared_flows_waiting(q->flows) ? ared_take_flows(sch, now) :
+						      ared_take_child(sch);
 	len = qdisc_pkt_len(skb);
 	ared_release(sch, skb);
-	return ared_depart(skb, sch, len, now);
+	return ared_depart(skb, sch, len, ared_qdisc_segs(skb));
 }
 
 static noinline struct sk_buff *ared_take_shaped(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct sk_buff *skb;
-	u64 now;
+	struct sk_buff *skb = ared_may_send(sch) ? ared_take(sch, q->shaper.now) : NULL;
 
-	if (!sch->q.qlen)
-		return NULL;
-	now = ktime_get_ns();
-	skb = ared_shaper_open(&q->shaper, now) ? ared_take(sch, now) : NULL;
 	if (!skb)
 		return NULL;
-	ared_shaper_send(&q->shaper, &q->law.config, skb, sch->q.qlen, now);
-	if (q->law.leased && unlikely(now >= q->lease.ends))
-		ared_end_lease(sch, now);
+	ared_shaper_send(&q->shaper, &q->law, skb, sch->q.qlen);
+	if (q->law.leased && unlikely(q->shaper.now >= q->lease.ends))
+		ared_end_lease(sch);
 	return skb;
 }
 

@@ -28,21 +28,24 @@ static void ared_reset(struct Qdisc *sch)
 void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
+	const struct ared_config *c = &q->law.config;
 
 	ared_law_configure(&q->law, asked, restart, ktime_get_ns());
-	q->classifies = q->law.config.flows || asked->wash || asked->ingress;
-	ared_shaper_configure(&q->shaper, q->law.config.rate, sch->q.qlen);
+	q->classifies = c->flows || c->wash || c->rate;
+	q->plain_flows = c->flows && c->isolation == TC_ARED_ISOLATE_FLOWS && !c->wash &&
+			 c->diffserv == TC_ARED_BESTEFFORT && !c->ack_filter && !c->ingress;
+	ared_shaper_configure(&q->shaper, c, sch->q.qlen);
 }
 
 /* From the packet path, so it leaves alone what changes read without the lock. */
-void ared_end_lease(struct Qdisc *sch, u64 now)
+void ared_end_lease(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
 	q->law.leased = 0;
-	ared_law_reshape(&q->law, now);
+	ared_law_reshape(&q->law, ktime_get_ns());
 	ared_law_refit(&q->law);
-	ared_shaper_configure(&q->shaper, q->law.config.rate, sch->q.qlen);
+	ared_shaper_configure(&q->shaper, &q->law.config, sch->q.qlen);
 }
 
 /* A change on its way in. */

@@ -38,7 +38,6 @@ struct ared_packet {
 } __packed __aligned(4);
 
 struct ared_flow {
-	struct ared_member member;
 	struct ared_packet *head, *tail;
 	struct ared_flow_law law;
 	u32 packets;
@@ -46,6 +45,7 @@ struct ared_flow {
 	u8 counted;		/* for the census */
 	u8 sparse;		/* for so many packets more */
 	bool shared;		/* by flows that have no queue of their own */
+	struct ared_member member;
 };
 
 struct ared_class {
@@ -150,6 +150,15 @@ static inline bool ared_class_join(struct ared_class *c, struct ared_flow *flow,
 	return lag > credit;
 }
 
+/* Takes a waiting flow out of its pool, to wait in another. */
+static inline void ared_sched_move(struct ared_sched *s, struct ared_flow *flow, u8 class,
+				   struct ared_pool *pool, s64 credit)
+{
+	ared_sched_update(s, flow, 0);
+	ared_class_join(&s->classes[class], flow, pool, credit);
+	s->waiting |= 1U << class;
+}
+
 /* Queues @p. A flow that waits elsewhere moves to @host, which may be NULL, and @class. */
 static __always_inline void ared_sched_push(struct ared_sched *s, const struct ared_law *law,
 					    struct ared_flow *flow, struct ared_packet *p, u8 class,
@@ -160,27 +169,28 @@ static __always_inline void ared_sched_push(struct ared_sched *s, const struct a
 	struct ared_pool *pool = host ? &host->flows : &c->pool;
 	u32 bytes = flow->member.bytes;
 
-	if (ared_is_newcomer(flow))
+	if (unlikely(ared_is_newcomer(flow)))
 		ared_class_count_new(c, host, p->len, law->flood_burst);
 
 	p->next = NULL;
+	flow->packets++;
 	if (!bytes) {
 		rested |= ared_class_join(c, flow, pool, ared_tag_of(law->credit));
 		flow->member.rested = rested;
 		if (rested)
 			ared_flow_forgive(&flow->law);
 		flow->head = p;
+		flow->tail = p;
 	} else {
-		if (unlikely(flow->member.pool != pool)) {
-			ared_sched_update(s, flow, 0);
-			ared_class_join(c, flow, pool, ared_tag_of(law->credit));
-			s->waiting |= 1U << class;
-		}
 		flow->tail->next = p;
+		flow->tail = p;
+		if (likely(flow->member.pool == pool)) {
+			ared_fair_grow(&flow->member, host, p->len);
+			return;
+		}
+		ared_sched_move(s, flow, class, pool, ared_tag_of(law->credit));
 	}
-	flow->tail = p;
 	flow->class = class;
-	flow->packets++;
 	ared_sched_update(s, flow, bytes + p->len);
 }
 
@@ -247,26 +257,47 @@ static inline void ared_sched_charge(struct ared_sched *s, const struct ared_law
 	}
 }
 
+/* Of the class that has the next turn. */
+static __always_inline struct ared_pool *ared_sched_pool(struct ared_sched *s,
+							 const struct ared_law *law)
+{
+	if (likely(s->waiting == 1))
+		return &s->classes[0].pool;
+	return &s->classes[ared_sched_choose(s, law->config.rate)].pool;
+}
+
+/* The packet that would leave next. */
+static inline struct ared_packet *ared_sched_peek(struct ared_sched *s, const struct ared_law *law)
+{
+	struct ared_member *m = ared_turn_member(ared_pool_turn(ared_sched_pool(s, law)));
+
+	if (m->is_host)
+		m = ared_turn_member(ared_pool_turn(ared_member_pool(m)));
+	return ared_member_flow(m)->head;
+}
+
 /* Gives the next turn. The caller must charge the flow, and remove its first packet. */
 static __always_inline struct ared_flow *ared_sched_next(struct ared_sched *s,
 							 const struct ared_law *law)
 {
-	u8 class = s->diffserv->count > 1 ? ared_sched_choose(s, law->config.rate) : 0;
-	struct ared_member *m = ared_pool_next(&s->classes[class].pool);
+	struct ared_member *m = ared_pool_next(ared_sched_pool(s, law));
 	struct ared_flow *flow;
 
-	flow = ared_member_flow(m->is_host ? ared_pool_next(ared_member_pool(m)) : m);
-	ared_fair_serve(m, flow->head->len);
-	if (m->is_host)
-		ared_fair_serve(&flow->member, flow->head->len);
-	if (s->diffserv->count > 1)
-		ared_sched_charge(s, law, class, flow->head->len);
+	if (unlikely(m->is_host)) {
+		flow = ared_member_flow(ared_pool_next(ared_member_pool(m)));
+		ared_fair_serve(m, flow->head->len);
+	} else {
+		flow = ared_member_flow(m);
+	}
+	ared_fair_serve(&flow->member, flow->head->len);
+	if (unlikely(s->diffserv->count > 1))
+		ared_sched_charge(s, law, flow->class, flow->head->len);
 	return flow;
 }
 
 /* Takes the next packet, and judges it. @backlog is in bytes, and includes it. */
-static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct ared_law *law,
-						   u32 backlog, u32 now_us)
+static __always_inline struct ared_departure
+ared_sched_pop(struct ared_sched *s, struct ared_law *law, u32 backlog, u32 now_us)
 {
 	struct ared_flow *flow = ared_sched_next(s, law);
 	struct ared_departure d = {
@@ -280,7 +311,7 @@ static inline struct ared_departure ared_sched_pop(struct ared_sched *s, struct 
 	ared_fair_charge(&flow->member, d.packet->len,
 			 ared_flow_price(&flow->law, d.packet->len, ared_fair_credit(&flow->member),
 					 now_us));
-	if (flow->member.is_new)
+	if (unlikely(flow->member.is_new))
 		ared_fair_rejoin(&flow->member, ared_tag_of(law->credit));
 
 	/* What a flow under its share has waited for is the others' queue. */

@@ -2,6 +2,7 @@
 /* How long a packet holds the wire, and the timer that waits for that. */
 #include "ared_shaper.h"
 
+#define ARED_BURST_NS		(ARED_HOLD_US * NSEC_PER_USEC)
 /* A late timer is made up for, but a stalled device is not: that would be a burst. */
 #define ARED_CATCH_UP_NS	(2 * NSEC_PER_MSEC)
 
@@ -44,34 +45,48 @@ u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb)
 void ared_shaper_reset(struct ared_shaper *s)
 {
 	qdisc_watchdog_cancel(&s->watchdog);
+	s->wakes = 0;
 	s->free_at = 0;
 	s->debt = 0;
 	s->arrived_by = 0;
 	s->awaited = false;
 }
 
-/* The packet that holds the wire does so no longer than it would at the new rate. */
-void ared_shaper_configure(struct ared_shaper *s, u64 rate, bool waiting)
+static void ared_shaper_sleep(struct ared_shaper *s, u64 until)
 {
-	const struct tc_ratespec plain = { .linklayer = TC_LINKLAYER_ETHERNET };
-	u64 now = ktime_get_ns();
-
-	if (rate == s->rate.rate_bytes_ps)
-		return;
-	psched_ratecfg_precompute(&s->rate, &plain, rate);
-	s->fraction = 0;
-	s->free_at = min(s->free_at, now + (rate ? psched_l2t_ns(&s->rate, s->last_bytes) : 0));
-	if (waiting)
-		qdisc_watchdog_schedule_ns(&s->watchdog, max(s->free_at, now));
+	s->wakes = until;
+	qdisc_watchdog_schedule_ns(&s->watchdog, until);
 }
 
-/* Whether the packet that waits may leave. If not, we will be asked again in time. */
-bool ared_shaper_open(struct ared_shaper *s, u64 now)
+/* What holds the wire does so no longer than it could at the new rate. */
+void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, bool waiting)
 {
-	if (now >= s->free_at)
+	const struct tc_ratespec plain = { .linklayer = TC_LINKLAYER_ETHERNET };
+	u64 now = ared_shaper_clock(s), held;
+
+	s->framed = ared_given(c, TCA_ARED_OVERHEAD) || c->mpu || c->framing;
+	if (c->rate == s->rate.rate_bytes_ps)
+		return;
+	psched_ratecfg_precompute(&s->rate, &plain, c->rate);
+	held = c->rate ? max_t(u64, psched_l2t_ns(&s->rate, s->last_bytes), ARED_BURST_NS) : 0;
+	s->fraction = 0;
+	s->free_at = min(s->free_at, now + held);
+	if (waiting)
+		ared_shaper_sleep(s, max(s->free_at, now));
+}
+
+/* Whether a packet of @bytes may leave. If not, the timer is set. */
+bool ared_shaper_open(struct ared_shaper *s, u32 bytes)
+{
+	u64 off_wire = s->free_at + psched_l2t_ns(&s->rate, bytes);
+
+	/* One reading of the clock does for a whole burst. */
+	if (s->wakes <= s->now && s->now < s->free_at && off_wire <= s->now + ARED_BURST_NS)
+		return true;
+	if (ared_shaper_clock(s) >= s->free_at || off_wire <= s->now + ARED_BURST_NS)
 		return true;
 	s->awaited = true;
-	qdisc_watchdog_schedule_ns(&s->watchdog, s->free_at);
+	ared_shaper_sleep(s, s->free_at);
 	return false;
 }
 
@@ -82,8 +97,8 @@ void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb)
 {
 	s64 slack = ARED_SLACK_NS + ARED_SLACK_PACKETS * psched_l2t_ns(&s->rate, c->mtu);
-	u32 bytes = ared_wire_bytes(c, skb);
-	s64 now = ktime_get_ns();
+	u32 bytes = ared_shaper_bytes(s, c, skb);
+	s64 now = s->now;
 
 	s->wire_bytes += bytes;
 	s->arrived_by = max(s->arrived_by, now - slack);
@@ -95,7 +110,7 @@ void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
 void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb)
 {
-	s->debt = min_t(u64, (u64)s->debt + ared_wire_bytes(c, skb), c->limit);
+	s->debt = min_t(u64, (u64)s->debt + ared_shaper_bytes(s, c, skb), c->limit);
 }
 
 /* What a packet of @len holds the wire for beyond that: drops, and the arrivals' lead. */
@@ -109,17 +124,17 @@ static u32 ared_shaper_extra(struct ared_shaper *s, u32 len, s64 now)
 	return min_t(u64, extra + div_u64((s->arrived_by - now) * len, ARED_BRAKE_NS), most);
 }
 
-void ared_shaper_send(struct ared_shaper *s, const struct ared_config *c,
-		      const struct sk_buff *skb, bool more, u64 now)
+void ared_shaper_send(struct ared_shaper *s, const struct ared_law *law,
+		      const struct sk_buff *skb, bool more)
 {
-	u64 start = now, time;
+	u64 late = s->awaited ? min_t(u64, s->now, ARED_CATCH_UP_NS) : 0;
+	u64 start = max(s->free_at, s->now - late), time;
+	const struct ared_config *c = &law->config;
 
-	if (s->awaited)
-		start -= min_t(u64, now - min(s->free_at, now), ARED_CATCH_UP_NS);
 	s->awaited = more;
-	s->last_bytes = ared_wire_bytes(c, skb);
+	s->last_bytes = ared_shaper_bytes(s, c, skb);
 	if (c->ingress)
-		s->last_bytes += ared_shaper_extra(s, s->last_bytes, now);
+		s->last_bytes += ared_shaper_extra(s, s->last_bytes, s->now);
 	else
 		s->wire_bytes += s->last_bytes;
 	/* At 100 Gbit/s a small packet takes 5 ns, so the fractions add up. */

@@ -49,7 +49,7 @@ const char *service_file(const struct link *link)
 const char *change_command(const struct queue *queue, const char *options)
 {
 	const struct qdisc *q = queue->q;
-	const char *file = q->handle == SERVICE_HANDLE ? service_file(queue->link) : NULL;
+	const char *file = is_service_shaper(q->handle) ? service_file(queue->link) : NULL;
 
 	return str("tc qdisc %s dev %s %s ared %s%s", q->handle ? "change" : "replace",
 		   quoted(q->dev), qdisc_place(q), options,

@@ -36,7 +36,7 @@ static const char *rate_command(const struct queue *queue, const struct qdisc *s
 {
 	const struct qdisc *q = queue->q, *parent = parent_of(queue->list, q);
 
-	/* A rate for each transmit queue would not add up to one for the link. */
+	/* To share one rate, every transmit queue would need a command. */
 	if (!shaper && parent && !strncmp(parent->kind, "mq", 2))
 		return str("tc qdisc replace dev %s root ared rate RATE", quoted(q->dev));
 	if (!shaper || shaper == q)

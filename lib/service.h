@@ -3,14 +3,27 @@
 #ifndef LIB_SERVICE_H
 #define LIB_SERVICE_H
 
-/* Of its qdiscs. */
+#include <stdbool.h>
+
+/* Of its shaper. Where the transmit queues share the rate, that is the first queue's, the
+ * others' follow, and the mq above them has the one before.
+ */
 #define SERVICE_HANDLE		0xa4ed0000U
 #define SERVICE_HANDLE_TEXT	"a4ed:"
+#define SERVICE_QUEUES_MAX	256U
+#define SERVICE_QUEUE(n)	(SERVICE_HANDLE + ((n) << 16))
+#define SERVICE_MQ_HANDLE	0xa4ec0000U
+#define SERVICE_MQ_HANDLE_TEXT	"a4ec:"
 /* Of the filter that leads the download to the ifb. It comes last, since no other filter
  * sees a packet that has been there.
  */
 #define SERVICE_PRIORITY	65000U
 /* Of the ifb; the device's name follows. */
 #define SERVICE_ALIAS		"ared download of "
+
+static inline bool is_service_shaper(unsigned int handle)
+{
+	return handle >= SERVICE_HANDLE && handle < SERVICE_QUEUE(SERVICE_QUEUES_MAX);
+}
 
 #endif

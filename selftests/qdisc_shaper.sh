@@ -85,6 +85,34 @@ test_sends_no_burst_after_a_rest()
 	check_stream 0 passed 80
 }
 
+# Frames take 40 us, so twelve fit a burst. A GSO packet of eight such is not split. The wire is
+# a little faster than the rate, as the timer's lateness would otherwise add up on it.
+test_short_packets_leave_in_bursts_of_half_a_millisecond()
+{
+	local about
+
+	alone rate 200mbit limit 1m nodrop
+	for about in flows noflows; do
+		change "$about"
+		streams 0.1 ect,burst=200,gap=20000,wire=39000
+		check_stream 0 lead_us 300 500
+		streams 0.1 ect,burst=20,gap=4000,wire=39000 gso,len=7294,burst=5,gap=4000,wire=296000
+		check_stream 1 longest 7294
+		check_stream 0 lead_us 0 500
+		check_stream 1 lead_us 300 500
+	done
+}
+
+# Each change could forgive a burst.
+test_keeps_to_a_fast_rate_that_keeps_changing()
+{
+	alone rate 100mbit limit 1m nodrop
+	changing 0.005 40 'rate 100001kbit' 'rate 100mbit'
+	streams 0.4 ect,n=3,gap=70
+	wait $!
+	check_rate 100000000 1000
+}
+
 test_splits_gso_in_both_modes()
 {
 	local about

@@ -103,6 +103,11 @@ int autorate_step(struct autorate *a)
 	return (a->due - now) / USEC_PER_MSEC;
 }
 
+uint64_t autorate_bytes(const struct autorate *a, enum dir way)
+{
+	return a->meter.ways[way].bytes;
+}
+
 void autorate_stop(struct autorate *a)
 {
 	if (a)

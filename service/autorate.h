@@ -20,7 +20,7 @@ struct auto_range {
 
 struct autorate_settings {
 	int device;		/* the index of the device that faces the line */
-	int shaper[WAYS];	/* of the device whose root qdisc shapes that way, or 0 */
+	int shaper[WAYS];	/* of the device whose qdiscs shape that way, or 0 */
 	struct auto_range range[WAYS];
 	struct sockaddr_storage probe;	/* AF_UNSPEC for none */
 };
@@ -31,6 +31,8 @@ struct autorate;
 struct autorate *autorate_start(const struct autorate_settings *settings);
 /* Returns the milliseconds until it should be called again. To call it sooner does no harm. */
 int autorate_step(struct autorate *autorate);
+/* The bytes that have crossed the line since the start. */
+uint64_t autorate_bytes(const struct autorate *autorate, enum dir way);
 void autorate_stop(struct autorate *autorate);
 
 #endif

@@ -31,6 +31,8 @@ static bool inspect_shaper(const struct link *link, const struct rate *rate,
 			    q.root, q.handle >> 16);
 	else if (!q.ours)
 		note_damage(found, "the qdisc of %s has been deleted", link->name);
+	else if (q.spread && q.sharers != link->queues)
+		note_damage(found, "a transmit queue of %s no longer shares the rate", link->name);
 	else if (!q.rate && rate->kind != RATE_UNLIMITED)
 		note_damage(found, "the qdisc of %s has lost its rate", link->name);
 	return true;

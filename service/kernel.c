@@ -66,6 +66,7 @@ static void keep_link(const void *header, const struct attrs *attrs, void *arg)
 	link->index = info->ifi_index;
 	link->up = info->ifi_flags & IFF_UP;
 	link->mtu = attr_u32(attrs->of[IFLA_MTU]);
+	link->queues = attr_u32(attrs->of[IFLA_NUM_TX_QUEUES]);
 	snprintf(link->name, sizeof(link->name), "%s", attr_string(attrs->of[IFLA_IFNAME]));
 	snprintf(link->alias, sizeof(link->alias), "%s", attr_string(attrs->of[IFLA_IFALIAS]));
 }
@@ -106,6 +107,7 @@ static void keep_qdisc(const void *header, const struct attrs *attrs, void *arg)
 	const struct qdisc_query *query = arg;
 	struct qdiscs *q = query->found;
 	const struct tcmsg *tcm = header;
+	struct attrs options;
 
 	if (tcm->tcm_ifindex != query->index)
 		return;
@@ -115,10 +117,17 @@ static void keep_qdisc(const void *header, const struct attrs *attrs, void *arg)
 	} else if (tcm->tcm_parent == TC_H_ROOT) {
 		snprintf(q->root, sizeof(q->root), "%s", kind);
 		q->handle = tcm->tcm_handle;
-		q->ours = q->handle == SERVICE_HANDLE && !strcmp(kind, "ared");
-		if (q->ours)
-			q->rate = attr_u64(nested(attrs->of[TCA_OPTIONS]).of[TCA_ARED_RATE]);
+		q->spread = q->handle == SERVICE_MQ_HANDLE && !strcmp(kind, "mq");
+		q->ours = q->spread || (q->handle == SERVICE_HANDLE && !strcmp(kind, "ared"));
 	}
+	if (strcmp(kind, "ared"))
+		return;
+	options = nested(attrs->of[TCA_OPTIONS]);
+	if (tcm->tcm_handle == SERVICE_HANDLE)
+		q->rate = attr_u64(options.of[TCA_ARED_RATE]);
+	if (TC_H_MAJ(tcm->tcm_parent) == SERVICE_MQ_HANDLE &&
+	    tcm->tcm_handle == SERVICE_QUEUE(TC_H_MIN(tcm->tcm_parent) - 1))
+		q->sharers += attr_u32(options.of[TCA_ARED_SHARED]);
 }
 
 static bool dump_tc(int type, const struct link *link, __u32 parent, answer_fn each, void *arg)
@@ -165,7 +174,7 @@ static void forgo_ipv6(const struct link *link)
 	try_ask(message, 0, NULL, NULL);
 }
 
-bool add_ifb(const char *name, const char *alias, struct link *ifb)
+bool add_ifb(const char *name, const char *alias, unsigned int queues, struct link *ifb)
 {
 	struct nlmsghdr *message = link_message(RTM_NEWLINK, CREATE, 0);
 	char output[OUTPUT_SIZE];
@@ -175,6 +184,7 @@ bool add_ifb(const char *name, const char *alias, struct link *ifb)
 	if (access("/sys/module/ifb", F_OK))
 		run(WORDS("modprobe -q ifb numifbs=0"), output);
 	mnl_attr_put_strz(message, IFLA_IFNAME, name);
+	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, queues);
 	info = mnl_attr_nest_start(message, IFLA_LINKINFO);
 	mnl_attr_put_strz(message, IFLA_INFO_KIND, "ifb");
 	mnl_attr_nest_end(message, info);

@@ -12,13 +12,16 @@ struct link {
 	char name[IF_NAMESIZE];
 	char alias[256];
 	unsigned int mtu;
+	unsigned int queues;	/* to transmit on */
 	bool up;
 };
 
 struct qdiscs {
 	char root[IF_NAMESIZE];	/* its kind */
 	uint32_t handle;	/* the root's */
-	bool ours;
+	bool ours;		/* a shaper, or an mq */
+	bool spread;		/* it is the mq */
+	unsigned int sharers;	/* its children that are ours, and share the rate */
 	uint64_t rate;		/* of ours, in bytes a second */
 	bool hook;		/* there is a clsact or an ingress qdisc */
 	bool clsact;
@@ -31,7 +34,7 @@ bool read_qdiscs(const struct link *link, struct qdiscs *qdiscs);
 /* On either side of its clsact qdisc. True if it cannot be told. */
 bool has_filters(const struct link *link);
 
-bool add_ifb(const char *name, const char *alias, struct link *ifb);
+bool add_ifb(const char *name, const char *alias, unsigned int queues, struct link *ifb);
 bool bring_up(const struct link *link, unsigned int mtu);
 bool delete_link(const struct link *link);
 

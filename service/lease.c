@@ -47,7 +47,6 @@ static void put_qdisc(union buffer *b, int type, int flags, int device, u32 hand
 	message->nlmsg_type = type;
 	message->nlmsg_flags = NLM_F_REQUEST | flags;
 	tcm->tcm_ifindex = device;
-	tcm->tcm_parent = TC_H_ROOT;
 	tcm->tcm_handle = handle;
 }
 
@@ -55,6 +54,7 @@ struct answer {
 	struct counters *counters;
 	bool sent;
 	int error;
+	u32 parent;
 };
 
 static int hear_shaper(const struct nlmsghdr *message, void *arg)
@@ -63,9 +63,10 @@ static int hear_shaper(const struct nlmsghdr *message, void *arg)
 	struct gnet_stats_queue queue = {};
 	struct attrs attrs = attrs_of(message, sizeof(*tcm)), stats;
 	struct answer *answer = arg;
+	struct counters *sum = answer->counters;
 	struct tc_ared_xstats x;
 
-	if (tcm->tcm_handle != SERVICE_HANDLE || strcmp(attr_string(attrs.of[TCA_KIND]), "ared"))
+	if (strcmp(attr_string(attrs.of[TCA_KIND]), "ared"))
 		return MNL_CB_OK;
 	stats = nested(attrs.of[TCA_STATS2]);
 	answer->error = EPROTO;
@@ -73,26 +74,39 @@ static int hear_shaper(const struct nlmsghdr *message, void *arg)
 		return MNL_CB_OK;
 
 	attr_struct(stats.of[TCA_STATS_QUEUE], &queue, sizeof(queue));
-	*answer->counters = (struct counters){
-		.bytes = x.wire_bytes,
-		.drops = x.early_drops + x.forced_drops + x.overflow_drops,
-		.rate = attr_u64(nested(attrs.of[TCA_OPTIONS]).of[TCA_ARED_RATE]),
-		.waiting = queue.qlen,
-	};
-	answer->error = answer->counters->rate ? 0 : ENOENT;
+	sum->bytes += x.wire_bytes;
+	sum->drops += x.early_drops + x.forced_drops + x.overflow_drops;
+	sum->rate = attr_u64(nested(attrs.of[TCA_OPTIONS]).of[TCA_ARED_RATE]);
+	sum->waiting |= queue.qlen;
+	answer->parent = tcm->tcm_parent;
+	answer->error = sum->rate ? 0 : ENOENT;
 	return MNL_CB_OK;
+}
+
+static bool read_queue(struct mnl_socket *kernel, int device, u32 queue, struct answer *answer)
+{
+	union buffer b;
+
+	answer->error = ENOENT;
+	put_qdisc(&b, RTM_GETQDISC, NLM_F_ECHO, device, SERVICE_QUEUE(queue));
+	if (!ask(kernel, &b, hear_shaper, answer))
+		return false;
+	errno = answer->error;
+	return !answer->error;
 }
 
 bool read_shaper(struct mnl_socket *kernel, int device, struct counters *counters)
 {
-	struct answer answer = { .counters = counters, .error = ENOENT };
-	union buffer b;
+	struct counters sum = {};
+	struct answer answer = { .counters = &sum };
 
-	put_qdisc(&b, RTM_GETQDISC, NLM_F_ECHO, device, 0);
-	if (!ask(kernel, &b, hear_shaper, &answer))
+	if (!read_queue(kernel, device, 0, &answer))
 		return false;
-	errno = answer.error;
-	return !answer.error;
+	for (u32 queue = 1; answer.parent != TC_H_ROOT && queue < SERVICE_QUEUES_MAX; queue++)
+		if (!read_queue(kernel, device, queue, &answer))
+			break;
+	*counters = sum;
+	return true;
 }
 
 static int hear_device(const struct nlmsghdr *message, void *arg)
@@ -111,7 +125,7 @@ static int hear_device(const struct nlmsghdr *message, void *arg)
 
 bool read_device(struct mnl_socket *kernel, int device, bool sent, struct counters *counters)
 {
-	struct answer answer = { counters, sent, ENODEV };
+	struct answer answer = { .counters = counters, .sent = sent, .error = ENODEV };
 	struct if_stats_msg *request;
 	union buffer b;
 

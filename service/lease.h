@@ -22,7 +22,9 @@ struct lease {
 
 /* These return false, with errno set, if they cannot. */
 
-/* ENOENT if the root qdisc is not the service's, and EPROTO if the module is too old. */
+/* Of all queues together. ENOENT if the service's shaper is not there, and EPROTO if the module
+ * is too old.
+ */
 bool read_shaper(struct mnl_socket *kernel, int device, struct counters *counters);
 /* For a direction without a shaper: the device's own count of bytes. */
 bool read_device(struct mnl_socket *kernel, int device, bool sent, struct counters *counters);

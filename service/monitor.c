@@ -15,18 +15,25 @@
 #define BUFFER_SIZE	8192
 /* A storm of events must leave time for the line. */
 #define READS_MAX	64
+/* Where a message has that byte of the handle, counted from the lowest. */
+#define HANDLE_BYTE(n)	(NLMSG_HDRLEN + offsetof(struct tcmsg, tcm_handle) +	\
+			 (htonl(1) == 1 ? 3 - (n) : (n)))
 
-/* Each lease is announced as a change of our qdisc, so those are dropped in the kernel. Where
- * another qdisc takes its place, the datagram starts with the deletion, and passes.
+/* Each lease, and each look at a shaper, is announced as a change of it, so those are dropped in the
+ * kernel. Where another qdisc takes its place, the datagram starts with the deletion, and passes.
  */
 static bool ignore_leases(int fd)
 {
 	struct sock_filter code[] = {
 		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, offsetof(struct nlmsghdr, nlmsg_type)),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_NEWQDISC), 0, 3),
-		BPF_STMT(BPF_LD | BPF_W | BPF_ABS,
-			 NLMSG_HDRLEN + offsetof(struct tcmsg, tcm_handle)),
-		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htonl(SERVICE_HANDLE), 0, 1),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, htons(RTM_NEWQDISC), 0, 8),
+		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, HANDLE_BYTE(3)),
+		BPF_STMT(BPF_ALU | BPF_LSH | BPF_K, 8),
+		BPF_STMT(BPF_MISC | BPF_TAX, 0),
+		BPF_STMT(BPF_LD | BPF_B | BPF_ABS, HANDLE_BYTE(2)),
+		BPF_STMT(BPF_ALU | BPF_OR | BPF_X, 0),
+		BPF_STMT(BPF_ALU | BPF_SUB | BPF_K, SERVICE_HANDLE >> 16),
+		BPF_JUMP(BPF_JMP | BPF_JGE | BPF_K, SERVICE_QUEUES_MAX, 1, 0),
 		BPF_STMT(BPF_RET | BPF_K, 0),
 		BPF_STMT(BPF_RET | BPF_K, ~0U),
 	};

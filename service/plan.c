@@ -116,6 +116,24 @@ static const char *implied_options(const struct settings *s, const char *shown, 
 	return way == UPLOAD ? "nat dual-srchost" : "ingress nat dual-dsthost";
 }
 
+/* Hosts and classes hold only within a queue, so whoever asks for them keeps the one. */
+static enum spread choose_spread(const struct settings *s, const char *shown, enum dir way)
+{
+	const struct auto_range *range = &s->rates[way].range;
+
+	if (strstr(shown, " shared "))
+		return SPREAD_ALWAYS;
+	if (!strstr(shown, " noshared ") || has_word(s->values[KEY_OPTIONS], "noshared") ||
+	    has_word(s->values[KEY_WAY_OPTIONS + way], "noshared"))
+		return SPREAD_NEVER;
+	if ((s->lines[KEY_SHARE] && !s->by_flow) || !strstr(shown, " besteffort ") ||
+	    strstr(shown, "host") || strstr(shown, " triple-isolate "))
+		return SPREAD_NEVER;
+	if (range->min > SPREAD_RATE)
+		return SPREAD_ALWAYS;
+	return range->max > SPREAD_RATE ? SPREAD_ONCE_FAST : SPREAD_NEVER;
+}
+
 static bool plan_way(struct plan *plan, const struct device *dev, enum dir way)
 {
 	const struct settings *s = &plan->settings;
@@ -129,11 +147,13 @@ static bool plan_way(struct plan *plan, const struct device *dev, enum dir way)
 	};
 
 	*answer = '\0';
+	plan->spread[way] = SPREAD_NEVER;
 	if (s->rates[way].kind == RATE_OFF)
 		return true;
 	snprintf(rate, sizeof(rate), "rate %s", s->rates[way].word);
 	if (!try_options(&trial, answer))
 		return blame(dev, s, &trial, way);
+	plan->spread[way] = choose_spread(s, answer, way);
 	/* The file's own come later, and so win. */
 	trial.implied = implied_options(s, answer, way);
 	trial.probe = NULL;
@@ -181,6 +201,10 @@ void print_plan(const struct plan *plan)
 		print_rate(" to ", s->rates[way].range.max);
 		puts(".");
 	}
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		if (plan->spread[way] == SPREAD_ALWAYS)
+			printf("The %s's rate is shared by the transmit queues, if there are several.\n",
+			       key_names[way]);
 	if (s->probe.ss_family != AF_UNSPEC)
 		printf("While no TCP passes, %s is pinged.\n", s->values[KEY_PROBE]);
 }

@@ -65,16 +65,6 @@ static char *tidy_value(char *value)
 	return trim(value);
 }
 
-static bool has_word(const char *text, const char *word)
-{
-	size_t len = strlen(word);
-
-	for (const char *c = text; (c = strstr(c, word)); c++)
-		if ((c == text || c[-1] == ' ') && (!c[len] || c[len] == ' '))
-			return true;
-	return false;
-}
-
 static bool read_value(struct settings *s, int key, const char *value, struct mistake *m)
 {
 	switch (key) {

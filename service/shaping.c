@@ -38,7 +38,7 @@ static uint64_t found_rate(const struct device *dev, const struct plan *plan, en
 	uint64_t rate = running->rate;
 	struct settings old;
 
-	if (!range->on || !rate)
+	if (!range->on || !rate || !running->ours)
 		return 0;
 	if (!read_settings_in_force(dev, &old) || !old.rates[way].range.on ||
 	    rate >= old.rates[way].range.max)
@@ -49,28 +49,65 @@ static uint64_t found_rate(const struct device *dev, const struct plan *plan, en
 	return rate;
 }
 
+/* Shows what tc says. */
+static bool run_tc(const struct link *link, const char *const parts[])
+{
+	char output[OUTPUT_SIZE];
+	bool done = run(parts, output);
+
+	for (char *line = strtok(output, "\n"); line; line = strtok(NULL, "\n"))
+		say("%s: %s", link->name, line);
+	return done;
+}
+
+static bool shape_queues(const struct link *link, bool has_mq, const char *options,
+			 const char *rate)
+{
+	char place[64];
+
+	if (!has_mq && !run_tc(link, WORDS("tc qdisc replace dev", link->name, "root handle",
+					   SERVICE_MQ_HANDLE_TEXT, "mq")))
+		return false;
+	for (unsigned int i = 0; i < link->queues; i++) {
+		snprintf(place, sizeof(place), "parent %s%x handle %x:", SERVICE_MQ_HANDLE_TEXT,
+			 i + 1, SERVICE_QUEUE(i) >> 16);
+		if (!run_tc(link, WORDS("tc qdisc replace dev", link->name, place, "ared", options,
+					rate, "shared")))
+			return false;
+	}
+	return true;
+}
+
+bool can_spread(const struct link *link)
+{
+	return link->queues > 1 && link->queues <= SERVICE_QUEUES_MAX;
+}
+
 /* Where it is there already, the queued packets stay. */
 static bool shape(const struct device *dev, const struct plan *plan, enum dir way,
 		  const struct link *link)
 {
-	char output[OUTPUT_SIZE], rate[32] = "";
+	bool spread, in_place;
+	char rate[32] = "";
 	struct qdiscs q;
 	uint64_t found;
-	bool done;
 
 	if (!read_qdiscs(link, &q))
 		return false;
-	/* A qdisc cannot be replaced by another kind under the same handle. */
-	if (q.handle == SERVICE_HANDLE && !q.ours && !delete_root(link))
+	spread = can_spread(link) && (plan->spread[way] == SPREAD_ALWAYS ||
+				      (plan->spread[way] == SPREAD_ONCE_FAST && q.spread));
+	in_place = q.ours && q.spread == spread && (!spread || q.sharers == link->queues);
+	/* A handle that is in use cannot go to another kind of qdisc, or to another place. */
+	if (!in_place && (q.handle == SERVICE_HANDLE || q.handle == SERVICE_MQ_HANDLE) &&
+	    !delete_root(link))
 		return false;
 	found = found_rate(dev, plan, way, &q);
 	if (found)
 		snprintf(rate, sizeof(rate), "rate %llubit", 8ULL * found);
-	done = run(WORDS("tc qdisc replace dev", link->name, "root handle", SERVICE_HANDLE_TEXT,
-			 "ared", plan->options[way], rate), output);
-	for (char *line = strtok(output, "\n"); line; line = strtok(NULL, "\n"))
-		say("%s: %s", link->name, line);
-	return done;
+	if (spread)
+		return shape_queues(link, in_place, plan->options[way], rate);
+	return run_tc(link, WORDS("tc qdisc replace dev", link->name, "root handle",
+				  SERVICE_HANDLE_TEXT, "ared", plan->options[way], rate));
 }
 
 static bool unshape(const struct link *link)
@@ -87,7 +124,8 @@ static bool shape_download(const struct device *dev, const struct plan *plan,
 	struct qdiscs q;
 	struct link ifb;
 
-	if (!link_by_name(dev->ifb, &ifb) || (!ifb.index && !add_ifb(dev->ifb, dev->alias, &ifb)))
+	if (!link_by_name(dev->ifb, &ifb) ||
+	    (!ifb.index && !add_ifb(dev->ifb, dev->alias, can_spread(link) ? link->queues : 1, &ifb)))
 		return false;
 	if (!bring_up(&ifb, link->mtu) || !shape(dev, plan, DOWNLOAD, &ifb) ||
 	    !read_qdiscs(link, &q))

@@ -142,3 +142,13 @@ void to_lower(char *text)
 	for (; *text; text++)
 		*text = tolower((unsigned char)*text);
 }
+
+bool has_word(const char *text, const char *word)
+{
+	size_t len = strlen(word);
+
+	for (const char *c = text; (c = strstr(c, word)); c++)
+		if ((c == text || c[-1] == ' ') && (!c[len] || c[len] == ' '))
+			return true;
+	return false;
+}

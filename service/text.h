@@ -19,6 +19,7 @@ char *trim(char *text);
 /* Steps over @prefix, if *@text starts with it. */
 bool skip(char **text, const char *prefix);
 bool ends_with(const char *text, const char *suffix);
+bool has_word(const char *text, const char *word);
 void to_lower(char *text);
 
 #endif

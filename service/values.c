@@ -192,7 +192,7 @@ static bool read_auto(const char *name, const char *text, struct rate *rate, str
 
 bool read_rate(const char *name, const char *text, struct rate *rate, struct mistake *m)
 {
-	double bytes;
+	double bytes = 0;
 
 	*rate = (struct rate){ .kind = RATE_OFF };
 	if (!*text)
@@ -202,7 +202,11 @@ bool read_rate(const char *name, const char *text, struct rate *rate, struct mis
 	if (!strncasecmp(text, "auto", 4) && (!text[4] || text[4] == ' '))
 		return read_auto(name, text, rate, m);
 	rate->kind = strcasecmp(text, "unlimited") ? RATE_FIXED : RATE_UNLIMITED;
-	return rate->kind == RATE_UNLIMITED || read_amount(name, text, rate->word, &bytes, m);
+	if (rate->kind == RATE_FIXED && !read_amount(name, text, rate->word, &bytes, m))
+		return false;
+	rate->range.max = bytes < TC_ARED_RATE_MAX ? bytes : TC_ARED_RATE_MAX;
+	rate->range.min = rate->range.max;
+	return true;
 }
 
 bool read_share(const char *text, bool *by_flow, struct mistake *m)

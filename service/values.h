@@ -16,7 +16,7 @@ struct mistake {
 struct rate {
 	enum { RATE_OFF, RATE_UNLIMITED, RATE_FIXED, RATE_AUTO } kind;
 	char word[RATE_SIZE];	/* as tc takes it; for auto, the upper bound */
-	struct auto_range range;
+	struct auto_range range;	/* a fixed rate is both its ends */
 };
 
 /* All of these return false, and only fill in @m, for a mistake. */

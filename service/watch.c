@@ -57,6 +57,8 @@ static void start_steering(struct watch *w, int index, int ifb)
 	if (w->autorate || !has_auto(&w->settings))
 		return;
 	w->autorate = autorate_start(&settings);
+	memset(w->bytes, 0, sizeof(w->bytes));
+	w->counted_at = now_ms();
 	if (!w->autorate && !w->told_unsteered)
 		say("cannot follow the line of %s, and will keep trying: %s", w->dev->name,
 		    strerror(errno));
@@ -66,17 +68,23 @@ static void start_steering(struct watch *w, int index, int ifb)
 	set_steering(w->autorate);
 }
 
+static bool apply_in_force(const struct watch *w, struct plan *plan, const struct link *link)
+{
+	if (!make_plan(plan, w->dev, state_path(w->dev, STATE_CONF)))
+		return false;
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		if (w->fast[way] && plan->spread[way] == SPREAD_ONCE_FAST)
+			plan->spread[way] = SPREAD_ALWAYS;
+	return apply_plan(w->dev, plan, link);
+}
+
 static void set_up(struct watch *w, const struct link *link)
 {
 	struct plan plan = {};
 	bool done;
 
 	stop_steering(w);
-	if (link->index)
-		done = make_plan(&plan, w->dev, state_path(w->dev, STATE_CONF)) &&
-		       apply_plan(w->dev, &plan, link);
-	else
-		done = take_down(w->dev);
+	done = link->index ? apply_in_force(w, &plan, link) : take_down(w->dev);
 	free_plan(&plan);
 	if (done && link->index)
 		say("%s is set up", w->dev->name);
@@ -118,6 +126,28 @@ static void tell_rivals(struct watch *w, const char *rivals)
 	strcpy(w->rivals, rivals);
 }
 
+/* Whether more than SPREAD_RATE has just passed, for the first time in that direction. */
+static bool has_become_fast(struct watch *w)
+{
+	s64 ms = now_ms() - w->counted_at;
+	bool news = false;
+
+	if (!w->autorate || ms < (s64)MSEC_PER_SEC)
+		return false;
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
+		u64 bytes = autorate_bytes(w->autorate, way);
+
+		if (!w->fast[way] && w->settings.rates[way].kind == RATE_AUTO &&
+		    (bytes - w->bytes[way]) / ms > SPREAD_RATE / MSEC_PER_SEC) {
+			w->fast[way] = true;
+			news = true;
+		}
+		w->bytes[way] = bytes;
+	}
+	w->counted_at += ms;
+	return news;
+}
+
 static void look_over(struct watch *w, const struct link *link)
 {
 	struct inspection found;
@@ -140,7 +170,10 @@ static void look_over(struct watch *w, const struct link *link)
 	w->told_damage = false;
 	if (now_ms() - w->repaired_at > CALM_MS)
 		w->repairs = 0;
-	start_steering(w, link->index, found.ifb);
+	if (has_become_fast(w) && can_spread(link))
+		set_up(w, link);
+	else
+		start_steering(w, link->index, found.ifb);
 }
 
 static void refresh_settings(struct watch *w)

@@ -20,6 +20,11 @@ struct watch {
 	bool stale;			/* they may have changed */
 	struct autorate *autorate;
 
+	/* The traffic, which can show that a rate should be spread. */
+	u64 bytes[WAYS];
+	s64 counted_at;
+	bool fast[WAYS];
+
 	s64 look_at;			/* all times are in milliseconds */
 	s64 repaired_at;
 	unsigned int repairs;		/* since the last calm */

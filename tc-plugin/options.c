@@ -72,6 +72,7 @@ const struct parameter ared_parameters[] = {
 	NUMBER("buckets", BUCKETS, flows, TC_ARED_BUCKETS_MIN, TC_ARED_BUCKETS_MAX),
 	{ .name = "rate", .attr = TCA_ARED_RATE, .quantity = &ared_rate,
 	  .lo = TC_ARED_RATE_MIN, .hi = TC_ARED_RATE_MAX, .opposite = "norate" },
+	FLAG("shared", SHARED, "noshared"),
 	FLAG("raw", RAW, NULL),
 	NUMBER("overhead", OVERHEAD, bytes, TC_ARED_OVERHEAD_MIN, TC_ARED_OVERHEAD_MAX),
 	NUMBER("mpu", MPU, bytes, 0, TC_ARED_MPU_MAX),

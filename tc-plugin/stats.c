@@ -179,6 +179,20 @@ static void print_line(struct output *out, const char *xstats, size_t len)
 			quantity_format(&ared_time, x.line_queue).s, basis, x.line_flows);
 }
 
+/* Only where the rate is shared, or has been. */
+static void print_sharing(struct output *out, const char *xstats, size_t len)
+{
+	const struct field field = FIELD(shared_writes);
+	__u64 writes = 0;
+
+	if (!add_field(&writes, &field, xstats, len) || !writes)
+		return;
+	if (out->json)
+		json_member(out, "shared_writes", "%llu", (unsigned long long)writes);
+	else
+		fprintf(out->f, "%s  shared_writes %llu", out->newline, (unsigned long long)writes);
+}
+
 /* What an older module does not send is left out, not shown as 0. */
 void ared_print_stats(FILE *f, const void *xstats, size_t len)
 {
@@ -204,6 +218,7 @@ void ared_print_stats(FILE *f, const void *xstats, size_t len)
 	}
 
 	print_line(&out, xstats, len);
+	print_sharing(&out, xstats, len);
 	if (!out.json)
 		classes_as_text(&out, xstats, count_classes(xstats, len));
 	else if (len >= offsetof(struct tc_ared_xstats, classes))

@@ -6,6 +6,7 @@
 #define _ARED_FIXED_H
 
 #ifdef __KERNEL__
+#include <linux/atomic.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/log2.h>

@@ -53,6 +53,22 @@ typedef __s64 s64;
 #define max_t(type, a, b)		max((type)(a), (type)(b))
 #define clamp_t(type, x, lo, hi)	clamp((type)(x), (type)(lo), (type)(hi))
 
+typedef struct {
+	s64 counter;
+} atomic64_t;
+
+static inline s64 atomic64_read(const atomic64_t *v)
+{
+	return v->counter;
+}
+
+/* The models run on one thread. */
+static inline bool atomic64_try_cmpxchg(atomic64_t *v, s64 *old, s64 new)
+{
+	v->counter = new;
+	return true;
+}
+
 static inline u64 div_u64(u64 dividend, u32 divisor)
 {
 	return dividend / divisor;

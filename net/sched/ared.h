@@ -27,6 +27,14 @@ struct ared_lease {
 	u32 queue, basis, flows;
 };
 
+/* What a netlink message asks for. */
+struct ared_request {
+	struct ared_config config;
+	struct ared_lease lease;
+	bool restart;		/* max_p is to start afresh */
+	bool rated;		/* it gives a rate, or a lease */
+};
+
 /* Packets wait in a child, or else in the qdisc's own list and, after those, in
  * their flows' queues. Under flows the list holds only what was peeked at, or was
  * queued before a change. All of it is guarded by the root qdisc's lock.
@@ -44,6 +52,10 @@ struct ared_sched_data {
 	struct ared_counters counters;
 	struct ared_shaper shaper;
 	struct ared_lease lease;
+
+	/* Under RTNL alone. */
+	struct ared_team *team;
+	struct list_head teammates;
 };
 
 /* What an arrival has pushed out of the queue, of which the parents have yet to hear. */
@@ -116,9 +128,13 @@ extern const struct Qdisc_class_ops ared_class_ops;
 void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart);
 void ared_end_lease(struct Qdisc *sch);
 
+/* ared_team.c */
+struct ared_wire *ared_team_join(struct Qdisc *sch);
+void ared_team_leave(struct Qdisc *sch);
+struct Qdisc *ared_teammate(struct Qdisc *sch);
+
 /* ared_netlink.c */
-int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
-	       struct ared_lease *lease, struct netlink_ext_ack *extack);
+int ared_parse(struct nlattr *opt, struct ared_request *request, struct netlink_ext_ack *extack);
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb);
 
 /* ared_stats.c */

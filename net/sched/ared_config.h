@@ -61,6 +61,7 @@ struct ared_config {
 	u32 ack_filter;
 	u32 ingress;
 	u32 raw;
+	u32 shared;
 	u64 bandwidth;
 	u64 rate;
 

@@ -13,13 +13,16 @@
 /* For flows that find no entry. */
 #define ARED_SHARED_QUEUES	16
 
-/* With lines of 64 bytes, a packet touches two of an entry, and the search of a chain or a heap
- * one. The third holds only what a drop needs.
+/* On a 64-bit machine it is five parts of 32 bytes, so that none straddles a cache line. A search
+ * of a chain reads only the first, and one of a heap the fourth. The last is for drops.
  */
 struct ared_flow_entry {
 	struct ared_entry entry;
 	struct ared_flow flow;
-};
+} __aligned(32);
+
+static_assert(BITS_PER_LONG != 64 || (offsetof(struct ared_flow_entry, flow.member.turn) == 96 &&
+				      sizeof(struct ared_flow_entry) == 160));
 
 struct ared_host_entry {
 	struct ared_entry entry;

@@ -16,13 +16,10 @@
 
 static struct kmem_cache *ared_flow_cache __ro_after_init, *ared_host_cache __ro_after_init;
 
-/* See struct ared_flow_entry. */
-static_assert(offsetof(struct ared_flow_entry, flow.member.end) <= 128);
-
 int __init ared_memory_init(void)
 {
-	ared_flow_cache = KMEM_CACHE(ared_flow_entry, SLAB_ACCOUNT | SLAB_HWCACHE_ALIGN);
-	ared_host_cache = KMEM_CACHE(ared_host_entry, SLAB_ACCOUNT | SLAB_HWCACHE_ALIGN);
+	ared_flow_cache = KMEM_CACHE(ared_flow_entry, SLAB_ACCOUNT);
+	ared_host_cache = KMEM_CACHE(ared_host_entry, SLAB_ACCOUNT);
 	if (ared_flow_cache && ared_host_cache)
 		return 0;
 	ared_memory_exit();

@@ -60,6 +60,7 @@ static const struct ared_field ared_fields[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_INGRESS]	= ARED_FLAG(ingress),
 	[TCA_ARED_FWMARK]	= ARED_FIELD(fwmark, 0, TC_ARED_FWMARK_MAX, "a mask"),
 	[TCA_ARED_RAW]		= ARED_FLAG(raw),
+	[TCA_ARED_SHARED]	= ARED_FLAG(shared),
 };
 
 /* Types only. A policy's own range errors would not name the parameter. */
@@ -72,7 +73,7 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_OVERHEAD]			= { .type = NLA_S32 },
 	[TCA_ARED_MPU ... TCA_ARED_RAW]		= { .type = NLA_U32 },
 	[TCA_ARED_LINE_RATE]			= { .type = NLA_U64 },
-	[TCA_ARED_LINE_QUEUE ... TCA_ARED_LINE_FLOWS] = { .type = NLA_U32 },
+	[TCA_ARED_LINE_QUEUE ... TCA_ARED_SHARED] = { .type = NLA_U32 },
 };
 
 static_assert(TC_ARED_AUTO_MASK <= U32_MAX);
@@ -188,26 +189,24 @@ static void ared_warn(const struct ared_config *c, u64 given, struct netlink_ext
 			       "ared: hosts, classes and ack-filter need flows, and do nothing in one queue");
 }
 
-/* Merges @opt, which may be NULL, into @config and @lease: copies, since an error spoils them.
- * @restart says whether max_p is to start afresh.
- */
-int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
-	       struct ared_lease *lease, struct netlink_ext_ack *extack)
+/* Merges @opt, which may be NULL, into @request. That holds copies, since an error spoils them. */
+int ared_parse(struct nlattr *opt, struct ared_request *request, struct netlink_ext_ack *extack)
 {
+	struct ared_config *config = &request->config;
 	struct nlattr *tb[TCA_ARED_ATTR_MAX + 1];
 	u64 named = 0, handed_back = 0;
 	u32 adapt = config->adapt;
 	bool had_max_p = ared_given(config, TCA_ARED_MAX_P);
 	int err;
 
-	*restart = false;
 	if (!opt)
 		return 0;
 	err = nla_parse_nested(tb, TCA_ARED_ATTR_MAX, opt, ared_policy, extack) ?:
 	      ared_read_values(tb, config, &named, extack) ?:
-	      ared_read_lease(tb, config, lease, extack);
+	      ared_read_lease(tb, config, &request->lease, extack);
 	if (err)
 		return err;
+	request->rated = tb[TCA_ARED_RATE] || tb[TCA_ARED_LINE_RATE];
 
 	if (tb[TCA_ARED_AUTO])
 		handed_back = nla_get_u32(tb[TCA_ARED_AUTO]);
@@ -234,12 +233,12 @@ int ared_parse(struct nlattr *opt, struct ared_config *config, bool *restart,
 		config->raw = 0;
 
 	if (ared_given(config, TCA_ARED_MAX_P)) {
-		*restart = tb[TCA_ARED_MAX_P];
+		request->restart = tb[TCA_ARED_MAX_P];
 	} else {
 		config->max_p = ARED_CONFIG_DEFAULT.max_p;
-		*restart = had_max_p;
+		request->restart = had_max_p;
 	}
-	*restart |= config->adapt != adapt;
+	request->restart |= config->adapt != adapt;
 
 	ared_warn(config, named & ~handed_back, extack);
 	return ared_check(config, extack);

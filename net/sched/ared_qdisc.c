@@ -50,42 +50,107 @@ void ared_end_lease(struct Qdisc *sch)
 
 /* A change on its way in. */
 struct ared_plan {
-	struct ared_config asked;
-	struct ared_config modes;	/* the same, after ared_derive_modes() */
-	bool restart;
-	struct ared_lease lease;
+	struct ared_request asked;
+	struct ared_config modes;	/* its settings, after ared_derive_modes() */
+	struct ared_wire *wire;
 	struct ared_flows *flows;
 	struct ared_step step;
 };
+
+/* One that joins a team with no word of a rate takes the team's. */
+static bool ared_prepare_share(struct Qdisc *sch, struct ared_plan *plan)
+{
+	const struct ared_sched_data *mate;
+
+	if (!plan->asked.config.shared)
+		return true;
+	plan->wire = ared_team_join(sch);
+	if (plan->wire && !plan->asked.rated) {
+		mate = qdisc_priv(ared_teammate(sch));
+		plan->asked.config.rate = mate->law.asked.rate;
+		plan->asked.lease = mate->lease;
+	}
+	return plan->wire;
+}
+
+static bool ared_prepare_flows(struct Qdisc *sch, struct ared_plan *plan)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	plan->modes = plan->asked.config;
+	ared_derive_modes(&plan->modes);
+	if (!ared_wants_flows(&plan->asked.config))
+		return true;
+
+	plan->flows = q->flows ?: ared_flows_create(sch);
+	if (plan->flows && !ared_step_prepare(plan->flows, &plan->modes, &plan->step))
+		return true;
+	if (plan->flows)
+		ared_step_finish(plan->flows, &plan->step);
+	if (plan->flows != q->flows)
+		ared_flows_destroy(plan->flows);
+	return false;
+}
 
 /* Does all that can fail. */
 static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan *plan,
 			struct netlink_ext_ack *extack)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_config *c = &plan->asked.config;
 	int err;
 
 	/* Loopback's MTU is no packet that a limit has to hold. */
-	plan->asked.mtu = qdisc_dev(sch)->flags & IFF_LOOPBACK ? ETH_FRAME_LEN :
-								 psched_mtu(qdisc_dev(sch));
-	plan->asked.ram = (u64)totalram_pages() << PAGE_SHIFT;
-	err = ared_parse(opt, &plan->asked, &plan->restart, &plan->lease, extack);
+	c->mtu = qdisc_dev(sch)->flags & IFF_LOOPBACK ? ETH_FRAME_LEN : psched_mtu(qdisc_dev(sch));
+	c->ram = (u64)totalram_pages() << PAGE_SHIFT;
+	err = ared_parse(opt, &plan->asked, extack);
 	if (err)
 		return err;
-	plan->modes = plan->asked;
-	ared_derive_modes(&plan->modes);
-	if (!ared_wants_flows(&plan->asked))
+	if (!ared_prepare_share(sch, plan)) {
+		NL_SET_ERR_MSG(extack, "ared: no memory to share the rate");
+		return -ENOMEM;
+	}
+	if (ared_prepare_flows(sch, plan))
 		return 0;
-
-	plan->flows = q->flows ?: ared_flows_create(sch);
-	if (plan->flows && !ared_step_prepare(plan->flows, &plan->modes, &plan->step))
-		return 0;
-	if (plan->flows)
-		ared_step_finish(plan->flows, &plan->step);
-	if (plan->flows != q->flows)
-		ared_flows_destroy(plan->flows);
+	if (!q->law.asked.shared)
+		ared_team_leave(sch);
 	NL_SET_ERR_MSG(extack, "ared: no memory for the flow table");
 	return -ENOMEM;
+}
+
+/* Locked as ared_apply() is. */
+static void ared_take_lease(struct ared_sched_data *q, const struct ared_lease *lease)
+{
+	q->lease = *lease;
+	q->law.leased = ktime_get_ns() < lease->ends ? lease->rate : 0;
+}
+
+/* What one member of a team is told of the rate holds for all. */
+static noinline_for_stack void ared_tell_team(struct Qdisc *sch, const struct ared_request *asked)
+{
+	struct Qdisc *mate = sch;
+
+	while ((mate = ared_teammate(mate)) != sch) {
+		struct ared_sched_data *q = qdisc_priv(mate);
+		struct ared_config config = q->law.asked;
+
+		config.rate = asked->config.rate;
+		sch_tree_lock(mate);
+		ared_take_lease(q, &asked->lease);
+		ared_apply(mate, &config, false);
+		sch_tree_unlock(mate);
+	}
+}
+
+/* After the commit, with no lock but RTNL. */
+static void ared_finish(struct Qdisc *sch, struct ared_plan *plan)
+{
+	if (plan->flows)
+		ared_step_finish(plan->flows, &plan->step);
+	if (!plan->wire)
+		ared_team_leave(sch);
+	else if (plan->asked.rated)
+		ared_tell_team(sch, &plan->asked);
 }
 
 /* Whether a flow's next packet may go to another queue than its last. */
@@ -103,9 +168,9 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 	if (ared_regroups(&q->law.config, &plan->modes))
 		ared_flows_flush(sch);
 	q->flows = plan->flows;
-	q->lease = plan->lease;
-	q->law.leased = ktime_get_ns() < q->lease.ends ? q->lease.rate : 0;
-	ared_apply(sch, &plan->asked, plan->restart);
+	ared_shaper_share(&q->shaper, plan->wire);
+	ared_take_lease(q, &plan->asked.lease);
+	ared_apply(sch, &plan->asked.config, plan->asked.restart);
 	if (!q->flows)
 		return;
 	if (q->flows->sched.diffserv != ared_diffserv_of(plan->modes.diffserv))
@@ -117,7 +182,7 @@ static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	/* Only changes write these, and RTNL keeps others out. */
-	struct ared_plan plan = { .asked = q->law.asked, .lease = q->lease };
+	struct ared_plan plan = { .asked = { q->law.asked, q->lease } };
 	struct ared_flows *old = q->flows;
 	int err = ared_prepare(sch, opt, &plan, extack);
 	u32 max_p;
@@ -130,16 +195,15 @@ static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext
 	ared_report_max_p(sch, max_p);
 	sch_tree_unlock(sch);
 
-	if (plan.flows)
-		ared_step_finish(plan.flows, &plan.step);
-	else
+	ared_finish(sch, &plan);
+	if (!plan.flows)
 		ared_flows_destroy(old);
 	return 0;
 }
 
 static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
-	struct ared_plan plan = { .asked = ARED_CONFIG_DEFAULT };
+	struct ared_plan plan = { .asked.config = ARED_CONFIG_DEFAULT };
 	struct ared_sched_data *q = qdisc_priv(sch);
 	int err;
 
@@ -151,10 +215,9 @@ static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_a
 		return err;
 
 	ared_law_reset(&q->law, ktime_get_ns());
-	plan.restart = true;
+	plan.asked.restart = true;
 	ared_commit(sch, &plan);
-	if (plan.flows)
-		ared_step_finish(plan.flows, &plan.step);
+	ared_finish(sch, &plan);
 	q->law.red.seed = get_random_u64();
 	ared_red_picked(&q->law.red);
 	return 0;
@@ -165,6 +228,7 @@ static void ared_destroy(struct Qdisc *sch)
 	struct ared_sched_data *q = qdisc_priv(sch);
 
 	qdisc_watchdog_cancel(&q->shaper.watchdog);
+	ared_team_leave(sch);
 	tcf_block_put(q->block);
 	if (q->child)
 		qdisc_put(q->child);

@@ -49,6 +49,7 @@ void ared_shaper_reset(struct ared_shaper *s)
 	s->free_at = 0;
 	s->debt = 0;
 	s->arrived_by = 0;
+	s->arrived_ns = 0;
 	s->awaited = false;
 }
 
@@ -56,6 +57,15 @@ static void ared_shaper_sleep(struct ared_shaper *s, u64 until)
 {
 	s->wakes = until;
 	qdisc_watchdog_schedule_ns(&s->watchdog, until);
+}
+
+/* With no @wire it keeps to the rate alone. */
+void ared_shaper_share(struct ared_shaper *s, struct ared_wire *wire)
+{
+	if (wire == s->share.wire)
+		return;
+	s->share = (struct ared_share){ .wire = wire, .writes = s->share.writes };
+	s->arrived_ns = 0;
 }
 
 /* What holds the wire does so no longer than it could at the new rate. */
@@ -71,23 +81,55 @@ void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, b
 	held = c->rate ? max_t(u64, psched_l2t_ns(&s->rate, s->last_bytes), ARED_BURST_NS) : 0;
 	s->fraction = 0;
 	s->free_at = min(s->free_at, now + held);
+	if (s->share.wire)
+		ared_share_retime(&s->share, 2 * max(held, psched_l2t_ns(&s->rate, c->mtu)), now);
 	if (waiting)
 		ared_shaper_sleep(s, max(s->free_at, now));
 }
 
-/* Whether a packet of @bytes may leave. If not, the timer is set. */
-bool ared_shaper_open(struct ared_shaper *s, u32 bytes)
+/* Whether a packet of @bytes may leave, as far as this queue's own packets go. */
+static bool ared_shaper_has_room(struct ared_shaper *s, u32 bytes)
 {
 	u64 off_wire = s->free_at + psched_l2t_ns(&s->rate, bytes);
 
 	/* One reading of the clock does for a whole burst. */
 	if (s->wakes <= s->now && s->now < s->free_at && off_wire <= s->now + ARED_BURST_NS)
 		return true;
-	if (ared_shaper_clock(s) >= s->free_at || off_wire <= s->now + ARED_BURST_NS)
+	return ared_shaper_clock(s) >= s->free_at || off_wire <= s->now + ARED_BURST_NS;
+}
+
+static bool ared_shaper_has_turn(struct ared_shaper *s)
+{
+	u64 next;
+
+	if (!s->share.wire || s->share.owed)
+		return true;
+	next = ared_share_next(&s->share);
+	if (next <= s->now || next <= ared_shaper_clock(s))
+		return true;
+	s->free_at = max(s->free_at, next);
+	return false;
+}
+
+/* Whether a packet of @bytes may leave. If not, the timer is set. */
+bool ared_shaper_open(struct ared_shaper *s, u32 bytes)
+{
+	if (ared_shaper_has_turn(s) && ared_shaper_has_room(s, bytes))
 		return true;
 	s->awaited = true;
 	ared_shaper_sleep(s, s->free_at);
 	return false;
+}
+
+/* The bounds of arrived_by. */
+static s64 ared_arrivals_least(const struct ared_shaper *s, const struct ared_config *c)
+{
+	return s->now - ARED_SLACK_NS - ARED_SLACK_PACKETS * psched_l2t_ns(&s->rate, c->mtu);
+}
+
+static s64 ared_arrivals_most(const struct ared_shaper *s)
+{
+	return s->now + ARED_BRAKE_NS / ARED_EXTRA_PART;
 }
 
 /* On the way in. Packets that keep coming faster than the rate come from a queue ahead of
@@ -96,14 +138,13 @@ bool ared_shaper_open(struct ared_shaper *s, u32 bytes)
 void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb)
 {
-	s64 slack = ARED_SLACK_NS + ARED_SLACK_PACKETS * psched_l2t_ns(&s->rate, c->mtu);
 	u32 bytes = ared_shaper_bytes(s, c, skb);
-	s64 now = s->now;
+	s64 ns = psched_l2t_ns(&s->rate, bytes);
 
 	s->wire_bytes += bytes;
-	s->arrived_by = max(s->arrived_by, now - slack);
-	s->arrived_by += psched_l2t_ns(&s->rate, bytes);
-	s->arrived_by = min(s->arrived_by, now + ARED_BRAKE_NS / ARED_EXTRA_PART);
+	s->arrived_ns += ns;
+	s->arrived_by = max(s->arrived_by, ared_arrivals_least(s, c)) + ns;
+	s->arrived_by = min(s->arrived_by, ared_arrivals_most(s));
 }
 
 /* For a packet that has crossed the link on its way in, and is dropped. */
@@ -124,6 +165,21 @@ static u32 ared_shaper_extra(struct ared_shaper *s, u32 len, s64 now)
 	return min_t(u64, extra + div_u64((s->arrived_by - now) * len, ARED_BRAKE_NS), most);
 }
 
+/* The other queues learn what this one has sent, and it learns what has arrived for all. */
+static noinline void ared_shaper_end_turn(struct ared_shaper *s, const struct ared_law *law,
+					  bool more)
+{
+	struct ared_share *share = &s->share;
+
+	ared_share_end_turn(share, max(law->crowd, 1U), more, s->now - ARED_CATCH_UP_NS, s->now);
+	if (!s->arrived_ns)
+		return;
+	s->arrived_by = ared_share_advance(share, &share->wire->arrived_by,
+					   ared_arrivals_least(s, &law->config), s->arrived_ns,
+					   ared_arrivals_most(s));
+	s->arrived_ns = 0;
+}
+
 void ared_shaper_send(struct ared_shaper *s, const struct ared_law *law,
 		      const struct sk_buff *skb, bool more)
 {
@@ -141,4 +197,6 @@ void ared_shaper_send(struct ared_shaper *s, const struct ared_law *law,
 	time = (u64)s->last_bytes * s->rate.mult + s->fraction;
 	s->fraction = time & (BIT_ULL(s->rate.shift) - 1);
 	s->free_at = start + (time >> s->rate.shift);
+	if (s->share.wire && ared_share_send(&s->share, start, s->free_at - start, more))
+		ared_shaper_end_turn(s, law, more);
 }

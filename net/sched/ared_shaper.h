@@ -9,6 +9,7 @@
 #include <ared/compat.h>
 
 #include "ared_law.h"
+#include "ared_share.h"
 
 struct ared_shaper {
 	u64 now;		/* the clock as last read, at an arrival or here; ns */
@@ -19,14 +20,17 @@ struct ared_shaper {
 	u32 last_bytes;		/* on the wire, of the packet that holds it */
 	u32 debt;		/* bytes of dropped packets, still to be waited out */
 	s64 arrived_by;		/* when what came in would have at the rate, less the slack */
+	u64 arrived_ns;		/* the part of that which a shared wire has yet to hear of */
 	u64 wire_bytes;		/* that have crossed the line */
 	bool awaited;		/* a packet has been waiting for free_at */
 	bool framed;		/* a packet's bytes on the wire can differ from its length */
+	struct ared_share share;
 	struct qdisc_watchdog watchdog;
 };
 
 u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb);
 void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, bool waiting);
+void ared_shaper_share(struct ared_shaper *s, struct ared_wire *wire);
 bool ared_shaper_open(struct ared_shaper *s, u32 bytes);
 void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb);

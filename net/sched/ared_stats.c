@@ -110,6 +110,7 @@ static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_x
 		.memory		= q->flows ? ared_flows_bytes(q->flows) : 0,
 		.memory_used	= min_t(u64, q->memory_used, U32_MAX),
 		.wire_bytes	= q->shaper.wire_bytes,
+		.shared_writes	= q->shaper.share.writes,
 	};
 	ared_read_lease(&q->lease, stats, now);
 	if (!q->law.config.flows)

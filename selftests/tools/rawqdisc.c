@@ -4,7 +4,7 @@
  *	rawqdisc add|change DEV TYPE:BYTES:VALUE...
  *
  * Makes a request for the root qdisc of each argument, and prints a line for
- * each: "ok", or the kernel's message.
+ * each: "ok", or the kernel's message. $QDISC_KIND names another qdisc, that tc does not know.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -63,7 +63,6 @@ int main(int argc, char **argv)
 			.header.nlmsg_flags = NLM_F_REQUEST | NLM_F_ACK,
 			.tcm = { .tcm_ifindex = if_nametoindex(argv[2]), .tcm_parent = TC_H_ROOT },
 			.kind = { RTA_LENGTH(sizeof(r.name)), TCA_KIND },
-			.name = "ared",
 			.options.rta_type = TCA_OPTIONS | NLA_F_NESTED,
 		};
 		unsigned long long value;
@@ -73,6 +72,7 @@ int main(int argc, char **argv)
 			fprintf(stderr, "rawqdisc: bad attribute %s\n", argv[i]);
 			return 2;
 		}
+		snprintf(r.name, sizeof(r.name), "%s", getenv("QDISC_KIND") ?: "ared");
 		if (size == 8)
 			r.value.wide = value;
 		else

@@ -54,6 +54,7 @@ enum {
 	TCA_ARED_LINE_QUEUE,	/* u32, microseconds */
 	TCA_ARED_LINE_BASIS,	/* u32, enum tc_ared_basis */
 	TCA_ARED_LINE_FLOWS,	/* u32 */
+	TCA_ARED_SHARED,	/* u32, 0 or 1; see below */
 	__TCA_ARED_MAX
 };
 
@@ -89,6 +90,10 @@ enum {
  * dumped in the statistics, not among the options.
  */
 #define TC_ARED_LEASE_MS	3000
+
+/* The instances on one device that have TCA_ARED_SHARED draw on one rate. A rate or a lease that
+ * is sent to one of them holds for all, and one that joins with neither takes theirs.
+ */
 
 /* What the line's rate rests on. */
 enum tc_ared_basis {
@@ -222,6 +227,7 @@ struct tc_ared_xstats {
 	__u32	line_basis;	/* enum tc_ared_basis */
 	__u32	line_flows;	/* that the queue was measured on */
 	__u32	unused2;	/* 0 */
+	__u64	shared_writes;	/* to memory that the instances with one rate have in common */
 };
 
 /* Class 1 is the child's place. Where the isolation is by source or destination, the

@@ -36,12 +36,13 @@ enum key {
 	PRIORITY,
 	ACK,		/* TCP without data, whose ACK number grows by this */
 	FLAGS,		/* more of TCP's, on every second frame */
+	WIRE,		/* nanoseconds a frame, on a wire behind the device that all streams take */
 	KEYS
 };
 
 static char *const keys[] = {
 	"n", "len", "gap", "burst", "start", "count", "vary", "socket",
-	"tos", "src", "dst", "srcs", "dsts", "mark", "priority", "ack", "flags", NULL
+	"tos", "src", "dst", "srcs", "dsts", "mark", "priority", "ack", "flags", "wire", NULL
 };
 
 /* At the end of each frame, or of each segment. */
@@ -65,11 +66,12 @@ static struct stream {
 	u64 wait_most, wait_sum;
 	u32 timely;		/* frames that left while the sending went on */
 	u64 first_ns, last_ns, closest_ns;
+	u64 lead_most;		/* from leaving the device until it is off that wire */
 } streams[STREAMS_MAX];
 
 static int stream_count;
 static struct frame frame;
-static u64 end_ns;
+static u64 end_ns, wire_free_ns;
 
 /* The clock of the kernel's timestamps. */
 static u64 clock_ns(void)
@@ -191,6 +193,8 @@ static void count(const u8 *data, int len, u64 now)
 	f->next = label.number + 1;
 	s->longest = max(s->longest, (u32)len);
 	s->wait_most = max(s->wait_most, now - label.sent_ns);
+	wire_free_ns = max(wire_free_ns, now) + s->key[WIRE];
+	s->lead_most = max(s->lead_most, wire_free_ns - now);
 	if (now > end_ns)
 		return;
 	if (s->timely++)
@@ -239,6 +243,7 @@ static void report(const struct stream *s)
 	       s->sent, s->passed, s->sent - s->passed, s->timely, s->marked);
 	printf("\"marked_of_first_ten\":%u,\"reordered\":%u,\"served\":%u,\"longest\":%u,",
 	       s->first_marked, s->reordered, s->served, s->longest);
+	printf("\"lead_us\":%.3f,", s->lead_most / 1e3);
 	printf("\"dscp\":%u,\"mean_wait_ms\":%.3f,", s->dscps,
 	       s->wait_sum / 1e6 / (s->passed ?: 1));
 	printf("\"wait_ms\":%.3f,\"closest_us\":%.3f,\"per_second\":%.3f}\n", s->wait_most / 1e6,

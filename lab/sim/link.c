@@ -9,6 +9,7 @@ static struct link_counts counts;
 static u64 counted;
 static u32 backlog;
 static bool busy;
+static void (*receive)(struct packet *p);
 
 static u32 now_us(void)
 {
@@ -71,7 +72,7 @@ static void transmit(void *unused)
 	counts.packets++;
 	counts.bytes += p->len;
 	at(now + llround(8e9 * p->len / set.rate), transmit, NULL);
-	tcp_receive(p);
+	receive(p);
 }
 
 void link_send(struct packet *p, u32 number)
@@ -101,7 +102,7 @@ void link_forget(u32 number)
 		ared_flow_init(&flows[number], now_us());
 }
 
-void link_init(u32 count)
+void link_init(u32 count, void (*receiver)(struct packet *p))
 {
 	struct ared_config config = ARED_CONFIG_DEFAULT;
 
@@ -113,6 +114,7 @@ void link_init(u32 count)
 	sched->diffserv = ared_diffserv_of(TC_ARED_BESTEFFORT);
 	flows = zalloc(count * sizeof(*flows));
 	counted = now;
+	receive = receiver;
 }
 
 struct link_counts link_counts(void)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A packet simulation of one link, built from the modules' own laws. Times are in
- * nanoseconds. main.c has the usage.
+ * nanoseconds. settings.c has the usage.
  */
 #ifndef SIM_H
 #define SIM_H
@@ -15,6 +15,7 @@
 /* So that no time of ours is 0, which the laws take for none. */
 #define START		(100 * NSEC_PER_SEC)
 #define SMALL_PACKET	74
+#define HEADERS		66
 
 struct settings {
 	double rate, rtt, rtt2, jitter, limit, packet;
@@ -38,6 +39,9 @@ struct packet {
 	bool ect, ce, prompt;
 };
 
+/* settings.c */
+void read_settings(char **words);
+
 /* events.c */
 void at(u64 when, void (*run)(void *), void *argument);
 void run_until(u64 end);
@@ -50,7 +54,7 @@ struct link_counts {
 	double backlog_time;	/* bytes x ns */
 };
 
-void link_init(u32 count);
+void link_init(u32 count, void (*receiver)(struct packet *p));
 void link_forget(u32 number);
 void link_send(struct packet *p, u32 number);
 struct link_counts link_counts(void);

@@ -31,7 +31,7 @@ static void client_done(struct flow *f, bool ok)
 		unwatch(&f->client);
 	if (g->type == FLOW_ROUNDS) {
 		if (awaited)
-			rounds_one_done();
+			g->one_done();
 	} else if (!g->count || f->fetches < g->count) {
 		timer_add(&f->timer, t + flow_draw_gap(f));
 	}

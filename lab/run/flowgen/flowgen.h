@@ -161,6 +161,11 @@ struct group {
 	struct flow *flows;
 	struct series completion_ms, delay_ms;
 	struct series goodput_series, cwnd_series, pacing_series, rtt_series;
+
+	/* In rounds: a worker has connected, replied or failed. */
+	void (*one_done)(void);
+	/* In a pair whose sender wants each datagram echoed. */
+	void (*echoed)(struct flow *f, const struct stamp *echo);
 };
 
 static inline bool is_pair(const struct group *g)
@@ -184,12 +189,15 @@ static inline bool sender_listens(const struct group *g)
 	return is_served(g) || g->hello;
 }
 
-void group_prepare(struct group *g, uint64_t seed);
-void group_abort(struct group *g);
 void flow_update(struct flow *f);
 void flow_close(struct flow *f);
 size_t flow_draw_size(struct flow *f);
 double flow_draw_gap(struct flow *f);
+
+/* groups.c */
+
+void group_prepare(struct group *g, uint64_t seed);
+void group_abort(struct group *g);
 
 /* sockets.c */
 
@@ -225,8 +233,8 @@ void pair_open(struct flow *f);
 void pair_send(struct flow *f, size_t size);
 size_t pairs_settled(const struct group *g);
 void media_send(struct timer *t);
+void prague_listen(struct listener *l);
 void prague_send(struct timer *t);
-void prague_echoed(struct flow *f, const struct stamp *echo);
 
 /* server.c, client.c and rounds.c */
 
@@ -238,8 +246,7 @@ void server_listen(struct listener *l);
 void client_open(struct timer *t);
 void client_ask(struct flow *f, double since);
 void client_abort(struct flow *f);
-void rounds_prepare(const struct group *g);
-void rounds_one_done(void);
+void rounds_prepare(struct group *g);
 void rounds_finish(void);
 
 /* queue.c: a qdisc's statistics, over netlink */

@@ -1,29 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What flows of every type have in common: their start, their counters and their end. */
+/* What flows of every type have in common: their counters, their draws and their end. */
 #include "flowgen.h"
 
 #include <math.h>
-#include <sys/epoll.h>
-#include <unistd.h>
 #include <linux/in.h>
 #include <linux/tcp.h>
 
 #define LARGEST_FACTOR	100	/* unless told, Pareto sizes end at this many times the mean */
-
-static const struct {
-	void (*listen)(struct listener *l);
-	void (*start)(struct timer *t);
-} types[] = {
-	[FLOW_BULK]	= { sink_listen, transfer_open },
-	[FLOW_SHORT]	= { sink_listen, transfer_open },
-	[FLOW_UDP]	= { udp_listen, udp_send },
-	[FLOW_PROBE]	= { probe_listen, probe_send },
-	[FLOW_WEB]	= { server_listen, client_open },
-	[FLOW_KEPT]	= { server_listen, client_open },
-	[FLOW_ROUNDS]	= { server_listen, client_open },
-	[FLOW_MEDIA]	= { pair_listen, media_send },
-	[FLOW_PRAGUE]	= { pair_listen, prague_send },
-};
 
 void flow_update(struct flow *f)
 {
@@ -71,69 +54,4 @@ size_t flow_draw_size(struct flow *f)
 double flow_draw_gap(struct flow *f)
 {
 	return -f->group->gap * log(uniform(&f->random));
-}
-
-void group_abort(struct group *g)
-{
-	g->stopped = true;
-	for (struct flow *f = g->flows; f < g->flows + g->n; f++) {
-		if (f->sock.fd >= 0) {
-			socket_reset_on_close(f->sock.fd);
-			flow_close(f);
-		}
-		if (f->client.fd >= 0)
-			client_abort(f);
-	}
-}
-
-static void group_stop(struct timer *t)
-{
-	group_abort(owner_of(t, struct group, stop_timer));
-}
-
-static void group_listen(struct group *g)
-{
-	g->listeners = zalloc(g->naddrs, sizeof(*g->listeners));
-	for (int i = 0; i < g->naddrs; i++) {
-		struct listener *l = &g->listeners[i];
-
-		l->group = g;
-		l->name = g->addrs[i];
-		listener_bind(l, sender_listens(g) ? g->from[i] : g->to);
-		types[g->type].listen(l);
-		watch(&l->sock, EPOLLIN);
-	}
-}
-
-void group_prepare(struct group *g, uint64_t seed)
-{
-	group_listen(g);
-	for (int i = 0; !is_udp(g) && i < g->nfrom; i++) {
-		int fd = socket_open(g->listeners, g->from[i]);
-
-		/* Loads the module now, before the clock runs. */
-		set_cc(fd, g->cc);
-		close(fd);
-		netns_forget_metrics(g->from[i]);
-	}
-	if (g->type == FLOW_ROUNDS)
-		rounds_prepare(g);
-
-	g->flows = zalloc(g->n, sizeof(*g->flows));
-	for (int i = 0; i < g->n; i++) {
-		struct flow *f = &g->flows[i];
-
-		f->group = g;
-		f->from = g->from[i % g->nfrom];
-		f->listener = &g->listeners[i % g->naddrs];
-		f->sock.fd = -1;
-		f->client.fd = -1;
-		f->random = uniform(&seed) * (1ULL << 52);
-		f->start = g->start + g->spread * uniform(&f->random);
-		f->timer.fire = types[g->type].start;
-		timer_add(&f->timer, f->start);
-	}
-	g->stop_timer.fire = group_stop;
-	if (g->stop < cfg.time)
-		timer_add(&g->stop_timer, g->stop);
 }

@@ -59,7 +59,7 @@ static void data_arrived(struct flow *f, struct stamp *stamp, size_t size, bool 
 		p->overtaken = stamp->number + 1;
 	if (stamp->sent_at >= cfg.warmup)
 		series_add(&f->group->delay_ms, 1000 * (now() - stamp->sent_at));
-	if (f->group->type == FLOW_PRAGUE)
+	if (f->group->echoed)
 		transmit(f, !f->group->hello, stamp, sizeof(*stamp));
 }
 
@@ -100,8 +100,8 @@ static void receive(int fd, struct group *g, bool at_listener)
 		f->pair.peer = from;
 	if (at_listener != g->hello)
 		data_arrived(f, &stamp, n, has_ce(&msg));
-	else if (stamp.received)	/* else it is a hello */
-		prague_echoed(f, &stamp);
+	else if (stamp.received && g->echoed)	/* else it is a hello */
+		g->echoed(f, &stamp);
 }
 
 static void listener_ready(struct watcher *w, uint32_t events)

@@ -44,7 +44,7 @@ static uint32_t missing(const struct stamp *echo)
 	return echo->received ? echo->number + 1 - echo->received : 0;
 }
 
-void prague_echoed(struct flow *f, const struct stamp *echo)
+static void echoed(struct flow *f, const struct stamp *echo)
 {
 	struct prague *p = &f->prague;
 	double t = now();
@@ -63,6 +63,12 @@ void prague_echoed(struct flow *f, const struct stamp *echo)
 	p->last = *echo;
 	p->landed = fmax(p->landed, echo->number + 1);
 	p->heard_at = t;
+}
+
+void prague_listen(struct listener *l)
+{
+	l->group->echoed = echoed;
+	pair_listen(l);
 }
 
 void prague_send(struct timer *timer)

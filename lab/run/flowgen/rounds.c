@@ -33,7 +33,7 @@ static void round_record(double t)
 		series_add(&measures.round_ms, 1000 * (t - began));
 }
 
-void rounds_one_done(void)
+static void one_done(void)
 {
 	static struct timer next = { round_begin };
 	double t;
@@ -49,8 +49,9 @@ void rounds_one_done(void)
 		timer_add(&next, begun ? t + settings->gap : t);
 }
 
-void rounds_prepare(const struct group *g)
+void rounds_prepare(struct group *g)
 {
+	g->one_done = one_done;
 	settings = settings ?: g;
 	awaited += g->n;
 }

@@ -2,19 +2,15 @@
 """The scorecard: every target, with Linux's own best beside it."""
 import argparse
 import fnmatch
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from commands import options
+from commands import options, publishing
 from describe.scenario import LabError
 from judge.outcome import Outcomes
-from judge.scorecard import LINE_SECTIONS, SECTIONS
-from judge.targets import Row, Section, misses
-from run.session import Session
-from show import documents, line, plots, scorecard
-
-PAGES = {"scorecard.md": SECTIONS, "line-scorecard.md": LINE_SECTIONS}
+from judge.records import Records
+from judge.targets import Row, Section, judged
+from show import line, plots, scorecard, scorecard_pages
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -26,19 +22,18 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         metavar="MODULE.NAME=VALUE", help="a module parameter for our side")
     parser.add_argument("--traces", type=Path, metavar="DIR",
                         help="plot each row's first seed over time, as DIR/ROW.png")
-    parser.add_argument("--write", action="store_true",
-                        help="update docs/bench.md, docs/scorecard.md and docs/line-scorecard.md; "
-                        "with the rows 'line-*', only the last")
+    published = parser.add_mutually_exclusive_group()
+    published.add_argument("--write", action="store_true",
+                           help="put these rows in docs/data/scorecard.csv, and write its pages")
+    published.add_argument("--recorded", action="store_true",
+                           help="run nothing: print the rows as that file has them")
+    publishing.add_docs_option(parser)
     options.add_series_option(parser)
     options.add_run_options(parser)
 
 
-def names_in(sections: Iterable[Section]) -> list[str]:
-    return [row.name for section in sections for row in section.rows]
-
-
 def select(args: argparse.Namespace) -> list[Section]:
-    names = names_in((*SECTIONS, *LINE_SECTIONS))
+    names = scorecard.names_in(scorecard_pages.ALL)
     chosen = set() if args.rows else set(names)
     for pattern in args.rows:
         if not (matches := fnmatch.filter(names, pattern)):
@@ -50,7 +45,7 @@ def select(args: argparse.Namespace) -> list[Section]:
         return replace(row, peers={}, ratios=()) if args.ours else row
 
     sections = [Section(s.title, tuple(adjust(row) for row in s.rows if row.name in chosen))
-                for s in (*SECTIONS, *LINE_SECTIONS)]
+                for s in scorecard_pages.ALL]
     return [section for section in sections if section.rows]
 
 
@@ -62,20 +57,30 @@ def draw_traces(rows: list[Row], measured: Outcomes, folder: Path) -> None:
         print(f"{row.name}: {folder / row.name}.png, from {results[row.name].path}")
 
 
-def whole_pages(names: list[str]) -> list[str]:
-    pages = [page for page, sections in PAGES.items() if set(names_in(sections)) <= set(names)]
-    return pages if sum(len(names_in(PAGES[page])) for page in pages) == len(names) else []
+def recorded(rows: list[Row], docs: Path) -> Records:
+    records = scorecard_pages.read(docs)
+    if absent := [row.name for row in rows if row.name not in records.rows]:
+        raise LabError(f"not recorded yet: {' '.join(absent)}")
+    return Records(records.of_rows(row.name for row in rows))
 
 
-def write(page: str, measured: Outcomes) -> None:
-    """Each page names the commits of its own rows."""
-    sections = list(PAGES[page])
-    own = {scenario: measured[scenario] for section in sections for row in section.rows
-           for scenario in row.scenarios()}
-    documents.replace_part(documents.DOCS / page, "scorecard", scorecard.whole(sections, own))
-    if PAGES[page] is SECTIONS:
-        documents.replace_part(documents.DOCS / "bench.md", "glance",
-                               scorecard.at_a_glance(sections, own))
+def measure(rows: list[Row], args: argparse.Namespace) -> Outcomes:
+    min_seeds = {scenario: row.min_seeds for row in rows for scenario in row.scenarios()}
+    quick_look = len(args.seeds) == 1 and not args.write
+    session = publishing.session(args, args.write)
+    return session.measure(min_seeds, None if quick_look else min_seeds)
+
+
+def check(args: argparse.Namespace) -> None:
+    if args.write and (args.ours or args.param):
+        raise LabError("--write is for rows as they stand, with neither --ours nor --param")
+    if args.recorded and (args.ours or args.param or args.traces or args.series):
+        raise LabError("--recorded has no runs for --ours, --param, --traces or --series")
+    if args.traces and not args.traces.is_dir():
+        raise LabError(f"--traces: {args.traces} is not a folder")
+    if args.write:
+        # A damaged file is refused now, and not after the runs.
+        scorecard_pages.read_if_any(args.docs)
 
 
 def main(args: argparse.Namespace) -> int:
@@ -85,20 +90,16 @@ def main(args: argparse.Namespace) -> int:
     if args.list:
         print("\n".join(f"{row.name:27}{row.ours.describe()}" for row in rows))
         return 0
-    pages = whole_pages(names_in(sections)) if args.write else []
-    if args.write and (not pages or args.ours or args.param):
-        raise LabError("--write is for the whole scorecard, or all of 'line-*', as it stands")
-    if args.traces and not args.traces.is_dir():
-        raise LabError(f"--traces: {args.traces} is not a folder")
-    min_seeds = {scenario: row.min_seeds for row in rows for scenario in row.scenarios()}
-    quick_look = len(args.seeds) == 1 and not args.write
-    measured = Session(args).measure(min_seeds, None if quick_look else min_seeds)
+    check(args)
+    measured = {} if args.recorded else measure(rows, args)
+    records = recorded(rows, args.docs) if args.recorded else Records(
+        [record for row in rows for record in judged(row, measured)])
     for row in rows:
         if args.series and row.ours.line and row.ours.flows:
             print(f"{row.name}:\n{line.as_text(measured[row.ours].results[0], args.series)}\n")
-    print(scorecard.whole(sections, measured))
-    for page in pages:
-        write(page, measured)
+    print(scorecard.whole(sections, records))
+    if args.write:
+        scorecard_pages.update(args.docs, records)
     if args.traces:
         draw_traces(rows, measured, args.traces)
-    return int(any(misses(row, measured) for row in rows))
+    return int(any(record.verdict == "missed" for record in records.all))

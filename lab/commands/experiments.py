@@ -1,26 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Run the papers' experiments, and write docs/results.md."""
+"""Run the papers' experiments, and write their data files and docs/results.md."""
 import argparse
-from pathlib import Path
 
-from commands import options
+from commands import options, publishing
 from describe.scenario import LabError
-from judge.outcome import provenance
 from run import runner, sources
-from run.session import Session
-from show import documents
-from show.reports import atm, checks, dualpi2, ecnab, headline, lildh, peers, red, scale, subtcp
-
-# Each has TITLE, SCENARIOS, and report(), which draws its plots and returns its text.
-EXPERIMENTS = {"headline": headline, "peers": peers, "dualpi2": dualpi2, "scale": scale, "red": red,
-               "subtcp": subtcp, "ecnab": ecnab, "lildh": lildh, "atm": atm, "checks": checks}
+from show import documents, results
+from show.results import EXPERIMENTS
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("names", nargs="*", metavar="EXPERIMENT",
                         help=f"of {', '.join(EXPERIMENTS)} (default: all that the kernel can run)")
-    parser.add_argument("--docs", type=Path, default=documents.DOCS, metavar="DIR",
-                        help="where results.md and plots/ go (docs)")
+    publishing.add_docs_option(parser)
     options.add_run_options(parser)
 
 
@@ -41,25 +33,15 @@ def runnable(args: argparse.Namespace) -> list[str]:
     return names
 
 
-def write(args: argparse.Namespace, names: list[str]) -> None:
-    measured = Session(args).measure(scenario for name in names
-                                     for scenario in EXPERIMENTS[name].SCENARIOS)
-    for name in names:
-        experiment = EXPERIMENTS[name]
-        source = provenance(measured[scenario] for scenario in experiment.SCENARIOS)
-        text = experiment.report(measured, args.docs / "plots")
-        documents.replace_part(args.docs / "results.md", name, documents.page(
-            f"## {experiment.TITLE}", text, f"`make lab EXPERIMENTS={name}`. {source}"))
-        print(f"{name}: written to {args.docs / 'results.md'}")
-
-
 def main(args: argparse.Namespace) -> int:
     for name in args.names:
         if name not in EXPERIMENTS:
             raise LabError(f"no experiment is called {name}; there are: {', '.join(EXPERIMENTS)}")
-    try:
-        (args.docs / "plots").mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise LabError(f"cannot write the results: {error}") from error
-    write(args, runnable(args))
+    names = runnable(args)
+    session = publishing.session(args, writes=True)
+    folder = documents.plot_folder(args.docs)
+    measured = session.measure(run for name in names for run in EXPERIMENTS[name].SCENARIOS)
+    for name in names:
+        results.update(args.docs, name, EXPERIMENTS[name].findings(measured, folder))
+        print(f"{name}: written to {args.docs / results.PAGE}")
     return 0

@@ -2,20 +2,19 @@
 """Set-ups drawn by seed, which hold subtcp against cubic, and ared against cake."""
 import argparse
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from commands import options
+from commands import options, publishing
 from describe import draws, loads
-from describe.scenario import LabError
+from describe.scenario import LabError, Scenario
 from judge import loads as judge_loads
-from judge.outcome import Outcomes, provenance
+from judge.outcome import Outcome, Outcomes, provenance
 from judge.survey import findings
-from run.session import Session
-from show import documents, survey
+from show import documents, survey, survey_pages
 from show import loads as show_loads
 
-PAGE = documents.DOCS / "survey.md"
 # The page's two parts, and how many set-ups of each kind they draw.
 SENDERS = {"path": 100, "server": 1, "crowd": 20}
 QUEUE = {"home": 30, "router": 30}
@@ -45,7 +44,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", type=Path, metavar="FILE",
                         help="save the spread of subtcp's results as a picture")
     parser.add_argument("--write", action="store_true",
-                        help="update docs/survey.md: both its parts, or the one that is named")
+                        help="update the survey's data and pages: both parts, or the one named")
+    publishing.add_docs_option(parser)
     options.add_run_options(parser, seeds=None)
 
 
@@ -63,31 +63,38 @@ def replay(args: argparse.Namespace) -> str:
                      *(f"--param {param}" for param in args.param)])
 
 
+def pooled(measured: Outcomes, runs: Iterable[Scenario]) -> Outcome:
+    return Outcome(tuple(result for run in runs for result in measured[run].results))
+
+
 def senders_part(args: argparse.Namespace, setups: list[draws.Setup], measured: Outcomes) -> bool:
     """Returns whether the targets are met."""
-    found = findings(setups, measured)
-    blocks = [f"Seed {args.seed}. {provenance(measured[s.scenario] for s in setups)}",
-              survey.summary(found), survey.worst(found, args.worst, replay(args))]
-    print(documents.page(*blocks))
+    found, half = findings(setups, measured), survey_pages.SENDERS
+    print(documents.page(
+        f"Seed {args.seed}. {provenance(measured[s.scenario] for s in setups)}",
+        survey.summary(found),
+        survey_pages.replay_table(half, survey.cases(found, args.worst), replay(args))))
     if args.plot:
         survey.plot(args.plot, found)
     if args.write:
-        path = documents.DOCS / "plots/survey.png"
-        survey.plot(path, found)
-        documents.replace_part(PAGE, "survey", documents.page(
-            documents.picture(path, "The spread of subtcp's results, and of cubic's own"), *blocks))
+        survey.plot(documents.plot_folder(args.docs) / "survey.png", found)
+        runs = pooled(measured, (setup.scenario for setup in setups))
+        survey_pages.update(args.docs, half, survey.totals(found, args.seed, runs),
+                            survey.cases(found, max(1, args.worst)))
     return all(f.met(measure) for f in found for measure in f.topic.measures)
 
 
 def queue_part(args: argparse.Namespace, drawn: list[loads.Load], measured: Outcomes) -> bool:
     """Returns whether the targets are met."""
-    found = judge_loads.findings(drawn, measured)
-    text = documents.page(
+    found, half = judge_loads.findings(drawn, measured), survey_pages.QUEUE
+    print(documents.page(
         f"Seed {args.seed}. {provenance(measured[load.scenario] for load in drawn)}",
-        show_loads.summary(found), show_loads.worst(found, args.worst, replay(args)))
-    print(text)
+        show_loads.summary(found),
+        survey_pages.replay_table(half, show_loads.cases(found, args.worst), replay(args))))
     if args.write:
-        documents.replace_part(PAGE, "loads", text)
+        runs = pooled(measured, (load.scenario for load in drawn))
+        survey_pages.update(args.docs, half, show_loads.totals(found, args.seed, runs),
+                            show_loads.cases(found, max(1, args.worst)))
     return not any(finding.missed() for finding in found)
 
 
@@ -111,8 +118,9 @@ def main(args: argparse.Namespace) -> int:
     drawn = [loads.draw(args.seed, name) for name in names(args, QUEUE)]
     drawn = [replace(load, scenario=replace(load.scenario, params=params)) for load in drawn]
     args.seeds = [args.seed]
-    measured = Session(args).measure([run for setup in setups for run in setup.runs()]
-                                     + [run for load in drawn for run in load.runs()])
+    measured = publishing.session(args, args.write).measure(
+        [run for setup in setups for run in setup.runs()]
+        + [run for load in drawn for run in load.runs()])
     senders_met = not setups or senders_part(args, setups, measured)
     if setups and drawn:
         print()

@@ -2,9 +2,9 @@
 """The scorecard in one screen: a measure of a row, beside the best of that row's peers."""
 from dataclasses import dataclass
 
-from judge.outcome import Outcomes
+from judge.records import Records
 from judge.scorecard import cost
-from judge.targets import Row
+from judge.targets import OURS
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,16 @@ class Glance:
     row: str
     goal: str
 
-    def compare(self, row: Row, measured: Outcomes) -> tuple[str, float, str, float]:
-        """The verdict, our figure, and the best peer with its figure."""
-        measure = next(goal.measure for goal in row.goals if goal.name == self.goal)
+    def compare(self, records: Records) -> tuple[str, float, str, float] | None:
+        """The verdict, our figure, and the best peer with its figure; None until measured."""
+        if not records.has(self.row, OURS, self.goal) or records.sides(self.row) == [OURS]:
+            return None
         scale = SCALES.get(self.goal, Scale())
-        peers = {label: measured[peer][measure] for label, peer in row.peers.items()}
+        peers = {side: records.get(self.row, side, self.goal).median
+                 for side in records.sides(self.row)}
+        ours = peers.pop(OURS)
         label = (max if scale.higher_wins else min)(peers, key=peers.__getitem__)
-        ours, best = measured[row.ours][measure], peers[label]
+        best = peers[label]
         if abs(ours - best) <= max(scale.least, scale.part * max(ours, best)):
             return "tie", ours, label, best
         return "win" if (ours > best) == scale.higher_wins else "lose", ours, label, best

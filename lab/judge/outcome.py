@@ -20,6 +20,11 @@ def figure(value: float) -> str:
     return f"{float(f'{value:.3g}'):.4f}".rstrip("0").rstrip(".")
 
 
+def with_range(median: float, low: float, high: float) -> str:
+    ends = figure(low), figure(high)
+    return figure(median) + ("" if ends[0] == ends[1] else f" ({ends[0]}–{ends[1]})")
+
+
 @dataclass(frozen=True)
 class Spread:
     """One measure over the seeds."""
@@ -38,8 +43,7 @@ class Spread:
         return max(self.values)
 
     def __str__(self) -> str:
-        low, high = figure(self.low), figure(self.high)
-        return figure(self.median) + ("" if low == high else f" ({low}–{high})")
+        return with_range(self.median, self.low, self.high)
 
 
 @dataclass(frozen=True)
@@ -60,15 +64,27 @@ class Outcome:
     def first(self) -> dict[str, Any]:
         return self.results[0].report
 
+    @property
+    def kernels(self) -> str:
+        return " ".join(sorted({result.kernel for result in self.results}))
+
+    @property
+    def commits(self) -> str:
+        return " ".join(sorted({result.commit for result in self.results}))
+
 
 Outcomes = dict[Scenario, Outcome]
 
 
+def origin(kernels: Iterable[str], commits: Iterable[str], seeds: Iterable[int]) -> str:
+    """Each of the kernels and commits may name several, with spaces between them."""
+    kernels, commits = (sorted(set(" ".join(names).split())) for names in (kernels, commits))
+    counts = " or ".join(map(str, sorted(set(seeds))))
+    return (f"Linux {', '.join(kernels)}, commit{'s' * (len(commits) > 1)} {', '.join(commits)}; "
+            + (f"the median of {counts} seeds, and their range." if counts != "1" else "one seed."))
+
+
 def provenance(outcomes: Iterable[Outcome]) -> str:
     listed = list(outcomes)
-    results = [result for outcome in listed for result in outcome.results]
-    kernels = ", ".join(sorted({result.kernel for result in results}))
-    commits = sorted({result.commit for result in results})
-    seeds = " or ".join(map(str, sorted({len(outcome.results) for outcome in listed})))
-    return (f"Linux {kernels}, commit{'s' * (len(commits) > 1)} {', '.join(commits)}; "
-            + (f"the median of {seeds} seeds, and their range." if seeds != "1" else "one seed."))
+    return origin((outcome.kernels for outcome in listed), (outcome.commits for outcome in listed),
+                  (len(outcome.results) for outcome in listed))

@@ -2,10 +2,13 @@
 """What a row of the scorecard is made of."""
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from describe.scenario import Scenario
 from judge.outcome import Measure, Outcome, Outcomes, figure
+from judge.records import Record, record, verdict
+
+OURS = "ours"  # the side of a row that is no peer
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,13 @@ class Row:
 class Section:
     title: str
     rows: tuple[Row, ...]
+    # The rest is for the short page.
+    claim: str = ""  # by default, the title
+    shown: tuple[tuple[str, str], ...] = ()  # (row, measure); by default the first with a target
+    plotted: tuple[str, ...] = ()  # measures to draw for every row
+
+    def names(self) -> list[str]:
+        return [row.name for row in self.rows]
 
 
 def targets(row: Row, measured: Outcomes) -> list[Goal]:
@@ -69,5 +79,15 @@ def targets(row: Row, measured: Outcomes) -> list[Goal]:
     return [goal for goal in (*row.goals, *ratios) if goal.target()]
 
 
-def misses(row: Row, measured: Outcomes) -> list[Goal]:
-    return [goal for goal in targets(row, measured) if not goal.met(measured[row.ours])]
+def judged(row: Row, measured: Outcomes) -> list[Record]:
+    """Every measure of ours, with its verdict, and then of each peer."""
+    goals, ours = targets(row, measured), measured[row.ours]
+    measures = {goal.name: goal.measure for goal in (*row.goals, *goals)}
+    records = []
+    for name, measure in measures.items():
+        own = [goal for goal in goals if goal.name == name]
+        target = ", ".join(goal.target() for goal in own)
+        records.append(replace(record(row.name, OURS, name, ours, measure), target=target,
+                               verdict=verdict(target, all(goal.met(ours) for goal in own))))
+    return records + [record(row.name, label, name, measured[peer], measure)
+                      for label, peer in row.peers.items() for name, measure in measures.items()]

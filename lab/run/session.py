@@ -11,7 +11,8 @@ from run.store import Run, Store
 
 
 class Session:
-    def __init__(self, options: argparse.Namespace) -> None:
+    def __init__(self, options: argparse.Namespace, committed: bool = False) -> None:
+        """With `committed`, a run that was made from a dirty commit is made again."""
         self.options = options
         release = (runner.kernel_folder(options.kernel) / "release").read_text().strip()
         accept = ["all"] if options.stored else options.accept
@@ -19,7 +20,7 @@ class Session:
             options.results.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise LabError(f"cannot store results: {error}") from error
-        self.store = Store(options.results, options.kernel, release, accept)
+        self.store = Store(options.results, options.kernel, release, accept, committed)
 
     def seeds(self, at_least: int) -> list[int]:
         """Those asked for, and more if need be."""
@@ -33,7 +34,8 @@ class Session:
         runs = [Run(scenario, seed) for scenario in seeds for seed in seeds[scenario]]
         todo = [run for run in runs if self.options.again or not self.store.find(run)]
         if todo and self.options.stored:
-            raise LabError(f"{len(todo)} of {len(runs)} runs are not in {self.store.folder}, "
+            where = f"{self.store.folder}{' from a clean commit' * self.store.committed}"
+            raise LabError(f"{len(todo)} of {len(runs)} runs are not in {where}, "
                            f"such as {todo[0].scenario.describe()}; leave out --stored")
         if todo:
             runner.execute(todo, self.store, self.options.vms)

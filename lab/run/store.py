@@ -4,6 +4,7 @@ import dataclasses
 import json
 import os
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -41,12 +42,14 @@ class Result:
 
 
 class Store:
-    def __init__(self, folder: Path, series: str, release: str, accept: list[str]) -> None:
+    def __init__(self, folder: Path, series: str, release: str, accept: list[str],
+                 committed: bool = False) -> None:
         """A result stands even if the parts in `accept` have changed since it was made."""
         self.folder = folder
         self.series = series
         self.release = release
         self.accept = accept
+        self.committed = committed  # whether only runs of a clean commit stand
         self.commit = sources.commit()
 
     def name(self, run: Run) -> str:
@@ -65,17 +68,21 @@ class Store:
         return self.folder / f"{self.name(run)}-{sources.digest(json.dumps(self.code(run)))}.json"
 
     def stands(self, run: Run, stored: dict[str, Any]) -> bool:
+        if self.committed and "dirty" in stored["commit"]:
+            return False
         return "all" in self.accept or all(
             part in self.accept or stored["code"].get(part) == fingerprint
             for part, fingerprint in self.code(run).items())
 
+    def standing(self, run: Run, paths: Iterable[Path]) -> list[tuple[Path, dict[str, Any]]]:
+        return [(path, stored) for path in paths
+                if (stored := read(path)) and self.stands(run, stored)]
+
     def find(self, run: Run) -> Result | None:
         """Today's code first; else the newest that stands, committed code before edited."""
-        paths = [self.path(run)]
-        if self.accept and not paths[0].exists():
-            paths = list(self.folder.glob(f"{self.name(run)}-*.json"))
-        found = [(path, stored) for path in paths
-                 if (stored := read(path)) and self.stands(run, stored)]
+        found = self.standing(run, [self.path(run)])
+        if self.accept and not found:
+            found = self.standing(run, self.folder.glob(f"{self.name(run)}-*.json"))
         if not found:
             return None
         path, stored = max(found, key=lambda f: ("dirty" not in f[1]["commit"], f[1]["date"]))

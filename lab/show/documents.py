@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """The parts of a page under docs/ that the lab writes."""
-import csv
+import os
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from describe.scenario import LabError
@@ -12,25 +13,45 @@ from run import sources
 DOCS = sources.ROOT / "docs"
 
 
-def replace_part(page: Path, name: str, text: str) -> None:
-    """Replaces what stands between the part's two markers, or adds the part at the end."""
-    begin, end = f"<!-- written by the lab: {name} -->\n", f"<!-- end of {name} -->\n"
+@dataclass(frozen=True)
+class Part:
+    """What stands between two markers of a page."""
+    page: str
+    name: str
+    text: str
+
+
+def save(path: Path, text: str) -> None:
+    """The file is never left half written."""
+    partial = path.with_suffix(f".{os.getpid()}")
     try:
-        old = page.read_text(encoding="utf-8") if page.exists() else ""
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_text(text, encoding="utf-8")
+        partial.replace(path)
+    except OSError as error:
+        raise LabError(f"cannot write the results: {error}") from error
+
+
+def write(docs: Path, parts: Iterable[Part]) -> None:
+    """A part whose markers are not there is added at the end."""
+    for part in parts:
+        path = docs / part.page
+        begin, end = f"<!-- written by the lab: {part.name} -->\n", f"<!-- end of {part.name} -->\n"
+        try:
+            old = path.read_text(encoding="utf-8") if path.exists() else ""
+        except (OSError, UnicodeDecodeError) as error:
+            raise LabError(f"cannot read {path}: {error}") from error
         if begin not in old or end not in old:
             old += "\n" * bool(old) + begin + end
-        before, after = old.split(begin)[0], old.split(end, 1)[1]
-        page.write_text(f"{before}{begin}{text}\n{end}{after}", encoding="utf-8")
-    except OSError as error:
-        raise LabError(f"cannot write the results: {error}") from error
+        save(path, f"{old.split(begin)[0]}{begin}{part.text}\n{end}{old.split(end, 1)[1]}")
 
 
-def save_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def plot_folder(docs: Path) -> Path:
     try:
-        with path.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file, lineterminator="\n").writerows([header, *rows])
+        (docs / "plots").mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise LabError(f"cannot write the results: {error}") from error
+    return docs / "plots"
 
 
 def wrap(text: str) -> str:
@@ -45,5 +66,9 @@ def page(*blocks: str) -> str:
                        else wrap(block) for block in blocks)
 
 
-def picture(path: Path, description: str) -> str:
-    return f"![{description}](plots/{path.name})"
+def picture(name: str, description: str) -> str:
+    return f"![{description}](plots/{name})"
+
+
+def data_link(name: str) -> str:
+    return f"[{name}.csv](data/{name}.csv)"

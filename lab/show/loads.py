@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The survey's households and routers as tables."""
+"""The survey's households and routers as a table and as data."""
 from collections.abc import Sequence
 from statistics import median
 
 from judge.loads import Finding
-from judge.outcome import figure
+from judge.outcome import Outcome, figure
+from judge.records import verdict
+from show.survey_pages import Case, Total
 from show.tables import table
 
 
@@ -12,16 +14,23 @@ def summary(findings: Sequence[Finding]) -> str:
     rows = []
     for finding in findings:
         topic, cases, missed = finding.topic, finding.comparisons, finding.missed()
-        verdict = "" if not topic.target else f"MISSED in {missed}" if missed else "met"
+        said = "" if not topic.target else f"MISSED in {missed}" if missed else "met"
         rows.append([f"{topic.title} ({len(cases)})", figure(median(c.ours for c in cases)),
-                     figure(median(c.cake for c in cases)), topic.target, verdict])
+                     figure(median(c.cake for c in cases)), topic.target, said])
     return table(["Against cake (cases)", "ared's median", "cake's", "Target, for each", ""], rows)
 
 
-def worst(findings: Sequence[Finding], count: int, replay: str) -> str:
+def totals(findings: Sequence[Finding], seed: int, runs: Outcome) -> list[Total]:
+    """The target is for each case, and not for the median."""
+    return [Total(f.topic.title, len(f.comparisons), "median",
+                  median(c.ours for c in f.comparisons), median(c.cake for c in f.comparisons),
+                  f.topic.target and f"each {f.topic.target}",
+                  verdict(f.topic.target, not f.missed()), seed, runs.kernels, runs.commits)
+            for f in findings]
+
+
+def cases(findings: Sequence[Finding], count: int) -> list[Case]:
     """With no target, only a case that is worse than cake's is worth naming."""
-    return table(["The worst", "ared", "cake", "Set-up", "Replay"], (
-        [finding.topic.title, figure(c.ours), figure(c.cake), c.load.story,
-         f"`{replay} {c.load.name}`"]
-        for finding in findings for c in finding.comparisons[:count]
-        if finding.topic.target or finding.topic.excess(c.ours, c.cake) > 0), pad=False)
+    return [Case(f.topic.title, rank, c.load.name, c.ours, c.cake, c.load.story)
+            for f in findings for rank, c in enumerate(f.comparisons[:count], 1)
+            if f.topic.target or f.topic.excess(c.ours, c.cake) > 0]

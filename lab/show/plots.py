@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """The plots' common look. matplotlib is loaded only when one is drawn."""
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from describe.scenario import LabError
 from judge import series
 from judge.outcome import Outcome, Spread, figure
+from judge.records import Record
 from run.store import Result
 
 # Told apart with any kind of colour blindness (Okabe and Ito).
@@ -84,6 +86,23 @@ def bars(axes: Any, outcomes: Mapping[str, Outcome], ours: Sequence[str]) -> Non
         ax.set_ylim(len(spreads) - 0.4, -0.6)
         ax.set_title(title)
         ax.grid(axis="y", visible=False)
+
+
+def beside_peers(ax: Any, ours: Sequence[Record | None], peers: Sequence[Record | None]) -> None:
+    """Two bars for each row, each with its figure."""
+    for shift, colour, records in (-0.2, COLOURS[0], ours), (0.2, PEER_COLOUR, peers):
+        for y, record in enumerate(records):
+            if not record:
+                continue
+            missed = record.verdict == "missed"
+            width = record.median if math.isfinite(record.median) else 0
+            ax.barh(y + shift, width, 0.4, color=COLOURS[1] if missed else colour)
+            ax.annotate(f"{figure(record.median)}, {record.side}" + ": missed" * missed,
+                        (width, y + shift), xytext=(3, 0), textcoords="offset points", va="center",
+                        fontsize=8)
+    ax.set_xlim(0, 1.45 * ax.get_xlim()[1])
+    ax.set_ylim(len(ours) - 0.4, -0.6)
+    ax.grid(axis="y", visible=False)
 
 
 def traces(path: Path, results: Mapping[str, Result]) -> None:

@@ -1,53 +1,54 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The scorecard as tables: whole, and in one screen."""
-from judge.glance import GLANCES
-from judge.outcome import Outcome, Outcomes, figure, provenance
-from judge.targets import Row, Section, misses, targets
-from show import documents, tables
+"""The scorecard in full, for the terminal."""
+from collections.abc import Iterable, Sequence
+
+from judge.records import Record, Records, provenance
+from judge.targets import OURS, Section
+from show import tables
 
 
-def figures(row: Row, outcome: Outcome) -> list[str]:
-    return [str(outcome.spread(goal.measure)) for goal in row.goals]
+def names_in(sections: Iterable[Section]) -> list[str]:
+    return [name for section in sections for name in section.names()]
 
 
-def section_table(section: Section, measured: Outcomes) -> str:
+def rows_with(verdicts: Sequence[str], records: Iterable[Record]) -> list[str]:
+    return list(dict.fromkeys(record.row for record in records if record.verdict in verdicts))
+
+
+def tally(records: Sequence[Record]) -> tuple[int, int]:
+    """How many rows meet all their targets, and how many have any."""
+    judged = len(rows_with(["met", "missed"], records))
+    return judged - len(rows_with(["missed"], records)), judged
+
+
+def section_table(section: Section, records: Records) -> str:
+    measures = list(dict.fromkeys(record.measure for record in records.of_rows(section.names())))
     lines: list[list[str]] = []
-    shown = [""] * len(section.rows[0].goals)
-    for row in section.rows:
-        goals = targets(row, measured)
-        bounds = [", ".join(g.target() for g in goals if g.name == goal.name) for goal in row.goals]
+    shown = [""] * len(measures)
+    for row in section.names():
+        sides = {side: [found.get(measure) for measure in measures]
+                 for side, found in records.rows[row].items()}
+        ours = sides.pop(OURS)
+        bounds = [record.target if record else "" for record in ours]
         if bounds != shown:
             shown = bounds
-            lines.append(["*target*", *(bounds if goals else ["none"] + bounds[1:]), ""])
-        missed = ", ".join(dict.fromkeys(goal.name for goal in misses(row, measured)))
-        verdict = f"MISSED: {missed}" if missed else "met" if goals else ""
-        lines.append([f"**{row.name}**", *figures(row, measured[row.ours]), verdict])
-        lines += [[f"· {label}", *figures(row, measured[peer]), ""]
-                  for label, peer in row.peers.items()]
-    header = ["Row, and its peers", *(goal.name for goal in section.rows[0].goals), "Verdict"]
+            lines.append(["*target*", *(bounds if any(bounds) else ["none"] + bounds[1:]), ""])
+        missed = ", ".join(r.measure for r in ours if r and r.verdict == "missed")
+        verdict = f"MISSED: {missed}" if missed else "met" if any(bounds) else ""
+        lines.append([f"**{row}**", *(str(record or "") for record in ours), verdict])
+        lines += [[f"· {side}", *(str(record or "") for record in found), ""]
+                  for side, found in sides.items()]
+    header = ["Row, and its peers", *measures, "Verdict"]
     return f"### {section.title}\n\n{tables.table(header, lines)}"
 
 
-def summary(sections: list[Section], measured: Outcomes) -> str:
-    judged = [row for section in sections for row in section.rows if targets(row, measured)]
-    missed = [row.name for row in judged if misses(row, measured)]
-    text = f"{len(judged) - len(missed)} of {len(judged)} rows meet their targets."
-    return text + (f" Missed: {', '.join(missed)}." if missed else "")
+def summary(records: Sequence[Record]) -> str:
+    (met, judged), missed = tally(records), rows_with(["missed"], records)
+    return (f"{met} of {judged} rows meet their targets."
+            + (f" Missed: {', '.join(missed)}." if missed else ""))
 
 
-def whole(sections: list[Section], measured: Outcomes) -> str:
-    return "\n\n".join([section_table(section, measured) for section in sections]
-                       + [provenance(measured.values()), summary(sections, measured)])
-
-
-def at_a_glance(sections: list[Section], measured: Outcomes) -> str:
-    rows = {row.name: row for section in sections for row in section.rows}
-    lines = []
-    for glance in GLANCES:
-        verdict, ours, peer, best = glance.compare(rows[glance.row], measured)
-        lines.append([f"**{verdict}**", glance.case, glance.goal, figure(ours),
-                      f"{figure(best)} ({peer})", f"`{glance.row}`"])
-    lines.sort(key=lambda line: ("win", "tie", "lose").index(line[0].strip("*")))
-    return documents.page(
-        tables.table(["", "What is ours: the case", "Measure", "Ours", "Best of Linux", "Row"],
-                     lines, pad=False), summary(sections, measured))
+def whole(sections: Sequence[Section], records: Records) -> str:
+    own = records.of_rows(names_in(sections))
+    return "\n\n".join([section_table(section, records) for section in sections]
+                       + [provenance(own), summary(own)])

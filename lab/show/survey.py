@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The survey as tables and as a plot."""
+"""The survey as tables, as data and as a plot."""
 from collections.abc import Sequence
 from pathlib import Path
 
-from judge.outcome import figure
+from judge.outcome import Outcome, figure
+from judge.records import verdict
 from judge.survey import Finding
 from show import plots
+from show.survey_pages import Case, Total
 from show.tables import table
 
 
@@ -14,18 +16,23 @@ def summary(findings: Sequence[Finding]) -> str:
     for finding in findings:
         label = f"{finding.title} ({len(finding.comparisons)})"
         for measure in finding.topic.measures:
-            verdict = "" if not measure.target else "met" if finding.met(measure) else "MISSED"
+            said = "" if not measure.target else "met" if finding.met(measure) else "MISSED"
             rows.append([label, measure.name, figure(measure.of(finding.ours())),
-                         figure(measure.of(finding.again())), measure.target, verdict])
+                         figure(measure.of(finding.again())), measure.target, said])
             label = ""
     return table(["Against cubic (cases)", "Measure", "subtcp", "cubic again", "Target", ""], rows)
 
 
-def worst(findings: Sequence[Finding], count: int, replay: str) -> str:
-    return table(["The worst", "subtcp", "cubic again", "Set-up", "Replay"], (
-        [finding.title, figure(c.score(c.ours)), figure(c.score(c.again)), c.subject.story,
-         f"`{replay} {c.setup.name}`"]
-        for finding in findings for c in finding.comparisons[:count]), pad=False)
+def totals(findings: Sequence[Finding], seed: int, runs: Outcome) -> list[Total]:
+    return [Total(f.title, len(f.comparisons), measure.name, measure.of(f.ours()),
+                  measure.of(f.again()), measure.target, verdict(measure.target, f.met(measure)),
+                  seed, runs.kernels, runs.commits)
+            for f in findings for measure in f.topic.measures]
+
+
+def cases(findings: Sequence[Finding], count: int) -> list[Case]:
+    return [Case(f.title, rank, c.setup.name, c.score(c.ours), c.score(c.again), c.subject.story)
+            for f in findings for rank, c in enumerate(f.comparisons[:count], 1)]
 
 
 def plot(path: Path, findings: Sequence[Finding]) -> None:

@@ -2,8 +2,9 @@
 """Tables that read well both in a terminal and as Markdown."""
 from collections.abc import Iterable, Mapping, Sequence
 
-from judge.claims import Claim
+from judge.claims import Ruling
 from judge.outcome import Measure, Outcome, figure
+from judge.records import Records
 
 Columns = Mapping[str, str | Measure]
 
@@ -42,6 +43,13 @@ def outcome_table(title: str, outcomes: Mapping[str, Outcome], columns: Columns)
                                      for label, outcome in outcomes.items()))
 
 
-def claim_table(claims: Iterable[Claim]) -> str:
+def median_table(title: str, records: Records, row: str, measures: Sequence[str]) -> str:
+    return table([title, *measures],
+                 ([side, *(figure(records.get(row, side, measure).median) for measure in measures)]
+                  for side in records.sides(row)), pad=False)
+
+
+def claim_table(rulings: Iterable[Ruling]) -> str:
     return table(["The paper", "Measured", "Verdict"],
-                 ([c.says, c.measured, c.verdict()] for c in claims), pad=False)
+                 ([r.claim, r.measured, f"**{r.verdict}.** {r.cause}".strip()] for r in rulings),
+                 pad=False)

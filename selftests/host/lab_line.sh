@@ -90,7 +90,6 @@ test_impossible_lines_are_refused()
 	check_refused 'has the module tcp_cubik' "$lab" line --up 1mbit --sender cubik
 	ARED_SETUP=$tmp/none check_refused 'cannot read the service' \
 		"$lab" line --up 1mbit --results "$tmp/results"
-	check_refused "or all of 'line-\*'" "$lab" bench line-steps-up --write
 }
 
 # The round trip is 40 ms. The second ping is lost, and the last two are still on their way.

@@ -29,7 +29,9 @@ def many_flows() -> Section:
                 best_peers(MANY_FLOWS, n)) for n in (25, 100, 300)]
     rows.append(Row("incast", INCAST.ours(200), basic(0.1, 95, 5, 0.9) + (START_UP,),
                     best_peers(INCAST, 200)))
-    return Section("subtcp through ared, many flows", tuple(rows))
+    return Section("subtcp through ared, many flows", tuple(rows),
+                   claim="subtcp through ared loses nothing in a crowd",
+                   shown=(("many-100", "Loss %"), ("incast", "Queue ms")))
 
 
 def cubic_row(n: int, ecn: bool, offloads: bool) -> Row:
@@ -43,9 +45,11 @@ def cubic_row(n: int, ecn: bool, offloads: bool) -> Row:
 
 
 def bare_queue() -> Section:
-    return Section("cubic through ared, 10 Mbit/s and 40 ms", tuple(
-        cubic_row(n, ecn, offloads)
-        for offloads in (False, True) for ecn in (True, False) for n in CUBIC_QUEUE_MS))
+    rows = [cubic_row(n, ecn, offloads=False) for ecn in (True, False) for n in CUBIC_QUEUE_MS]
+    rows += [cubic_row(n, ecn=True, offloads=True) for n in (1, 16)]
+    return Section("cubic through ared, 10 Mbit/s and 40 ms", tuple(rows),
+                   claim="cubic fills the link with a short queue",
+                   shown=(("cubic-16", "Queue ms"),), plotted=("Link use %", "Queue ms"))
 
 
 def versus(case: Case, queue: str, n: int, first: str, second: str) -> Scenario:
@@ -68,10 +72,10 @@ def sharing() -> Section:
         Row("share-reno", versus(case, case.bare_ared(), 2, "subtcp", "reno"), share(35, 65),
             {"codel, cubic": versus(case, case.peer_queue("codel"), 2, "cubic", "reno")}),
         Row("share-ecnab", ecnab, share(35, 60), {"cubic": cubic}),
-        Row("share-floor", versus(MANY_FLOWS, MANY_FLOWS.bare_ared(), 10, "subtcp", "cubic"),
-            share()),
         Row("share-lildh", short.scenario(short.peer_queue("bfifo"), *(
-            short.flows(2, cc, ecn=False) for cc in ("lildh", "reno"))), share())))
+            short.flows(2, cc, ecn=False) for cc in ("lildh", "reno"))), share())),
+        claim="subtcp and ecnab share with Reno; lildh has no target",
+        shown=(("share-reno", "Share %"), ("share-lildh", "Share %")))
 
 
 def change_row(name: str, ours: Scenario) -> Row:
@@ -92,7 +96,8 @@ def changes() -> Section:
         rows += [change_row(f"rate-{cc}", replace(steady, rate_changes=((8, 2 * MBIT),
                                                                         (28, case.rate)))),
                  change_row(f"load-{cc}", replace(steady, flows=(*steady.flows, crowd)))]
-    return Section("Change on 10 Mbit/s: to 2 Mbit/s, or from 8 flows to 32, and back", tuple(rows))
+    return Section("Change on 10 Mbit/s: to 2 Mbit/s, or from 8 flows to 32, and back", tuple(rows),
+                   claim="A new rate or load soon settles")
 
 
 def recovery() -> Section:
@@ -102,23 +107,23 @@ def recovery() -> Section:
     goals = (Goal("90 % after s", lambda result: series.refilling_s(result, 60, 105), high=30),
              NONE_STARVED)
     return Section("300 flows become 1 on 1.5 Mbit/s", (Row("alone", ours, goals, {
-        "fq_codel + cubic": behind(ours, case.peer_queue("fq_codel"), "cubic")}),))
+        "fq_codel + cubic": behind(ours, case.peer_queue("fq_codel"), "cubic")}),),
+        claim="The last of 300 flows fills the link")
 
 
 def without_target() -> Section:
     case = MANY_FLOWS
-    goals = NO_TARGET + (START_UP,)
-    return Section("With no target, on 1.5 Mbit/s", (
-        Row("many-1000", case.ours(1000), goals),
-        Row("subtcp-fq_codel", behind(case.ours(100), case.peer_queue("fq_codel")), goals),
-        Row("subtcp-noecn", case.scenario(case.bare_ared(), case.flows(100, "subtcp", ecn=False)),
-            goals)))
+    ours = behind(case.ours(100), case.peer_queue("fq_codel"))
+    return Section("With no target, on 1.5 Mbit/s",
+                   (Row("subtcp-fq_codel", ours, NO_TARGET + (START_UP,)),),
+                   claim="subtcp works behind fq_codel too")
 
 
 def papers_settings() -> Section:
     return Section("adapt feng and increase=bandwidth, as in the paper", tuple(
         Row(f"paper-{n}", papers_pair(MANY_FLOWS, n), basic(0.1, 97, starved=math.inf))
-        for n in (25, 100)))
+        for n in (25, 100)),
+        claim="The paper's settings lose nothing either")
 
 
 SECTIONS = (many_flows(), bare_queue(), sharing(), changes(), recovery(), without_target(),

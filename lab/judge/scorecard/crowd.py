@@ -46,7 +46,8 @@ def one_link() -> Section:
     return Section("100 flows of subtcp behind drop-tail, without ECN", (
         Row("crowd", settled, SETTLED, with_cubic(settled)),
         Row("crowd-start", start, basic(7), with_cubic(start)),
-        Row("crowd-20ns", spread, SETTLED)))
+        Row("crowd-20ns", spread, SETTLED)),
+        claim="Behind drop-tail, a crowd is soon proved", shown=(("crowd-start", "Loss %"),))
 
 
 def jitter() -> Section:
@@ -54,7 +55,8 @@ def jitter() -> Section:
     links = (Link(CASE.rate, FIFO),)
     return Section("The same with 10 on jittery paths: as two clients, or as 100", (
         Row("crowd-jitter", to_clients(links, (PLAIN, 90), (JITTERY, 10)), goals),
-        Row("crowd-clients", to_clients(links, *[(PLAIN, 1)] * 90, *[(JITTERY, 1)] * 10), goals)))
+        Row("crowd-clients", to_clients(links, *[(PLAIN, 1)] * 90, *[(JITTERY, 1)] * 10), goals)),
+        claim="Flows on jittery paths keep their part")
 
 
 def elsewhere() -> Section:
@@ -66,7 +68,9 @@ def elsewhere() -> Section:
     resent = Goal("Resent %", lambda r: float(r.report["groups"][0]["retrans_pct"]), high=1)
     return Section("50 flows crowd one client, and 20 have paths of their own", (
         Row("crowd-elsewhere", ours, (resent, least), {"cubic": cubic},
-            (Ratio(least.name, "cubic", least.measure, 0.9),)),))
+            (Ratio(least.name, "cubic", least.measure, 0.9),)),),
+        claim="One client's crowd slows no other client",
+        shown=(("crowd-elsewhere", "The least of the 20, kbit/s"),))
 
 
 SECTIONS = (one_link(), jitter(), elsewhere())

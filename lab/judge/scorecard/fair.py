@@ -39,7 +39,9 @@ def one_sender() -> Section:
         ours = probed(CASE, queue, CASE.flows(100, "cubic", ecn))
         rows.append(Row("fair-cubic" + "-noecn" * (not ecn), ours, basic(jain=0.95) + PING,
                         peers(CASE, ours), LOSS_AS_FQ_CODEL))
-    return Section("Fairness among 100 flows on 1.5 Mbit/s", tuple(rows))
+    return Section("Fairness among 100 flows on 1.5 Mbit/s", tuple(rows),
+                   claim="100 flows get equal shares, and a ping hardly waits",
+                   shown=(("fair-cubic-noecn", "Jain"), ("fair-cubic-noecn", "Ping ms")))
 
 
 def mixed_senders() -> Section:
@@ -54,7 +56,8 @@ def mixed_senders() -> Section:
             LOSS_AS_FQ_CODEL),
         Row("fair-few", few, (share, *basic(jain=0.98), *PING), peers(FEW, few, own_limit=True)),
         Row("fair-flood", flood, (Goal(share.name, "tcp_share_pct", low=77), *basic(), *PING),
-            peers(FEW, flood, own_limit=True))))
+            peers(FEW, flood, own_limit=True))),
+        claim="Neither another sender nor a flood takes over", shown=(("fair-flood", "Share %"),))
 
 
 SECTIONS = (one_sender(), mixed_senders())

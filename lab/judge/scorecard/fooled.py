@@ -34,7 +34,9 @@ def fooled() -> Section:
     # Even idling takes long to emulate, so one run serves both ways.
     rows += [row("idle", way, troubles.idle(), troubles.calm(*lines.WAYS)) for way in lines.WAYS]
     return Section(f"Ways of being fooled, from {troubles.RECOVERY} s after the trouble",
-                   tuple(rows))
+                   tuple(rows),
+                   claim="No trouble fools it", shown=(("line-wifi-up", GOODPUT),),
+                   plotted=(GOODPUT, "Wait ms"))
 
 
 def kinds() -> Section:
@@ -43,7 +45,9 @@ def kinds() -> Section:
         for way in lines.WAYS:
             ours = change(way)
             rows.append(Row(f"line-{name}-{way}", ours, steady_goals(way, ours), peers(name, ours)))
-    return Section("Other traffic on a steady line", tuple(rows))
+    return Section("Other traffic on a steady line", tuple(rows),
+                   claim="It copes with crowds, IPv6 and offloads",
+                   shown=(("line-offloads-down", "Use %"),))
 
 
 def without_tcp() -> Section:
@@ -55,7 +59,8 @@ def without_tcp() -> Section:
     moved = Goal("Rate moved %", line.of("up", line.rate_moved_pct))
     return Section("UDP alone", (
         Row("line-udp", held, (*shown, replace(moved, high=1), replace(blind, low=100))),
-        Row("line-udp-probe", probed, (use, wait, moved, blind))))
+        Row("line-udp-probe", probed, (use, wait, moved, blind))),
+        claim="With UDP alone it holds its rate, or pings")
 
 
 SECTIONS = (fooled(), kinds(), without_tcp())

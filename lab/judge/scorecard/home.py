@@ -81,7 +81,9 @@ def busy() -> Section:
                         against_cake(game, 1, 2, at_most=True), against_cake(one, 0.95),
                         against_cake(together, 1.1)))
     return Section("A household on 20 and 1 Mbit/s: 30 downloads and 1, a call and a game",
-                   tuple(rows))
+                   tuple(rows),
+                   claim="A game stays quick beside 31 downloads",
+                   shown=(("home-busy", "Game's 99th pct ms"), ("home-busy", "All Mbit/s")))
 
 
 def marked_call() -> Section:
@@ -90,14 +92,16 @@ def marked_call() -> Section:
     goals = (CALL_LOST, Goal("Its 99th pct ms", total("call", "delay_p99_ms")),
              Goal("Uploads Mbit/s", mbits("uploads")))
     return Section("A call marked AF41, going up beside 4 uploads on 4 Mbit/s", (
-        row("call-up", household(Home(20 * MBIT, 4 * MBIT), flows, 14, 4), goals),))
+        row("call-up", household(Home(20 * MBIT, 4 * MBIT), flows, 14, 4), goals),),
+        claim="A marked call survives 4 uploads")
 
 
 def thin_uplink() -> Section:
     ours = household(Home(8 * MBIT, 200 * KBIT), (downloads(1), uploads(1)), 20, 5)
     goals = DOWNLOAD, RESENT, Goal("Upload kbit/s", total("uploads", "goodput_bps", 1 / KBIT))
     return Section("8 Mbit/s down and 200 kbit/s up, both loaded",
-                   (row("acks", ours, goals, against_cake(DOWNLOAD, 0.95)),))
+                   (row("acks", ours, goals, against_cake(DOWNLOAD, 0.95)),),
+                   claim="A full, thin uplink spares the download")
 
 
 def fetches() -> Section:
@@ -109,7 +113,8 @@ def fetches() -> Section:
     median = Goal("Median ms", total("fetches", "completion_p50_ms"))
     goals = median, Goal("99th pct ms", total("fetches", "completion_p99_ms")), DOWNLOAD, RESENT
     return Section("130 fetches a second beside a download, on 5 Mbit/s", and_bare(
-        "fetches", ours, rate, goals, against_cake(median, 1.1, at_most=True)))
+        "fetches", ours, rate, goals, against_cake(median, 1.1, at_most=True)),
+        claim="Short fetches stay quick beside a download")
 
 
 def new_flows() -> Section:
@@ -119,7 +124,8 @@ def new_flows() -> Section:
     ours = household(Home(20 * MBIT, rate), (uploads(4), flood), 12, 4)
     goals = Goal("TCP's part of the link %", first_link_pct, low=40), Goal("Starved", "starved")
     return Section("4 uploads on 4 Mbit/s, in a flood of new flows at twice that",
-                   and_bare("flood", ours, rate, goals))
+                   and_bare("flood", ours, rate, goals),
+                   claim="Uploads survive a flood of new flows")
 
 
 def l4s() -> Section:
@@ -130,7 +136,8 @@ def l4s() -> Section:
              Goal("Of its share %", lambda result: 2 * first_link_pct(result), low=90),
              Goal("Lost %", total("prague", "lost_pct"), high=0), DOWNLOAD)
     return Section("A Prague flow beside a cubic download, on 20 Mbit/s",
-                   and_bare("prague", ours, rate, goals))
+                   (row("prague", ours, goals),),
+                   claim="An L4S flow hardly waits beside cubic")
 
 
 SECTIONS = (busy(), marked_call(), thin_uplink(), fetches(), new_flows(), l4s())

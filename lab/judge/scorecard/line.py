@@ -41,7 +41,10 @@ def changing() -> Section:
         if course == "steps":
             peers["no shaper"] = lines.unshaped(ours)
         rows.append(Row(f"line-{course}-{way}", ours, goals(way, *targets), peers))
-    return Section("A line that changes", tuple(rows))
+    return Section("A line that changes", tuple(rows),
+                   claim="It follows a line that changes",
+                   shown=(("line-steps-up", "Use %"), ("line-steps-up", "Wait ms")),
+                   plotted=("Use %", "Wait ms"))
 
 
 def both_ways() -> Section:
@@ -53,7 +56,8 @@ def both_ways() -> Section:
                 for way in lines.WAYS)
         _, mean, p95 = TARGETS[course, "up"]
         rows.append(Row(f"line-{course}-both", ours, (*uses, *waits(2 * mean, 2 * p95))))
-    return Section("Both ways loaded at once", tuple(rows))
+    return Section("Both ways loaded at once", tuple(rows),
+                   claim="It does so both ways at once", shown=(("line-steps-both", "Wait ms"),))
 
 
 def steady() -> Section:
@@ -63,7 +67,9 @@ def steady() -> Section:
             ours = lines.loaded({way: capacity.steady(rate)}, SETTLE_SECONDS + seconds,
                                 SETTLE_SECONDS)
             rows.append(Row(f"line-{label}-{way}", ours, steady_goals(way, ours)))
-    return Section(f"A steady line, after {SETTLE_SECONDS} s", tuple(rows))
+    return Section(f"A steady line, after {SETTLE_SECONDS} s", tuple(rows),
+                   claim="It fills a steady line, with a short wait",
+                   shown=(("line-20m-up", "Use %"), ("line-20m-up", "Wait ms")))
 
 
 SECTIONS = (changing(), both_ways(), steady())

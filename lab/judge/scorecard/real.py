@@ -62,7 +62,10 @@ def long_flows() -> Section:
         long_row("real-600ms-60", few, basic(link=93), with_cubic(far, few)),
         long_row("real-1000", CASE.ours(1000), basic(0.01, 97, 200, 0.95),
                  with_cubic(CASE, CASE.ours(1000))),
-        long_row("real-5000", wide.ours(5000), basic(0.01, 97, 80, 0.95))))
+        long_row("real-5000", wide.ours(5000), basic(0.01, 97, 80, 0.95))),
+        claim="subtcp needs neither ECN nor ared",
+        shown=(("real-noecn-100", "Loss %"), ("real-droptail", "Loss %")),
+        plotted=("Loss %", "Queue ms"))
 
 
 def share_row(name: str, case: Case, n: int, low: float, high: float = math.inf) -> Row:
@@ -74,7 +77,8 @@ def share_row(name: str, case: Case, n: int, low: float, high: float = math.inf)
 def against_cubic() -> Section:
     return Section("subtcp's share beside cubic, in one drop-tail queue without ECN", (
         share_row("real-share-50", CASE, 50, 40, 60),
-        share_row("real-share-4", replace(CASE.lasting(90, 30), rate=4 * MBIT), 4, 35, 65)))
+        share_row("real-share-4", replace(CASE.lasting(90, 30), rate=4 * MBIT), 4, 35, 65)),
+        claim="subtcp holds its own beside cubic in drop-tail")
 
 
 def web_row(ecn: bool) -> Row:
@@ -91,7 +95,9 @@ def web_row(ecn: bool) -> Row:
 
 def web() -> Section:
     rows = [web_row(ecn) for ecn in (True, False)]
-    return Section("Web: 60 clients on 1.5 Mbit/s", (*rows, *map(spread_out, rows)))
+    return Section("Web: 60 clients on 1.5 Mbit/s", (*rows, *map(spread_out, rows)),
+                   claim="Web clients lose little, and wait no longer",
+                   shown=(("real-web-noecn", "Loss %"), ("real-web-noecn", "Median ms")))
 
 
 def later_rounds(result: Result) -> list[float]:
@@ -117,7 +123,8 @@ def rounds() -> Section:
     whole = Row("real-rounds-delay2", replace(ours, params=YIELD_AT_ONCE),
                 (loss, median, worst, NONE_FAILED))
     return Section("Rounds: 100 workers on 50 Mbit/s, after the first; under delay=2, all",
-                   (later, spread_out(later), whole, spread_out(whole)))
+                   (later, spread_out(later), whole, spread_out(whole)),
+                   claim="100 workers' replies come with little loss")
 
 
 def both_ways() -> Section:
@@ -128,7 +135,8 @@ def both_ways() -> Section:
              Goal("Use back %", series.reverse_link_pct, low=90),
              Goal("Queue ms", "queue_ms"), Goal("Jain", "jain"), NONE_STARVED, NONE_FAILED)
     return Section("50 flows each way, with fq on the hosts",
-                   (Row("real-both-ways", ours, goals, with_cubic(CASE, ours)),))
+                   (Row("real-both-ways", ours, goals, with_cubic(CASE, ours)),),
+                   claim="A link that is full both ways loses little")
 
 
 def long_path() -> Section:
@@ -137,7 +145,8 @@ def long_path() -> Section:
              **with_cubic(CASE, ours, "bfifo")}
     return Section("One flow on 10 Mbit/s and 300 ms", (
         Row("real-long", ours, (*basic(), NONE_FAILED), peers,
-            (Ratio("Link use %", "ared + cubic", "link_pct"),)),))
+            (Ratio("Link use %", "ared + cubic", "link_pct"),)),),
+        claim="One flow on a long path matches cubic")
 
 
 def idle_row(name: str, case: Case, size: int) -> Row:
@@ -152,10 +161,11 @@ def idle_row(name: str, case: Case, size: int) -> Row:
 def idle_path() -> Section:
     """On the slow link the rate hides a slow start; on the fat one it cannot."""
     fat = replace(ORDINARY, rate=100 * MBIT, buffer=1_000_000)
-    return Section("One reply on an idle path of 40 ms: 1.5 Mbit/s, or 100 (fat)", tuple(
-        idle_row(f"real-idle-{label}{suffix}", case, size)
-        for suffix, case in (("", CASE), ("-fat", fat))
-        for label, size in (("10k", 10_000), ("100k", 100_000), ("1m", 1_000_000))))
+    return Section("One reply on an idle path of 40 ms: 1.5 Mbit/s, or 100 (fat)", (
+        idle_row("real-idle-10k", CASE, 10_000), idle_row("real-idle-1m", CASE, 1_000_000),
+        idle_row("real-idle-100k-fat", fat, 100_000), idle_row("real-idle-1m-fat", fat, 1_000_000)),
+        claim="A reply on an idle path is as quick as cubic's",
+        shown=(("real-idle-1m-fat", "Reply ms"),))
 
 
 SECTIONS = (long_flows(), against_cubic(), web(), rounds(), both_ways(), long_path(), idle_path())

@@ -25,7 +25,9 @@ def other_senders() -> Section:
             {cc: lossy(cc, 1) for cc in ("reno", "bbr")}),
         Row("vegas_afr", vegas, basic(),
             {cc: behind(vegas, vegas.links[0].queue, cc) for cc in ("reno", "vegas")},
-            (Ratio("Queue ms", "reno", "queue_ms", factor=0.5, at_most=True),))))
+            (Ratio("Queue ms", "reno", "queue_ms", factor=0.5, at_most=True),))),
+        claim="ecnab and lildh fill the link; vegas_afr queues less",
+        shown=(("ecnab", "Link use %"), ("lildh", "Link use %"), ("vegas_afr", "Queue ms")))
 
 
 def newcomers_pct(result: Result) -> float:
@@ -44,7 +46,8 @@ def joining() -> Section:
              Goal("Jain of ten", lambda r: series.jain(series.mean_rates(r, 60, 80))),
              Goal("Loss %", "loss_pct"), Goal("Link use %", "link_pct"))
     return Section("Five lildh flows behind RED, and five more", (
-        Row("lildh-join", ours, goals, {"reno": behind(ours, ours.links[0].queue, "reno")}),))
+        Row("lildh-join", ours, goals, {"reno": behind(ours, ours.links[0].queue, "reno")}),),
+        claim="lildh makes room for newcomers", shown=(("lildh-join", "Newcomers' share %"),))
 
 
 SECTIONS = (other_senders(), joining())

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from describe.experiments import atm
 from describe.experiments.atm import BUFFERS_KB, BULK, SENDERS, SHORT, SIZES_KB
-from judge import series
-from judge.claims import Claim
+from judge import records, series
+from judge.claims import Claim, Findings
 from judge.outcome import Outcomes
 from run.store import Result
-from show import documents, plots, tables
+from show import plots, tables
 
 TITLE = "TCP over ATM, and adaptive fast retransmit"
 SCENARIOS = atm.SCENARIOS
@@ -77,22 +77,23 @@ def claims(measured: Outcomes) -> list[Claim]:
               "with 10.")]
 
 
-def report(measured: Outcomes, folder: Path) -> str:
-    plot = folder / "atm.png"
-    draw(plot, measured)
+METHOD = (
+    "Aron and Druschel, *End-to-End TCP Congestion Control over ATM Networks*, topology 1: 8 "
+    "senders, a 9180-byte MTU, 60 ms, no SACK, and a cell every 3 µs (128 Mbit/s of payload). "
+    "The bottleneck is the fixture `sch_lab_atm`, which interleaves and drops either 48-byte "
+    f"cells or whole packets. The paper's 10 s are cut to {atm.SECONDS} s, and include slow "
+    "start. Linux's Reno stands for TCP-Lite. Lists of three are for buffers of "
+    f"{tables.listed(BUFFERS_KB)} kB, in points of the link's capacity.")
+PLOTS = {"atm.png": "Goodput over the buffer's size"}
+
+
+def findings(measured: Outcomes, folder: Path) -> Findings:
+    draw(folder.joinpath(*PLOTS), measured)
     kb = BUFFERS_KB[1]
     bulk = {f"{sender}, {'cells' if cells else 'packets'}": measured[BULK[sender, cells, kb]]
             for cells in (False, True) for sender in SENDERS}
-    return documents.page(
-        "Aron and Druschel, *End-to-End TCP Congestion Control over ATM Networks*, topology 1: 8 "
-        "senders, a 9180-byte MTU, 60 ms, no SACK, and a cell every 3 µs (128 Mbit/s of payload). "
-        "The bottleneck is the fixture `sch_lab_atm`, which interleaves and drops either 48-byte "
-        f"cells or whole packets. The paper's 10 s are cut to {atm.SECONDS} s, and include slow "
-        "start. Linux's Reno stands for TCP-Lite. Lists of three are for buffers of "
-        f"{tables.listed(BUFFERS_KB)} kB, in points of the link's capacity.",
-        tables.claim_table(claims(measured)),
-        documents.picture(plot, "Goodput over the buffer's size"),
-        tables.outcome_table(f"With {kb} kB", bulk, COLUMNS),
-        tables.table(["Mean completion, ms", *(f"{size} kB" for size in SIZES_KB)],
-                     ([label, *(measured[SHORT[label, size]].spread(completion_ms)
-                                for size in SIZES_KB)] for label in SHORT_LABELS)))
+    found = records.of(f"With {kb} kB", bulk, COLUMNS)
+    for size in SIZES_KB:
+        short = {label: measured[SHORT[label, size]] for label in SHORT_LABELS}
+        found += records.of(f"Transfers of {size} kB", short, {"Mean completion ms": completion_ms})
+    return Findings(found, claims(measured))

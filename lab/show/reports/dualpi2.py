@@ -3,18 +3,30 @@
 from pathlib import Path
 
 from describe.experiments import dualpi2
-from judge.outcome import Outcomes
-from show import documents, tables
+from judge import records
+from judge.claims import Findings
+from judge.outcome import Outcomes, figure
+from show import tables
 
 TITLE = "dualpi2, on a recent kernel"
 SCENARIOS = dualpi2.SCENARIOS
 
 
-def report(measured: Outcomes, folder: Path) -> str:
-    outcomes = {f"{title}: {label}": measured[scenario]
-                for title, runs in dualpi2.LINKS.items() for label, scenario in runs.items()}
-    return documents.page(
+def findings(measured: Outcomes, folder: Path) -> Findings:
+    return Findings([record for link, runs in dualpi2.LINKS.items() for record in records.of(
+        link, {label: measured[scenario] for label, scenario in runs.items()}, tables.BASIC)])
+
+
+def report(found: records.Records) -> list[str]:
+    def cell(link: str, pair: str) -> str:
+        return " / ".join(figure(found.get(link, pair, measure).median)
+                          for measure in ("Loss %", "Link use %", "Queue ms"))
+
+    pairs = list(next(iter(dualpi2.LINKS.values())))
+    return [
         "The same links and spans. dualpi2 has its defaults and its own limit, and a filter puts "
         "dctcp's packets in its L4S queue. The kernel has Accurate ECN, but these flows do not ask "
         "for it. Debian's 7.3 lacks the module, which builds from that kernel's source.",
-        tables.outcome_table("Link: queue + sender", outcomes, tables.BASIC))
+        tables.table(["Loss % / link use % / queue ms", *pairs],
+                     ([link, *(cell(link, pair) for pair in pairs)] for link in dualpi2.LINKS),
+                     pad=False)]

@@ -7,11 +7,11 @@ from typing import Any
 from commands import model
 from describe.experiments import ecnab
 from describe.experiments.ecnab import BY_PAIR, CHAIN, FEW, MIXED, SECONDS, SENDERS, SURGE, WAN
-from judge import series
-from judge.claims import Claim
+from judge import records, series
+from judge.claims import Claim, Findings
 from judge.outcome import Measure, Outcome, Outcomes, figure
 from run.store import Result
-from show import documents, plots, tables
+from show import plots, tables
 
 TITLE = "On TCP reaction to ECN"
 SCENARIOS = ecnab.SCENARIOS
@@ -37,6 +37,8 @@ def chain_loss(result: Result) -> float:
     return float(100 * sum(queue["drops"] for queue in result.report["queues"]) / sent)
 
 
+WAN_COLUMNS: tables.Columns = {"Goodput %": series.goodput_pct, "Loss %": "loss_pct",
+                               "Queue ms": "queue_ms", "Timeouts": "timeouts"}
 CHAIN_COLUMNS: tables.Columns = {
     "Web mean ms": web("completion_ms"), "Web 99th pct ms": web("completion_p99_ms"),
     "Web Mbit/s": goodput_of("web"), "UDP Mbit/s": goodput_of("udp"),
@@ -144,7 +146,8 @@ def claims(measured: Outcomes) -> list[Claim]:
                     "It takes an eighth off its window each round trip, so it yields slowly to a "
                     "surge, and the queue then drops what cannot be marked, such as UDP."),
         Claim("Table IV: each TCP-friendly pair has more goodput than (1, 0.5), and (1, 0.9) "
-              "loses the most.", "See the last rows of the second table.",
+              "loses the most.", f"Reno, {', '.join(BY_PAIR)} and ours: bulk "
+              f"{tables.listed(bulk)} Mbit/s; loss {tables.listed(loss)} %.",
               [value > bulk[0] for value in (*bulk[1:3], bulk[4])] + [loss[3] == max(loss)],
               "The links are nearly full with every pair, and the totals differ by about as much "
               "as the seeds do."),
@@ -157,32 +160,35 @@ def claims(measured: Outcomes) -> list[Claim]:
         model_claim("Eq. 19 predicts RED's queue.", modelled, queue)]
 
 
-def wan_table(measured: Outcomes) -> str:
-    return tables.table(
-        ["Table I", "Mbit/s", "Goodput %", "Loss %", "The paper's loss %", "Queue ms", "Timeouts"],
-        ([label, mbit, outcome.spread(series.goodput_pct), outcome.spread("loss_pct"), printed,
-          outcome.spread("queue_ms"), outcome.spread("timeouts")]
-         for label in SENDERS for mbit, printed in zip(SECONDS, TABLE_1[label])
-         for outcome in [measured[WAN[label, mbit]]]))
+def wan_records(measured: Outcomes) -> list[records.Record]:
+    found = []
+    for i, mbit in enumerate(SECONDS):
+        row = f"Table I, {mbit} Mbit/s"
+        found += records.of(row, {label: measured[WAN[label, mbit]] for label in SENDERS},
+                            WAN_COLUMNS)
+        found += [records.Record(row, label, "The paper's loss %", TABLE_1[label][i])
+                  for label in SENDERS]
+    return found
 
 
-def report(measured: Outcomes, folder: Path) -> str:
-    plot = folder / "ecnab-models.png"
-    draw_models(plot, [measured[run] for run in MODELLED])
+METHOD = (
+    "Kwon and Fahmy, *On TCP Reaction to Explicit Congestion Notification*. The queues are "
+    "the paper's gentle RED: 168 kB, `min` 14 kB, `max` 42 kB, max_p 0.1. Table I has 20 "
+    f"flows; we chose 100 ms, and cut the 100 s to {tables.listed(SECONDS.values())} s. "
+    "GFC-2 is not in the text. In its place are three links in a row, of 3, 4 and 3 Mbit/s, "
+    "for 15 s. Across all three go 2 bulk flows, 12 web clients (Pareto sizes, 12 kB on "
+    "average) and 250 kbit/s of UDP; each link has 2 to 4 bulk flows of its own. The surge is "
+    "5 more from 7 s to 11 s. Friendliness is tried on 5 Mbit/s, at 40, 80 and 120 ms. "
+    "The models are held against the medians of Table I's three runs, and of 4 and 10 flows on "
+    "5 Mbit/s; the plot shows every seed. Eq. 1 is given the measured round trip and signals; "
+    "Eq. 19 only the settings, and it presumes a full link. [lab.md](lab.md#the-rate-model) has "
+    "the corrections.")
+PLOTS = {"ecnab-models.png": "The two models, predicted against measured"}
+
+
+def findings(measured: Outcomes, folder: Path) -> Findings:
+    draw_models(folder.joinpath(*PLOTS), [measured[run] for run in MODELLED])
     chains = CHAIN | {f"{label}, surge": run for label, run in SURGE.items()} | BY_PAIR
-    return documents.page(
-        "Kwon and Fahmy, *On TCP Reaction to Explicit Congestion Notification*. The queues are "
-        "the paper's gentle RED: 168 kB, `min` 14 kB, `max` 42 kB, max_p 0.1. Table I has 20 "
-        f"flows; we chose 100 ms, and cut the 100 s to {tables.listed(SECONDS.values())} s. "
-        "GFC-2 is not in the text. In its place are three links in a row, of 3, 4 and 3 Mbit/s, "
-        "for 15 s. Across all three go 2 bulk flows, 12 web clients (Pareto sizes, 12 kB on "
-        "average) and 250 kbit/s of UDP; each link has 2 to 4 bulk flows of its own. The surge is "
-        "5 more from 7 s to 11 s. Friendliness is tried on 5 Mbit/s, at 40, 80 and 120 ms.",
-        tables.claim_table(claims(measured)), wan_table(measured),
-        tables.outcome_table("Tables II to IV", {k: measured[v] for k, v in chains.items()},
-                             CHAIN_COLUMNS),
-        "The models are held against Table I's three runs, and 4 and 10 flows on 5 Mbit/s. Eq. 1 "
-        "is given the measured round trip and signals; Eq. 19 only the settings. The verdicts use "
-        "medians, and the plot shows every seed. Eq. 19 presumes a full link. "
-        "[lab.md](lab.md#the-rate-model) has the corrections.",
-        documents.picture(plot, "The two models, predicted against measured"))
+    outcomes = {label: measured[run] for label, run in chains.items()}
+    return Findings(wan_records(measured) + records.of("Tables II to IV", outcomes, CHAIN_COLUMNS),
+                    claims(measured))

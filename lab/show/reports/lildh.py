@@ -6,11 +6,11 @@ from pathlib import Path
 
 from describe.experiments import lildh
 from describe.experiments.lildh import END, JOIN, JOINING, LOSSES, SWEEP
-from judge import series
-from judge.claims import Claim
+from judge import records, series
+from judge.claims import Claim, Findings
 from judge.outcome import Outcomes, figure
 from run.store import Result
-from show import documents, plots, tables
+from show import plots, tables
 
 TITLE = "Linear increase, linear decrease, with history"
 SCENARIOS = lildh.SCENARIOS
@@ -35,11 +35,11 @@ def making_room_s(result: Result) -> float:
 
 COLUMNS: tables.Columns = {
     "Five flows: link use %": lambda result: series.link_pct(result, *STEADY),
-    "Variation %": variation_pct,
-    "Loss %": lambda result: series.loss_pct(result, *STEADY),
+    "Five flows: variation %": variation_pct,
+    "Five flows: loss %": lambda result: series.loss_pct(result, *STEADY),
     f"Newcomers have {ROOM_PCT} % after s": making_room_s,
     "Ten flows: Jain": lambda result: series.jain(series.mean_rates(result, *LATE)),
-    "Loss % ": lambda result: series.loss_pct(result, *LATE)}
+    "Ten flows: loss %": lambda result: series.loss_pct(result, *LATE)}
 
 
 def draw_rates(path: Path, measured: Outcomes) -> None:
@@ -90,17 +90,18 @@ def claims(measured: Outcomes) -> list[Claim]:
               [ours > reno for ours, reno in zip(swept[LILDH], swept[RENO])])]
 
 
-def report(measured: Outcomes, folder: Path) -> str:
-    rates, sweep = folder / "lildh-rates.png", folder / "lildh-loss.png"
-    draw_rates(rates, measured)
-    draw_sweep(sweep, measured)
-    return documents.page(
-        "Venkitaraman, Kim, Lee, Lu and Bharghavan, *Design and Evaluation of Congestion Control "
-        "Algorithms in the Future Internet*. Five flows and then five more share the paper's "
-        "9 Mbit/s, behind Linux's `red` without ECN. The round trip is cut from 600 ms to 150 ms, "
-        f"and each phase from 200 s to {JOIN} s. Reno stands for the paper's LIMD. Random loss is "
-        "tried with one flow on 4 Mbit/s and 100 ms.",
-        tables.claim_table(claims(measured)),
-        documents.picture(rates, "Each flow's rate over time"),
-        tables.outcome_table("Sender", {k: measured[v] for k, v in JOINING.items()}, COLUMNS),
-        documents.picture(sweep, "Link use over random loss"))
+METHOD = (
+    "Venkitaraman, Kim, Lee, Lu and Bharghavan, *Design and Evaluation of Congestion Control "
+    "Algorithms in the Future Internet*. Five flows and then five more share the paper's "
+    "9 Mbit/s, behind Linux's `red` without ECN. The round trip is cut from 600 ms to 150 ms, "
+    f"and each phase from 200 s to {JOIN} s. Reno stands for the paper's LIMD. Random loss is "
+    "tried with one flow on 4 Mbit/s and 100 ms.")
+PLOTS = {"lildh-rates.png": "Each flow's rate over time",
+         "lildh-loss.png": "Link use over random loss"}
+
+
+def findings(measured: Outcomes, folder: Path) -> Findings:
+    for name, draw in zip(PLOTS, (draw_rates, draw_sweep)):
+        draw(folder / name, measured)
+    senders = {label: measured[scenario] for label, scenario in JOINING.items()}
+    return Findings(records.of("Five flows, and five more", senders, COLUMNS), claims(measured))

@@ -5,6 +5,8 @@ from typing import Any
 
 from describe.experiments import peers
 from describe.experiments.peers import BURST, FEW, MANY
+from judge import records
+from judge.claims import Findings
 from judge.outcome import Outcome, Outcomes, figure
 from show import documents, plots, tables
 
@@ -12,6 +14,7 @@ TITLE = "What Linux ships"
 SCENARIOS = peers.SCENARIOS
 LINKS = {"100 flows, 1.5 Mbit/s": MANY, "Incast of 200 flows, 50 Mbit/s": BURST,
          "1 flow, 10 Mbit/s": FEW[1], "16 flows, 10 Mbit/s": FEW[16]}
+PLOT = "peers.png"
 GROUPS = ("ared", "Linux, the same buffer", "Linux, its own limit")
 
 
@@ -33,33 +36,34 @@ def scatter(ax: Any, outcomes: dict[str, Outcome]) -> None:
     plots.wide_range(ax)
 
 
-def best(outcomes: dict[str, Outcome], group: str) -> str:
+def best(found: records.Records, link: str, group: str) -> str:
     """The least loss of those that fill the link and starve no flow; then the shortest queue."""
-    fit = [(round(outcome["loss_pct"], 1), outcome["queue_ms"], label)
-           for label, outcome in outcomes.items()
-           if group_of(label) == group and not outcome["starved"] and outcome["link_pct"] >= 95]
+    fit = []
+    for label in found.sides(link):
+        loss, use, queue, starved = (found.get(link, label, measure).median
+                                     for measure in ("Loss %", "Link use %", "Queue ms", "Starved"))
+        if group_of(label) == group and not starved and use >= 95:
+            fit.append((round(loss, 1), queue, label, loss))
     if not fit:
         return "none"
-    outcome = outcomes[label := min(fit)[-1]]
-    return (f"{label.replace(', own limit', '')}: {figure(outcome['loss_pct'])} %, "
-            f"{figure(outcome['queue_ms'])} ms")
+    _, queue, label, loss = min(fit)
+    return f"{label.replace(', own limit', '')}: {figure(loss)} %, {figure(queue)} ms"
 
 
-def report(measured: Outcomes, folder: Path) -> str:
+def findings(measured: Outcomes, folder: Path) -> Findings:
     links = {title: {label: measured[scenario] for label, scenario in runs.items()}
              for title, runs in LINKS.items()}
-    keys = tables.WITH_TAIL.values()
-    plot = folder / "peers.png"
-    with plots.canvas(plot, 2, 2, height=3) as grid:
+    with plots.canvas(folder / PLOT, 2, 2, height=3) as grid:
         for ax, (title, outcomes) in zip(grid.flat, links.items()):
             scatter(ax, outcomes)
             ax.set_title(title)
         plots.legend(grid[0, 0])
-    documents.save_csv(folder.parent / "peers.csv", ["Link", "Queue + sender", *tables.WITH_TAIL],
-                       ([title, label, *(f"{outcome[key]:.4g}" for key in keys)]
-                        for title, outcomes in links.items()
-                        for label, outcome in outcomes.items()))
-    return documents.page(
+    return Findings([record for title, outcomes in links.items()
+                     for record in records.of(title, outcomes, tables.WITH_TAIL)])
+
+
+def report(found: records.Records) -> list[str]:
+    return [
         "Six queues and three senders, at the settings in [lab.md](lab.md#the-peers-settings), on "
         "the three standard links. These runs are short: the many flows are measured from 20 s to "
         "40 s (25 s to 50 s with a queue's own limit), the incast from 3.5 s to 4.5 s, and the "
@@ -68,8 +72,7 @@ def report(measured: Outcomes, folder: Path) -> str:
         "length, and 4 flows.",
         "The least loss, with its mean queue, of the pairs that use 95 % of the link and starve "
         "no flow:",
-        tables.table(["Link", *GROUPS], ([title, *(best(outcomes, group) for group in GROUPS)]
-                                         for title, outcomes in links.items())),
-        documents.picture(plot, "Loss against queue delay for every pair"),
-        "Each mark is a pair. A hollow one starves flows. Queues below 0.1 ms are drawn at 0.1. "
-        "[peers.csv](peers.csv) has the median figures of every pair.")
+        tables.table(["Link", *GROUPS], ([link, *(best(found, link, group) for group in GROUPS)]
+                                         for link in LINKS), pad=False),
+        documents.picture(PLOT, "Loss against queue delay for every pair"),
+        "Each mark is a pair. A hollow one starves flows. Queues below 0.1 ms are drawn at 0.1."]

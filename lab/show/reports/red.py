@@ -5,10 +5,10 @@ from pathlib import Path
 
 from describe.experiments import red
 from describe.experiments.red import DROP_TAIL, LOADS, MAX_PS, SWEEP, SWITCHING
-from judge import series
-from judge.claims import Claim
+from judge import records, series
+from judge.claims import Claim, Findings
 from judge.outcome import Measure, Outcomes, figure
-from show import documents, plots, tables
+from show import plots, tables
 
 TITLE = "A self-configuring RED gateway"
 SCENARIOS = red.SCENARIOS
@@ -24,11 +24,11 @@ def max_p_in(span: tuple[int, int]) -> Measure:
 
 PHASES: tables.Columns = {
     "32 flows: loss %": lambda result: series.loss_pct(result, *HEAVY),
-    "link use %": lambda result: series.link_pct(result, *HEAVY),
-    "mean max_p": max_p_in(HEAVY),
+    "32 flows: link use %": lambda result: series.link_pct(result, *HEAVY),
+    "32 flows: mean max_p": max_p_in(HEAVY),
     "Back to 8: loss %": lambda result: series.loss_pct(result, *LIGHT),
-    "link use % ": lambda result: series.link_pct(result, *LIGHT),
-    "mean max_p ": max_p_in(LIGHT)}
+    "Back to 8: link use %": lambda result: series.link_pct(result, *LIGHT),
+    "Back to 8: mean max_p": max_p_in(LIGHT)}
 
 
 def draw_sweep(path: Path, measured: Outcomes) -> None:
@@ -107,18 +107,19 @@ def switching_claims(measured: Outcomes) -> list[Claim]:
               "only touches zero, and little is left to gain.")]
 
 
-def report(measured: Outcomes, folder: Path) -> str:
-    sweep, switching = folder / "red-sweep.png", folder / "red-switching.png"
-    draw_sweep(sweep, measured)
-    draw_switching(switching, measured)
-    return documents.page(
-        "Feng, Kandlur, Saha and Shin, *A Self-Configuring RED Gateway*. The topology is not in "
-        "the text; ours is 3 Mbit/s and 100 ms, with Linux's Reno and 1000-byte segments. The "
-        "queue is `ared` with `min` 20 kB and `max` 80 kB. In the sweep the limit equals `max`, as "
-        "in the paper, and a run is measured from 6 s to 16 s, not from 100 s to 200 s. The "
-        "switching load has the paper's 100 kB and 40 s, with ECN.",
-        tables.claim_table(sweep_claims(measured) + switching_claims(measured)),
-        documents.picture(sweep, "Loss and link use over max_p"),
-        documents.picture(switching, "The queue and max_p under a switching load"),
-        tables.outcome_table("Queue", {label: measured[scenario]
-                                       for label, scenario in SWITCHING.items()}, PHASES))
+METHOD = (
+    "Feng, Kandlur, Saha and Shin, *A Self-Configuring RED Gateway*. The topology is not in "
+    "the text; ours is 3 Mbit/s and 100 ms, with Linux's Reno and 1000-byte segments. The "
+    "queue is `ared` with `min` 20 kB and `max` 80 kB. In the sweep the limit equals `max`, as "
+    "in the paper, and a run is measured from 6 s to 16 s, not from 100 s to 200 s. The "
+    "switching load has the paper's 100 kB and 40 s, with ECN.")
+PLOTS = {"red-sweep.png": "Loss and link use over max_p",
+         "red-switching.png": "The queue and max_p under a switching load"}
+
+
+def findings(measured: Outcomes, folder: Path) -> Findings:
+    for name, draw in zip(PLOTS, (draw_sweep, draw_switching)):
+        draw(folder / name, measured)
+    queues = {label: measured[scenario] for label, scenario in SWITCHING.items()}
+    return Findings(records.of("A switching load", queues, PHASES),
+                    sweep_claims(measured) + switching_claims(measured))

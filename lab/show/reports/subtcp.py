@@ -4,9 +4,10 @@ from pathlib import Path
 
 from describe.experiments import subtcp
 from describe.experiments.subtcp import BUFFERS_KB, BY_LOAD, PERCENTS, RTTS_MS, SCHEMES, SENSITIVITY
-from judge.claims import Claim
+from judge import records
+from judge.claims import Claim, Findings
 from judge.outcome import Outcomes, figure
-from show import documents, plots, tables
+from show import plots, tables
 
 TITLE = "Techniques for eliminating packet loss"
 SCENARIOS = subtcp.SCENARIOS
@@ -93,20 +94,21 @@ def pair_claims(measured: Outcomes) -> list[Claim]:
               "Both lose little, and the difference is a few packets.")]
 
 
-def report(measured: Outcomes, folder: Path) -> str:
-    schemes, sensitivity = folder / "subtcp-schemes.png", folder / "subtcp-sensitivity.png"
-    draw_schemes(schemes, measured)
-    draw_sensitivity(sensitivity, measured)
+METHOD = (
+    "Feng, Kandlur, Saha and Shin, *Techniques for Eliminating Packet Loss in Congested TCP/IP "
+    "Networks*. 100 flows on 1.5 Mbit/s; the round trip is not in the text, and ours is 40 ms. "
+    "As in the paper the buffer is RED's `max`, with `min` a quarter of it and the limit 1.2 "
+    "times it, and the static max_p is 0.016. The runs over the load last the paper's 200 s. "
+    "The others are cut to 70 s, the last 30 measured, and Reno's to 35 s, the last 15 "
+    f"measured. Lists of three are for buffers of {tables.listed(BUFFERS_KB)} kB.")
+PLOTS = {"subtcp-schemes.png": "Loss and link use of each scheme over the buffer's size",
+         "subtcp-sensitivity.png": "Loss and link use over the increase, at two round trips"}
+
+
+def findings(measured: Outcomes, folder: Path) -> Findings:
+    for name, draw in zip(PLOTS, (draw_schemes, draw_sensitivity)):
+        draw(folder / name, measured)
     outcomes = {label: measured[SCHEMES[label, BUFFERS_KB[-1]]] for label in LABELS}
     outcomes |= {f"{BOTH}, {n} flows, 200 s": measured[run] for n, run in BY_LOAD.items()}
-    return documents.page(
-        "Feng, Kandlur, Saha and Shin, *Techniques for Eliminating Packet Loss in Congested TCP/IP "
-        "Networks*. 100 flows on 1.5 Mbit/s; the round trip is not in the text, and ours is 40 ms. "
-        "As in the paper the buffer is RED's `max`, with `min` a quarter of it and the limit 1.2 "
-        "times it, and the static max_p is 0.016. The runs over the load last the paper's 200 s. "
-        "The others are cut to 70 s, the last 30 measured, and Reno's to 35 s, the last 15 "
-        f"measured. Lists of three are for buffers of {tables.listed(BUFFERS_KB)} kB.",
-        tables.claim_table(scheme_claims(measured) + pair_claims(measured)),
-        documents.picture(schemes, "Loss and link use of each scheme over the buffer's size"),
-        tables.outcome_table(f"With {BUFFERS_KB[-1]} kB", outcomes, tables.BASIC),
-        documents.picture(sensitivity, "Loss and link use over the increase, at two round trips"))
+    return Findings(records.of(f"With {BUFFERS_KB[-1]} kB", outcomes, tables.BASIC),
+                    scheme_claims(measured) + pair_claims(measured))

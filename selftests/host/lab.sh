@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # The lab: one tiny experiment from end to end, its refusals, and the rate model and
-# the simulation.
+# the simulation. It boots three VMs.
 # shellcheck disable=SC2119,SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
@@ -22,16 +22,18 @@ test_an_experiment_runs_once_and_is_reported()
 
 	output=$(checks) || fail "$output"
 	check_match "the progress" "$output" '\[1/19, .* left\].*\[19/19, '
-	check_match "the report" "$(<"$tmp/docs/results.md")" 'twice the rate: loss % +\| 50 +\| [45]'
+	check_match "the data" "$(<"$tmp/docs/data/checks.csv")" \
+		'twice the rate,the lab,loss %,[45][0-9.,]*,50 ± 1,met,1,6\.12\.'
+	check_match "the report" "$(<"$tmp/docs/results.md")" 'Checks of the lab.* recorded are the'
 	check_eq "the plot's type" "$(head -c 4 "$tmp/docs/plots/checks.png" | tail -c 3)" PNG
 	results=("$tmp"/results/*.json)
 	check_eq "the stored format" "$(json_get "$(<"${results[0]}")" format)" 1
 	check_match "the stored kernel" "$(json_get "$(<"${results[0]}")" kernel)" '^6\.12\.'
 
-	cp "$tmp/docs/results.md" "$tmp/first.md"
+	cp -r "$tmp/docs" "$tmp/first"
 	output=$(checks)
 	[[ $output != *booting* ]] || fail "stored runs were run again: $output"
-	cmp "$tmp/first.md" "$tmp/docs/results.md"
+	diff -r -x plots "$tmp/first" "$tmp/docs"
 
 	truncate -s 100 "${results[0]}"
 	check_refused '1 of 19 runs are not in' checks --stored
@@ -81,62 +83,57 @@ test_impossible_traffic_is_refused()
 	check_refused 'invalid choice' "$lab" "${link[@]}" --workload video
 }
 
-test_a_link_carries_every_kind_of_traffic_at_once()
-{
-	local output
-
-	output=$("$lab" "${link[@]}" --rtt 10ms,50ms --time 3 --mix reno:1 --no-ecn-share 50 \
-		--both-ways --host-fq --flood 100kbit --probe --hosts 2 --workload web --seeds 1 \
-		--results "$tmp/link" --plot "$tmp/link.png" bfifo+cubic 2>&1) || fail "$output"
-	check_match "the columns" "$output" "Median ms.*Sender's share.*TCP's share.*Use back.*Ping ms"
-	output=$(cat "$tmp"/link/*.json)
-	check_eq "the flows, with the flood" "$(jq .report.flows <<<"$output")" 11
-	check_eq "those with ECN" "$(jq .report.ecn_flows <<<"$output")" 4
-}
-
+# One boot serves both its parts.
 test_the_survey_draws_runs_and_resumes()
 {
-	local survey=("$lab" survey --seed 1 --vms 1 --results "$tmp/survey" path-4) output again
+	local survey=("$lab" survey --seed 1 --vms 1 --results "$tmp/survey" path-4 router-1)
+	local output again
 
 	output=$("${survey[@]}" --plot "$tmp/survey.png" 2>"$tmp/log") || (($? == 1)) ||
 		fail "$(<"$tmp/log")"
-	check_match "the progress" "$(<"$tmp/log")" '1/3.* subtcp.*2/3.* cubic.*3/3.* cubic'
-	check_match "the report" "$output" '\| median +\| [0-9].*ared-lab survey --seed 1 path-4'
+	check_match "the progress" "$(<"$tmp/log")" \
+		'1/5.* subtcp.*2/5.* cubic.*3/5.* cubic.*4/5.* ared rate.*5/5.* cake .* besteffort flows'
+	check_match "subtcp's report" "$output" '\| median +\| [0-9].*ared-lab survey --seed 1 path-4'
+	check_match "ared's" "$output" \
+		'Goodput, Mbit/s \(1\) +\| [0-9].*wait, ms \(1\) +\| [0-9].*survey --seed 1 router-1'
 	check_eq "the plot's type" "$(head -c 4 "$tmp/survey.png" | tail -c 3)" PNG
 	again=$("${survey[@]}" --stored) || (($? == 1))
 	check_eq "the report from the stored runs" "$again" "$output"
-	check_refused '3 of 3 runs are not in' "${survey[@]}" --stored --seed 2
+	check_refused '5 of 5 runs are not in' "${survey[@]}" --stored --seed 2
 	check_refused "'path-0' is not one of path, server, crowd" "$lab" survey path-0
 	check_refused 'is for the whole survey' "$lab" survey --short --write
-}
-
-test_the_survey_holds_a_router_against_cake()
-{
-	local output
-
-	output=$("$lab" survey --seed 1 --vms 1 --results "$tmp/survey" router-1 2>"$tmp/log") ||
-		(($? == 1)) || fail "$(<"$tmp/log")"
-	check_match "the progress" "$(<"$tmp/log")" '1/2.* ared rate.*2/2.* cake .* besteffort flows'
-	check_match "the report" "$output" \
-		'Goodput, Mbit/s \(1\) +\| [0-9].*wait, ms \(1\) +\| [0-9].*survey --seed 1 router-1'
 	check_refused 'or for a whole part' "$lab" survey home --write
 	check_refused "is for subtcp's part" "$lab" survey home --plot "$tmp/survey.png"
 }
 
-# Reads Python that makes a list `runs`, and prints their reports as a JSON array.
+# every_kind COMMAND...: with the options of a link that has every kind of traffic.
+every_kind()
+{
+	"$@" "${link[@]:1}" --rtt 10ms,50ms --time 3 --mix reno:1 --no-ecn-share 50 --both-ways \
+		--host-fq --flood 100kbit --probe --hosts 2 --workload web --seeds 1 --vms 1 \
+		--results "$scratch/runs" --plot "$tmp/link.png" bfifo+cubic
+}
+
+# reports NAME: prints those of that list of runs, as a JSON array. The first call
+# runs every list, in one boot.
 reports()
 {
-	PYTHONPATH=$root/lab /usr/bin/python3 -B - --seeds 1 --vms 1 --results "$tmp/runs" <<-END
-		import argparse, json
+	PYTHONPATH=$root/lab every_kind /usr/bin/python3 -B - "$1" <<-END
+		import argparse, json, sys
 		from dataclasses import replace
-		from commands.options import add_run_options
+		from commands import link
 		from describe.homes import AF41, CALL, GAME, downloads
-		from describe.scenario import MBIT, Flows, Home, Link, Scenario
+		from describe.scenario import MBIT, Change, Client, Flows, Home, Link, Scenario
 		from run.session import Session
-		$(cat)
-		add_run_options(parser := argparse.ArgumentParser())
-		measured = Session(parser.parse_args()).measure(runs)
-		print(json.dumps([measured[run].first for run in runs]))
+		link.add_options(parser := argparse.ArgumentParser())
+		args = parser.parse_args(sys.argv[2:])
+		lists = {"link": [link.make_scenario(link.make_case(args), args.pairs[0], args)]}
+		$(for name in household marks clients; do
+			"runs_of_$name"
+			echo "lists['$name'] = runs"
+		done)
+		measured = Session(args).measure(run for runs in lists.values() for run in runs)
+		print(json.dumps([measured[run].first for run in lists[sys.argv[1]]]))
 	END
 }
 
@@ -146,12 +143,20 @@ check_figure()
 	check_range "$1" "$(jq "$2" <<<"$report")" "$3" "$4"
 }
 
-# The call takes 1.564 Mbit/s on the wire.
-test_a_household_has_its_line_and_its_nat()
+test_a_link_carries_every_kind_of_traffic_at_once()
 {
-	local report
+	local report output
 
-	report=$(reports <<-END
+	report=$(reports link)
+	check_figure "the flows, with the flood" '.[0].flows' 11 11
+	check_figure "those with ECN" '.[0].ecn_flows' 4 4
+	output=$(every_kind "$lab" link --stored 2>&1) || fail "$output"
+	check_match "the columns" "$output" "Median ms.*Sender's share.*TCP's share.*Use back.*Ping ms"
+}
+
+runs_of_household()
+{
+	cat <<-END
 		fifo = Link(MBIT, "pfifo", True)
 		media = CALL, replace(GAME, reverse=True, lan=1)
 		runs = [Scenario((fifo, fifo), media, 5, 1, home=Home(782_000, MBIT))]
@@ -160,7 +165,14 @@ test_a_household_has_its_line_and_its_nat()
 		    flows = downloads(1), downloads(7, lan=1)
 		    runs.append(Scenario((cake, fifo), flows, 8, 3, home=Home(3 * MBIT, MBIT)))
 	END
-	)
+}
+
+# The call takes 1.564 Mbit/s on the wire.
+test_a_household_has_its_line_and_its_nat()
+{
+	local report
+
+	report=$(reports household)
 	check_figure "the call's loss at half its rate" '.[0].groups[0].lost_pct' 48 52
 	check_figure "its delay through a full modem" '.[0].groups[0].delay_ms' 170 210
 	check_figure "the delay of the idle way up" '.[0].groups[1].delay_p99_ms' 10 10.5
@@ -169,11 +181,9 @@ test_a_household_has_its_line_and_its_nat()
 	check_figure "and by the address that NAT gave" '.[2].groups[0].share_pct' 8 18
 }
 
-test_marks_new_flows_and_l4s_have_their_known_effects()
+runs_of_marks()
 {
-	local report
-
-	report=$(reports <<-END
+	cat <<-END
 		cake = Link(4 * MBIT, "cake bandwidth 4mbit diffserv4 flows", True)
 		runs = [Scenario((cake,), (replace(CALL, dscp=dscp), Flows(4, "cubic", 20)), 5, 2)
 		        for dscp in (None, AF41)]
@@ -185,7 +195,13 @@ test_marks_new_flows_and_l4s_have_their_known_effects()
 		runs += [Scenario((Link(10 * MBIT, queue),), (prague,), 5, 2)
 		         for queue in ("fq_codel target 50ms ce_threshold 2ms", "bfifo limit 30000")]
 	END
-	)
+}
+
+test_marks_new_flows_and_l4s_have_their_known_effects()
+{
+	local report
+
+	report=$(reports marks)
 	check_figure "an unmarked call's loss" '.[0].groups[0].lost_pct' 30 60
 	check_figure "a marked one's" '.[1].groups[0].lost_pct' 0 0
 	check_figure "TCP's share beside one flow" '.[2].tcp_share_pct' 45 55
@@ -196,28 +212,26 @@ test_marks_new_flows_and_l4s_have_their_known_effects()
 	check_figure "its loss with no marks" '.[5].groups[0].lost_pct' 0.01 2
 }
 
+runs_of_clients()
+{
+	cat <<-END
+		path = dict(rtt_ms=20, rate=10**6, queue="bfifo limit 90000")
+		clients = (Client(**path, loss_pct=3), Client(**path, ack_delay_ms=200),
+		           Client(20, 10**6, "police 30000"),
+		           Client(**path, changes=(Change(1, 250000, 20, 0),)), Client(20, batch_ms=100))
+		flows = [Flows(1, "cubic", 0, client=i) for i in range(5)]
+		flows[1] = Flows(1, "cubic", 0, kind="kept", size=1000, gap=2, client=1)
+		flows[4] = Flows(1, "cubic", 0, kind="kept", size=1000, gap=0.3, client=4)
+		runs = [Scenario((), tuple(flows), 30, 5, clients=clients)]
+	END
+}
+
 # Each client has one trouble, whose effect is known.
 test_a_client_has_the_path_that_it_asks_for()
 {
 	local report
 
-	report=$(PYTHONPATH=$root/lab /usr/bin/python3 -B - --seeds 1 --results "$tmp/clients" <<-END
-		import argparse, json
-		from commands.options import add_run_options
-		from describe.scenario import Change, Client, Flows, Scenario
-		from run.session import Session
-		link = dict(rtt_ms=20, rate=10**6, queue="bfifo limit 90000")
-		clients = (Client(**link, loss_pct=3), Client(**link, ack_delay_ms=200),
-		           Client(20, 10**6, "police 30000"),
-		           Client(**link, changes=(Change(1, 250000, 20, 0),)), Client(20, batch_ms=100))
-		flows = [Flows(1, "cubic", 0, client=i) for i in range(5)]
-		flows[1] = Flows(1, "cubic", 0, kind="kept", size=1000, gap=2, client=1)
-		flows[4] = Flows(1, "cubic", 0, kind="kept", size=1000, gap=0.3, client=4)
-		add_run_options(parser := argparse.ArgumentParser())
-		run = Scenario((), tuple(flows), 30, 5, clients=clients)
-		print(json.dumps(Session(parser.parse_args()).measure([run])[run].first["groups"]))
-	END
-	)
+	report=$(reports clients | jq '.[0].groups')
 	check_range "what 3 % loss resends" "$(jq '.[0].retrans_pct' <<<"$report")" 2 4.5
 	check_range "a lone segment's round trip" "$(jq '.[1].series.rtt_ms[-1]' <<<"$report")" 120 240
 	check_range "the policed rate" "$(jq '.[2].goodput_bps' <<<"$report")" 700000 1000000

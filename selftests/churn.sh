@@ -7,6 +7,8 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/stress.sh
 source "$root/selftests/lib/stress.sh"
+# shellcheck source=selftests/lib/queues.sh
+source "$root/selftests/lib/queues.sh"
 
 SHAPER='htb rate 2mbit quantum 1514'
 
@@ -92,6 +94,70 @@ test_qdiscs_changed_grafted_and_deleted()
 		qdisc_round
 	done | slowly 2>"$tmp/said" || fail "$(<"$tmp/said")"
 	check_range "the users of sch_ared" "$(users_of sch_ared)" 0 "$users"
+}
+
+sharing_round()
+{
+	sharers out rate 4mbit ingress
+	cat <<-END
+		qdisc change dev out handle 11: ared rate 8kbit
+		qdisc change dev out handle 12: ared rate 1gbit noflows
+		qdisc change dev out handle 10: ared noshared
+		qdisc replace dev out parent 1:2 handle 21: ared shared egress
+		qdisc change dev out handle 21: ared rate 2mbit
+		qdisc del dev out parent 1:3
+		qdisc change dev out handle 10: ared shared
+		qdisc change dev out handle 13: ared norate
+		qdisc change dev out handle 10: ared rate 1mbit
+		qdisc del dev out root
+	END
+}
+
+# on_each_cpu COMMAND...: in $ns, as the jobs in ${pids[@]}. Each has its number for an @.
+on_each_cpu()
+{
+	local cpu
+
+	pids=()
+	for cpu in 0 1; do
+		spawn "$ns" taskset -c $((cpu % $(nproc))) "${@//@/$cpu}" >"$tmp/cpu$cpu"
+		pids+=($!)
+	done
+}
+
+a_card_with_four_queues()
+{
+	quiet_namespace spare
+	ip -n "$ns" link add out mtu 9000 numtxqueues 4 up type dummy
+}
+
+test_queues_join_and_leave_a_shared_rate()
+{
+	local round users pids
+
+	a_card_with_four_queues
+	users=$(users_of sch_ared)
+	on_each_cpu "$bin/frames" streams out 1000 "udp,n=40,src=@,gap=$(effort 4000 10000)"
+	for ((round = $(effort 2 30); round; round--)); do
+		sharing_round
+	done | slowly 2>"$tmp/said" || fail "$(<"$tmp/said")"
+	check_range "the users of sch_ared" "$(users_of sch_ared)" 0 "$users"
+}
+
+# A write to the common clock that another CPU undid would let too much pass. Each sender's tap
+# sees both's frames, and counts those that leave while it sends. A slow machine only sends less.
+test_two_cpus_never_pass_more_than_a_shared_rate()
+{
+	local pids seconds
+
+	seconds=$(effort 2 10)
+	a_card_with_four_queues
+	sharers out rate 1mbit | tc -n "$ns" -batch -
+	on_each_cpu "$bin/frames" streams out "$seconds" udp,n=40,src=@,len=250,gap=2500
+	wait "${pids[@]}"
+	note "of 500 frames a second, $(json_get "$(<"$tmp/cpu0")" per_second) passed"
+	check_range "frames a second" "$(json_get "$(<"$tmp/cpu0")" per_second)" 100 505
+	check_drains out
 }
 
 household_round()

@@ -99,7 +99,7 @@ test_short_packets_leave_in_bursts_of_half_a_millisecond()
 		streams 0.1 ect,burst=20,gap=4000,wire=39000 gso,len=7294,burst=5,gap=4000,wire=296000
 		check_stream 1 longest 7294
 		check_stream 0 lead_us 0 500
-		check_stream 1 lead_us 300 500
+		check_stream 1 lead_us 296 500
 	done
 }
 

@@ -10,6 +10,7 @@ from describe.scenario import LabError
 from judge.outcome import Outcomes
 from judge.records import Records
 from judge.targets import Row, Section, judged
+from run import queues, runner
 from show import line, plots, scorecard, scorecard_pages
 
 
@@ -64,6 +65,16 @@ def recorded(rows: list[Row], docs: Path) -> Records:
     return Records(records.of_rows(row.name for row in rows))
 
 
+def runnable(rows: list[Row], series: str) -> list[Row]:
+    """Without the peers that this kernel is too old for."""
+    release = (runner.kernel_folder(series) / "release").read_text()
+    kept = [replace(row, peers={label: peer for label, peer in row.peers.items()
+                                if not queues.needs_newer_kernel(peer, release)}) for row in rows]
+    if kept != rows:
+        runner.say(f"left out: {queues.CAKE_MQ}, which --kernel newest has")
+    return kept
+
+
 def measure(rows: list[Row], args: argparse.Namespace) -> Outcomes:
     min_seeds = {scenario: row.min_seeds for row in rows for scenario in row.scenarios()}
     quick_look = len(args.seeds) == 1 and not args.write
@@ -91,6 +102,8 @@ def main(args: argparse.Namespace) -> int:
         print("\n".join(f"{row.name:27}{row.ours.describe()}" for row in rows))
         return 0
     check(args)
+    if not args.recorded:
+        rows = runnable(rows, args.kernel)
     measured = {} if args.recorded else measure(rows, args)
     records = recorded(rows, args.docs) if args.recorded else Records(
         [record for row in rows for record in judged(row, measured)])

@@ -20,6 +20,7 @@ class Link:
     rate: int  # bit/s
     queue: str  # as typed after `tc qdisc add`; it is put under htb
     shapes: bool = False  # the queue keeps the rate itself, so it is the root
+    tx_queues: int = 1  # with more, each has such a queue, under mq; or it is cake_mq
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,7 @@ class Flows:
     dscp: int | None = None
     fresh: bool = False  # each datagram of "udp" is a new flow
     server: int = 0  # on a line, the other end
+    tx_queue: int | None = None  # of the first link's, from 0
 
     def served(self) -> bool:
         """Whether the receiver connects, and asks the sender for its data."""
@@ -167,6 +169,10 @@ class Scenario:
     clients: tuple[Client, ...] = ()
     home: Home | None = None
     line: Line | None = None
+    bursts: str = ""  # as a Line's, or "tcp", through the one link
+
+    def offers_bursts(self) -> str:
+        return self.line.bursts if self.line else self.bursts
 
     def the_line(self) -> Line:
         assert self.line
@@ -189,9 +195,10 @@ class Scenario:
         """About how many cross the links."""
         bits = sum(link.rate for link in self.links) * self.time * (1 + self.both_ways())
         bits = bits or sum(c.rate + c.back_rate for c in self.clients) * self.time
-        if self.line and self.line.bursts:
+        if self.offers_bursts():
             # These cross one link, and meet no TCP.
-            return round(self.line.bits("up", 0, self.time) / 8 / self.packet_bytes() / 4)
+            bits = self.line.bits("up", 0, self.time) if self.line else bits
+            return round(bits / 8 / self.packet_bytes() / 4)
         if self.line:
             rest = self.line.rest or (0, 0)
             bits = sum(self.line.bits(way, 0, self.time) - self.line.bits(way, *rest)
@@ -211,8 +218,8 @@ class Scenario:
 
     def describe(self) -> str:
         flows = " + ".join(f"{f.n} {f.cc or f.kind}" for f in self.flows[:3])
-        if self.line and self.line.bursts:
-            return f"bursts, {self.line.bursts}, {self.line.gateway()}"
+        if kind := self.offers_bursts():
+            return f"bursts, {kind}, {self.line.gateway() if self.line else self.links[0].queue}"
         if self.line:
             ways = " and ".join(self.loaded_ways())
             return f"{flows}, a line loaded {ways}, {self.line.gateway()}"

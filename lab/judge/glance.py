@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from judge.records import Records
 from judge.scorecard import cost
 from judge.targets import OURS
+from judge.whole_cost import PER_PACKET
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,6 @@ GLANCES = (
     Glance("Home: 31 downloads", "home-busy", "Resent %"),
     Glance("Home: short fetches beside a download", "home-fetches", "Median ms"),
     Glance("Home: an L4S flow beside cubic", "home-prague", "Its wait ms"),
-    Glance("Router: cost under htb", "cost-flows-standing", cost.PER_PACKET),
-    Glance("Router: cost, shaping", "shaper-standing", cost.PER_PACKET),
+    Glance("Router: cost under htb, with a hash ready", "cost-flows-hashed", PER_PACKET),
+    Glance("Router: cost, shaping 900 Mbit/s", "shaper-cost-900m", PER_PACKET),
 )

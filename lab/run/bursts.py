@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The whole cost of a gateway's packets: linecost, through a pfifo and then through the service.
+"""The whole cost of shaping: linecost, through a pfifo and then through a qdisc or the service.
 
     router: wan ---- modem
 """
@@ -13,6 +13,8 @@ from run.network import Network
 
 # A pfifo settles at once, and its cost hardly varies.
 BARE_SECONDS = 0.05, 0.25
+# A link is so much faster than what it is offered: most packets wait, and none is dropped.
+HEADROOM = 1.05
 
 
 def build_network() -> Network:
@@ -23,16 +25,19 @@ def build_network() -> Network:
 
 
 def commands(scenario: Scenario) -> list[str]:
-    the_line = scenario.the_line()
+    if scenario.line:
+        offered = scenario.line.rate_at("up", 0)
+        start, stop = shlex.join(["gateway_start", *scenario.line.settings]), ["gateway_stop"]
+    else:
+        offered = round(scenario.links[0].rate / HEADROOM)
+        start, stop = f"tc -n router qdisc add dev wan root {scenario.links[0].queue}", []
 
     def linecost(warmup: float, time: float) -> str:
-        return (f"selftests/bin/linecost {the_line.bursts} {the_line.rate_at('up', 0)} "
+        return (f"selftests/bin/linecost {scenario.offers_bursts()} {offered} "
                 f"{round(1000 * warmup)} {round(1000 * (time - warmup))} router,wan modem,inward")
 
-    return [linecost(*BARE_SECONDS), "tc -n router qdisc del dev wan root",
-            shlex.join(["gateway_start", *the_line.settings]),
-            linecost(scenario.warmup, scenario.time), "tc -n router -s -j qdisc show",
-            "gateway_stop"]
+    return [linecost(*BARE_SECONDS), "tc -n router qdisc del dev wan root", start,
+            linecost(scenario.warmup, scenario.time), "tc -n router -s -j qdisc show", *stop]
 
 
 def read_report(lines: list[str]) -> dict[str, Any]:

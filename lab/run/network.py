@@ -14,10 +14,12 @@ class Network:
         self.ip: dict[str, list[str]] = {}
         self.tc: dict[str, list[str]] = {}
 
-    def join(self, subnet: str, near: tuple[str, str], far: tuple[str, str]) -> None:
+    def join(self, subnet: str, near: tuple[str, str], far: tuple[str, str],
+             tx_queues: int = 1) -> None:
         """A veth pair, made in `near`. Neighbours are fixed, as a full queue would lose ARP."""
+        tx, rx = (f" num{way}queues {tx_queues}" * (tx_queues > 1) for way in ("tx", "rx"))
         self.ip.setdefault(near[0], []).append(
-            f"link add {near[1]} type veth peer name {far[1]} netns {far[0]}")
+            f"link add {near[1]}{tx} type veth peer name {far[1]}{rx} netns {far[0]}")
         for (namespace, device), me, other in (near, 1, 2), (far, 2, 1):
             self.ip.setdefault(namespace, []).extend([
                 f"link set {device} address 02:00:00:00:00:0{me} mtu {self.mtu} "

@@ -79,7 +79,7 @@ class Progress:
 def read_report(run: Run, text: str) -> dict[str, Any]:
     """A run whose sockets used another algorithm than it asked for is no result."""
     lines = text.splitlines()
-    if run.scenario.line and run.scenario.line.bursts:
+    if run.scenario.offers_bursts():
         return bursts.read_report(lines)
     report: dict[str, Any] = json.loads(lines[0])
     if run.scenario.timed:

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from describe.scenario import LabError, Scenario
-from run import household, line
+from run import household, line, queues
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "lab/run/fixtures"
@@ -23,13 +23,15 @@ def digest(text: str) -> str:
 
 def modules_of(scenario: Scenario) -> list[str]:
     """Ours and the kernel's alike."""
-    names = {f"sch_{link.queue.split()[0]}" for link in scenario.links}
+    names = {f"sch_{link.queue.split()[0].removesuffix('_mq')}" for link in scenario.links}
+    if any(link.tx_queues > 1 for link in scenario.links):
+        names |= set(queues.MODULES)
     names |= {f"sch_{kind}" for kind in scenario.host_queue.split()[:1]}
     for client in scenario.clients:
         kind = (client.queue or "bfifo").split()[0]
         names |= {"act_police", "cls_matchall"} if kind == "police" else {f"sch_{kind}"}
         names.add("lab_client")
-    if scenario.home:
+    if scenario.home or scenario.bursts:
         names |= set(household.MODULES)
     if scenario.line:
         names |= set(line.modules(scenario.line))
@@ -40,7 +42,7 @@ def modules_of(scenario: Scenario) -> list[str]:
 
 def programs_of(scenario: Scenario) -> list[str]:
     if not scenario.line:
-        return ["flowgen"]
+        return ["linecost" if scenario.bursts else "flowgen"]
     tools = ["linecost"] if scenario.line.bursts else ["flowgen", "linewatch"]
     return tools + ["ared-setup"] * bool(scenario.line.settings)
 

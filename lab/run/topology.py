@@ -14,7 +14,7 @@ import shlex
 from dataclasses import dataclass
 
 from describe.scenario import Flows, LabError, Scenario
-from run import bursts, clients, household, line
+from run import bursts, clients, household, line, queues
 from run.network import Network, bottleneck, htb_class
 
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
@@ -104,10 +104,10 @@ def build_network(scenario: Scenario) -> Network:
     check(scenario)
     net = Network(max(1500, scenario.mss + 40))
     for i, link in enumerate(scenario.links):
-        net.join(f"10.0.{i}", (f"r{i}", "out"), (f"r{i + 1}", "in"))
+        net.join(f"10.0.{i}", (f"r{i}", "out"), (f"r{i + 1}", "in"), link.tx_queues)
         net.ip[f"r{i}"].append(f"route add 10.0.0.0/16 via 10.0.{i}.2")
         net.ip[f"r{i + 1}"].append(f"route add default via 10.0.{i}.1")
-        net.tc[f"r{i}"] = bottleneck(link, "out")
+        net.tc[f"r{i}"] = (queues.bottleneck if link.tx_queues > 1 else bottleneck)(link, "out")
     if scenario.both_ways():
         net.ip["r0"].append("route add 10.2.0.0/16 via 10.0.0.2")
         net.tc["r1"] = bottleneck(scenario.links[0], "in")
@@ -162,7 +162,7 @@ def group_argument(scenario: Scenario, flows: Flows) -> str:
         "n": flows.n, "cc": flows.cc or None, "type": flows.kind, "name": flows.name or None,
         "mss": scenario.mss, "start": flows.start, "spread": flows.spread, "stop": flows.stop,
         "size": flows.size, "shape": flows.shape, "gap": flows.gap, "rate": flows.rate,
-        "largest": flows.largest, "count": flows.count, "dscp": flows.dscp,
+        "largest": flows.largest, "count": flows.count, "dscp": queues.dscp_of(flows),
         "fresh": int(flows.fresh) or None, **ends_of(scenario, flows),
     }
     return ",".join(f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
@@ -204,7 +204,7 @@ def set_up(net: Network) -> list[str]:
 
 def script(scenario: Scenario, seed: int) -> str:
     """It prints flowgen's report. The functions that it calls are in guest.sh."""
-    if scenario.line and scenario.line.bursts:
+    if scenario.offers_bursts():
         return "\n".join([*set_up(bursts.build_network()), household.START_NAT,
                           *bursts.commands(scenario)]) + "\n"
     lines = [shlex.join(["set_param", *param.replace(".", "=", 1).split("=", 2)])
@@ -212,6 +212,7 @@ def script(scenario: Scenario, seed: int) -> str:
     if scenario.line:
         lines += line.before_network(scenario.line, seed)
     lines += set_up(build_network(scenario))
+    lines += queues.after_network(scenario)
     if scenario.home or scenario.line:
         lines.append(household.START_NAT)
     lines += [shlex.join(["set_sysctls", namespace, *values])

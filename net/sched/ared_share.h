@@ -46,6 +46,7 @@ struct ared_share {
 	s64 due;		/* the next turn */
 	u64 writes;		/* to what is in common */
 	u32 turn_ns;		/* 0 until the first turn has shown the queue's part */
+	u32 idle_turn_ns;	/* the most for a queue that has run empty */
 	u16 tallied;		/* the last period in which it was */
 };
 
@@ -101,20 +102,23 @@ static inline u32 ared_share_tally(struct ared_share *s, u32 flows, bool busy, s
 /* Between turns: when the next may begin, as things stand. */
 static inline s64 ared_share_next(const struct ared_share *s)
 {
-	return max(s->off_wire, min_t(s64, s->due, atomic64_read(&s->wire->free_at) + ARED_GRACE_NS));
+	s64 idle = atomic64_read(&s->wire->free_at) + ARED_GRACE_NS;
+
+	return max(s->off_wire, min(s->due, idle));
 }
 
 /* A packet holds the wire for @ns from @start on. Returns whether its turn has room for no other
- * like it. A queue with no @more goes on with its turn later, but all such together may owe no
- * more than a round.
+ * like it. A queue with no @more goes on with its turn later, and all such may wake at once;
+ * so their turns together last no more than a round.
  */
 static inline bool ared_share_send(struct ared_share *s, s64 start, u64 ns, bool more)
 {
 	if (!s->owed)
 		s->began = start;
 	s->owed += ns;
-	return s->owed + ns > s->turn_ns ||
-	       (!more && (s->owed + ns) * READ_ONCE(s->wire->queues) > ARED_ROUND_NS);
+	if (!more)
+		s->turn_ns = min(s->turn_ns, s->idle_turn_ns);
+	return s->owed + ns > s->turn_ns;
 }
 
 /* Ends the turn of a queue with so many @flows, at least 1. The wire has not been idle since
@@ -129,7 +133,10 @@ static inline void ared_share_end_turn(struct ared_share *s, u32 flows, bool mor
 	since = max_t(s64, since, s->began - ARED_GRACE_NS);
 	s->off_wire = ared_share_advance(s, &s->wire->free_at, since, s->owed, S64_MAX);
 	s->due = clamp(s->due, now - ARED_LATE_TURNS * gap, now) + gap;
+	s->idle_turn_ns = ARED_ROUND_NS / READ_ONCE(s->wire->queues);
 	s->turn_ns = div_u64((u64)ARED_ROUND_NS * flows, all);
+	if (!more)
+		s->turn_ns = min(s->turn_ns, s->idle_turn_ns);
 	s->owed = 0;
 }
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 from describe.cases import ORDINARY, Case, behind
 from describe.scenario import KBIT, MBIT, Flows, Scenario
 from judge.targets import Goal, Ratio, Row, Section
+from judge.whole_cost import PER_PACKET
 from run.store import Result
 
 STACK = ("tcp_ack", "a?red_(en|de)queue")
@@ -26,7 +27,7 @@ SAME = 1.1
 SAME_WITH_FLOWS = 1.25
 # Small packets, which even two at once do not make wait.
 TRICKLES = Flows(100, "", 40, kind="udp", size=200, rate=10 * KBIT)
-PER_PACKET, WHOLE_ACK, OWN_PART = "Instructions a packet", "All of tcp_ack()", "The algorithm's"
+WHOLE_ACK, OWN_PART = "All of tcp_ack()", "The algorithm's"
 
 
 def instructions(result: Result, function: str) -> float:
@@ -93,7 +94,8 @@ def one_queue() -> Section:
             for label, flows in loads(Flows(1, "", 40, kind="udp", size=1400,
                                             rate=3 * MBIT)).items()]
     rows += crowd_rows("cost-1000", QUEUE_GOALS, lambda case, n: run(case, case.flows(n, "subtcp")))
-    return Section("Cost of enqueue and dequeue, with noflows", tuple(rows))
+    return Section("Cost of enqueue and dequeue, with noflows", tuple(rows),
+                   claim="One queue costs no more than red")
 
 
 def flow_queues() -> Section:
@@ -102,13 +104,17 @@ def flow_queues() -> Section:
         ours = timed(CASE.scenario(CASE.bare_ared(), flows), FLOW_QUEUES)
         peer = behind(ours, CASE.peer_queue("fq_codel"))
         rows.append(Row(f"cost-flows-{label}", unhashed(ours), QUEUE_GOALS,
-                        {"fq_codel": unhashed(peer), "fq_codel, hash ready": peer},
+                        {"fq_codel": unhashed(peer)},
                         (Ratio(PER_PACKET, "fq_codel", per_packet, at_most=True),)))
+        if label == "standing":
+            rows.append(Row("cost-flows-hashed", ours, QUEUE_GOALS, {"fq_codel": peer},
+                            (Ratio(PER_PACKET, "fq_codel", per_packet, 1.2, at_most=True),)))
     _, wide = crowd_rows("cost-flows-1000", QUEUE_GOALS,
                          lambda case, n: unhashed(timed(case.ours(n), FLOW_QUEUES)),
                          SAME_WITH_FLOWS)
-    return Section("Cost of enqueue and dequeue, with flows, for packets that bring no hash",
-                   (*rows, wide))
+    return Section("Cost of enqueue and dequeue under htb, with flows", (*rows, wide),
+                   claim="Under htb it costs no more than fq_codel",
+                   shown=(("cost-flows-standing", PER_PACKET), ("cost-flows-hashed", PER_PACKET)))
 
 
 def sender_row(name: str, cc: str, peer: str, goal: Goal, functions: tuple[str, ...]) -> Row:

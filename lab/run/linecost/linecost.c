@@ -33,8 +33,8 @@
 enum side { NEAR, FAR, SIDES };
 
 static const char usage[] =
-"Usage: linecost up|down|udp BIT/S WARMUP_MS MEASURED_MS NS,DEV NS,DEV\n"
-"Sends TCP from the first device to the second, or back, or UDP without replies.\n"
+"Usage: linecost up|down|tcp|udp BIT/S WARMUP_MS MEASURED_MS NS,DEV NS,DEV\n"
+"Sends TCP from the first device to the second, or back; or TCP or UDP without replies.\n"
 "Prints the packets of the measured span, ACKs included, and the nanoseconds that they took.\n";
 
 struct frame {
@@ -54,7 +54,7 @@ static struct end {
 } ends[SIDES];
 
 static enum side sender;
-static bool udp;
+static bool udp, replies;
 static double rate;
 static long packets;
 
@@ -126,7 +126,7 @@ static void burst(long ms)
 	for (long n = segments_before(ms); n < segments_before(ms + 1); n++)
 		send_frame(sender, n, ms);
 	for (long n = segments_before(answered); n < segments_before(answered + 1); n++)
-		if (!udp && n / FLOWS % ACK_EVERY == 0)
+		if (replies && n / FLOWS % ACK_EVERY == 0)
 			send_frame(!sender, n, ms);
 }
 
@@ -154,12 +154,13 @@ int main(int argc, char **argv)
 	long warmup, measured;
 	int64_t origin, began, spun;
 
-	if (argc != 7 || !strstr("up down udp", argv[1])) {
+	if (argc != 7 || !strstr("up down tcp udp", argv[1])) {
 		fputs(usage, stderr);
 		return 2;
 	}
 	sender = strcmp(argv[1], "down") ? NEAR : FAR;
 	udp = !strcmp(argv[1], "udp");
+	replies = !udp && strcmp(argv[1], "tcp");
 	rate = atof(argv[2]);
 	warmup = atol(argv[3]);
 	measured = atol(argv[4]);

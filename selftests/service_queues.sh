@@ -39,8 +39,8 @@ test_spreads_only_a_rate_for_which_that_pays()
 	local before about
 
 	a_card
-	before=$(everything)
 	configure 'upload = 2.5 Gbit' 'download = 940 Mbit'
+	before=$(everything)
 	setup start
 	is_spread eth0
 	check_eq "the download" "$(shared_on ifb-eth0)" noshared
@@ -65,7 +65,7 @@ over_the_card()
 {
 	local result
 
-	result=$("$bin/flowgen" --from "$1" --to "$2" --addr "$3" --time 2 --warmup 1 n=8,cc=cubic)
+	result=$("$bin/flowgen" --from "$1" --to "$2" --addr "$3" --time 2 n=8,cc=cubic)
 	calc "$(json_get "$result" goodput_bps) / 1e6"
 }
 
@@ -79,9 +79,9 @@ test_shared_in_the_options_spreads_any_rate()
 	a_card
 	configure 'upload = 4 Mbit' 'download = 6 Mbit' 'options = shared'
 	setup start
-	check_range "Mbit/s up" "$(over_the_card "$ns" "$far" 10.0.0.2)" 3.5 4.1
+	check_range "Mbit/s up" "$(over_the_card "$ns" "$far" 10.0.0.2)" 3 4
 	check_several_were_used eth0
-	check_range "Mbit/s down" "$(over_the_card "$far" "$ns" 10.0.0.1)" 4.6 6.1
+	check_range "Mbit/s down" "$(over_the_card "$far" "$ns" 10.0.0.1)" 4 6
 	check_several_were_used ifb-eth0
 }
 

@@ -54,12 +54,28 @@ static int ared_ip_end(const struct sk_buff *skb, const struct ared_headers *h)
 {
 	bool ipv4 = h->ethertype == htons(ETH_P_IP);
 	int field = ipv4 ? offsetof(struct iphdr, tot_len) : offsetof(struct ipv6hdr, payload_len);
-	__be16 len;
+	const void *len;
+	__be16 copy;
 
-	if ((!ipv4 && h->ethertype != htons(ETH_P_IPV6)) || skb_is_gso(skb) ||
-	    skb_copy_bits(skb, h->network + field, &len, sizeof(len)))
+	if ((!ipv4 && h->ethertype != htons(ETH_P_IPV6)) || skb_is_gso(skb))
 		return skb->len;
-	return h->network + ntohs(len) + (ipv4 ? 0 : sizeof(struct ipv6hdr));
+	len = skb_header_pointer(skb, h->network + field, sizeof(copy), &copy);
+	if (!len)
+		return skb->len;
+	return h->network + get_unaligned_be16(len) + (ipv4 ? 0 : sizeof(struct ipv6hdr));
+}
+
+/* Most packets carry data, and find no ACK in their queue. They are spared the reading. */
+bool ared_ack_filter_applies(const struct sk_buff *skb, const struct ared_headers *h,
+			     struct ared_flow *flow)
+{
+	int longest = sizeof(struct tcphdr) + MAX_TCP_OPTION_SPACE;
+
+	if (h->tuple.protocol != IPPROTO_TCP)
+		return false;
+	flow->has_acks = (flow->has_acks && flow->head) ||
+			 ared_ip_end(skb, h) <= h->tuple.transport + longest;
+	return flow->has_acks;
 }
 
 /* Returns false unless it is TCP, and acknowledges. */

@@ -81,7 +81,8 @@ static void ared_undo_nat(const struct sk_buff *skb, struct ared_headers *h)
 	h->tuple.addresses[!reversed] = (__force u32)tuple.dst.u3.ip;
 }
 
-static void ared_add_host(struct ared_ticket *ticket, const struct ared_tuple *t, bool dst)
+static __always_inline void ared_add_host(struct ared_ticket *ticket, const struct ared_tuple *t,
+					  bool dst)
 {
 	struct ared_address *host = &ticket->hosts[ticket->host_count++];
 

@@ -156,7 +156,7 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared
 		host = ared_hosts_find(fl, ticket, len, now);
 
 	ared_packet_fill(skb, q, ticket->flow, ticket->ecn, now);
-	if (c->ack_filter)
+	if (c->ack_filter && ared_ack_filter_applies(skb, &ticket->headers, flow))
 		ared_flow_filter_acks(skb, sch, flow, losses);
 	if (ared_sched_collect(&q->law, flow))
 		ared_flow_drop_first(sch, flow, losses, ARED_EARLY);

@@ -107,6 +107,8 @@ struct ared_host *ared_hosts_find(struct ared_flows *fl, const struct ared_ticke
 bool ared_hosts_rank(const struct ared_flows *fl, struct ared_ranking *r, u64 now);
 
 /* ared_ack.c */
+bool ared_ack_filter_applies(const struct sk_buff *skb, const struct ared_headers *h,
+			     struct ared_flow *flow);
 bool ared_ack_filter(struct sk_buff *skb, const struct ared_flow *flow, bool aggressive,
 		     struct ared_packet **previous);
 

@@ -7,10 +7,12 @@
 
 u32 ared_address_hash(const struct ared_address *address)
 {
-	u64 sum = ared_secret.factors[ARRAY_SIZE(address->words)] * address->len;
+	const struct ared_hash_key *key = &ared_secret;
+	u64 sum = key->factors[0] * address->words[0] + key->factors[1] * address->len;
 
-	sum = ared_hash_add(&ared_secret, sum, 0, address->words, ARRAY_SIZE(address->words));
-	return ared_hash_finish(&ared_secret, sum);
+	if (address->len == sizeof(address->words))
+		sum = ared_hash_add(key, sum, 2, address->words + 1, ARRAY_SIZE(address->words) - 1);
+	return ared_hash_finish(key, sum);
 }
 
 static struct ared_host_entry *ared_host_find(struct ared_flows *fl,

@@ -137,7 +137,7 @@ int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fre
 }
 
 /* What the next packet would hold the wire for, or 0 if a child has none ready. */
-static u32 ared_next_bytes(struct Qdisc *sch)
+static __always_inline u32 ared_next_bytes(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct sk_buff *skb = sch->q.head;

@@ -44,7 +44,8 @@ struct ared_flow {
 	u8 class;
 	u8 counted;		/* for the census */
 	u8 sparse;		/* for so many packets more */
-	bool shared;		/* by flows that have no queue of their own */
+	bool shared:1;		/* by flows that have no queue of their own */
+	bool has_acks:1;	/* one may have come since its queue was last empty */
 	struct ared_member member;
 };
 
@@ -263,6 +264,8 @@ static __always_inline struct ared_pool *ared_sched_pool(struct ared_sched *s,
 {
 	if (likely(s->waiting == 1))
 		return &s->classes[0].pool;
+	if (!(s->waiting & (s->waiting - 1)))
+		return &s->classes[fls(s->waiting) - 1].pool;
 	return &s->classes[ared_sched_choose(s, law->config.rate)].pool;
 }
 

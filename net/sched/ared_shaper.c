@@ -2,7 +2,6 @@
 /* How long a packet holds the wire, and the timer that waits for that. */
 #include "ared_shaper.h"
 
-#define ARED_BURST_NS		(ARED_HOLD_US * NSEC_PER_USEC)
 /* A late timer is made up for, but a stalled device is not: that would be a burst. */
 #define ARED_CATCH_UP_NS	(2 * NSEC_PER_MSEC)
 
@@ -87,34 +86,24 @@ void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, b
 		ared_shaper_sleep(s, max(s->free_at, now));
 }
 
-/* Whether a packet of @bytes may leave, as far as this queue's own packets go. */
-static bool ared_shaper_has_room(struct ared_shaper *s, u32 bytes)
-{
-	u64 off_wire = s->free_at + psched_l2t_ns(&s->rate, bytes);
-
-	/* One reading of the clock does for a whole burst. */
-	if (s->wakes <= s->now && s->now < s->free_at && off_wire <= s->now + ARED_BURST_NS)
-		return true;
-	return ared_shaper_clock(s) >= s->free_at || off_wire <= s->now + ARED_BURST_NS;
-}
-
 static bool ared_shaper_has_turn(struct ared_shaper *s)
 {
 	u64 next;
 
-	if (!s->share.wire || s->share.owed)
+	if (!ared_share_between_turns(&s->share))
 		return true;
 	next = ared_share_next(&s->share);
-	if (next <= s->now || next <= ared_shaper_clock(s))
+	if (next <= s->now)
 		return true;
 	s->free_at = max(s->free_at, next);
 	return false;
 }
 
-/* Whether a packet of @bytes may leave. If not, the timer is set. */
-bool ared_shaper_open(struct ared_shaper *s, u32 bytes)
+/* Whether a packet of @bytes may leave, by the clock. If not, the timer is set. */
+bool ared_shaper_check(struct ared_shaper *s, u32 bytes)
 {
-	if (ared_shaper_has_turn(s) && ared_shaper_has_room(s, bytes))
+	ared_shaper_clock(s);
+	if (ared_shaper_has_turn(s) && (s->now >= s->free_at || ared_shaper_fits(s, bytes)))
 		return true;
 	s->awaited = true;
 	ared_shaper_sleep(s, s->free_at);

@@ -11,6 +11,8 @@
 #include "ared_law.h"
 #include "ared_share.h"
 
+#define ARED_BURST_NS		(ARED_HOLD_US * NSEC_PER_USEC)
+
 struct ared_shaper {
 	u64 now;		/* the clock as last read, at an arrival or here; ns */
 	u64 wakes;		/* when the timer was last set for */
@@ -31,7 +33,7 @@ struct ared_shaper {
 u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb);
 void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, bool waiting);
 void ared_shaper_share(struct ared_shaper *s, struct ared_wire *wire);
-bool ared_shaper_open(struct ared_shaper *s, u32 bytes);
+bool ared_shaper_check(struct ared_shaper *s, u32 bytes);
 void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
 			const struct sk_buff *skb);
 void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
@@ -56,6 +58,18 @@ static inline u32 ared_shaper_bytes(const struct ared_shaper *s, const struct ar
 static inline bool ared_shaper_asleep(struct ared_shaper *s)
 {
 	return s->now < s->wakes && hrtimer_is_queued(&s->watchdog.timer);
+}
+
+static inline bool ared_shaper_fits(const struct ared_shaper *s, u32 bytes)
+{
+	return s->free_at + psched_l2t_ns(&s->rate, bytes) <= s->now + ARED_BURST_NS;
+}
+
+/* As ared_shaper_check(); but one reading of the clock does for a whole burst. */
+static __always_inline bool ared_shaper_open(struct ared_shaper *s, u32 bytes)
+{
+	return (s->wakes <= s->now && s->now < s->free_at && ared_shaper_fits(s, bytes) &&
+		!ared_share_between_turns(&s->share)) || ared_shaper_check(s, bytes);
 }
 
 #endif /* _ARED_SHAPER_H */

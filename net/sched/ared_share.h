@@ -99,6 +99,11 @@ static inline u32 ared_share_tally(struct ared_share *s, u32 flows, bool busy, s
 	return max(max(before, so_far), flows);
 }
 
+static inline bool ared_share_between_turns(const struct ared_share *s)
+{
+	return s->wire && !s->owed;
+}
+
 /* Between turns: when the next may begin, as things stand. */
 static inline s64 ared_share_next(const struct ared_share *s)
 {

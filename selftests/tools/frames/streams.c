@@ -55,7 +55,7 @@ struct flow {
 };
 
 static struct stream {
-	long key[KEYS];
+	s64 key[KEYS];
 	int kind, ip, socket;
 	struct flow *flows;
 	u64 due, bursts;
@@ -95,7 +95,7 @@ static void parse(struct stream *s, char *spec)
 
 		if (key < 0 || !value)
 			errx(2, "a stream has an unknown key, or one with no value");
-		s->key[key] = strtol(value, NULL, 0);
+		s->key[key] = strtoll(value, NULL, 0);
 	}
 	frame_build(&frame, s->kind, 0);
 	s->ip = frame.ip;
@@ -136,7 +136,7 @@ static void send_one(int fd, struct stream *s, u32 flow)
 {
 	struct label label = { clock_ns(), s - streams, flow, 0, MAGIC };
 	int step = kinds[s->kind].gso_size ?: FRAME_MAX;
-	static long mark, priority;
+	static s64 mark, priority;
 
 	frame_build(&frame, s->kind, s->key[LEN]);
 	put16(frame.data + frame.ports, flow);

@@ -173,7 +173,7 @@ static void act(const struct action *a)
 static void handshake(void)
 {
 	struct packet syn, reply = { .syn = true, .tsval = 1 };
-	s64 deadline = clock_now() + 10 * NSEC_PER_SEC;
+	s64 deadline = clock_now() + 10LL * NSEC_PER_SEC;
 
 	host_connect();
 	while (!packet_read(host.tun, &syn)) {

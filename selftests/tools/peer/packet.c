@@ -120,7 +120,7 @@ static u8 *put_options(u8 *at, const struct packet *p)
 {
 	if (p->syn) {
 		at = put_option(at, TCPOPT_MAXSEG, TCPOLEN_MAXSEG);
-		at = put(at, MSS + (p->has_ts ? TCPOLEN_TSTAMP_APPA : 0), 2);
+		at = put(at, MSS + (p->has_ts ? TCPOLEN_TIMESTAMP + 2 : 0), 2);
 		at = put(put_option(at, TCPOPT_WINDOW, TCPOLEN_WINDOW), window_shift(), 1);
 		if (script.sack)
 			at = put_option(at, TCPOPT_SACK_PERMITTED, TCPOLEN_SACK_PERMITTED);

@@ -37,7 +37,8 @@ static const char usage[] =
 struct script script = {
 	.cc = "reno",
 	.sack = 1, .ecn = 1, .timestamps = 1, .ack_every = 1, .rwnd = 8000,
-	.rtt = 100 * NSEC_PER_MSEC, .lateness = 30 * NSEC_PER_MSEC, .time = 60 * NSEC_PER_SEC,
+	.rtt = 100 * NSEC_PER_MSEC, .lateness = 30 * NSEC_PER_MSEC,
+	.time = 60LL * NSEC_PER_SEC,
 	.queue = NEVER, .segments = NEVER,
 };
 

@@ -8,6 +8,12 @@ cache=${ARED_CACHE:-${XDG_CACHE_HOME:-~/.cache}/ared}
 # Debian leaves depmod and tc off a user's PATH.
 PATH=$PATH:/usr/sbin:/sbin
 
+# Taint flags: bad page, oops, warning, soft lock-up.
+# shellcheck disable=SC2034
+BAD_TAINT=$((1 << 5 | 1 << 7 | 1 << 9 | 1 << 14))
+BAD_LOG='WARNING:|BUG:|Oops|UBSAN:|Kernel panic|detected stall|blocked for more than'
+BAD_LOG+='|unregister_netdevice: waiting|new suspected memory leak|Call Trace:'
+
 say()
 {
 	echo "${0##*/}: $*" >&2

@@ -26,21 +26,32 @@ use_own_sources()
 	update_lists
 }
 
+debian_mirror()
+{
+	# shellcheck disable=SC2016
+	private_apt apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p
+}
+
+# use_sources [APT-OPTION...]: turns from this machine's sources to those on standard input.
+use_sources()
+{
+	cat >"$work/sources.list"
+	apt_options=(-o "Dir::Etc::SourceList=$work/sources.list" -o Dir::Etc::SourceParts=/dev/null
+		-o APT::Default-Release= "$@")
+	update_lists
+}
+
 # Turns from this machine's suites to all those on the same mirror.
 use_all_suites()
 {
 	local mirror suite
 
-	# shellcheck disable=SC2016
-	mirror=$(private_apt apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
+	mirror=$(debian_mirror)
 	[[ $mirror ]] ||
 		die "apt has no source for Debian's kernel $1; ask for 'host', or a built kernel tree"
-	for suite in "${SUITES[@]}"; do
+	use_sources < <(for suite in "${SUITES[@]}"; do
 		echo "deb [arch=amd64] $mirror $suite main"
-	done >"$work/sources.list"
-	apt_options=(-o "Dir::Etc::SourceList=$work/sources.list" -o Dir::Etc::SourceParts=/dev/null
-		-o APT::Default-Release=)
-	update_lists
+	done)
 }
 
 choose_packages()

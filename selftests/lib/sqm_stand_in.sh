@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash disable=SC2034,SC2154
+# Usage: sh sqm_stand_in.sh SETTINGS SCRIPT start|stop DEVICE
+#
+# As much of sqm-scripts as a .qos file meets. sqm.sh has the same cases for the real one.
+
+IFACE=$4 TC='run tc' IP='run ip' SILENT=0
+LLAM=default LINKLAYER=none OVERHEAD=0 STAB_MPU=0 EECN=ECN IECN=ECN
+ZERO_DSCP_INGRESS=1 IGNORE_DSCP_INGRESS=1
+EGRESS_CAKE_OPTS='diffserv3 nat' INGRESS_CAKE_OPTS='diffserv3 nat'
+
+run()
+{
+	if [ "$SILENT" = 1 ]; then
+		SILENT=0
+		"$@" 2>/dev/null
+	else
+		"$@"
+	fi
+}
+
+sqm_error()
+{
+	echo "ERROR: $*" >&2
+}
+
+get_mtu()
+{
+	cat "/sys/class/net/$1/mtu"
+}
+
+get_stab_string()
+{
+	[ "$LINKLAYER" = none ] || echo "stab linklayer $LINKLAYER overhead $OVERHEAD mpu $STAB_MPU"
+}
+
+sqm_start_default()
+{
+	local status=0
+
+	ip link add trial type ifb
+	tc qdisc replace dev trial root "$QDISC" || status=1
+	ip link del trial
+	[ $status = 0 ] || return 1
+	DEV=ifb4$IFACE
+	ip link add "$DEV" type ifb
+	[ "$UPLINK" = 0 ] || egress
+	[ "$DOWNLINK" = 0 ] || ingress
+	return 0
+}
+
+# shellcheck source=/dev/null
+. "$1" && . "$2"
+if [ "$3" = start ]; then
+	sqm_start && echo "ared.qos was started"
+else
+	tc qdisc del dev "$IFACE" root
+	tc qdisc del dev "$IFACE" ingress
+	ip link del "ifb4$IFACE"
+fi
+exit 0

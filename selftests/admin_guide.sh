@@ -136,6 +136,9 @@ test_a_multi_queue_nic()
 			"$(grep -c parent <<<"$output")"
 		check_range "the queues" "$(grep -c parent <<<"$output")" "$queues" 12
 	done
+	follow 'A multi-queue NIC' 2 "$ns" eth0
+	output=$(tc -n "$ns" qdisc show dev eth0)
+	check_eq "the queues that share the rate" "$(grep -c 'rate 2300Mbit .*\<shared' <<<"$output")" 12
 }
 
 test_moving_from_red()

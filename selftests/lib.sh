@@ -127,11 +127,11 @@ kernel_faults()
 	printf -v "$1" %d $((taint & (1 << 5 | 1 << 7 | 1 << 9)))
 }
 
-# For a file whose figures depend on time. A debug kernel in real time cannot keep it, so
+# For a file whose figures depend on time. A debug kernel is too slow to keep it, so
 # there its cases run for the kernel's checkers, and only a report from those fails them.
 needs_exact_time()
 {
-	[[ -z ${ARED_SLOW-} || ${ARED_VIRTUAL_TIME-} == 1 ]] || too_slow=1
+	[[ -z ${ARED_SLOW-} ]] || too_slow=1
 }
 
 # add_cases_for ALGORITHM...: makes a case of every function each_*, with each as $cc.
@@ -162,12 +162,13 @@ run_tests()
 	set +e
 	printf 'TAP version 13\n1..%d\n' "${#cases[@]}"
 	for name in "${cases[@]}"; do
-		tmp=$scratch/$((++n))
+		tmp=$scratch/$((++n)) ranges=$scratch/$n.ranges
 		mkdir "$tmp"
 		kernel_faults before
 		run_case "$name"
 		status=$?
 		kernel_faults after
+		[[ ! -f $ranges ]] || echo "$(<"$ranges")"
 		if ((before != after)); then
 			note "the kernel logged a fault"
 			status=1

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2154
 # Assertions. Each ends the case if it does not hold.
 
 # check_eq WHAT GOT WANT
@@ -15,10 +15,13 @@ check_match()
 }
 
 # check_range WHAT GOT LO HI, in decimals; compared as billionths, to spare a process.
+# With ARED_RANGES set, each is printed when the case has ended, for scripts/margins.
 check_range()
 {
 	local text scaled=()
 
+	[[ -z ${ARED_RANGES-} ]] ||
+		printf '# range\t%s\t%s\t%s\t%s\n' "${1//[$'\t\n']/ }" "${@:2}" >>"$ranges"
 	for text in "$2" "$3" "$4"; do
 		[[ $text =~ ^-?[0-9.]+(e[-+]?[0-9]+)?$ ]] || fail "$1: '$text' is not a number"
 		[[ $text =~ ^-?[0-9]{0,9}(\.[0-9]*)?$ ]] || break

@@ -169,6 +169,17 @@ test_shapes_a_child()
 		"$(json_get "$(tc -n "$ns" -s -j qdisc show dev d0 handle 20:)" packets)"
 }
 
+# A frame holds the wire for 8 ms. Had the child been asked for the next one ahead of its time, a
+# sparse frame would wait for that as well.
+test_a_child_chooses_only_when_the_wire_is_free()
+{
+	need_module sch_fq_codel
+	alone rate 1mbit limit 1m min 900k max 1m adapt off
+	tc -n "$ns" qdisc add dev d0 parent 10:1 fq_codel quantum 1000 target 1s interval 10s
+	streams 2 udp,gap=6000 udp,tos=4,gap=101000
+	check_unharmed 1 8.5
+}
+
 # tbf peeks, and htb does not.
 check_the_slower_wins()
 {

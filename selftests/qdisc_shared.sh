@@ -138,6 +138,9 @@ test_a_refused_rate_reaches_none()
 {
 	four_queues rate 1mbit
 	! change rate 8mbit noecn nodrop 2>/dev/null || fail "it was taken"
+	change flows
+	check_refused 'the shared rate is another' tc -n "$ns" qdisc add dev d0 parent 10:1 ared \
+		shared rate 8kbit
 	check_eq "the rates" "$(of_each d0 rate)" '125000 125000 125000 125000'
 }
 
@@ -159,6 +162,25 @@ test_a_higher_rate_acts_at_once()
 	streams 0.1 {"$Q1","$Q2","$Q3"},burst=10,count=1
 	check_stream 2 passed 10
 	check_stream 2 wait_ms 100 290
+}
+
+# Beside 60 flows at the lower rate, the one flow's turn comes every 6 s. At the higher, it works
+# off some of what has queued by then.
+test_a_higher_rate_reaches_a_light_queue_beside_a_busy_one()
+{
+	four_queues rate 16mbit
+	meanwhile 0.6 'qdisc change dev d0 handle 10: ared rate '{80kbit,16mbit}
+	streams 1.8 "$Q1,gap=50000" "$Q2,n=60,gap=400"
+	check_stream 0 timely 28 36
+}
+
+test_one_queue_counts_as_one_flow()
+{
+	four_queues rate 8mbit limit 20000
+	streams 1 "$Q1,n=9,gap=700"
+	change noflows
+	streams 1 {"$Q1","$Q2"},gap=1000
+	check_stream 1 per_second 470 530
 }
 
 # No queue's own arrivals are beyond the rate.

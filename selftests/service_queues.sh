@@ -60,13 +60,20 @@ test_spreads_only_a_rate_for_which_that_pays()
 	check_eq "what is left" "$(everything)" "$before"
 }
 
-# over_the_card FROM TO ADDRESS: prints the Mbit/s of eight flows.
+received()
+{
+	in_ns "$1" nstat -asz IpExtInOctets | awk 'END { print $2 }'
+}
+
+# over_the_card FROM TO ADDRESS: prints the Mbit/s that arrive of eight flows. Their goodput
+# would vary with the losses of their start.
 over_the_card()
 {
-	local result
+	local before
 
-	result=$("$bin/flowgen" --from "$1" --to "$2" --addr "$3" --time 2 n=8,cc=cubic)
-	calc "$(json_get "$result" goodput_bps) / 1e6"
+	before=$(received "$2")
+	"$bin/flowgen" --from "$1" --to "$2" --addr "$3" --time 2 n=8,cc=cubic >/dev/null
+	calc "($(received "$2") - $before) * 4e-6"
 }
 
 check_several_were_used()
@@ -79,9 +86,9 @@ test_shared_in_the_options_spreads_any_rate()
 	a_card
 	configure 'upload = 4 Mbit' 'download = 6 Mbit' 'options = shared'
 	setup start
-	check_range "Mbit/s up" "$(over_the_card "$ns" "$far" 10.0.0.2)" 3 4
+	check_range "Mbit/s up" "$(over_the_card "$ns" "$far" 10.0.0.2)" 3.7 4.2
 	check_several_were_used eth0
-	check_range "Mbit/s down" "$(over_the_card "$far" "$ns" 10.0.0.1)" 4 6
+	check_range "Mbit/s down" "$(over_the_card "$far" "$ns" 10.0.0.1)" 4 6.3
 	check_several_were_used ifb-eth0
 }
 
@@ -98,6 +105,19 @@ test_a_reload_keeps_each_queues_shaper()
 	check_eq "the rates" "$(of_each eth0 rate)" '375000 375000 375000 375000'
 	sent=$(of_each eth0 packets)
 	check_range "the packets counted" $((${sent// /+})) 200 2000
+}
+
+test_a_reload_that_fails_half_way_leaves_the_old_shaper()
+{
+	a_card
+	configure 'upload = 2 Mbit'
+	setup start
+	printf '#!/bin/bash\n[[ $* != *a4ec:3* ]] && exec %s "$@"\n' "$(type -P tc)" >"$tmp/tc"
+	chmod +x "$tmp/tc"
+	configure 'upload = 9 Mbit' 'options = shared'
+	PATH=$tmp:$PATH check_refused 'keeps the settings that were in force' setup reload
+	check_eq "the shapers" "$(shared_on eth0)" noshared
+	check_range Mbit/s "$(over_the_card "$ns" "$far" 10.0.0.2)" 1.85 2.1
 }
 
 test_a_queue_that_has_left_is_brought_back()

@@ -54,11 +54,26 @@ enum status do_check(const struct device *dev)
 	return status_of(good);
 }
 
+/* A change that fails half way may have taken a shaper down. */
+static void restore(const struct device *dev, const struct link *link)
+{
+	struct plan plan;
+
+	if (!link->index || known_index(dev) != link->index || !has_state(dev, STATE_CONF))
+		return;
+	if (make_plan(&plan, dev, state_path(dev, STATE_CONF)) && apply_plan(dev, &plan, link))
+		say("%s keeps the settings that were in force", dev->name);
+	free_plan(&plan);
+}
+
 static bool put_into_force(const struct device *dev, const struct plan *plan,
 			   const struct link *link)
 {
-	return apply_plan(dev, plan, link) &&
-	       write_state(dev, STATE_CONF, plan->settings.bytes, plan->settings.size);
+	if (apply_plan(dev, plan, link) &&
+	    write_state(dev, STATE_CONF, plan->settings.bytes, plan->settings.size))
+		return true;
+	restore(dev, link);
+	return false;
 }
 
 static bool change(const struct device *dev, bool (*find)(const struct device *, struct link *))

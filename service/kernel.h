@@ -12,7 +12,7 @@ struct link {
 	char name[IF_NAMESIZE];
 	char alias[256];
 	unsigned int mtu;
-	unsigned int queues;	/* to transmit on */
+	unsigned int queues;	/* to transmit on, with those that ethtool has turned off */
 	bool up;
 };
 

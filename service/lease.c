@@ -54,14 +54,13 @@ struct answer {
 	struct counters *counters;
 	bool sent;
 	int error;
-	u32 parent;
+	bool shared;
 };
 
 static int hear_shaper(const struct nlmsghdr *message, void *arg)
 {
-	const struct tcmsg *tcm = mnl_nlmsg_get_payload(message);
 	struct gnet_stats_queue queue = {};
-	struct attrs attrs = attrs_of(message, sizeof(*tcm)), stats;
+	struct attrs attrs = attrs_of(message, sizeof(struct tcmsg)), stats, options;
 	struct answer *answer = arg;
 	struct counters *sum = answer->counters;
 	struct tc_ared_xstats x;
@@ -76,9 +75,10 @@ static int hear_shaper(const struct nlmsghdr *message, void *arg)
 	attr_struct(stats.of[TCA_STATS_QUEUE], &queue, sizeof(queue));
 	sum->bytes += x.wire_bytes;
 	sum->drops += x.early_drops + x.forced_drops + x.overflow_drops;
-	sum->rate = attr_u64(nested(attrs.of[TCA_OPTIONS]).of[TCA_ARED_RATE]);
+	options = nested(attrs.of[TCA_OPTIONS]);
+	sum->rate = attr_u64(options.of[TCA_ARED_RATE]);
 	sum->waiting |= queue.qlen;
-	answer->parent = tcm->tcm_parent;
+	answer->shared = attr_u32(options.of[TCA_ARED_SHARED]);
 	answer->error = sum->rate ? 0 : ENOENT;
 	return MNL_CB_OK;
 }
@@ -102,9 +102,14 @@ bool read_shaper(struct mnl_socket *kernel, int device, struct counters *counter
 
 	if (!read_queue(kernel, device, 0, &answer))
 		return false;
-	for (u32 queue = 1; answer.parent != TC_H_ROOT && queue < SERVICE_QUEUES_MAX; queue++)
-		if (!read_queue(kernel, device, queue, &answer))
-			break;
+	for (u32 queue = 1; answer.shared && queue < SERVICE_QUEUES_MAX; queue++) {
+		if (read_queue(kernel, device, queue, &answer))
+			continue;
+		/* With some left out, the next sum would pass for a flood of traffic. */
+		if (errno != ENOENT)
+			return false;
+		break;
+	}
 	*counters = sum;
 	return true;
 }

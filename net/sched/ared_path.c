@@ -136,7 +136,7 @@ int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fre
 	return ared_enqueue_classified(skb, sch, to_free);
 }
 
-/* What the next packet would hold the wire for, or 0 if a child has none ready. */
+/* What the next packet would hold the wire for. A child is not asked: it would choose too soon. */
 static __always_inline u32 ared_next_bytes(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
@@ -144,9 +144,7 @@ static __always_inline u32 ared_next_bytes(struct Qdisc *sch)
 
 	if (!skb && ared_flows_waiting(q->flows))
 		return ared_sched_peek(&q->flows->sched, &q->law)->len;
-	if (q->child)
-		skb = q->child->ops->peek(q->child);
-	return skb ? ared_shaper_bytes(&q->shaper, &q->law.config, skb) : 0;
+	return skb ? ared_shaper_bytes(&q->shaper, &q->law.config, skb) : q->law.config.mtu;
 }
 
 /* Whether the shaper lets the next packet go. If not, we will be asked again in time. */
@@ -169,7 +167,7 @@ struct sk_buff *ared_peek(struct Qdisc *sch)
 	if (q->child)
 		return q->child->ops->peek(q->child);
 	if (!sch->q.head && ared_flows_waiting(q->flows))
-		ared_list_again(sch, ared_flows_next(sch, ktime_get_ns(), &segs));
+		ared_list_again(sch, ared_flows_next(sch, ared_shaper_clock(&q->shaper), &segs));
 	return sch->q.head;
 }
 

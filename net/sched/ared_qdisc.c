@@ -52,25 +52,39 @@ void ared_end_lease(struct Qdisc *sch)
 struct ared_plan {
 	struct ared_request asked;
 	struct ared_config modes;	/* its settings, after ared_derive_modes() */
+	bool is_new;
 	struct ared_wire *wire;
 	struct ared_flows *flows;
 	struct ared_step step;
 };
 
-/* One that joins a team with no word of a rate takes the team's. */
-static bool ared_prepare_share(struct Qdisc *sch, struct ared_plan *plan)
+/* One that joins a team with no word of a rate takes the team's. A new one may not set another,
+ * since the kernel can still refuse it after ared_init().
+ */
+static int ared_prepare_share(struct Qdisc *sch, struct ared_plan *plan,
+			      struct netlink_ext_ack *extack)
 {
+	struct ared_request *asked = &plan->asked;
 	const struct ared_sched_data *mate;
 
-	if (!plan->asked.config.shared)
-		return true;
+	if (!asked->config.shared)
+		return 0;
 	plan->wire = ared_team_join(sch);
-	if (plan->wire && !plan->asked.rated) {
-		mate = qdisc_priv(ared_teammate(sch));
-		plan->asked.config.rate = mate->law.asked.rate;
-		plan->asked.lease = mate->lease;
+	if (!plan->wire) {
+		NL_SET_ERR_MSG(extack, "ared: no memory to share the rate");
+		return -ENOMEM;
 	}
-	return plan->wire;
+	mate = qdisc_priv(ared_teammate(sch));
+	if (asked->rated && (!plan->is_new || mate == qdisc_priv(sch)))
+		return 0;
+	if (asked->rated && asked->config.rate != mate->law.asked.rate) {
+		NL_SET_ERR_MSG(extack, "ared: the shared rate is another; change it, or give none");
+		return -EINVAL;
+	}
+	asked->rated = false;
+	asked->config.rate = mate->law.asked.rate;
+	asked->lease = mate->lease;
+	return 0;
 }
 
 static bool ared_prepare_flows(struct Qdisc *sch, struct ared_plan *plan)
@@ -106,16 +120,14 @@ static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan 
 	err = ared_parse(opt, &plan->asked, extack);
 	if (err)
 		return err;
-	if (!ared_prepare_share(sch, plan)) {
-		NL_SET_ERR_MSG(extack, "ared: no memory to share the rate");
-		return -ENOMEM;
+	err = ared_prepare_share(sch, plan, extack);
+	if (!err && !ared_prepare_flows(sch, plan)) {
+		NL_SET_ERR_MSG(extack, "ared: no memory for the flow table");
+		err = -ENOMEM;
 	}
-	if (ared_prepare_flows(sch, plan))
-		return 0;
-	if (!q->law.asked.shared)
+	if (err && !q->law.asked.shared)
 		ared_team_leave(sch);
-	NL_SET_ERR_MSG(extack, "ared: no memory for the flow table");
-	return -ENOMEM;
+	return err;
 }
 
 /* Locked as ared_apply() is. */
@@ -203,7 +215,7 @@ static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext
 
 static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
-	struct ared_plan plan = { .asked.config = ARED_CONFIG_DEFAULT };
+	struct ared_plan plan = { .asked.config = ARED_CONFIG_DEFAULT, .is_new = true };
 	struct ared_sched_data *q = qdisc_priv(sch);
 	int err;
 

@@ -71,10 +71,10 @@ void ared_shaper_share(struct ared_shaper *s, struct ared_wire *wire)
 void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, bool waiting)
 {
 	const struct tc_ratespec plain = { .linklayer = TC_LINKLAYER_ETHERNET };
-	u64 now = ared_shaper_clock(s), held;
+	u64 now = ared_shaper_clock(s), was = s->rate.rate_bytes_ps, held;
 
 	s->framed = ared_given(c, TCA_ARED_OVERHEAD) || c->mpu || c->framing;
-	if (c->rate == s->rate.rate_bytes_ps)
+	if (c->rate == was)
 		return;
 	psched_ratecfg_precompute(&s->rate, &plain, c->rate);
 	held = c->rate ? max_t(u64, psched_l2t_ns(&s->rate, s->last_bytes), ARED_BURST_NS) : 0;
@@ -82,6 +82,8 @@ void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, b
 	s->free_at = min(s->free_at, now + held);
 	if (s->share.wire)
 		ared_share_retime(&s->share, 2 * max(held, psched_l2t_ns(&s->rate, c->mtu)), now);
+	if (s->share.wire && c->rate > was)
+		ared_share_hasten(&s->share, was, c->rate, now);
 	if (waiting)
 		ared_shaper_sleep(s, max(s->free_at, now));
 }
@@ -93,10 +95,13 @@ static bool ared_shaper_has_turn(struct ared_shaper *s)
 	if (!ared_share_between_turns(&s->share))
 		return true;
 	next = ared_share_next(&s->share);
-	if (next <= s->now)
-		return true;
-	s->free_at = max(s->free_at, next);
-	return false;
+	if (next > s->now) {
+		s->free_at = max(s->free_at, next);
+		return false;
+	}
+	/* A parent that has peeked must get its packet, whatever other queues do meanwhile. */
+	s->share.due = min_t(s64, s->share.due, s->now);
+	return true;
 }
 
 /* Whether a packet of @bytes may leave, by the clock. If not, the timer is set. */
@@ -160,7 +165,8 @@ static noinline void ared_shaper_end_turn(struct ared_shaper *s, const struct ar
 {
 	struct ared_share *share = &s->share;
 
-	ared_share_end_turn(share, max(law->crowd, 1U), more, s->now - ARED_CATCH_UP_NS, s->now);
+	ared_share_end_turn(share, max(law->config.crowd, 1U), more, s->now - ARED_CATCH_UP_NS,
+			    s->now);
 	if (!s->arrived_ns)
 		return;
 	s->arrived_by = ared_share_advance(share, &share->wire->arrived_by,

@@ -155,4 +155,11 @@ static inline void ared_share_retime(struct ared_share *s, u64 ns, s64 now)
 		ared_share_advance(s, &s->wire->free_at, 0, 0, latest);
 }
 
+/* The rate has risen, so the next turn is due that much sooner. */
+static inline void ared_share_hasten(struct ared_share *s, u64 was, u64 rate, s64 now)
+{
+	if (s->due > now)
+		s->due = now + mul_u64_u32_shr(s->due - now, div64_u64(was << 16, rate), 16);
+}
+
 #endif /* _ARED_SHARE_H */

@@ -207,7 +207,7 @@ test_a_mistake_is_named_and_leaves_nothing()
 	refused "LINKLAYER is 'dsl'" LINKLAYER=dsl
 	refused 'overhead.*out of range' LINKLAYER=atm OVERHEAD=999
 	refused 'nonsense.*the download could not be set up' IQDISC_OPTS=nonsense
-	TC_LIB_DIR=$tmp refused 'Unknown qdisc.*see ared-check'
+	TC_LIB_DIR=$tmp refused 'Unknown qdisc.*the upload and the download could not be set up'
 }
 
 needs_exact_time

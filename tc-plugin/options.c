@@ -72,7 +72,6 @@ const struct parameter ared_parameters[] = {
 	NUMBER("buckets", BUCKETS, flows, TC_ARED_BUCKETS_MIN, TC_ARED_BUCKETS_MAX),
 	{ .name = "rate", .attr = TCA_ARED_RATE, .quantity = &ared_rate,
 	  .lo = TC_ARED_RATE_MIN, .hi = TC_ARED_RATE_MAX, .opposite = "norate" },
-	FLAG("shared", SHARED, "noshared"),
 	FLAG("raw", RAW, NULL),
 	NUMBER("overhead", OVERHEAD, bytes, TC_ARED_OVERHEAD_MIN, TC_ARED_OVERHEAD_MAX),
 	NUMBER("mpu", MPU, bytes, 0, TC_ARED_MPU_MAX),
@@ -86,6 +85,7 @@ const struct parameter ared_parameters[] = {
 	FLAG("split-gso", SPLIT_GSO, "no-split-gso"),
 	NUMBER("memlimit", MEMLIMIT, size, 1, TC_ARED_MEMLIMIT_MAX),
 	NUMBER("fwmark", FWMARK, mask, 0, TC_ARED_FWMARK_MAX),
+	FLAG("shared", SHARED, "noshared"),
 	{}
 };
 

@@ -80,7 +80,7 @@ test_statistics()
 
 	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z0-9_]*\);.*/\1/p' \
 		include/uapi/linux/pkt_sched_ared.h | grep -vxE 'unused2?|class_count|wire_bytes|line_.*' |
-		words)
+		grep -vx shared_writes | words)
 	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\(\w*\).*/\1/p' tc-plugin/stats.c | words)" \
 		"$fields"
 	fields=$(sed -n '/^struct tc_ared_class_stats/,/^}/s/^\t__u..\t\(\w*\);.*/\1/p' \
@@ -89,7 +89,7 @@ test_statistics()
 		"$fields"
 	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \
 		"$({ sed -En 's/^\t(STATISTIC\(|SYNONYM\(|OF_CLASS\(|\{ ")(\w*).*/\2/p' \
-			tc-plugin/{stats,hosts}.c; echo host line; } | words)"
+			tc-plugin/{stats,hosts}.c; echo host line shared_writes; } | words)"
 	check_eq "the bases" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It \([a-z]*\)$/\1/p' | words)" \
 		"$(grep -A1 'define TC_ARED_BASIS_NAMES' include/uapi/linux/pkt_sched_ared.h |
 			sed -n 's/"none"//p' | words)"

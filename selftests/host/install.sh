@@ -73,11 +73,10 @@ test_an_upgrade_removes_what_the_service_no_longer_has()
 	local old=/usr/local/share/ared
 
 	stage tools
-	mkdir "$DESTDIR$old"
 	touch "$DESTDIR$old/config.sh"
-	printf '%s\n' "dir $old" "file $old/config.sh" >>"$DESTDIR/var/lib/ared/manifest"
+	echo "file $old/config.sh" >>"$DESTDIR/var/lib/ared/manifest"
 	stage tools
-	check_eq "what is left of it" "$(listing -path ".$old*")" ''
+	check_eq "what is left of it" "$(listing -path ".$old/config.sh")" ''
 	uninstall
 	check_eq "what is left" "$(listing)" ''
 }

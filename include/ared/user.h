@@ -95,13 +95,28 @@ static inline s64 div64_s64(s64 dividend, s64 divisor)
 	return dividend / divisor;
 }
 
-#ifdef __SIZEOF_INT128__
 /* On x86-64 the kernel's faults if the quotient does not fit, so this must too. */
 static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
 {
-	unsigned __int128 quotient = (unsigned __int128)a * b / divisor;
+	u64 quotient = 0, rest = 0, part = a % divisor, whole;
+	int bit;
 
-	if (quotient > U64_MAX)
+	if (!__builtin_mul_overflow(a, b, &whole))
+		return whole / divisor;
+	/* A 32-bit machine has no wider type, so part * b is divided as it is built, bit by bit. */
+	for (bit = 63; bit >= 0; bit--) {
+		quotient *= 2;
+		if (__builtin_add_overflow(rest, rest, &rest) || rest >= divisor) {
+			rest -= divisor;
+			quotient++;
+		}
+		if (b >> bit & 1 && (__builtin_add_overflow(rest, part, &rest) || rest >= divisor)) {
+			rest -= divisor;
+			quotient++;
+		}
+	}
+	if (__builtin_mul_overflow(a / divisor, b, &whole) ||
+	    __builtin_add_overflow(whole, quotient, &quotient))
 		__builtin_trap();
 	return quotient;
 }
@@ -111,11 +126,11 @@ static inline u64 mul_u64_u32_div(u64 a, u32 b, u32 divisor)
 	return mul_u64_u64_div_u64(a, b, divisor);
 }
 
+/* As on a 32-bit kernel, @shift is at most 32. */
 static inline u64 mul_u64_u32_shr(u64 a, u32 b, unsigned int shift)
 {
-	return (unsigned __int128)a * b >> shift;
+	return ((a >> 32) * b << (32 - shift)) + ((a & U32_MAX) * b >> shift);
 }
-#endif
 
 static inline int fls64(u64 x)
 {

@@ -159,7 +159,7 @@ static inline void ared_share_retime(struct ared_share *s, u64 ns, s64 now)
 static inline void ared_share_hasten(struct ared_share *s, u64 was, u64 rate, s64 now)
 {
 	if (s->due > now)
-		s->due = now + mul_u64_u32_shr(s->due - now, div64_u64(was << 16, rate), 16);
+		s->due = now + mul_u64_u64_div_u64(s->due - now, was, rate);
 }
 
 #endif /* _ARED_SHARE_H */

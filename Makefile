@@ -2,7 +2,7 @@
 
 VERSION := $(shell cat VERSION)
 KDIR ?= /lib/modules/$(shell uname -r)/build
-KERNELS ?= $(shell scripts/kernel --usual)
+USUAL_KERNELS = $(shell scripts/kernel --usual)
 
 .PHONY: all modules plugin tools unit test lint clean help
 
@@ -23,8 +23,8 @@ tools:
 unit: ## Run the control laws' tests, which need no VM
 	@$(MAKE) -s -C selftests unit
 
-test: ## Set up, and run all but the long tests; the kernel's in a VM for each of KERNELS
-	@scripts/test $(KERNELS)
+test: ## Set up, and run all but the long tests; the kernel's in VMs, with each of KERNELS
+	@scripts/test $(or $(KERNELS),$(lastword $(USUAL_KERNELS)))
 
 lint: ## Set up, and run checkpatch, sparse, W=1, shellcheck, flake8, mypy and mandoc
 	@scripts/lint
@@ -37,6 +37,6 @@ clean: ## Remove what was built; the cached kernels stay
 		-o -name '.*.cmd' -o -name '.*.d' -o -name modules.order \) -delete
 
 help: ## List these targets
-	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 16
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1\t\2/p' $(MAKEFILE_LIST) | expand -t 18
 
 include $(wildcard scripts/mk/*.mk)

@@ -6,7 +6,7 @@
 all: checker-if-possible
 tools: checker
 clean: clean-checker
-test test-debug: prometheus
+test test-debug test-debug-short: prometheus
 
 # The two programs that need libmnl.
 checker:
@@ -41,4 +41,4 @@ dist: ## Pack the last commit as a source tarball
 	git archive --prefix=ared-$(VERSION)/ -o build/ared-$(VERSION).tar.gz HEAD
 
 test-package: ## Set up, and install, use and purge the packages in a clean Debian, in a VM
-	@selftests/package/run $(KERNELS)
+	@selftests/package/run $(or $(KERNELS),$(USUAL_KERNELS))

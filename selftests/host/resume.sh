@@ -12,7 +12,7 @@ script()
 	chmod +x "$1"
 }
 
-# The VM fails for a file that holds FAIL.
+# In its VM, a file that holds FAIL fails, and one that holds LEAK fails the scan for leaks.
 make_tree()
 {
 	local file
@@ -27,7 +27,13 @@ make_tree()
 	script selftests/c.sh '# reads docs/guide.md'
 	script scripts/debug-kernel 'echo kernel'
 	script scripts/build-modules 'echo modules'
-	script scripts/vm 'file=${*: -2:1}; echo "ran ${file##*/}"; ! grep -q FAIL "$file"'
+	script scripts/vm 'for file in "${@:13:$#-13}"; do
+			echo "ran ${file##*/}"
+			grep -q FAIL "$file" && echo "not ok 1 $(basename "$file" .sh): x" && status=1
+			grep -q LEAK "$file" && echo "not ok 2 leaks: x" && status=1
+		done
+		echo "# Totals"
+		exit ${status-0}'
 	echo 'plugin tools: ; @:' >Makefile
 	cp "$root"/scripts/{test-debug,common.sh} scripts
 }
@@ -47,6 +53,17 @@ test_a_run_goes_on_with_what_has_not_passed()
 	script selftests/b.sh
 	check_eq "the run after the mend" "$(runs)" b.sh
 	check_eq "the last" "$(runs)" ''
+}
+
+test_in_a_shared_vm_a_failure_is_its_files_and_a_leak_is_everyones()
+{
+	make_tree
+	script selftests/b.sh '# LEAK'
+	check_eq "the first run" "$(runs --short)" "a.sh b.sh c.sh failed"
+	script selftests/b.sh '# FAIL'
+	check_eq "the second" "$(runs --short)" "a.sh b.sh c.sh failed"
+	check_eq "the third" "$(runs --short)" "b.sh failed"
+	check_eq "the long form" "$(runs)" "a.sh b.sh c.sh failed"
 }
 
 test_a_named_file_always_runs_and_counts()

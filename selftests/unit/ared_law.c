@@ -170,7 +170,7 @@ TEST(a_new_rate_forgets_nothing)
 
 TEST(a_rate_that_changes_all_the_time_is_still_measured)
 {
-	const u64 rate = 62500, packet_ns = 1500 * NSEC_PER_SEC / rate;
+	const u64 rate = 62500, packet_ns = 1500ULL * NSEC_PER_SEC / rate;
 
 	start(one_queue());
 	shape(rate);

@@ -20,10 +20,10 @@ TEST(waits_follow_the_last_seconds_and_outlast_the_traffic_a_little)
 {
 	run(5000, 9000);
 	run(2200, 4000);
-	now += 5 * NSEC_PER_SEC;
+	now += 5ULL * NSEC_PER_SEC;
 	CHECK_NEAR(ared_waits_mean(&waits, now), 2000, 5);
 	CHECK_EQ(ared_waits_peak(&waits, now), 4000);
-	now += 10 * NSEC_PER_SEC;
+	now += 10ULL * NSEC_PER_SEC;
 	CHECK_EQ(ared_waits_mean(&waits, now) + ared_waits_peak(&waits, now), 0);
 	run(2, 100);
 	CHECK_EQ(ared_waits_mean(&waits, now), 50);
@@ -37,5 +37,5 @@ TEST(a_steady_rate_reads_true_at_any_moment_and_ends_with_the_traffic)
 		run(unit_between(1, 700), 0);
 		CHECK_NEAR(ared_load_rate(&load, now), 1000000, 2000);
 	}
-	CHECK_EQ(ared_load_rate(&load, now + 2200 * NSEC_PER_MSEC), 0);
+	CHECK_EQ(ared_load_rate(&load, now + 2200ULL * NSEC_PER_MSEC), 0);
 }

@@ -84,7 +84,7 @@ TEST(idle_time_counts_as_empty_samples)
 	for (int i = 0; i < 100000; i++) {
 		u64 rate = unit_any_size(8000, 12500000000), packets = unit_any_size(0, 100000);
 		u32 wq = unit_any_size(ARED_ONE / 100000, ARED_ONE / 2);
-		u64 packet_ns = 1500 * NSEC_PER_SEC / rate, ns = packets * packet_ns;
+		u64 packet_ns = 1500ULL * NSEC_PER_SEC / rate, ns = packets * packet_ns;
 		double want = ns < ARED_IDLE_MAX_NS ? 1e6 * pow(1 - real(wq), packets) : 0;
 		struct ared_red red = { .avg = 1000000ULL << 32 };
 

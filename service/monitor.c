@@ -19,8 +19,9 @@
 #define HANDLE_BYTE(n)	(NLMSG_HDRLEN + offsetof(struct tcmsg, tcm_handle) +	\
 			 (htonl(1) == 1 ? 3 - (n) : (n)))
 
-/* Each lease, and each look at a shaper, is announced as a change of it, so those are dropped in the
- * kernel. Where another qdisc takes its place, the datagram starts with the deletion, and passes.
+/* Each lease, and each look at a shaper, is announced as a change of it, so those are dropped in
+ * the kernel. Where another qdisc takes its place, the datagram starts with the deletion, and
+ * passes.
  */
 static bool ignore_leases(int fd)
 {

@@ -203,7 +203,7 @@ void print_plan(const struct plan *plan)
 	}
 	for (enum dir way = UPLOAD; way < WAYS; way++)
 		if (plan->spread[way] == SPREAD_ALWAYS)
-			printf("The %s's rate is shared by the transmit queues, if there are several.\n",
+			printf("Several transmit queues would share the %s's rate.\n",
 			       key_names[way]);
 	if (s->probe.ss_family != AF_UNSPEC)
 		printf("While no TCP passes, %s is pinged.\n", s->values[KEY_PROBE]);

@@ -125,7 +125,8 @@ static bool shape_download(const struct device *dev, const struct plan *plan,
 	struct link ifb;
 
 	if (!link_by_name(dev->ifb, &ifb) ||
-	    (!ifb.index && !add_ifb(dev->ifb, dev->alias, can_spread(link) ? link->queues : 1, &ifb)))
+	    (!ifb.index &&
+	     !add_ifb(dev->ifb, dev->alias, can_spread(link) ? link->queues : 1, &ifb)))
 		return false;
 	if (!bring_up(&ifb, link->mtu) || !shape(dev, plan, DOWNLOAD, &ifb) ||
 	    !read_qdiscs(link, &q))

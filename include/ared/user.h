@@ -110,7 +110,8 @@ static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
 			rest -= divisor;
 			quotient++;
 		}
-		if (b >> bit & 1 && (__builtin_add_overflow(rest, part, &rest) || rest >= divisor)) {
+		if (b >> bit & 1 &&
+		    (__builtin_add_overflow(rest, part, &rest) || rest >= divisor)) {
 			rest -= divisor;
 			quotient++;
 		}

@@ -21,8 +21,11 @@ struct ared_flow_entry {
 	struct ared_flow flow;
 } __aligned(32);
 
-static_assert(BITS_PER_LONG != 64 || (offsetof(struct ared_flow_entry, flow.member.turn) == 96 &&
-				      sizeof(struct ared_flow_entry) == 160));
+/* sparse lays the struct out in another way. */
+#if BITS_PER_LONG == 64 && !defined(__CHECKER__)
+static_assert(offsetof(struct ared_flow_entry, flow.member.turn) == 96);
+static_assert(sizeof(struct ared_flow_entry) == 160);
+#endif
 
 struct ared_host_entry {
 	struct ared_entry entry;

@@ -11,7 +11,8 @@ u32 ared_address_hash(const struct ared_address *address)
 	u64 sum = key->factors[0] * address->words[0] + key->factors[1] * address->len;
 
 	if (address->len == sizeof(address->words))
-		sum = ared_hash_add(key, sum, 2, address->words + 1, ARRAY_SIZE(address->words) - 1);
+		sum = ared_hash_add(key, sum, 2, address->words + 1,
+				    ARRAY_SIZE(address->words) - 1);
 	return ared_hash_finish(key, sum);
 }
 

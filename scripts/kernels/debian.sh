@@ -33,6 +33,7 @@ debian_mirror()
 }
 
 # use_sources [APT-OPTION...]: turns from this machine's sources to those on standard input.
+# shellcheck disable=SC2120
 use_sources()
 {
 	cat >"$work/sources.list"

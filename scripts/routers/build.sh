@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2034
 # For scripts/test-routers: builds for $arch in $out, and packs a root for it.
 
 STRICT='-O2 -Werror'

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=dash disable=SC2034,SC2154
+# shellcheck shell=dash disable=SC2034,SC2154,SC2317
 # Usage: sh sqm_stand_in.sh SETTINGS SCRIPT start|stop DEVICE
 #
 # As much of sqm-scripts as a .qos file meets. sqm.sh has the same cases for the real one.
@@ -41,7 +41,7 @@ sqm_start_default()
 	ip link add trial type ifb
 	tc qdisc replace dev trial root "$QDISC" || status=1
 	ip link del trial
-	[ $status = 0 ] || return 1
+	[ "$status" = 0 ] || return 1
 	DEV=ifb4$IFACE
 	ip link add "$DEV" type ifb
 	[ "$UPLINK" = 0 ] || egress

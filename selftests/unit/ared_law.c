@@ -54,7 +54,7 @@ static void stand(u64 rate, u32 len, u32 backlog, u32 ms)
 {
 	u64 from = now;
 
-	for (u64 n = 1; now - from < ms * NSEC_PER_MSEC; n++) {
+	for (u64 n = 1; now - from < (u64)ms * NSEC_PER_MSEC; n++) {
 		arrive(backlog, 1);
 		depart(len, 1, true);
 		now = from + n * len * NSEC_PER_SEC / rate;

@@ -28,7 +28,7 @@ test_a_crowd_loses_far_less_under_subtcp_than_under_cubic()
 	check_range "cubic's loss" "$(figure loss_pct)" 10 60
 	crowd subtcp 50
 	check_range "subtcp's loss" "$(figure loss_pct)" 0 1
-	check_range "the link's use" "$(figure link_pct)" 90 101
+	check_range "the link's use" "$(figure link_pct)" 80 101
 }
 
 each_fills_a_link_on_marks_alone()

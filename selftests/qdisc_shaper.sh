@@ -55,13 +55,13 @@ test_counts_the_framing()
 	local about len bytes
 
 	alone rate 2mbit
-	# A frame has 14 bytes before its IP packet.
+	# A frame has 14 bytes before its IP packet. They are many, as the last leave early.
 	while read -r len bytes about; do
 		# shellcheck disable=SC2086
 		change overhead auto mpu 0 noatm
 		# shellcheck disable=SC2086
 		change $about
-		streams 0.5 "ect,len=$len,burst=100,count=1"
+		streams 0.5 "ect,len=$len,burst=400,count=1"
 		check_rate 2000000 "$bytes"
 	done <<-END
 		114 100 overhead 0

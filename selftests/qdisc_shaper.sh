@@ -87,6 +87,7 @@ test_sends_no_burst_after_a_rest()
 
 # Frames take 40 us, so twelve fit a burst. A GSO packet of eight such is not split. The wire is
 # a little faster than the rate, as the timer's lateness would otherwise add up on it.
+# One late timer, of up to 50 us, is made up for on top of a burst.
 test_short_packets_leave_in_bursts_of_half_a_millisecond()
 {
 	local about
@@ -95,11 +96,11 @@ test_short_packets_leave_in_bursts_of_half_a_millisecond()
 	for about in flows noflows; do
 		change "$about"
 		streams 0.1 ect,burst=200,gap=20000,wire=39000
-		check_stream 0 lead_us 300 500
+		check_stream 0 lead_us 300 550
 		streams 0.1 ect,burst=20,gap=4000,wire=39000 gso,len=7294,burst=5,gap=4000,wire=296000
 		check_stream 1 longest 7294
-		check_stream 0 lead_us 0 500
-		check_stream 1 lead_us 296 500
+		check_stream 0 lead_us 0 550
+		check_stream 1 lead_us 296 550
 	done
 }
 

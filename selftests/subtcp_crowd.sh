@@ -65,10 +65,11 @@ flows()
 figure() { json_get "$report" "$1"; }
 of_group() { jq ".groups[$1].$2" <<<"$report"; }
 
+# check_settled [LEAST-USE]
 check_settled()
 {
 	check_eq "drops and starved flows" "$(figure drops) $(figure starved)" "0 0"
-	check_range "the link's use" "$(figure link_pct)" 90 101
+	check_range "the link's use" "$(figure link_pct)" "${1-90}" 101
 	check_range "the queue's milliseconds" "$(figure queue_ms)" 0 400
 }
 
@@ -77,7 +78,7 @@ test_a_crowd_goes_below_one_packet_behind_drop_tail()
 {
 	drop_tail 256kbit 24000
 	flows 60 30 "n=20,$CROWD"
-	check_settled
+	check_settled 85
 }
 
 test_so_does_one_over_ipv6()

@@ -147,6 +147,18 @@ add_cases_for()
 	done
 }
 
+# Of $cases, every second; ARED_SEED says which.
+keep_half()
+{
+	local i all=("${cases[@]}")
+
+	((${#all[@]} > 1)) || return 0
+	cases=()
+	for ((i = (${ARED_SEED:-1} + 1) % 2; i < ${#all[@]}; i += 2)); do
+		cases+=("${all[i]}")
+	done
+}
+
 # Runs the named cases, or all of them, and returns the status that kselftest expects.
 run_tests()
 {
@@ -155,6 +167,7 @@ run_tests()
 	if (($# == 0)); then
 		mapfile -t cases < <(compgen -A function test_)
 		cases=("${cases[@]#test_}")
+		[[ -z ${too_slow-} || -z ${ARED_HALF-} ]] || keep_half
 	fi
 	scratch=$(mktemp -d)
 	trap 'rm -rf "$scratch"' EXIT

@@ -66,6 +66,18 @@ test_in_a_shared_vm_a_failure_is_its_files_and_a_leak_is_everyones()
 	check_eq "the long form" "$(runs)" "a.sh b.sh c.sh failed"
 }
 
+test_two_seeds_of_the_short_form_cover_a_timed_file()
+{
+	local seed ran=()
+
+	script "$tmp/timed.sh" "source ${root@Q}/selftests/lib.sh
+		test_a() { :; }; test_b() { :; }; test_c() { :; }; needs_exact_time; run_tests"
+	for seed in 1 2; do
+		ran+=("$(ARED_SEED=$seed ARED_SLOW=1 ARED_HALF=1 "$tmp/timed.sh" | sed -n 's/^ok . //p' | xargs)")
+	done
+	check_eq "the cases" "${ran[0]}, ${ran[1]}" 'a c, b'
+}
+
 test_a_named_file_always_runs_and_counts()
 {
 	make_tree

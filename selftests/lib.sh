@@ -150,12 +150,12 @@ add_cases_for()
 # Of $cases, every second; ARED_SEED says which.
 keep_half()
 {
-	local i all=("${cases[@]}")
+	local i had=("${cases[@]}")
 
-	((${#all[@]} > 1)) || return 0
+	((${#had[@]} > 1)) || return 0
 	cases=()
-	for ((i = (${ARED_SEED:-1} + 1) % 2; i < ${#all[@]}; i += 2)); do
-		cases+=("${all[i]}")
+	for ((i = (${ARED_SEED:-1} + 1) % 2; i < ${#had[@]}; i += 2)); do
+		cases+=("${had[i]}")
 	done
 }
 

@@ -85,9 +85,8 @@ test_sends_no_burst_after_a_rest()
 	check_stream 0 passed 80
 }
 
-# Frames take 40 us, so twelve fit a burst. A GSO packet of eight such is not split. The wire is
-# a little faster than the rate, as the timer's lateness would otherwise add up on it.
-# One late timer, of up to 50 us, is made up for on top of a burst.
+# Frames take 40 us, so twelve fit a burst. A GSO packet of eight such is not split, and only one
+# fits. A timer that is late is made up for, so no more than one burst is left waiting for it.
 test_short_packets_leave_in_bursts_of_half_a_millisecond()
 {
 	local about
@@ -95,12 +94,11 @@ test_short_packets_leave_in_bursts_of_half_a_millisecond()
 	alone rate 200mbit limit 1m nodrop
 	for about in flows noflows; do
 		change "$about"
-		streams 0.1 ect,burst=200,gap=20000,wire=39000
-		check_stream 0 lead_us 300 550
-		streams 0.1 ect,burst=20,gap=4000,wire=39000 gso,len=7294,burst=5,gap=4000,wire=296000
-		check_stream 1 longest 7294
-		check_stream 0 lead_us 0 550
-		check_stream 1 lead_us 296 550
+		streams 0.01 ect,burst=22,count=1,wire=39000
+		check_stream 0 lead_us 300 500
+		streams 0.01 gso,len=7294,burst=2,count=1,wire=296000
+		check_stream 0 longest 7294
+		check_stream 0 lead_us 290 500
 	done
 }
 

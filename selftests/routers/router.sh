@@ -34,7 +34,7 @@ test_a_crowd_loses_far_less_under_subtcp_than_under_cubic()
 each_fills_a_link_on_marks_alone()
 {
 	dumbbell 2mbit 20 ared
-	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 3 --warmup 1 \
+	report=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 9 --warmup 3 \
 		--queue "$rtr,to_rcv,10:,2mbit" "n=3,cc=$cc")
 	check_range "the link's use" "$(figure link_pct)" 85 101
 	check_eq "drops" "$(figure drops)" 0

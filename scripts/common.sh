@@ -45,12 +45,20 @@ has_kvm()
 	[[ -w /dev/kvm ]] && grep -qwE 'vmx|svm' /proc/cpuinfo
 }
 
-# on_a_free_core COMMAND...: starts it in the background, once fewer than JOBS others run.
-on_a_free_core()
+job_count()
 {
 	local most=${JOBS:-$(nproc)}
 
 	[[ $most =~ ^[1-9][0-9]*$ ]] || die "JOBS takes a whole number from 1 up, not '$most'"
+	echo "$most"
+}
+
+# on_a_free_core COMMAND...: starts it in the background, once fewer than JOBS others run.
+on_a_free_core()
+{
+	local most
+
+	most=$(job_count) || exit
 	# Jobs in the background do not hear Ctrl-C.
 	trap 'trap "" TERM; kill 0; wait; exit 130' INT
 	while (($(jobs -pr | wc -l) >= most)); do

@@ -210,6 +210,15 @@ static inline void subtcp_crowd_drain(struct subtcp_crowd *c, u32 now_ms)
 	WRITE_ONCE(c->drains, c->drains + 1);
 }
 
+/* Members hear of a drain one by one, so evidence goes on coming in from before it. To drain an
+ * empty queue for that could cost the trial.
+ */
+static inline bool subtcp_crowd_has_drained(const struct subtcp_crowd *c,
+					    const struct subtcp_report *r)
+{
+	return r->signals <= 0 && c->rtt_us <= c->cubic_rtt_us / 2;
+}
+
 static inline bool subtcp_crowd_may_begin(const struct subtcp_crowd *c,
 					  const struct subtcp_report *r, bool host)
 {
@@ -301,7 +310,7 @@ static inline void subtcp_crowd_hear(struct subtcp_crowd *c, const struct subtcp
 		subtcp_crowd_back_off(c, now_ms);
 	} else if (subtcp_crowd_has_room(c)) {
 		subtcp_crowd_restart(c, now_ms);
-	} else if (crowded) {
+	} else if (crowded && !subtcp_crowd_has_drained(c, r)) {
 		subtcp_crowd_drain(c, now_ms);
 	}
 	if (c->yielding)

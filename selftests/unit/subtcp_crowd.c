@@ -144,6 +144,25 @@ TEST(more_losses_bring_drains_ever_more_rarely)
 	CHECK_EQ((u8)(g.crowd.drains - drains), 4);
 }
 
+/* The drains after the first, if losses go on for a round and then at @signals. */
+static u8 further_drains(u32 rtt_us, double signals)
+{
+	struct group g = proved(1);
+	u8 drains = g.crowd.drains;
+
+	g.usual.rtt_us = rtt_us;
+	CHECK(!run(&g, FLOWS * STEP_MS, 1, 0.2));
+	CHECK(!run(&g, 1000, 1, signals));
+	return g.crowd.drains - drains;
+}
+
+TEST(old_losses_bring_no_drain_once_the_queue_has_gone)
+{
+	CHECK_EQ(further_drains(RTT_US / 3, 0), 0);
+	CHECK(further_drains(RTT_US, 0));
+	CHECK(further_drains(RTT_US / 3, 0.1));
+}
+
 TEST(it_ends_with_large_windows_or_with_time)
 {
 	struct group g = proved(1);

@@ -130,18 +130,19 @@ test_a_queue_that_has_left_is_brought_back()
 	wait_until 20 is_spread eth0
 }
 
-# The far end's ingress is the modem.
+# The far end's ingress is the modem. Its delay takes packets off their sockets' accounts, as a
+# wire does; else TCP Small Queues would hold the modem's queue level, at two packets a flow.
 test_auto_follows_the_line_on_all_queues()
 {
 	local result
 
 	a_card
-	need_module ifb sch_htb
+	need_module ifb sch_htb sch_netem
 	ip -n "$far" link add modem up type ifb
 	tc -n "$far" -batch - <<-END
 		qdisc add dev modem root handle 1: htb default 1
 		class add dev modem parent 1: classid 1:1 htb rate 4mbit quantum 1514
-		qdisc add dev modem parent 1:1 pfifo limit 1000
+		qdisc add dev modem parent 1:1 netem delay 2ms limit 1000
 		qdisc add dev eth0 ingress
 		filter add dev eth0 ingress matchall action mirred egress redirect dev modem
 	END

@@ -173,6 +173,12 @@ static inline bool line_loaded(const struct line_law *l)
 	return l->now - l->loaded_at < LINE_WINDOW + 2 * l->rtt;
 }
 
+/* Where the shaper is not the limit, little is lost by waiting for a plain sign. */
+static inline bool line_is_queued(const struct line_law *l)
+{
+	return l->queue > (line_loaded(l) ? line_calm(l) : line_plain(l));
+}
+
 static inline bool line_has_traffic(const struct line_law *l)
 {
 	return l->flow > 4 * LINE_PACKET;
@@ -237,9 +243,7 @@ static inline double line_busy(const struct line_law *l, const struct line_point
 	return busy / (l->points->time - since->time);
 }
 
-/* A delay that stays level shows only that the line keeps up. It may be a longer route.
- * And where the shaper is not the limit, little is lost by waiting for a plain sign.
- */
+/* A delay that stays level shows only that the line keeps up. It may be a longer route. */
 static inline void line_fit_capacity(struct line_law *l)
 {
 	const struct line_point *since = line_measure(l);
@@ -247,7 +251,7 @@ static inline void line_fit_capacity(struct line_law *l)
 
 	if (!since || (l->unsure && !l->capacity))
 		return;
-	if (l->queue > (line_loaded(l) ? line_calm(l) : line_plain(l))) {
+	if (line_is_queued(l)) {
 		double change = max(__builtin_fabs(l->queue - since->queue),
 				    __builtin_fabs(l->queue - l->fitted_queue));
 
@@ -317,13 +321,15 @@ static inline void line_dip(struct line_law *l, const struct line_news *n)
 	l->dipped_at = l->now;
 }
 
-/* A delay that outlasts enough unused time to drain it is no queue of ours. Returns it. */
+/* A delay that outlasts enough unused time to drain it is no queue of ours. Returns it.
+ * Until the capacity has been fitted to that delay, the time may only seem unused.
+ */
 static inline double line_doubt(struct line_law *l, double step)
 {
 	double unused = 1 - min(l->flow, l->rate) / l->capacity, stuck;
 	struct line_spell *s = &l->spell;
 
-	if (l->queue <= line_calm(l)) {
+	if (!line_is_queued(l)) {
 		*s = (struct line_spell){};
 		return 0;
 	}
@@ -428,7 +434,8 @@ static inline double line_law_step(struct line_law *l, const struct line_news *n
 	l->now = n->now;
 	l->bytes = n->bytes;
 	l->flow += (bytes - l->flow * step) / max(step, 2 * LINE_WINDOW);
-	if (n->waiting || l->flow > 0.9 * l->rate)
+	/* A rate that leads the capacity is never reached, however full the line. */
+	if (n->waiting || l->flow > 0.9 * min(l->rate, l->capacity ?: l->rate))
 		l->loaded_at = l->now;
 	if (l->rate < l->target)
 		l->debt = max(l->debt - LINE_DIP * step, 0.0);

@@ -51,6 +51,35 @@ TEST(it_follows_a_fall_and_a_rise)
 	}
 }
 
+/* The rate comes to lead by so much that nothing waits in the shaper. */
+TEST(a_line_that_the_senders_fill_by_themselves_is_not_idle)
+{
+	for_each_way(way) {
+		struct model *m = loaded(way, 40);
+		struct model_way *w = &m->ways[way];
+
+		w->window = 33;
+		model_run(m, 4);
+		CHECK_EQ(w->law.basis, TC_ARED_BASIS_TCP);
+	}
+}
+
+/* One flow's bursts make the capacity read high, and its window grows by little each second. */
+TEST(a_queue_that_creeps_up_is_no_longer_route)
+{
+	for_each_way(way) {
+		struct model *m = model_new();
+
+		m->ways[way].capacity = 200 * MBIT;
+		m->ways[way].flows = 1;
+		model_run(m, 15);
+		model_reset(m);
+		model_run(m, 60);
+		CHECK_NEAR(model_use(m, way), 1, 0.15);
+		CHECK_NEAR(1000 * model_wait(m), 0, 8);
+	}
+}
+
 TEST(both_ways_are_found_at_once)
 {
 	struct model *m = loaded(UPLOAD, 4);

@@ -42,6 +42,7 @@ struct model_way {
 	double capacity;
 	double bucket;		/* if not 0, it polices */
 	double loss, jitter;
+	double window;		/* if not 0, the receivers allow each flow so many packets */
 	u32 flows;
 	bool idle;
 
@@ -271,6 +272,7 @@ static inline void model_tick(struct model *m, enum dir way)
 	for (u32 i = 0; i < w->flows; i++) {
 		double ack_delay = way == UPLOAD ? m->server[i % m->servers].ack_delay : 0;
 
+		w->tcp[i].window = min(w->tcp[i].window, w->window ?: INFINITY);
 		while (!w->idle && tcp_next_data(&w->tcp[i], i, m->now, &s))
 			model_send(m, way, s);
 		if (tcp_next_ack(&w->tcp[i], i, m->now, ack_delay, &s))

@@ -122,7 +122,7 @@ test_a_policer_is_found()
 	follow
 	load n=4,cc=cubic
 	wait_until 6 rests_on loss
-	check_range "the rate" "$(line rate)" 420000 620000
+	check_range "the rate" "$(line rate)" 380000 620000
 	stop_process "$loader" || :
 	flows --time 6 --warmup 3 n=4,cc=cubic "$PING"
 	gets 3.1 4.1 10

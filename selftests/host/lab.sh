@@ -162,7 +162,7 @@ runs_of_household()
 		runs = [Scenario((fifo, fifo), media, 5, 1, home=Home(782_000, MBIT))]
 		for word in "nat", "nonat":
 		    cake = Link(2 * MBIT, f"cake bandwidth 2mbit besteffort dual-dsthost {word}", True)
-		    flows = downloads(1), downloads(7, lan=1)
+		    flows = downloads(3), downloads(9, lan=1)
 		    runs.append(Scenario((cake, fifo), flows, 8, 3, home=Home(3 * MBIT, MBIT)))
 	END
 }
@@ -177,8 +177,8 @@ test_a_household_has_its_line_and_its_nat()
 	check_figure "its delay through a full modem" '.[0].groups[0].delay_ms' 170 210
 	check_figure "the delay of the idle way up" '.[0].groups[1].delay_p99_ms' 10 10.5
 	check_figure "its loss" '.[0].groups[1].lost_pct' 0 0
-	check_figure "one flow's share, by host" '.[1].groups[0].share_pct' 38 55
-	check_figure "and by the address that NAT gave" '.[2].groups[0].share_pct' 8 18
+	check_figure "the share of 3 flows in 12, by host" '.[1].groups[0].share_pct' 43 55
+	check_figure "and by the address that NAT gave" '.[2].groups[0].share_pct' 20 30
 }
 
 runs_of_marks()

@@ -224,8 +224,10 @@ test_does_not_fight_without_end()
 	check_eq "the rates meanwhile" "$(rates)" ''
 
 	setup reload
+	# The eighth try may have fallen due before the reload.
+	round=$(grep -c 'is set up$' "$tmp/log")
 	ip -n "$ns" link del ifb-eth0
-	wait_until 20 repairs 8
+	wait_until 20 repairs $((round + 1))
 	check_match "the log after a reload" "$(tail -n 2 "$tmp/log")" $'deleted\n'
 }
 

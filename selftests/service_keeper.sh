@@ -182,7 +182,12 @@ UNDOINGS=(
 # repairs COUNT
 repairs()
 {
-	(($(grep -c 'is set up$' "$tmp/log") == $1))
+	(($(repairs_so_far) == $1))
+}
+
+repairs_so_far()
+{
+	grep -c 'is set up$' "$tmp/log"
 }
 
 test_sets_up_again_what_another_has_undone()
@@ -225,7 +230,7 @@ test_does_not_fight_without_end()
 
 	setup reload
 	# The eighth try may have fallen due before the reload.
-	round=$(grep -c 'is set up$' "$tmp/log")
+	round=$(repairs_so_far)
 	ip -n "$ns" link del ifb-eth0
 	wait_until 20 repairs $((round + 1))
 	check_match "the log after a reload" "$(tail -n 2 "$tmp/log")" $'deleted\n'

@@ -173,7 +173,7 @@ static inline bool line_loaded(const struct line_law *l)
 	return l->now - l->loaded_at < LINE_WINDOW + 2 * l->rtt;
 }
 
-/* Where the shaper is not the limit, little is lost by waiting for a plain sign. */
+/* With room in both the shaper and the line, little is lost by waiting for a plain sign. */
 static inline bool line_is_queued(const struct line_law *l)
 {
 	return l->queue > (line_loaded(l) ? line_calm(l) : line_plain(l));

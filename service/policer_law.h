@@ -44,7 +44,7 @@ struct policer_news {
 	double packets, resent, dropped;
 	double rtt;
 	bool before_loss;	/* the packets were counted before the line had lost any */
-	bool loaded;		/* the shaper is the limit */
+	bool loaded;		/* the shaper or the line is the limit */
 	bool queued;		/* the line has shown a queue of late */
 };
 

@@ -12,7 +12,7 @@ TOOLS += $(sort $(patsubst tools/%/,bin/%,$(dir $(wildcard tools/*/*.c))))
 TOOLS += bin/flowgen bin/linecost bin/linewatch
 UNITS := $(patsubst unit/%.c,bin/unit/%,$(wildcard unit/*.c))
 UAPI := $(wildcard ../include/uapi/linux/*.h)
-LAWS := $(wildcard ../net/*/*.h ../include/ared/*.h)
+LAWS := $(shell find ../net ../include/ared -name '*.h')
 
 .PHONY: all tools units unit run_tests clean
 
@@ -27,7 +27,7 @@ run_tests: tools
 	@./run.sh
 
 bin/unit/ordeal_timestamps: $(wildcard tools/ordeal/*)
-$(filter bin/unit/line_%,$(UNITS)): $(wildcard ../service/*.[ch])
+$(filter bin/unit/line_%,$(UNITS)): $(shell find ../service -name '*.[ch]')
 bin/unit/%: unit/%.c $(wildcard unit/*.h) $(LAWS) $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 \

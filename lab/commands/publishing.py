@@ -9,7 +9,7 @@ from run import sources
 from run.session import Session
 from show import documents
 
-CODE = ("net", "include", "service", "lib", "lab")
+CODE = (*sources.PRODUCT, "lab")
 
 
 def add_docs_option(parser: argparse.ArgumentParser) -> None:

@@ -13,6 +13,8 @@ from run import household, line, queues
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "lab/run/fixtures"
+HEADER_FOLDERS = [ROOT / name for name in ("include", "include/uapi", "net/sched", "net/ipv4")]
+PRODUCT = ("net", "include", "service", "lib", "tc-plugin")
 INCLUDE = re.compile(r'^#include [<"](.+)[>"]', re.M)
 STRING_OR_BLANK = re.compile(r'("(?:\\.|[^"\\\n])*")|(?:/\*.*?\*/|//[^\n]*|\s)+', re.S)
 
@@ -49,8 +51,9 @@ def programs_of(scenario: Scenario) -> list[str]:
 
 def own_files(part: str) -> list[Path]:
     """The sources of a program or of a module; none if the module is the kernel's."""
-    patterns = {"sch_ared": ["net/sched/*.c"]}
-    usual = [f"net/ipv4/{part}.c", f"lab/run/fixtures/{part}.c", f"lab/run/{part}/*.c"]
+    patterns = {"sch_ared": ["net/sched/**/*.c"]}
+    usual = [f"net/ipv4/{part}.c", f"net/ipv4/{part.removeprefix('tcp_')}/**/*.c",
+             f"lab/run/fixtures/{part}.c", f"lab/run/{part}/**/*.c"]
     return [file for pattern in patterns.get(part, usual)
             for file in sorted(ROOT.glob(pattern)) if not file.name.endswith(".mod.c")]
 
@@ -59,9 +62,10 @@ def with_headers(files: list[Path]) -> list[Path]:
     found = list(files)
     for file in found:
         for name in INCLUDE.findall(file.read_text()):
-            for folder in file.parent, ROOT / "include", ROOT / "include/uapi":
-                if (folder / name).is_file() and folder / name not in found:
-                    found.append(folder / name)
+            for folder in file.parent, *HEADER_FOLDERS:
+                header = (folder / name).resolve()
+                if header.is_file() and header not in found:
+                    found.append(header)
     return found
 
 
@@ -99,7 +103,7 @@ def git(*args: str) -> str:
 
 def commit() -> str:
     """With "-dirty" if code that runs in a guest has been edited since."""
-    dirty = git("status", "--porcelain", "net", "include", "service", "lab/run/*/*")
+    dirty = git("status", "--porcelain", *PRODUCT, "lab/run/*/*")
     return (git("rev-parse", "--short", "HEAD") or "unknown") + ("-dirty" if dirty else "")
 
 

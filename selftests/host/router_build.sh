@@ -13,11 +13,10 @@ a_toolchain_with()
 	local name folder
 
 	need_cmd musl-gcc
-	mkdir "$tmp"/{check,service,tc-plugin,borrowed}
-	cp -r "$root"/{VERSION,include,lib} "$tmp"
-	for folder in check service tc-plugin; do
-		cp "$root/$folder"/{Makefile,*.[ch]} "$tmp/$folder"
-	done
+	mkdir "$tmp/borrowed"
+	(cd "$root" && find VERSION check include lib net service tc-plugin -type f \
+		\( -name '*.[ch]' -o -name '*.mk' -o -name Makefile -o -name VERSION \) \
+		-exec cp --parents -t "$tmp" {} +)
 	for name in linux asm asm-generic "$@"; do
 		for folder in /usr/include{,/"$(gcc -dumpmachine)"}/"$name"; do
 			[[ ! -d $folder ]] || ln -sfn "$folder" "$tmp/borrowed/$name"

@@ -6,7 +6,7 @@
 #include <linux/rtnetlink.h>
 
 #include "hosts.h"
-#include "netlink.h"
+#include "netlink/netlink.h"
 #include "util.h"
 
 struct query {

@@ -6,7 +6,7 @@
 #include <linux/rtnetlink.h>
 
 #include "links.h"
-#include "netlink.h"
+#include "netlink/netlink.h"
 #include "util.h"
 
 static struct link *links;

@@ -5,7 +5,7 @@
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
 
-#include "netlink.h"
+#include "netlink/netlink.h"
 #include "qdiscs.h"
 #include "util.h"
 

@@ -5,7 +5,7 @@
 #include <linux/rtnetlink.h>
 #include <linux/sock_diag.h>
 
-#include "netlink.h"
+#include "netlink/netlink.h"
 #include "senders.h"
 
 static unsigned int algorithm_bit(const char *name)

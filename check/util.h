@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <time.h>
 
-#include "netlink.h"
+#include "netlink/netlink.h"
 
 #define PRINTF(string, first)	__attribute__((__format__(printf, string, first)))
 #define COUNT(array)		(sizeof(array) / sizeof((array)[0]))

@@ -17,7 +17,7 @@
 #include <linux/tc_act/tc_skbedit.h>
 
 #include "ingress.h"
-#include "netlink.h"
+#include "netlink/netlink.h"
 #include "service.h"
 
 /* Headers from before Linux 6.6 lack BPF_TCX_INGRESS. */

@@ -14,7 +14,7 @@
 #include <linux/tc_act/tc_mirred.h>
 
 #include "log.h"
-#include "netlink.h"
+#include "netlink/netlink.h"
 #include "run.h"
 #include "service.h"
 

@@ -5,7 +5,7 @@
 
 #include <ared/fixed.h>
 
-#include "netlink.h"
+#include "netlink/netlink.h"
 
 struct counters {
 	u64 bytes;		/* that have crossed the line */

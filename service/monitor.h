@@ -4,7 +4,7 @@
 #define SERVICE_MONITOR_H
 
 #include "device.h"
-#include "netlink.h"
+#include "netlink/netlink.h"
 
 struct monitor {
 	struct mnl_socket *socket;

@@ -2,17 +2,18 @@
 # q_ared.so needs a C compiler and libc alone.
 
 VERSION := $(shell cat ../VERSION)
-SOURCES := $(sort $(wildcard *.c))
+SOURCES := $(sort $(wildcard *.c ../lib/options/*.c))
+HEADERS := $(shell find . ../lib ../include ../net/sched -name '*.h')
 
 ifeq ($(origin CC),default)
 CC := $(if $(CROSS_COMPILE),$(CROSS_COMPILE)gcc,cc)
 endif
 CFLAGS ?= -O2 -g
 PLUGIN_FLAGS := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -fPIC -shared \
-	-fvisibility=hidden -I../include/uapi -DARED_VERSION='"$(VERSION)"'
+	-fvisibility=hidden -I../lib -I../include -I../include/uapi -DARED_VERSION='"$(VERSION)"'
 
 # Renamed into place, so that a tc that starts meanwhile never loads half of it.
-q_ared.so: $(SOURCES) $(wildcard *.h) ../include/uapi/linux/pkt_sched_ared.h ../VERSION Makefile
+q_ared.so: $(SOURCES) $(HEADERS) ../VERSION Makefile
 	$(CC) $(PLUGIN_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o .tmp_$$$$ $(SOURCES) && mv .tmp_$$$$ $@
 
 .PHONY: clean

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The tc plugin for sch_ared: tc's entry points, and settings to and from
- * netlink.
- */
+/* The tc plugin for sch_ared: tc's entry points. */
 #include <string.h>
 #include <linux/pkt_sched.h>
 
@@ -10,71 +8,36 @@
 
 /* What tc's own qdiscs assume of the request's buffer. */
 #define REQUEST_SIZE	1024
-#define OPTIONS_SIZE	(RTA_SPACE(0) + __TCA_ARED_MAX * RTA_SPACE(sizeof(__u64)))
 
-static struct rtattr *put_attr(struct nlmsghdr *n, int type, size_t size)
-{
-	struct rtattr *a = (struct rtattr *)((char *)n + NLMSG_ALIGN(n->nlmsg_len));
-
-	*a = (struct rtattr){ .rta_len = RTA_LENGTH(size), .rta_type = type };
-	n->nlmsg_len = NLMSG_ALIGN(n->nlmsg_len) + RTA_SPACE(size);
-	return a;
-}
-
-static void put_value(struct nlmsghdr *n, int attr, __u64 value)
-{
-	__u32 narrow = value;
-	size_t size = attr_size(attr);
-
-	memcpy(RTA_DATA(put_attr(n, attr, size)), size == sizeof(value) ? (void *)&value : &narrow,
-	       size);
-}
-
-/* Only what was typed is sent: a change must leave the rest alone, and an older
- * module must not meet attributes that nobody asked for.
- */
-static int put_settings(struct nlmsghdr *n, const struct settings *s)
-{
-	unsigned int start = NLMSG_ALIGN(n->nlmsg_len);
-	struct rtattr *nest;
-
-	if (start + OPTIONS_SIZE > REQUEST_SIZE) {
-		fputs("ared: the options do not fit in tc's request\n", stderr);
-		return -1;
-	}
-	nest = put_attr(n, TCA_OPTIONS | NLA_F_NESTED, 0);
-	for_each_parameter(p)
-		if (is_present(s, p->attr))
-			put_value(n, p->attr, s->value[p->attr]);
-	if (s->derived)
-		put_value(n, TCA_ARED_AUTO, s->derived);
-	nest->rta_len = n->nlmsg_len - start;
-	return 0;
-}
-
-/* The module may be older or newer. An attribute that is unknown or has another
- * size is left out rather than guessed at.
- */
-static void get_settings(struct rtattr *nest, struct settings *s)
-{
-	int len = RTA_PAYLOAD(nest);
-
-	for (struct rtattr *a = RTA_DATA(nest); RTA_OK(a, len); a = RTA_NEXT(a, len)) {
-		int attr = a->rta_type;
-		__u32 narrow;
-
-		if (attr > TCA_ARED_ATTR_MAX || a->rta_len != RTA_LENGTH(attr_size(attr)))
-			continue;
-		if (attr_size(attr) == sizeof(narrow)) {
-			memcpy(&narrow, RTA_DATA(a), sizeof(narrow));
-			s->value[attr] = attr == TCA_ARED_OVERHEAD ? (__u64)(__s32)narrow : narrow;
-		} else {
-			memcpy(&s->value[attr], RTA_DATA(a), sizeof(s->value[attr]));
-		}
-		s->present |= TC_ARED_BIT(attr);
-	}
-	s->derived = s->value[TCA_ARED_AUTO] & TC_ARED_AUTO_MASK;
-}
+static const char usage[] =
+	"Usage: ... ared [ limit BYTES ] [ min BYTES ] [ max BYTES ] [ target TIME ]\n"
+	"                [ adapt auto | feng | floyd | off ] [ max_p P ]\n"
+	"                [ alpha A ] [ beta B ] [ wq W ] [ bandwidth RATE ]\n"
+	"                [ flows | noflows ] [ buckets N ] [ rate RATE | norate ]\n"
+	"                [ shared | noshared ]\n"
+	"                [ overhead BYTES ] [ mpu BYTES ] [ atm | ptm | noatm ]\n"
+	"                [ ecn | noecn ] [ gentle | nogentle ]\n"
+	"                [ harddrop | noharddrop ] [ nodrop | drop | nonodrop ]\n"
+	"                [ probability P ] [ avpkt BYTES ] [ burst PACKETS ] [ ewma N ]\n"
+	"                [ adaptive | adaptative ] [ auto NAME,... ]\n"
+	"As for cake, whose bandwidth is rate here:\n"
+	"                [ flowblind | srchost | dsthost | hosts | dual-srchost |\n"
+	"                  dual-dsthost | triple-isolate ] [ nat | nonat ]\n"
+	"                [ besteffort | diffserv3 | diffserv4 | diffserv | diffserv8 |\n"
+	"                  precedence ] [ fwmark MASK ] [ wash | nowash ]\n"
+	"                [ no-ack-filter | ack-filter | ack-filter-aggressive ]\n"
+	"                [ ingress | egress ] [ split-gso | no-split-gso ]\n"
+	"                [ memlimit BYTES ] [ unlimited ]\n"
+	"                [ rtt TIME | datacentre | lan | metro | regional | internet |\n"
+	"                  oceanic | satellite | interplanetary ]\n"
+	"                [ raw | conservative | docsis | ethernet | ether-vlan |\n"
+	"                  pppoa-vcmux | pppoa-llc | pppoe-vcmux | pppoe-llcsnap |\n"
+	"                  ipoa-vcmux | ipoa-llcsnap | bridged-vcmux | bridged-llcsnap |\n"
+	"                  pppoe-ptm | bridged-ptm | via-ethernet ]\n"
+	"\n"
+	"Every option is optional. \"auto min,max\" or \"min auto\" hands a value back to\n"
+	"the qdisc to derive. See tc-ared(8).\n"
+	"Plugin version " ARED_VERSION "\n";
 
 /* A change may name no parent at all. */
 static bool names_a_parent(struct nlmsghdr *n)
@@ -88,21 +51,41 @@ static bool names_a_parent(struct nlmsghdr *n)
 static int ared_parse_qopt(const struct qdisc_util *qu, int argc, char **argv,
 			   struct nlmsghdr *n, const char *dev)
 {
-	struct settings s = {};
+	struct options o = {};
+	struct complaint c;
 
-	if (ared_parse(argc, argv, dev, names_a_parent(n), &s))
+	for (int i = 0; i < argc; i++) {
+		if (!strcmp(argv[i], "help")) {
+			fputs(usage, stderr);
+			return -1;
+		}
+	}
+	if (!options_parse(argc, argv, dev, names_a_parent(n), &o, &c)) {
+		fprintf(stderr, "ared: %s\n%s", c.text, c.wants_usage ? usage : "");
 		return -1;
-	return put_settings(n, &s);
+	}
+	if (c.is_warning)
+		fprintf(stderr, "Warning: ared: %s.\n", c.text);
+	if (NLMSG_ALIGN(n->nlmsg_len) + OPTIONS_SPACE > REQUEST_SIZE) {
+		fputs("ared: the options do not fit in tc's request\n", stderr);
+		return -1;
+	}
+	options_put(n, &o);
+	return 0;
 }
 
 static int ared_print_qopt(const struct qdisc_util *qu, FILE *f, struct rtattr *opt)
 {
-	struct settings s = {};
+	struct output out = output_begin(f, false);
+	struct options o;
 
 	if (!opt || opt->rta_len < RTA_LENGTH(0))
 		return 0;
-	get_settings(opt, &s);
-	ared_print_settings(f, &s);
+	o = options_get(RTA_DATA(opt), RTA_PAYLOAD(opt));
+	if (out.json)
+		options_as_json(&out, &o);
+	else
+		options_print(f, &o, out.details);
 	return 0;
 }
 

@@ -46,37 +46,37 @@ const struct cake_link cake_links[] = {
 	{}
 };
 
-void cake_set_rtt(struct settings *s, __u64 rtt)
+void cake_set_rtt(struct options *o, __u64 rtt)
 {
 	__u64 target = rtt / RTT_PER_TARGET ?: 1;
 
-	set_value(s, TCA_ARED_TARGET, target < TC_ARED_TARGET_MAX ? target : TC_ARED_TARGET_MAX);
+	set_value(o, TCA_ARED_TARGET, target < TC_ARED_TARGET_MAX ? target : TC_ARED_TARGET_MAX);
 }
 
-static void set_link(struct settings *s, const struct cake_link *link)
+static void set_link(struct options *o, const struct cake_link *link)
 {
-	bool adds = !link->starts_over && is_present(s, TCA_ARED_OVERHEAD);
+	bool adds = !link->starts_over && is_present(o, TCA_ARED_OVERHEAD);
 
-	set_value(s, TCA_ARED_OVERHEAD, (adds ? s->value[TCA_ARED_OVERHEAD] : 0) + link->overhead);
+	set_value(o, TCA_ARED_OVERHEAD, (adds ? o->value[TCA_ARED_OVERHEAD] : 0) + link->overhead);
 	if (link->framing != CAKE_KEEP)
-		set_value(s, TCA_ARED_FRAMING, link->framing);
+		set_value(o, TCA_ARED_FRAMING, link->framing);
 	if (link->mpu != CAKE_KEEP)
-		set_value(s, TCA_ARED_MPU, link->mpu);
+		set_value(o, TCA_ARED_MPU, link->mpu);
 	if (!strcmp(link->name, "raw"))
-		set_value(s, TCA_ARED_RAW, 1);
+		set_value(o, TCA_ARED_RAW, 1);
 }
 
-bool cake_shorthand(struct settings *s, const char *word)
+bool cake_shorthand(struct options *o, const char *word)
 {
 	for (const struct cake_path *path = cake_paths; path->name; path++) {
 		if (!strcmp(word, path->name)) {
-			cake_set_rtt(s, path->rtt);
+			cake_set_rtt(o, path->rtt);
 			return true;
 		}
 	}
 	for (const struct cake_link *link = cake_links; link->name; link++) {
 		if (!strcmp(word, link->name)) {
-			set_link(s, link);
+			set_link(o, link);
 			return true;
 		}
 	}
@@ -87,7 +87,7 @@ bool cake_shorthand(struct settings *s, const char *word)
 static bool is_from_cake(const char *word)
 {
 	const struct parameter *p = find_parameter(word);
-	struct settings unused = {};
+	struct options unused = {};
 
 	return cake_shorthand(&unused, word) || !strcmp(word, "rtt") ||
 	       !strcmp(word, "unlimited") || (p && p->attr >= TCA_ARED_MEMLIMIT);
@@ -114,9 +114,9 @@ static bool suits_cake_too(const char *word)
 	return !isalpha((unsigned char)*word);
 }
 
-bool cake_bandwidth_meant(int argc, char **argv, const struct settings *s, bool is_child)
+bool cake_bandwidth_meant(int argc, char **argv, const struct options *o, bool is_child)
 {
-	if (!is_present(s, TCA_ARED_BANDWIDTH) || is_present(s, TCA_ARED_RATE))
+	if (!is_present(o, TCA_ARED_BANDWIDTH) || is_present(o, TCA_ARED_RATE))
 		return false;
 	if (is_cake_line(argc, argv))
 		return true;

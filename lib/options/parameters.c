@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "options.h"
+#include "parameters.h"
 
 static const char *const adapt_names[__TC_ARED_ADAPT_MAX] = {
 	[TC_ARED_ADAPT_AUTO]	= "auto",
@@ -132,4 +132,15 @@ const struct parameter *find_parameter(const char *word)
 		    (p->bare && find_choice(p, word) >= 0))
 			return p;
 	return NULL;
+}
+
+struct text choice_name(const struct parameter *p, __u64 value)
+{
+	struct text text;
+
+	if (value <= p->hi)
+		snprintf(text.s, sizeof(text.s), "%s", p->choices[value]);
+	else
+		snprintf(text.s, sizeof(text.s), "unknown(%u)", (unsigned int)value);
+	return text;
 }

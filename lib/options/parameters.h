@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The qdisc's parameters as one table, which drives both parser and printer. */
-#ifndef ARED_OPTIONS_H
-#define ARED_OPTIONS_H
+#ifndef ARED_PARAMETERS_H
+#define ARED_PARAMETERS_H
 
-#include <stdbool.h>
-#include <linux/pkt_sched_ared.h>
-
+#include "options.h"
 #include "units.h"
 
 /* A parameter is a number (quantity), one of several words (choices), or a flag
@@ -41,29 +39,8 @@ bool is_opposite(const struct parameter *p, const char *word);
 #define for_each_parameter(p) \
 	for (const struct parameter *(p) = ared_parameters; (p)->name; (p)++)
 
-/* The contents of one netlink message. The masks hold TC_ARED_BIT()s. */
-struct settings {
-	__u64 value[__TCA_ARED_MAX];
-	__u64 present;
-	__u64 derived;
-};
-
-static inline bool is_present(const struct settings *s, int attr)
-{
-	return s->present & TC_ARED_BIT(attr);
-}
-
-static inline bool is_derived(const struct settings *s, int attr)
-{
-	return s->derived & TC_ARED_BIT(attr);
-}
-
-static inline void set_value(struct settings *s, int attr, __u64 value)
-{
-	s->value[attr] = value;
-	s->present |= TC_ARED_BIT(attr);
-	s->derived &= ~TC_ARED_BIT(attr);
-}
+/* A newer module may have more choices than we have names. */
+struct text choice_name(const struct parameter *p, __u64 value);
 
 static inline bool can_be_derived(int attr)
 {
@@ -73,11 +50,6 @@ static inline bool can_be_derived(int attr)
 static inline bool in_range(const struct parameter *p, __u64 value)
 {
 	return value - p->lo <= p->hi - p->lo;
-}
-
-static inline unsigned int attr_size(int attr)
-{
-	return attr == TCA_ARED_BANDWIDTH || attr == TCA_ARED_RATE ? sizeof(__u64) : sizeof(__u32);
 }
 
 #endif

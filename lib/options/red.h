@@ -3,7 +3,7 @@
 #ifndef ARED_RED_H
 #define ARED_RED_H
 
-#include "options.h"
+#include "parameters.h"
 
 #define RED_EWMA_MAX	31
 

@@ -4,12 +4,13 @@
 CLANG ?= clang
 FLAGS := -O1 -g -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
 	-fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-	-I../../include -I../../include/uapi -I../../tc-plugin -DARED_VERSION='"fuzz"'
-HEADERS := $(wildcard *.h ../../tc-plugin/*.h ../../include/ared/*.h ../../include/uapi/linux/*.h)
+	-I../../include -I../../include/uapi -I../../lib -I../../tc-plugin -DARED_VERSION='"fuzz"'
+HEADERS := $(shell find . $(addprefix ../../,tc-plugin lib include net/sched) -name '*.h')
 OUT := ../bin/fuzz
-PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard ../../tc-plugin/*.c)))
+PLUGIN_DIRS := ../../tc-plugin ../../lib/options
+PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard $(PLUGIN_DIRS:=/*.c))))
 
-vpath %.c ../../tc-plugin
+vpath %.c $(PLUGIN_DIRS)
 
 all: $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/settings $(OUT)/packets
 

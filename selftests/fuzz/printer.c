@@ -3,7 +3,7 @@
  * each value that it gives was in the dump: no number is ever shown wrong.
  */
 #include "fuzz.h"
-#include "options.h"
+#include "options/parameters.h"
 
 /* On a line for red, a value beyond the range is taken as the end of it. */
 static bool may_be_clamped(const struct rtattr *a)

@@ -43,7 +43,7 @@ test_options_of_the_qdisc()
 	local table word answer
 
 	# "isolation" is only a name for auto and for JSON.
-	table=$(grep -hv '^#' tc-plugin/{options,cake}.c | grep -o '"[a-z0-9_-]*"' |
+	table=$(grep -hv '^#' lib/options/{parameters,cake}.c | grep -o '"[a-z0-9_-]*"' |
 		grep -v isolation | words)
 	check_eq "the help" "$({ tc qdisc add ared help 2>&1 || :; } | grep -oE '(\[|^ ).*' | words)" \
 		"$table"

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Options and a qdisc's settings, by the module's own rules. */
+#include <string.h>
+
+#include "../../net/sched/ared_merge.h"
+#include "options.h"
+
+bool options_merge(struct ared_config *config, const struct options *o, struct complaint *c)
+{
+	const struct ared_change change = {
+		.value = o->value,
+		.named = o->present,
+		.handed_back = o->derived,
+	};
+	struct ared_config merged = *config;
+	struct ared_answer answer;
+	bool taken = ared_merge(&merged, &change, &answer);
+
+	*c = (struct complaint){ .is_warning = taken && answer.text };
+	if (answer.text)
+		snprintf(c->text, sizeof(c->text), "%s", answer.text + strlen(ARED_MSG("")));
+	if (taken)
+		*config = merged;
+	return taken;
+}
+
+struct options options_of(const struct ared_config *config)
+{
+	struct options o = { .derived = config->derived };
+
+	for (int attr = 0; attr <= TCA_ARED_ATTR_MAX; attr++)
+		if (ared_config_has(config, attr) && ared_given(config, attr))
+			set_value(&o, attr, ared_config_get(config, attr));
+	return o;
+}

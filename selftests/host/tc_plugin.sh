@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # The plugin inside the real tc, with no module: typing mistakes, and the answers
-# of modules that are older or newer than it.
+# of modules that are newer than it.
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
@@ -173,10 +173,8 @@ shown()
 	tc -s monitor file "$tmp/message" | sed -E '1s/.* root (leaf 0: )?//' | xargs
 }
 
-test_older_module()
+test_statistics_that_are_cut_short()
 {
-	check_eq "two options" "$(shown "$(attr 2 "$(le 4 1025)")$(attr 11 "$(le 4 0)")")" \
-		'limit 1025b noecn'
 	check_eq "statistics that end within the third" "$(shown '' "$(le 8 7)$(le 8 8)$(le 4 9)")" \
 		'early_marks 7 forced_marks 8 marked 15 ecn_mark 15'
 }

@@ -4,9 +4,11 @@
  * dissector, which copes with extension headers, tunnels and truncated packets.
  */
 #include <linux/bitfield.h>
+#include <linux/if_pppox.h>
 #include <linux/if_vlan.h>
 #include <linux/ip.h>
 #include <linux/ipv6.h>
+#include <linux/ppp_defs.h>
 #include <linux/skbuff.h>
 #include <linux/udp.h>
 #include <net/dsfield.h>
@@ -26,35 +28,35 @@ void __init ared_headers_init(void)
 	get_random_bytes(&ared_secret, sizeof(ared_secret));
 }
 
-static noinline __be16 ared_skip_tags(const struct sk_buff *skb, int *offset)
+/* The skb's network header may be at a tag or past it, depending on where the frame came from. */
+struct ared_network ared_skip_tags(const struct sk_buff *skb)
 {
-	return __vlan_get_protocol(skb, skb->protocol, offset);
+	struct ared_network n = { skb->protocol, skb_network_offset(skb) };
+	__be16 ppp;
+
+	if (eth_type_vlan(n.ethertype))
+		n.ethertype = __vlan_get_protocol(skb, n.ethertype, &n.offset);
+	if (n.ethertype != htons(ETH_P_PPP_SES) ||
+	    skb_copy_bits(skb, n.offset + sizeof(struct pppoe_hdr), &ppp, sizeof(ppp)))
+		return n;
+	if (ppp == htons(PPP_IP))
+		return (struct ared_network){ htons(ETH_P_IP), n.offset + PPPOE_SES_HLEN };
+	if (ppp == htons(PPP_IPV6))
+		return (struct ared_network){ htons(ETH_P_IPV6), n.offset + PPPOE_SES_HLEN };
+	return n;
 }
 
-/* The protocol after any VLAN tags, and its offset. The skb's network header may
- * be at a tag or past it, depending on where the frame came from.
- */
-static __always_inline __be16 ared_network(const struct sk_buff *skb, int *offset)
-{
-	*offset = skb_network_offset(skb);
-	if (unlikely(eth_type_vlan(skb->protocol)))
-		return ared_skip_tags(skb, offset);
-	return skb->protocol;
-}
-
-/* Returns whether the packet now has CE. */
+/* Returns whether the packet now has CE. A card may have left what follows a tag in its pages. */
 bool ared_mark(struct sk_buff *skb)
 {
-	u16 header = skb->network_header;
-	bool marked;
-	int offset;
+	struct ared_network n = ared_network(skb);
 
-	if (!ared_network(skb, &offset))
-		return false;
-	skb_set_network_header(skb, offset);
-	marked = INET_ECN_set_ce(skb);
-	skb->network_header = header;
-	return marked;
+	if (n.ethertype == htons(ETH_P_IP))
+		return pskb_may_pull(skb, n.offset + sizeof(struct iphdr)) &&
+		       IP_ECN_set_ce((void *)skb->data + n.offset);
+	return n.ethertype == htons(ETH_P_IPV6) &&
+	       pskb_may_pull(skb, n.offset + sizeof(struct ipv6hdr)) &&
+	       IP6_ECN_set_ce(skb, (void *)skb->data + n.offset);
 }
 
 /* A packet whose header cannot be made writable keeps its DSCP. */
@@ -113,7 +115,10 @@ static noinline u8 ared_read_dsfield(const struct sk_buff *skb, __be16 protocol,
 /* For what ared_read_plain() has refused. */
 void ared_read_other_headers(const struct sk_buff *skb, struct ared_headers *h)
 {
-	h->ethertype = ared_network(skb, &h->network);
+	struct ared_network n = ared_network(skb);
+
+	h->ethertype = n.ethertype;
+	h->network = n.offset;
 	if (ared_read_ip(skb, h))
 		return;
 	h->dsfield = ared_read_dsfield(skb, h->ethertype, h->network);

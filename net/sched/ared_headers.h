@@ -9,6 +9,8 @@
 #include <net/dsfield.h>
 #include <net/ip.h>
 
+#include <ared/compat.h>
+
 #include "ared_hash.h"
 
 /* UDP tunnels: their ports, and the first word of their headers. */
@@ -27,8 +29,14 @@ struct ared_tuple {
 	int transport;		/* the offset of that header; 0 in a fragment */
 };
 
+/* What follows any VLAN tags and PPPoE. */
+struct ared_network {
+	__be16 ethertype;
+	int offset;
+};
+
 struct ared_headers {
-	__be16 ethertype;	/* after any VLAN tags */
+	__be16 ethertype;	/* after any VLAN tags and PPPoE */
 	int network;		/* the offset of that header */
 	u8 dsfield;		/* of the outermost IP header, or 0 */
 	struct ared_tuple tuple;	/* within IP in IP and GRE, but not within UDP */
@@ -37,11 +45,19 @@ struct ared_headers {
 extern struct ared_hash_key ared_secret;
 
 void ared_headers_init(void);
+struct ared_network ared_skip_tags(const struct sk_buff *skb);
 void ared_read_other_headers(const struct sk_buff *skb, struct ared_headers *h);
 u32 ared_udp_hash(const struct sk_buff *skb, const struct ared_tuple *t);
 bool ared_is_handshake(const struct sk_buff *skb);
 bool ared_mark(struct sk_buff *skb);
 void ared_wash(struct sk_buff *skb, const struct ared_headers *h);
+
+static __always_inline struct ared_network ared_network(const struct sk_buff *skb)
+{
+	if (likely(skb->protocol == htons(ETH_P_IP) || skb->protocol == htons(ETH_P_IPV6)))
+		return (struct ared_network){ skb->protocol, skb_network_offset(skb) };
+	return ared_skip_tags(skb);
+}
 
 static inline bool ared_has_ports(u8 protocol)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* How long a packet holds the wire, and the timer that waits for that. */
+#include "ared_headers.h"
 #include "ared_shaper.h"
 
 /* A late timer is made up for, but a stalled device is not: that would be a burst. */
@@ -36,7 +37,7 @@ u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb)
 	int extra = 0;
 
 	if (ared_given(c, TCA_ARED_OVERHEAD))
-		extra = c->overhead - (c->raw ? 0 : skb_network_offset(skb));
+		extra = c->overhead - (c->raw ? 0 : ared_network(skb).offset);
 	return ared_framed(c, len / segs + extra) * segs + len % segs;
 }
 

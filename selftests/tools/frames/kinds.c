@@ -40,15 +40,23 @@ const struct kind kinds[] = {
 	{ "ipip-inner-ect",	"4*4u",	.fate = DROPPED },
 	{ "gre",		"*4g*6t", .fate = MARKED },
 	{ "6in4-syn",		"46s",	.fate = SPARED },
-	{ "pppoe",		"p4u",	.fate = DROPPED },
-	{ "pppoe6",		"qP6u",	.fate = DROPPED },
+	{ "pppoe",		"p*4u",	.fate = MARKED },
+	{ "pppoe6",		"qP*6u", .fate = MARKED },
+	{ "pppoe-udp",		"p4u",	.fate = DROPPED },
+	{ "pppoe-syn",		"Qqp4s", .fate = SPARED },
+	{ "pppoe-ack",		"Qqp4t", .fate = DROPPED },
+	{ "pppoe-ack6",		"P6t",	.fate = DROPPED },
+	{ "pppoe-not-ip",	"lx",	.fate = DROPPED },
+	{ "qinq-ack",		"Qq4t",	.fate = DROPPED },
+	{ "qinq-pppoe",		"Qqp*4u", .fate = MARKED },
 	{ "vxlan",		"*4v*4u", .fate = MARKED },
 	{ "vxlan6",		"*6v*6u", .fate = MARKED },
 	{ "vxlan-not-ip",	"4vx",	.fate = DROPPED },
 	{ "geneve",		"*4n*4t", .fate = MARKED },
 	{ "jumbo",		"*4u",	.fate = MARKED, 9000 },
 	{ "paged",		"*4u",	.fate = MARKED, 9000, 42 },
-	{ "paged-header",	"*4u",	.fate = UNHARMED, 9000, 14 },
+	{ "paged-header",	"*4u",	.fate = MARKED, 9000, 14 },
+	{ "paged-pppoe",	"P*6u",	.fate = MARKED, 9000, 14 },
 	{ "paged-syn",		"4s",	.fate = UNHARMED, 9000, 14 },
 	{ "gso",		"*4t",	.fate = MARKED, 60000, 54, 1448 },
 	{ "gso6",		"*6t",	.fate = MARKED, 20000, 74, 1428 },
@@ -79,6 +87,7 @@ static const struct layer {
 	['g'] = { 0, 47, 4 },		/* GRE */
 	['p'] = { 0x8864, 0, 8 },	/* PPPoE, for IPv4 */
 	['P'] = { 0x8864, 0, 8 },	/* and for IPv6 */
+	['l'] = { 0x8864, 0, 8 },	/* and for LCP */
 	['v'] = { 0, 17, 30 },		/* UDP, VXLAN and Ethernet */
 	['n'] = { 0, 17, 34 },		/* UDP, Geneve with an option, and Ethernet */
 	['u'] = { 0, 17, 8 },
@@ -151,10 +160,11 @@ static void put_layer(u8 *at, char id, const struct layer *next, int rest, bool 
 		break;
 	case 'p':
 	case 'P':
+	case 'l':
 		put16(at, 0x1100);
 		put16(at + 2, 1);
 		put16(at + 4, rest - 6);
-		put16(at + 6, id == 'p' ? 0x21 : 0x57);
+		put16(at + 6, id == 'p' ? 0x21 : id == 'P' ? 0x57 : 0xc021);
 		break;
 	case 'v':
 	case 'n':

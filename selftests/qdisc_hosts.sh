@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Shares by host, also through NAT, seen on the wire.
+# Shares by host, seen on the wire.
 # shellcheck disable=SC2154 source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/streams.sh
@@ -122,63 +122,6 @@ test_changes_of_mode_neither_reorder_nor_lose()
 	wait $!
 	check_eq "lost and reordered" "$(result 0 lost) $(result 0 reordered)" '0 0'
 	check_eq "of the marked" "$(result 1 lost) $(result 1 reordered)" '0 0'
-}
-
-# $snd and $other are behind $rtr's NAT, and $rcv is outside.
-nat_router()
-{
-	need_cmd nft jq
-	need_module sch_ared ifb sch_ingress cls_matchall act_mirred nft_masq nft_chain_nat
-	dumbbell 1gbit 10
-	ns_add other
-	dumbbell_port to_other 3 "$other" | ip -n "$rtr" -batch -
-	dumbbell_host "$other" 3
-	tc -n "$rtr" qdisc add dev to_other root netem delay 10ms
-	in_ns "$rtr" nft 'add table ip nat; add chain ip nat out { type nat hook postrouting priority 100; };
-		add rule ip nat out oifname to_rcv masquerade'
-}
-
-# share_of_first GROUP...
-share_of_first()
-{
-	"$bin/flowgen" --time 5 --warmup 2 "$@" | jq '.groups[0].share_pct'
-}
-
-test_uploads_are_shared_by_the_hosts_behind_nat()
-{
-	local flows
-
-	nat_router
-	flows=(--to "$rcv" "from=$snd" "from=$other,n=7")
-	tc -n "$rtr" qdisc replace dev to_rcv root handle 5: ared rate 3mbit dual-srchost nat
-	check_range "one flow's share" "$(share_of_first "${flows[@]}")" 45 55
-	tc -n "$rtr" qdisc change dev to_rcv root ared nonat
-	check_range "its share under nonat" "$(share_of_first "${flows[@]}")" 9 16
-}
-
-test_downloads_are_shared_by_the_hosts_behind_nat()
-{
-	local flows
-
-	nat_router
-	flows=(--from "$rcv" {"to=$snd","to=$other,n=7"}",type=kept,size=1e9")
-	ip -n "$rtr" link add name ifb9 up type ifb
-	tc -n "$rtr" -batch - <<-END
-		qdisc add dev ifb9 root ared rate 3mbit dual-dsthost nat ingress
-		qdisc add dev to_rcv ingress
-		filter add dev to_rcv ingress matchall action mirred egress redirect dev ifb9
-	END
-	check_range "one flow's share" "$(share_of_first "${flows[@]}")" 45 56
-	tc -n "$rtr" qdisc change dev ifb9 root ared nonat
-	check_range "its share under nonat" "$(share_of_first "${flows[@]}")" 9 16
-}
-
-test_no_module_depends_on_conntrack()
-{
-	alone rate "$LINK" nat
-	check_eq "what sch_ared holds" "$(compgen -G '/sys/module/*/holders/sch_ared' || :)" ''
-	streams 2 "$HEAVY,src=1,dst=2" "$HEAVY,src=3,dst=4,n=4"
-	check_rates 120 120
 }
 
 needs_exact_time

@@ -2,9 +2,6 @@
 /* A packet's flow, hosts, class and kind of ECN: from its headers, unless a filter or a
  * mark says otherwise.
  */
-#include <linux/netfilter.h>
-#include <net/netfilter/nf_conntrack_tuple.h>
-
 #include "ared_classify.h"
 #include "ared_flows.h"
 
@@ -64,23 +61,6 @@ static u8 ared_find_class(const struct sk_buff *skb, struct Qdisc *sch,
 								      h->dsfield >> 2];
 }
 
-/* Puts the addresses behind this machine's NAT in place of the packet's. The kernel's
- * core answers for conntrack, so this loads no module.
- */
-static void ared_undo_nat(const struct sk_buff *skb, struct ared_headers *h)
-{
-	/* On the way in, conntrack has yet to see the packet, and gives its reply's tuple. */
-	bool reversed = !skb_nfct(skb);
-	struct nf_conntrack_tuple tuple = {};
-
-	if (h->ethertype != htons(ETH_P_IP) || h->network != skb_network_offset(skb) ||
-	    !nf_ct_get_tuple_skb(&tuple, skb) || tuple.src.l3num != NFPROTO_IPV4)
-		return;
-	h->tuple.address_len = sizeof(tuple.src.u3.ip);
-	h->tuple.addresses[reversed] = (__force u32)tuple.src.u3.ip;
-	h->tuple.addresses[!reversed] = (__force u32)tuple.dst.u3.ip;
-}
-
 static __always_inline void ared_add_host(struct ared_ticket *ticket, const struct ared_tuple *t,
 					  bool dst)
 {
@@ -95,9 +75,10 @@ static __always_inline void ared_add_host(struct ared_ticket *ticket, const stru
 }
 
 /* Where hosts have the queues, this also gives the flow. */
-static noinline void ared_find_hosts(const struct sk_buff *skb, const struct ared_config *c,
+static noinline void ared_find_hosts(const struct sk_buff *skb, const struct ared_sched_data *q,
 				     struct ared_ticket *ticket)
 {
+	const struct ared_config *c = &q->law.config;
 	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
 	struct ared_headers *h = &ticket->headers;
 	u32 i, named = TC_H_MAJ(ticket->classid);
@@ -105,8 +86,8 @@ static noinline void ared_find_hosts(const struct sk_buff *skb, const struct are
 	if (named) {
 		ticket->hosts[ticket->host_count++] = (struct ared_address){ { named } };
 	} else {
-		if (c->nat)
-			ared_undo_nat(skb, h);
+		if (c->nat && ared_nat_applies(h))
+			ared_nat_undo(&q->flows->nat, skb, h);
 		if (isolation->ends & ARED_DST)
 			ared_add_host(ticket, &h->tuple, true);
 		if (isolation->ends & ARED_SRC)
@@ -142,7 +123,7 @@ static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
 	if (isolation->by_ports)
 		ticket->flow = named ? hash_32(named, 32) : ared_flow_hash(skb, h);
 	if (isolation->ends)
-		ared_find_hosts(skb, c, ticket);
+		ared_find_hosts(skb, q, ticket);
 }
 
 /* Returns NET_XMIT_SUCCESS unless a filter has taken the packet. One queue needs no ticket. */

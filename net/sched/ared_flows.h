@@ -7,6 +7,7 @@
 
 #include "ared_classify.h"
 #include "ared_meter.h"
+#include "ared_nat.h"
 #include "ared_sched.h"
 #include "ared_table.h"
 
@@ -45,6 +46,7 @@ struct ared_flows {
 	u8 class_of[ARED_DSCPS];
 	struct ared_class_counters counters[TC_ARED_CLASSES_MAX];
 	struct ared_flow shared[ARED_SHARED_QUEUES];
+	struct ared_nat nat;
 
 	struct Qdisc *sch;
 	struct delayed_work upkeep;

@@ -116,8 +116,10 @@ struct ared_flows *ared_flows_create(struct Qdisc *sch)
 	struct ared_flows *fl = kzalloc(sizeof(*fl), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
 	int i;
 
-	if (!fl)
+	if (!fl || ared_nat_init(&fl->nat)) {
+		kfree(fl);
 		return NULL;
+	}
 	fl->sch = sch;
 	fl->memcg = get_mem_cgroup_from_mm(current->mm);
 	INIT_DELAYED_WORK(&fl->upkeep, ared_upkeep);
@@ -139,12 +141,13 @@ void ared_flows_destroy(struct ared_flows *fl)
 	cancel_delayed_work_sync(&fl->upkeep);
 	ared_table_destroy(&fl->flow_table);
 	ared_table_destroy(&fl->host_table);
+	ared_nat_destroy(&fl->nat);
 	mem_cgroup_put(fl->memcg);
 	kfree(fl);
 }
 
 size_t ared_flows_bytes(const struct ared_flows *fl)
 {
-	return roundup_pow_of_two(sizeof(*fl)) + ared_table_bytes(&fl->flow_table) +
-	       ared_table_bytes(&fl->host_table);
+	return roundup_pow_of_two(sizeof(*fl)) + fl->nat.query->truesize +
+	       ared_table_bytes(&fl->flow_table) + ared_table_bytes(&fl->host_table);
 }

@@ -39,6 +39,7 @@ bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	$(MAKE) -C $(@D)/tc-plugin
 	cp $(@D)/tc-plugin/q_ared.so $@
 
+bin/wordcheck: $(wildcard ../lib/options/*.[ch]) $(LAWS)
 bin/flowgen: $(wildcard ../lab/run/flowgen/*.[ch])
 bin/linecost: ../lab/run/linecost/linecost.c \
 	$(addprefix ../lab/run/flowgen/,flowgen.h netns.c util.c)

@@ -166,7 +166,8 @@ household_round()
 
 	echo 'qdisc replace dev out root handle 1: ared rate 4mbit diffserv4 nat ack-filter ingress'
 	for words in dual-srchost 'diffserv8 wash' 'buckets 16' 'hosts precedence' 'buckets 8192' \
-		'dual-dsthost nonat fwmark 3' noflows 'flows dsthost besteffort' 'memlimit 9000' \
+		'dual-dsthost nonat fwmark 3' 'noflows auto isolation,diffserv fwmark 0 no-ack-filter' \
+		'flows dsthost besteffort ack-filter' 'memlimit 9000' \
 		'triple-isolate ack-filter-aggressive auto memlimit'; do
 		echo "qdisc change dev out root ared $words"
 		echo 'class show dev out'

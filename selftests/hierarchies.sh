@@ -229,8 +229,9 @@ test_switched_between_modes_while_full()
 
 test_hosts_and_classes_changed_while_full()
 {
-	local steps=('diffserv8 dsthost' 'besteffort flowblind no-split-gso'
-		     'precedence dual-srchost memlimit 9000' noflows)
+	local steps=('diffserv8 dsthost' 'besteffort flowblind nonat no-split-gso'
+		     'precedence dual-srchost nat memlimit 9000'
+		     'noflows auto isolation,diffserv nonat no-ack-filter')
 
 	ARED="$FLOWS $HOUSEHOLD" rebuild "${steps[@]/#/change dev %s handle a: ared }"
 }

@@ -10,7 +10,7 @@ source "$root/selftests/lib/stress.sh"
 # shellcheck source=selftests/lib/streams.sh
 source "$root/selftests/lib/streams.sh"
 
-PICKS_ALL='adapt off min 0 max 1 wq 1 limit 10m'
+PICKS_ALL='adapt off min 0 max 64 wq 1 limit 10m'
 
 # check_fates DEVICE: frames sent into it come to a queue on "out" that picks them all.
 check_fates()

@@ -140,6 +140,7 @@ test_wash_clears_the_code_point_after_it_has_counted()
 		check_stream "$i" dscp 0
 		check_stream "$i" marked 1 1000
 	done
+	change besteffort
 	for about in 'noflows 0' 'nowash 46'; do
 		change "${about% *}"
 		streams 0.1 "ect,gap=10000,tos=$EF"

@@ -98,7 +98,7 @@ test_a_packet_without_ecn_is_dropped_only_from_a_queue_of_its_own()
 
 test_at_most_seven_of_the_first_ten_are_marked()
 {
-	alone rate 2mbit flows min 0 max 1 max_p 1 limit 1m
+	alone rate 2mbit flows min 0 max 64 max_p 1 limit 1m
 	streams 1 ect,n=8,burst=30,count=8
 	check_stream 0 marked_of_first_ten 1 7
 	check_stream 0 marked 184 240

@@ -29,6 +29,22 @@ test_each_isolation_shares_as_its_name_says()
 	END
 }
 
+# One host has one flow, and another eight. The last stream is a call, on the busy host, which is
+# over its flow's share and within its class's.
+test_hosts_and_classes_hold_beside_the_words_of_red()
+{
+	local about
+
+	for about in 'max_p 0.02' 'min 5p max 15p' 'alpha 3 beta 2' 'adapt floyd'; do
+		alone rate "$LINK" dual-srchost diffserv4
+		# shellcheck disable=SC2086
+		change $about
+		streams 3 "$HEAVY",{src=1,src=2\,n=8} ect,src=2,gap=25000,tos=184
+		check_rates 100 100 40
+		check_unharmed 2 9
+	done
+}
+
 # A sparse flow waits behind a heavy one only if they share a queue.
 test_some_isolations_give_a_host_one_queue()
 {

@@ -16,7 +16,7 @@ LOOSE=(
 	'limit 50000 min 60000 avpkt 1000 | "limit":50000, "min":60000,'
 	'limit 3g avpkt 1000 min 30k max 90k burst 55 | "limit":2147483647,'
 	'limit 8m avpkt 100000 min 300k max 900k | "avpkt":65536,'
-	'limit 100k avpkt 100 min 300 max 900 bandwidth 800bit | "bandwidth":125,'
+	'limit 100k avpkt 100 min 600 max 1800 bandwidth 800bit | "bandwidth":125,'
 	'limit 100k avpkt 1000 probability 20 | "probability":1,'
 	'limit 100k avpkt 1000 probability 0.25, | "probability":0.25,'
 	'limit 100k avpkt 1000 min 9k max 9k burst 10 probability 0 | "probability":0.000000001,'

@@ -4,6 +4,8 @@
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/stress.sh
+source "$root/selftests/lib/stress.sh"
 
 # OPTIONS | what the JSON must then hold
 VALID=(
@@ -11,7 +13,13 @@ VALID=(
 	'limit 96000 min 20000 max 80000 max_p 0.02 alpha 3 beta 2 |
 		"limit":96000, "min":20000, "max":80000, "max_p":0.02, "adapt":"feng"'
 	'beta 1.000001 | "beta":1.000001, "adapt":"feng"'
-	'alpha 99.999999 adapt off | "alpha":99.999999, "adapt":"off"'
+	'alpha 99.999999 adapt feng | "alpha":99.999999, "adapt":"feng"'
+	'max_p 0.1 | "adapt":"off" "flows":false "gentle":true ["limit","min","max","adapt","wq",'
+	'min 5p max 15p limit 100P | "min":7500, "max":22500, "limit":150000, "max_packets":15,'
+	'min 0p max 9k max 1p avpkt 500 limit 2p limit 9000 | "min":0, "max":500, "limit":9000,'
+	'max 1000000p avpkt 64k | "max":2147483647, "max_packets":1000000,'
+	'max_p 0.1 dual-srchost | "flows":true "isolation":"dual-srchost" "adapt":"off"'
+	'ack-filter alpha 4 min 5p | "flows":true "adapt":"feng"'
 	'limit 2147483647 min 0 max 1048577 | "limit":2147483647, "min":0, "max":1048577,'
 	'limit 1.5m min 8kbit max 64KiB | "limit":1572864, "min":1024, "max":65536,'
 	'target 1.001ms wq 0.0000001 | "target":1001, "wq":0.0000001,'
@@ -32,7 +40,7 @@ VALID=(
 	'split-gso | "isolation":"flows" "diffserv":"besteffort" "nat":false "wash":false "raw":false
 		"ingress":false "ack_filter":"no-ack-filter" "fwmark":0, "diffserv","memlimit"]'
 	'nat fwmark 0xffffffff | "isolation":"triple-isolate" "diffserv":"diffserv3" "fwmark":4294967295,'
-	'nat hosts flows fwmark 010 besteffort | "isolation":"flows" "diffserv":"besteffort" "fwmark":8,'
+	'hosts flows fwmark 010 diffserv8 | "isolation":"flows" "diffserv":"diffserv8" "fwmark":8,'
 	'memlimit 4294967295 raw ether-vlan | "memlimit":4294967295, "raw":true "overhead":4,'
 	'limit 2m memlimit 1 memlimit 0 interplanetary | "memlimit":8388608, "target":10000000,'
 	'rate 1mbit unlimited rtt 1us | "rate":0, "target":1,'
@@ -118,7 +126,7 @@ check_sets()
 
 	# Typed back into a new qdisc, and over one that differs in every way.
 	first=("${json[@]}")
-	for before in '' 'limit 7m min 6m max 6m target 1s max_p 0.7 alpha 7 beta 7 burst 7 avpkt 7
+	for before in '' 'limit 7m min 6p max 6m max_p 0.7 alpha 7 beta 7 burst 7 avpkt 7
 		bandwidth 7gbit harddrop nodrop gentle flows buckets 77 rate 7mbit raw overhead 7 mpu 7 ptm
 		srchost precedence nat wash ingress ack-filter no-split-gso memlimit 7m fwmark 7'; do
 		commands=()
@@ -153,7 +161,7 @@ FROM_CAKE=(
 	'bandwidth 0 diffserv8 srchost lan ethernet no-split-gso fwmark 0xff00'
 	'precedence dsthost metro ptm ethernet memlimit 3m ack-filter-aggressive'
 	'hosts regional pppoa-vcmux pppoa-llc mpu 96 via-ethernet'
-	'nat flows internet pppoe-vcmux noatm' 'oceanic pppoe-llcsnap overhead -4'
+	'flows internet pppoe-vcmux noatm' 'oceanic pppoe-llcsnap overhead -4'
 	'satellite overhead 10 ipoa-vcmux docsis' 'interplanetary ipoa-llcsnap raw'
 	'rtt 55ms raw bridged-vcmux' 'ethernet conservative bridged-llcsnap' 'atm bridged-ptm'
 	'nat nonat wash nowash ingress egress ack-filter no-ack-filter no-split-gso split-gso raw mpu 1'
@@ -213,7 +221,8 @@ test_words_that_imply_others()
 	silently 'qdisc add dev d0 root ared dual-srchost raw'
 	check_eq "after another word" "$(changed wash isolation raw)" 'dual-srchost true'
 	check_eq "after flows" "$(changed flows isolation)" flows
-	check_eq "after nat, with flows given" "$(changed nat isolation)" flows
+	tc -n "$ns" qdisc change dev d0 root ared nat 2>/dev/null
+	check_eq "after nat, with flows given" "$(changed '' isolation)" flows
 	check_eq "with flows handed back" "$(changed 'auto flows' isolation)" triple-isolate
 	check_eq "after an overhead" "$(changed 'overhead 8' raw overhead)" 'false 8'
 	check_eq "after fwmark" "$(changed 'fwmark 3' diffserv)" diffserv3
@@ -225,7 +234,8 @@ test_words_without_effect_get_a_warning()
 	local words answer
 
 	make_devices 1
-	for words in 'noflows '{hosts,diffserv4,'fwmark 1',ack-filter} 'bandwidth 10mbit nat'; do
+	for words in 'nat '{flows,flowblind} 'fwmark 1 besteffort' 'bandwidth 10mbit nat' \
+		'max '{64,1513}; do
 		# shellcheck disable=SC2086
 		answer=$(tc -n "$ns" qdisc add dev d0 root ared $words 2>&1) || fail "$words: $answer"
 		check_match "the answer to $words" "$answer" '^Warning: .*ared: '
@@ -267,9 +277,9 @@ test_auto_hands_values_back()
 	make_devices 2
 	silently 'qdisc add dev d0 root ared' \
 		'qdisc add dev d1 root ared hosts diffserv8 no-split-gso memlimit 1m' \
-		'qdisc change dev d1 root ared limit 1m min 1k max 2k max_p 1 burst 9 nogentle avpkt 9' \
-		'qdisc change dev d1 root ared bandwidth 1mbit norate' \
-		'qdisc change dev d1 root ared auto isolation,diffserv,split-gso,memlimit' \
+		'qdisc change dev d1 root ared limit 99p min 1k max 2k max_p 1 burst 9 nogentle avpkt 9' \
+		'qdisc change dev d1 root ared bandwidth 1mbit norate alpha 5 beta 5' \
+		'qdisc change dev d1 root ared auto isolation,diffserv,split-gso,memlimit,adapt,alpha,beta' \
 		'qdisc change dev d1 root ared limit auto auto min,max,max_p,wq,gentle,bandwidth,avpkt'
 	read_options 2
 	check_eq "the qdisc" "${json[1]}" "${json[0]}"
@@ -335,6 +345,7 @@ OUT_OF_RANGE=(
 	'25:4:0|memlimit must be' '26:4:2|split_gso must be' '27:4:8|isolation must be'
 	'28:4:5|diffserv must be' '29:4:2|nat must be' '30:4:2|wash must be' '31:4:3|ack_filter must be'
 	'32:4:2|ingress must be' '34:4:2|raw must be'
+	'40:4:0|limit_packets .* 1 to 1000000' '42:4:1000001|max_packets .* 1 to 1000000'
 	'2:2:1|[Aa]ttribute' '15:4:1000|[Aa]ttribute' '999:4:1|Unknown attribute'
 )
 
@@ -369,6 +380,60 @@ test_refused_change_changes_nothing()
 	check_refused 'nodrop needs ecn' "${change[@]}" noecn
 	check_refused 'has a comma' "${change[@]}" wq 0,5
 	check_eq "the qdisc" "$(tc -n "$ns" -j qdisc show)" "$before"
+}
+
+# WORDS | WORDS that cannot hold beside them | the answer
+CLASHES=(
+	'noflows|dual-srchost|dual-srchost .* noflows' 'noflows|diffserv4|diffserv4 .* noflows'
+	'noflows|nat|nat .* noflows' 'noflows|fwmark 1|fwmark .* noflows'
+	'noflows|ack-filter-aggressive|ack-filter .* noflows'
+	'adaptive|alpha 4|alpha .* adapt floyd' 'adapt off|beta 3|beta .* adapt off'
+	'max 30k|target 5ms|target .* max' 'max 15p|internet|rtt.* max'
+	'min 5p|max 7000|min .* max' 'min 16p|max 15p|min .* max' 'noecn|nodrop|nodrop .* noecn'
+)
+
+# shellcheck disable=SC2086
+test_words_that_cannot_both_hold_are_refused_in_any_order()
+{
+	local clash a b answer order tc
+
+	make_devices 1
+	tc=(tc -n "$ns" qdisc replace dev d0 root ared)
+	for clash in "${CLASHES[@]}"; do
+		IFS='|' read -r a b answer <<<"$clash"
+		for order in "$a|$b" "$b|$a"; do
+			check_refused "^Error: ared: .*$answer" "${tc[@]}" ${order/|/ }
+			"${tc[@]}" ${order%|*}
+			check_refused "^Error: ared: .*$answer" "${tc[@]}" ${order#*|}
+			silently 'qdisc del dev d0 root'
+		done
+	done
+	check_refused 'alpha .* adapt floyd' "${tc[@]}" adapt floyd alpha 3 beta 2
+	check_refused 'alpha .* adapt auto' "${tc[@]}" adapt auto alpha 4
+	check_refused 'shared .* norate' "${tc[@]}" norate shared
+	check_refused 'shared .* rate 0' "${tc[@]}" rate 0 shared wash
+	check_refused 'max is in bytes.* 15p' "${tc[@]}" min 5 max 15
+	check_refused 'max is in bytes.* 15p' "${tc[@]}" limit 1000 avpkt 1000 max 63
+}
+
+test_a_line_that_was_shown_before_still_types_back()
+{
+	make_devices 1
+	silently 'qdisc add dev d0 root ared'
+	check_eq "the rule" "$(changed 'limit 150000b min 5000b max 20000b target 4ms adaptive \
+		adapt floyd max_p 0.02 alpha 3 beta 2 wq 0.00012 auto limit,wq' adapt)" floyd
+}
+
+# tools/wordcheck/main.c lists the properties.
+test_no_word_cancels_another()
+{
+	local rounds counts
+
+	rounds=$(effort 150 3000)
+	make_devices 2
+	counts=$(in_ns "$ns" "$bin/wordcheck" d0 d1 "$rounds")
+	note "taken and refused: $counts"
+	check_range "the changes refused" "${counts#* }" "$rounds" $((${counts% *} / 4))
 }
 
 run_tests "$@"

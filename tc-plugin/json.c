@@ -46,6 +46,14 @@ static void red_names_as_json(struct output *out, const struct options *o)
 		    quantity_json(&ared_probability, o->value[TCA_ARED_MAX_P]).s);
 }
 
+static void packets_as_json(struct output *out, const struct parameter *p, __u64 packets)
+{
+	struct text key;
+
+	snprintf(key.s, sizeof(key.s), "%s_packets", p->name);
+	json_member(out, key.s, "%s", quantity_json(&ared_packets, packets).s);
+}
+
 void options_as_json(struct output *out, const struct options *o)
 {
 	for_each_parameter(p) {
@@ -61,6 +69,9 @@ void options_as_json(struct output *out, const struct options *o)
 		else
 			json_member(out, key.s, "%s", boolean(value));
 	}
+	for_each_parameter(p)
+		if (is_in_packets(o, p))
+			packets_as_json(out, p, o->value[p->packets]);
 	red_names_as_json(out, o);
 	derived_as_json(out, o);
 }

@@ -90,7 +90,8 @@ static bool is_from_cake(const char *word)
 	struct options unused = {};
 
 	return cake_shorthand(&unused, word) || !strcmp(word, "rtt") ||
-	       !strcmp(word, "unlimited") || (p && p->attr >= TCA_ARED_MEMLIMIT);
+	       !strcmp(word, "unlimited") ||
+	       (p && p->attr >= TCA_ARED_MEMLIMIT && p->attr <= TCA_ARED_RAW);
 }
 
 bool is_cake_line(int argc, char **argv)

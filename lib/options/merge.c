@@ -26,10 +26,13 @@ bool options_merge(struct ared_config *config, const struct options *o, struct c
 
 struct options options_of(const struct ared_config *config)
 {
-	struct options o = { .derived = config->derived };
+	struct options o = { .derived = ared_shown_derived(config) };
 
 	for (int attr = 0; attr <= TCA_ARED_ATTR_MAX; attr++)
-		if (ared_config_has(config, attr) && ared_given(config, attr))
+		if (ared_config_has(config, attr) && !is_derived(&o, attr))
 			set_value(&o, attr, ared_config_get(config, attr));
+	for (int attr = TCA_ARED_LIMIT; attr <= TCA_ARED_MAX; attr++)
+		if (is_present(&o, ared_in_packets(attr)))
+			o.present &= ~TC_ARED_BIT(attr);
 	return o;
 }

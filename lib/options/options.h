@@ -38,7 +38,9 @@ void options_print(FILE *f, const struct options *o, bool details);
  */
 bool options_merge(struct ared_config *config, const struct options *o, struct complaint *c);
 
-/* The change that gives any ared exactly these settings. */
+/* The change that gives any ared exactly these settings. A dump then has each of its values,
+ * and the same mask of derived ones.
+ */
 struct options options_of(const struct ared_config *config);
 
 /* Appends TCA_OPTIONS, for which n must have so many bytes of room. */

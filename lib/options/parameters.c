@@ -44,6 +44,9 @@ static const char *const ack_filter_names[__TC_ARED_ACK_FILTER_MAX] = {
 
 #define NUMBER(word, id, kind, from, to) \
 	{ .name = word, .attr = TCA_ARED_##id, .quantity = &ared_##kind, .lo = from, .hi = to }
+#define SIZE(word, id, from) \
+	{ .name = word, .attr = TCA_ARED_##id, .quantity = &ared_size, .lo = from, \
+	  .hi = TC_ARED_BYTES_MAX, .packets = TCA_ARED_##id##_PACKETS }
 #define CHOICE(word, id, names, last) \
 	{ .name = word, .attr = TCA_ARED_##id, .choices = names, .hi = last }
 #define BARE(word, id, names, count) \
@@ -52,9 +55,9 @@ static const char *const ack_filter_names[__TC_ARED_ACK_FILTER_MAX] = {
 	{ .name = word, .attr = TCA_ARED_##id, .opposite = off, .hi = 1 }
 
 const struct parameter ared_parameters[] = {
-	NUMBER("limit", LIMIT, size, 1, TC_ARED_BYTES_MAX),
-	NUMBER("min", MIN, size, 0, TC_ARED_BYTES_MAX),
-	NUMBER("max", MAX, size, 1, TC_ARED_BYTES_MAX),
+	SIZE("limit", LIMIT, 1),
+	SIZE("min", MIN, 0),
+	SIZE("max", MAX, 1),
 	NUMBER("target", TARGET, time, 1, TC_ARED_TARGET_MAX),
 	CHOICE("adapt", ADAPT, adapt_names, __TC_ARED_ADAPT_MAX - 1),
 	NUMBER("max_p", MAX_P, probability, 1, TC_ARED_PROB_ONE),

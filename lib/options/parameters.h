@@ -17,6 +17,7 @@ struct parameter {
 	const char *const *choices;	/* indexed by value, up to hi */
 	bool bare;			/* a choice is typed without the name */
 	const char *opposite;		/* the word for 0 */
+	int packets;			/* the attribute for a size such as 15p, or 0 */
 };
 
 /* Another spelling of a word, with the value that it implies, if any. */
@@ -45,6 +46,11 @@ struct text choice_name(const struct parameter *p, __u64 value);
 static inline bool can_be_derived(int attr)
 {
 	return TC_ARED_AUTO_MASK & TC_ARED_BIT(attr);
+}
+
+static inline bool is_in_packets(const struct options *o, const struct parameter *p)
+{
+	return p->packets && is_present(o, p->packets);
 }
 
 static inline bool in_range(const struct parameter *p, __u64 value)

@@ -29,12 +29,19 @@ static int refuse(struct complaint *c, const char *format, ...)
 	return -1;
 }
 
+/* What the line has said of it so far. */
+static void forget(struct options *o, const struct parameter *p)
+{
+	o->present &= ~(TC_ARED_BIT(p->attr) | TC_ARED_BIT(p->packets));
+	o->derived &= ~TC_ARED_BIT(p->attr);
+}
+
 static int set_derived(struct complaint *c, struct options *o, const char *word)
 {
 	const struct parameter *p = find_parameter(word);
 
 	if (p && can_be_derived(p->attr)) {
-		o->present &= ~TC_ARED_BIT(p->attr);
+		forget(o, p);
 		o->derived |= TC_ARED_BIT(p->attr);
 		return 0;
 	}
@@ -121,8 +128,6 @@ static bool parse_as_red(struct options *o, const struct parameter *p, const cha
 
 	if (reading == RED_VALUE)
 		set_value(o, p->attr, value);
-	else if (reading == RED_DEFAULT)
-		o->present &= ~TC_ARED_BIT(p->attr);
 	return reading != RED_REFUSES;
 }
 
@@ -165,6 +170,27 @@ static int parse_rtt(struct complaint *c, struct options *o, const char *text)
 	return 0;
 }
 
+static bool ends_in_p(const char *text)
+{
+	return tolower((unsigned char)text[strlen(text) - 1]) == 'p';
+}
+
+static int parse_packets(struct complaint *c, struct options *o, const struct parameter *p,
+			 const char *text)
+{
+	const struct parameter packets = {
+		.quantity = &ared_packets, .lo = p->lo, .hi = TC_ARED_PACKETS_MAX
+	};
+	__u64 value = 0;
+	enum quantity_error error = quantity_parse(&ared_packets, text, &value);
+
+	if (error || !in_range(&packets, value))
+		return refuse_number(c, &packets, p->name, text, error);
+	/* No packets are no bytes. */
+	set_value(o, value ? p->packets : p->attr, value);
+	return 0;
+}
+
 static int parse_number(struct complaint *c, struct options *o, const struct parameter *p,
 			const char *word, const char *text, const struct line *line)
 {
@@ -181,6 +207,9 @@ static int parse_number(struct complaint *c, struct options *o, const struct par
 		return refuse(c, "%s needs a value: %s", word, q->expected);
 	if (!strcmp(text, "auto"))
 		return set_derived(c, o, word);
+	forget(o, p);
+	if (p->packets && ends_in_p(text))
+		return parse_packets(c, o, p, text);
 
 	if (q != &ared_rate || text[strlen(text) - 1] != '%')
 		error = quantity_parse(q, text, &value);
@@ -260,7 +289,8 @@ static int refuse_word(struct complaint *c, const char *word)
 	if (!strcmp(word, "qevent"))
 		return refuse(c, "red's \"qevent\" is not supported; use the ared tracepoints");
 	if (!strcmp(word, "autorate-ingress"))
-		return refuse(c, "cake's \"autorate-ingress\" is not supported; give a \"rate\"");
+		return refuse(c, "cake's \"%s\" is not an option of the qdisc; %s", word,
+			      "write \"download = auto\" in /etc/ared/DEV.conf");
 	if (is_unit(word))
 		return refuse(c, "unknown option \"%s\": a unit follows its number with no space",
 			      word);
@@ -305,7 +335,7 @@ static int parse_option(struct complaint *c, struct options *o, const char *word
 		return parse_choice(c, o, p, next) ?: 2;
 	set_value(o, p->attr, !is_opposite(p, plain));
 	/* The later word wins here too: the kernel then hands the isolation back. */
-	if (p->attr == TCA_ARED_FLOWS)
+	if (p->attr == TCA_ARED_FLOWS && o->value[p->attr])
 		o->present &= ~TC_ARED_BIT(TCA_ARED_ISOLATION);
 	return 1;
 }

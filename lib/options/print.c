@@ -39,7 +39,7 @@ static bool shows_in_text(const struct options *o, const struct parameter *p)
 	__u64 value = o->value[p->attr];
 
 	if (!is_present(o, p->attr))
-		return false;
+		return is_in_packets(o, p);
 	/* "flows" has been said, or "noflows". */
 	if (p->attr == TCA_ARED_ISOLATION && value == TC_ARED_ISOLATE_FLOWS)
 		return false;
@@ -58,7 +58,11 @@ void options_print(FILE *f, const struct options *o, bool details)
 		if (!shows_in_text(o, p))
 			continue;
 		red_name_as_text(f, p->attr, o->value[p->attr], details);
-		option_as_text(f, p, o->value[p->attr]);
+		if (is_in_packets(o, p))
+			fprintf(f, "%s %s ", p->name,
+				quantity_format(&ared_packets, o->value[p->packets]).s);
+		else
+			option_as_text(f, p, o->value[p->attr]);
 	}
 	for_each_parameter(p) {
 		if (!is_derived(o, p->attr))

@@ -30,6 +30,12 @@ const struct quantity ared_size = {
 	},
 };
 
+const struct quantity ared_packets = {
+	.expected = "a whole number of packets, such as 15p",
+	.units = (const struct unit[]) { { "p", 1, true }, {} },
+	.whole = true,
+};
+
 const struct quantity ared_time = {
 	.expected = "a time, such as 500us, 5ms or 1s",
 	.units = (const struct unit[]) {
@@ -106,7 +112,8 @@ const struct unit *find_unit(const struct quantity *q, const char *suffix)
 bool is_unit(const char *word)
 {
 	return *word && (find_unit(&ared_size, word) || find_unit(&ared_time, word) ||
-			 find_unit(&ared_rate, word) || find_unit(&ared_probability, word));
+			 find_unit(&ared_rate, word) || find_unit(&ared_probability, word) ||
+			 find_unit(&ared_packets, word));
 }
 
 static enum quantity_error parse_mask(const char *digits, __u64 *value)

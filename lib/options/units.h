@@ -23,7 +23,7 @@ struct quantity {
 	bool is_mask;		/* read in C's notation, and shown in hexadecimal */
 };
 
-extern const struct quantity ared_size, ared_time, ared_rate, ared_count;
+extern const struct quantity ared_size, ared_packets, ared_time, ared_rate, ared_count;
 extern const struct quantity ared_flows, ared_bytes, ared_probability, ared_factor, ared_mask;
 
 enum quantity_error {

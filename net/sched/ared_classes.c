@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What tc sees as sch_ared's classes: the place for a child, and the busiest hosts. */
 #include "ared_flows.h"
+#include "ared_merge.h"
 
 /* Any other class is a struct ared_host_class, which lasts only for the walk. */
 #define ARED_CHILD_CLASS	1
@@ -16,9 +17,13 @@ static int ared_graft(struct Qdisc *sch, unsigned long cl, struct Qdisc *new, st
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct ared_config asked = q->law.asked;
+	const char *why;
 
-	if (new && q->flows && ared_given(&asked, TCA_ARED_FLOWS)) {
-		NL_SET_ERR_MSG(extack, "ared: a child needs noflows, and flows was given");
+	asked.child = new;
+	why = ared_queue_conflict(&asked);
+	if (why) {
+		if (extack)
+			extack->_msg = why;
 		return -EINVAL;
 	}
 
@@ -27,7 +32,6 @@ static int ared_graft(struct Qdisc *sch, unsigned long cl, struct Qdisc *new, st
 	qdisc_purge_queue(sch);
 	*old = q->child;
 	q->child = new;
-	asked.child = new;
 	ared_apply(sch, &asked, false);
 	sch_tree_unlock(sch);
 	return 0;

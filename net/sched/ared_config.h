@@ -5,6 +5,11 @@
 
 #include "ared_math.h"
 
+#define ARED_TARGET_US		(4 * USEC_PER_MSEC)
+/* As Feng et al. have them. */
+#define ARED_ALPHA		(3 * TC_ARED_FACTOR_ONE)
+#define ARED_BETA		(2 * TC_ARED_FACTOR_ONE)
+
 /* Until the link has been measured: 100 Mbit/s Ethernet. */
 #define ARED_GUESS_RATE		12500000
 #define ARED_GUESS_AVPKT	1500
@@ -44,6 +49,7 @@
 struct ared_config {
 	u64 derived;
 	u32 limit, min, max;
+	u32 limit_packets, min_packets, max_packets;	/* 0 unless they set those */
 	u32 target;
 	u32 adapt;
 	u32 max_p, alpha, beta;
@@ -72,13 +78,18 @@ struct ared_config {
 	bool child;
 };
 
+/* Handed back, these only return to their defaults. */
+#define ARED_RULE_MASK	(TC_ARED_BIT(TCA_ARED_ADAPT) | TC_ARED_BIT(TCA_ARED_ALPHA) | \
+			 TC_ARED_BIT(TCA_ARED_BETA))
+#define ARED_DERIVABLE	(TC_ARED_AUTO_MASK & ~ARED_RULE_MASK)
+
 #define ARED_CONFIG_DEFAULT ((struct ared_config){	\
-	.derived	= TC_ARED_AUTO_MASK,		\
-	.target		= 4 * USEC_PER_MSEC,		\
+	.derived	= ARED_DERIVABLE,		\
+	.target		= ARED_TARGET_US,		\
 	.adapt		= TC_ARED_ADAPT_AUTO,		\
 	.max_p		= TC_ARED_PROB_ONE / 50,	\
-	.alpha		= 3 * TC_ARED_FACTOR_ONE,	\
-	.beta		= 2 * TC_ARED_FACTOR_ONE,	\
+	.alpha		= ARED_ALPHA,			\
+	.beta		= ARED_BETA,			\
 	.ecn		= 1,				\
 	.buckets	= 8192,				\
 })
@@ -88,19 +99,48 @@ static inline bool ared_given(const struct ared_config *c, int attr)
 	return !(c->derived & TC_ARED_BIT(attr));
 }
 
+/* The attribute of a setting that cannot work in one queue, or 0. */
+static inline int ared_needs_flows(const struct ared_config *c)
+{
+	if (ared_given(c, TCA_ARED_ISOLATION) && c->isolation != TC_ARED_ISOLATE_FLOWS)
+		return TCA_ARED_ISOLATION;
+	if (ared_given(c, TCA_ARED_DIFFSERV) && c->diffserv != TC_ARED_BESTEFFORT)
+		return TCA_ARED_DIFFSERV;
+	if (c->nat)
+		return TCA_ARED_NAT;
+	if (c->fwmark)
+		return TCA_ARED_FWMARK;
+	return c->ack_filter ? TCA_ARED_ACK_FILTER : 0;
+}
+
 /* Whether there would be a queue for each flow, but for a child. */
 static inline bool ared_wants_flows(const struct ared_config *c)
 {
 	if (ared_given(c, TCA_ARED_FLOWS))
 		return c->flows;
+	if (ared_needs_flows(c))
+		return true;
 	return c->adapt == TC_ARED_ADAPT_AUTO && !ared_given(c, TCA_ARED_MIN) &&
 	       !ared_given(c, TCA_ARED_MAX) && !ared_given(c, TCA_ARED_MAX_P);
 }
 
-/* A derived limit refuses nothing to an empty queue. */
+/* Under adapt auto, a max_p that the admin gave is held: that is shown as adapt off. */
+static inline bool ared_holds_max_p(const struct ared_config *c)
+{
+	return c->adapt == TC_ARED_ADAPT_AUTO && ared_given(c, TCA_ARED_MAX_P);
+}
+
+/* The TCA_ARED_AUTO of a dump. */
+static inline u32 ared_shown_derived(const struct ared_config *c)
+{
+	return c->derived | (ared_holds_max_p(c) ? TC_ARED_BIT(TCA_ARED_ADAPT) : 0);
+}
+
+/* Only a limit that was given in bytes refuses a packet to an empty queue. */
 static inline bool ared_config_fits(const struct ared_config *c, u32 backlog, u32 len)
 {
-	return (u64)backlog + len <= c->limit || (!backlog && !ared_given(c, TCA_ARED_LIMIT));
+	return (u64)backlog + len <= c->limit ||
+	       (!backlog && (!ared_given(c, TCA_ARED_LIMIT) || c->limit_packets));
 }
 
 static inline u32 ared_config_packet(const struct ared_config *c)
@@ -146,11 +186,20 @@ static inline u32 ared_derive_memlimit(const struct ared_config *c)
 	return min_t(u64, bytes, TC_ARED_MEMLIMIT_MAX);
 }
 
+static inline u32 ared_size_of(u32 bytes, u32 packets, u32 packet)
+{
+	return packets ? min_t(u64, (u64)packets * packet, TC_ARED_BYTES_MAX) : bytes;
+}
+
 /* The band runs from half the target to twice the target. */
 static inline void ared_derive_sizes(struct ared_config *c)
 {
-	u32 room = ared_given(c, TCA_ARED_LIMIT) ? c->limit : TC_ARED_BYTES_MAX;
+	u32 packet = ared_config_packet(c), room;
 
+	c->limit = ared_size_of(c->limit, c->limit_packets, packet);
+	c->min = ared_size_of(c->min, c->min_packets, packet);
+	c->max = ared_size_of(c->max, c->max_packets, packet);
+	room = ared_given(c, TCA_ARED_LIMIT) ? c->limit : TC_ARED_BYTES_MAX;
 	if (!ared_given(c, TCA_ARED_MAX)) {
 		u64 max = clamp_t(u64, 2 * ared_target_bytes(c), 1, (room + 1) / 2);
 
@@ -160,6 +209,11 @@ static inline void ared_derive_sizes(struct ared_config *c)
 	}
 	if (!ared_given(c, TCA_ARED_MIN))
 		c->min = c->max / 4;
+	/* With one in bytes and one in packets, a measured avpkt may make them cross. */
+	if (c->min_packets)
+		c->min = min(c->min, c->max);
+	else
+		c->max = max(c->min, c->max);
 	if (!ared_given(c, TCA_ARED_LIMIT))
 		c->limit = ared_derive_limit(c);
 	if (!ared_given(c, TCA_ARED_MEMLIMIT))

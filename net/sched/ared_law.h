@@ -73,7 +73,7 @@ struct ared_law {
 	u32 flow_level;		/* of the flow that was last above min */
 };
 
-/* Under adapt auto, a max_p that the admin gave is held. */
+/* Whether max_p is left to adapt auto. */
 static inline bool ared_law_steers(const struct ared_law *law)
 {
 	return law->config.adapt == TC_ARED_ADAPT_AUTO && !ared_given(&law->config, TCA_ARED_MAX_P);

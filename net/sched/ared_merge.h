@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What a change makes of the settings, and which changes are refused. The tools compile this
  * too, so that they know the kernel's answer without asking.
+ *
+ * No word cancels another: what was asked for holds until a word about the same parameter
+ * replaces it, and a change that cannot hold beside it is refused.
  */
 #ifndef _ARED_MERGE_H
 #define _ARED_MERGE_H
@@ -35,6 +38,7 @@ struct ared_field {
 #define ARED_FLAG(name)		ARED_FIELD(name, 0, 1, "0 or 1")
 #define ARED_SIZE(name, low)	ARED_FIELD(name, low, TC_ARED_BYTES_MAX,	\
 					   "from " #low " to 2147483647 bytes")
+#define ARED_PACKETS(name)	ARED_FIELD(name, 1, TC_ARED_PACKETS_MAX, "from 1 to 1000000")
 #define ARED_FACTOR(name)	ARED_FIELD(name, TC_ARED_FACTOR_MIN, TC_ARED_FACTOR_MAX, \
 					   "from 1 to 100")
 
@@ -85,6 +89,9 @@ static const struct ared_field ared_fields[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_FWMARK]	= ARED_FIELD(fwmark, 0, TC_ARED_FWMARK_MAX, "a mask"),
 	[TCA_ARED_RAW]		= ARED_FLAG(raw),
 	[TCA_ARED_SHARED]	= ARED_FLAG(shared),
+	[TCA_ARED_LIMIT_PACKETS] = ARED_PACKETS(limit_packets),
+	[TCA_ARED_MIN_PACKETS]	= ARED_PACKETS(min_packets),
+	[TCA_ARED_MAX_PACKETS]	= ARED_PACKETS(max_packets),
 };
 
 /* Values below 0 are held in two's complement. */
@@ -102,10 +109,21 @@ static inline u64 ared_config_get(const struct ared_config *c, int attr)
 	return ared_widen(attr, *(const u32 *)place);
 }
 
-/* Whether a full account of @c has this attribute. */
+/* The attribute that gives the same size in packets, or 0. */
+static inline int ared_in_packets(int attr)
+{
+	if (attr < TCA_ARED_LIMIT || attr > TCA_ARED_MAX)
+		return 0;
+	return attr - TCA_ARED_LIMIT + TCA_ARED_LIMIT_PACKETS;
+}
+
+/* Whether a dump of @c has this attribute. Some are there only while they set another. */
 static inline bool ared_config_has(const struct ared_config *c, int attr)
 {
-	return ared_fields[attr].size && (attr != TCA_ARED_BURST || c->burst);
+	if (attr == TCA_ARED_BURST ||
+	    (attr >= TCA_ARED_LIMIT_PACKETS && attr <= TCA_ARED_MAX_PACKETS))
+		return ared_config_get(c, attr);
+	return ared_fields[attr].size;
 }
 
 /* False if @value is out of range. */
@@ -128,19 +146,65 @@ static inline bool ared_names(const struct ared_change *change, int attr)
 	return change->named & TC_ARED_BIT(attr);
 }
 
+static inline bool ared_hands_back(const struct ared_change *change, int attr)
+{
+	return change->handed_back & TC_ARED_BIT(attr);
+}
+
 static inline bool ared_gives(const struct ared_change *change, int attr)
 {
-	return change->named & ~change->handed_back & TC_ARED_BIT(attr);
+	return ared_names(change, attr) && !ared_hands_back(change, attr);
 }
 
 static inline bool ared_touches(const struct ared_change *change, int attr)
 {
-	return (change->named | change->handed_back) & TC_ARED_BIT(attr);
+	return ared_names(change, attr) || ared_hands_back(change, attr);
+}
+
+/* A dump that is sent back speaks of every parameter, even of those that are not in use. */
+static inline bool ared_is_dump(const struct ared_change *change)
+{
+	u64 always = TC_ARED_BIT(TCA_ARED_WQ + 1) - TC_ARED_BIT(TCA_ARED_TARGET);
+
+	return ((change->named | change->handed_back) & always) == always;
+}
+
+static inline bool ared_gives_factor(const struct ared_change *change)
+{
+	return ared_gives(change, TCA_ARED_ALPHA) || ared_gives(change, TCA_ARED_BETA);
+}
+
+/* A size is in the unit in which it was last given. */
+static inline void ared_imply_size(struct ared_config *c, const struct ared_change *change,
+				   int attr, u32 *packets)
+{
+	if (ared_names(change, ared_in_packets(attr)) && !ared_hands_back(change, attr))
+		c->derived &= ~TC_ARED_BIT(attr);
+	else if (ared_touches(change, attr))
+		*packets = 0;
+}
+
+static inline void ared_imply_rule(struct ared_config *c, const struct ared_change *change)
+{
+	if (ared_hands_back(change, TCA_ARED_ADAPT))
+		c->adapt = TC_ARED_ADAPT_AUTO;
+	if (ared_hands_back(change, TCA_ARED_ALPHA))
+		c->alpha = ARED_ALPHA;
+	if (ared_hands_back(change, TCA_ARED_BETA))
+		c->beta = ARED_BETA;
+	if (ared_gives_factor(change) && !ared_touches(change, TCA_ARED_ADAPT) &&
+	    c->adapt == TC_ARED_ADAPT_AUTO)
+		c->adapt = TC_ARED_ADAPT_FENG;
 }
 
 /* Some parameters imply another that the change leaves out. */
 static inline void ared_imply(struct ared_config *c, const struct ared_change *change)
 {
+	ared_imply_size(c, change, TCA_ARED_LIMIT, &c->limit_packets);
+	ared_imply_size(c, change, TCA_ARED_MIN, &c->min_packets);
+	ared_imply_size(c, change, TCA_ARED_MAX, &c->max_packets);
+	ared_imply_rule(c, change);
+
 	/* wq and burst set the same thing. */
 	if (ared_gives(change, TCA_ARED_WQ) ||
 	    (ared_touches(change, TCA_ARED_WQ) && !ared_names(change, TCA_ARED_BURST)))
@@ -148,41 +212,136 @@ static inline void ared_imply(struct ared_config *c, const struct ared_change *c
 	if (c->burst)
 		c->derived |= TC_ARED_BIT(TCA_ARED_WQ);
 
-	if (!ared_names(change, TCA_ARED_ADAPT) &&
-	    (ared_names(change, TCA_ARED_ALPHA) || ared_names(change, TCA_ARED_BETA)))
-		c->adapt = TC_ARED_ADAPT_FENG;
-
 	/* To cake, flows is one of the isolations; and its overhead is of the IP packet. */
-	if (!ared_names(change, TCA_ARED_ISOLATION) && ared_touches(change, TCA_ARED_FLOWS))
+	if (ared_gives(change, TCA_ARED_FLOWS) && c->flows &&
+	    !ared_names(change, TCA_ARED_ISOLATION))
 		c->derived |= TC_ARED_BIT(TCA_ARED_ISOLATION);
 	if (!ared_names(change, TCA_ARED_RAW) && ared_touches(change, TCA_ARED_OVERHEAD))
 		c->raw = 0;
 }
 
-/* Why these settings cannot all hold, or NULL. */
-static inline const char *ared_conflict(const struct ared_config *c)
+/* Before Linux 6.2 a message to netlink must be a constant, so each pair has its own. */
+#define ARED_ONE_QUEUE(word) {								\
+	ARED_MSG(word " needs a queue for each flow, and cannot hold with noflows"),	\
+	ARED_MSG(word " needs a queue for each flow, and cannot hold with a child qdisc") }
+#define ARED_NOT_FENG(rule)	\
+	ARED_MSG("alpha and beta need adapt feng, and cannot hold with adapt " rule \
+		 "; \"auto alpha,beta\" takes them back")
+
+static inline const char *ared_one_queue_conflict(const struct ared_config *c)
 {
-	if (ared_given(c, TCA_ARED_MIN) && ared_given(c, TCA_ARED_MAX) && c->min > c->max)
-		return ARED_MSG("min must not be above max");
-	if (c->child && c->flows && ared_given(c, TCA_ARED_FLOWS))
-		return ARED_MSG("flows needs the child to be deleted");
-	if (c->nodrop && !c->ecn)
-		return ARED_MSG("nodrop needs ecn");
+	static const char *const hosts[__TC_ARED_ISOLATE_MAX][2] = {
+		[TC_ARED_ISOLATE_NONE]		= ARED_ONE_QUEUE("flowblind"),
+		[TC_ARED_ISOLATE_SRC]		= ARED_ONE_QUEUE("srchost"),
+		[TC_ARED_ISOLATE_DST]		= ARED_ONE_QUEUE("dsthost"),
+		[TC_ARED_ISOLATE_PAIRS]		= ARED_ONE_QUEUE("hosts"),
+		[TC_ARED_ISOLATE_DUAL_SRC]	= ARED_ONE_QUEUE("dual-srchost"),
+		[TC_ARED_ISOLATE_DUAL_DST]	= ARED_ONE_QUEUE("dual-dsthost"),
+		[TC_ARED_ISOLATE_TRIPLE]	= ARED_ONE_QUEUE("triple-isolate"),
+	};
+	static const char *const classes[__TC_ARED_DIFFSERV_MAX][2] = {
+		[TC_ARED_DIFFSERV3]		= ARED_ONE_QUEUE("diffserv3"),
+		[TC_ARED_DIFFSERV4]		= ARED_ONE_QUEUE("diffserv4"),
+		[TC_ARED_DIFFSERV8]		= ARED_ONE_QUEUE("diffserv8"),
+		[TC_ARED_PRECEDENCE]		= ARED_ONE_QUEUE("precedence"),
+	};
+	static const char *const nat[] = ARED_ONE_QUEUE("nat");
+	static const char *const fwmark[] = ARED_ONE_QUEUE("fwmark");
+	static const char *const ack_filter[] = ARED_ONE_QUEUE("ack-filter");
+
+	switch (ared_needs_flows(c)) {
+	case TCA_ARED_ISOLATION:
+		return hosts[c->isolation][c->child];
+	case TCA_ARED_DIFFSERV:
+		return classes[c->diffserv][c->child];
+	case TCA_ARED_NAT:
+		return nat[c->child];
+	case TCA_ARED_FWMARK:
+		return fwmark[c->child];
+	case TCA_ARED_ACK_FILTER:
+		return ack_filter[c->child];
+	}
 	return NULL;
 }
 
-/* For what works, but may not be what was meant. */
+/* Why these settings leave no room for a child, or for noflows; or NULL. */
+static inline const char *ared_queue_conflict(const struct ared_config *c)
+{
+	if (c->child && ared_given(c, TCA_ARED_FLOWS) && c->flows)
+		return ARED_MSG("flows cannot hold with a child qdisc, which needs noflows");
+	if (c->child && ared_given(c, TCA_ARED_MEMLIMIT))
+		return ARED_MSG("memlimit cannot hold with a child qdisc, which keeps the packets");
+	return c->child || !ared_wants_flows(c) ? ared_one_queue_conflict(c) : NULL;
+}
+
+static inline bool ared_max_is_below(const struct ared_config *c, u32 bytes)
+{
+	return ared_given(c, TCA_ARED_MAX) && !c->max_packets && c->max < bytes;
+}
+
+static inline const char *ared_size_conflict(const struct ared_config *c)
+{
+	u32 packet = ared_given(c, TCA_ARED_AVPKT) ? c->avpkt : ARED_GUESS_AVPKT;
+
+	if (!ared_given(c, TCA_ARED_MAX))
+		return NULL;
+	if (ared_max_is_below(c, TC_ARED_PACKET_MIN))
+		return ARED_MSG("max is in bytes, and needs at least 64; for packets, write as in 15p");
+	if (ared_given(c, TCA_ARED_MIN) && ared_size_of(c->min, c->min_packets, packet) >
+					   ared_size_of(c->max, c->max_packets, packet))
+		return ARED_MSG("min must not be above max");
+	if (c->target != ARED_TARGET_US)
+		return ARED_MSG("target (or rtt) sets max, and cannot hold with a given one; say \"max auto\" or \"target 4ms\"");
+	return NULL;
+}
+
+static inline const char *ared_rule_conflict(const struct ared_config *c,
+					     const struct ared_change *change)
+{
+	static const char *const not_feng[__TC_ARED_ADAPT_MAX] = {
+		[TC_ARED_ADAPT_AUTO]	= ARED_NOT_FENG("auto"),
+		[TC_ARED_ADAPT_FLOYD]	= ARED_NOT_FENG("floyd"),
+		[TC_ARED_ADAPT_OFF]	= ARED_NOT_FENG("off"),
+	};
+
+	if (c->alpha != ARED_ALPHA || c->beta != ARED_BETA ||
+	    (ared_gives_factor(change) && !ared_is_dump(change)))
+		return not_feng[c->adapt];
+	return NULL;
+}
+
+/* Why what was asked for, now and before, cannot all hold; or NULL. */
+static inline const char *ared_conflict(const struct ared_config *c,
+					const struct ared_change *change)
+{
+	if (c->nodrop && !c->ecn)
+		return ARED_MSG("nodrop needs ecn, and cannot hold with noecn");
+	if (ared_gives(change, TCA_ARED_SHARED) && c->shared &&
+	    ared_gives(change, TCA_ARED_RATE) && !c->rate && !ared_is_dump(change))
+		return ARED_MSG("shared needs a rate, and cannot hold with norate or rate 0");
+	return ared_size_conflict(c) ?: ared_rule_conflict(c, change) ?: ared_queue_conflict(c);
+}
+
+/* For what works, but may not be what was meant. cake takes the last two, so we must. */
 static inline const char *ared_warning(const struct ared_config *c,
 				       const struct ared_change *change)
 {
-	if ((!ared_wants_flows(c) || c->child) &&
-	    ((ared_gives(change, TCA_ARED_ISOLATION) && c->isolation) ||
-	     (ared_gives(change, TCA_ARED_DIFFSERV) && c->diffserv) ||
-	     (ared_gives(change, TCA_ARED_FWMARK) && c->fwmark) ||
-	     (ared_gives(change, TCA_ARED_ACK_FILTER) && c->ack_filter)))
-		return ARED_MSG("hosts, classes and ack-filter need flows, and do nothing in one queue");
-	if (ared_gives(change, TCA_ARED_LIMIT) && c->limit < c->mtu)
+	bool hostless = ared_given(c, TCA_ARED_ISOLATION) ? c->isolation <= TC_ARED_ISOLATE_NONE :
+							    ared_given(c, TCA_ARED_FLOWS);
+
+	if (ared_gives(change, TCA_ARED_LIMIT) && !c->limit_packets && c->limit < c->mtu)
 		return ARED_MSG("limit is in bytes, and below the MTU: no full-sized packet will pass");
+	if (ared_is_dump(change))
+		return NULL;
+	if (ared_gives(change, TCA_ARED_MAX) && ared_max_is_below(c, c->mtu))
+		return ARED_MSG("max is in bytes, and below the MTU; for packets, write as in 15p");
+	if (c->nat && hostless &&
+	    (ared_gives(change, TCA_ARED_NAT) || ared_gives(change, TCA_ARED_FLOWS) ||
+	     ared_gives(change, TCA_ARED_ISOLATION)))
+		return ARED_MSG("nat finds hosts, and neither flows nor flowblind tells those apart");
+	if (c->fwmark && ared_given(c, TCA_ARED_DIFFSERV) && c->diffserv == TC_ARED_BESTEFFORT &&
+	    (ared_gives(change, TCA_ARED_FWMARK) || ared_gives(change, TCA_ARED_DIFFSERV)))
+		return ARED_MSG("fwmark chooses a class, and besteffort has only one");
 	return NULL;
 }
 
@@ -208,9 +367,9 @@ static inline bool ared_merge(struct ared_config *c, const struct ared_change *c
 	if (change->handed_back & ~TC_ARED_AUTO_MASK)
 		return ared_refuse_change(answer, TCA_ARED_AUTO,
 					  ARED_MSG("auto names a parameter that cannot be derived"));
-	c->derived = (c->derived & ~change->named) | change->handed_back;
+	c->derived = (c->derived & ~change->named) | (change->handed_back & ARED_DERIVABLE);
 	ared_imply(c, change);
-	why = ared_conflict(c);
+	why = ared_conflict(c, change);
 	if (why)
 		return ared_refuse_change(answer, 0, why);
 

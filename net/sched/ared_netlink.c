@@ -15,7 +15,7 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_OVERHEAD]			= { .type = NLA_S32 },
 	[TCA_ARED_MPU ... TCA_ARED_RAW]		= { .type = NLA_U32 },
 	[TCA_ARED_LINE_RATE]			= { .type = NLA_U64 },
-	[TCA_ARED_LINE_QUEUE ... TCA_ARED_SHARED] = { .type = NLA_U32 },
+	[TCA_ARED_LINE_QUEUE ... TCA_ARED_MAX_PACKETS] = { .type = NLA_U32 },
 };
 
 static_assert(TC_ARED_AUTO_MASK <= U32_MAX);
@@ -134,6 +134,8 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 	config.rate = law.asked.rate;
 	if (ared_law_steers(&law))
 		config.max_p = ared_look(&law, empty);
+	if (ared_holds_max_p(&law.config))
+		config.adapt = TC_ARED_ADAPT_OFF;
 
 	nest = nla_nest_start(skb, TCA_OPTIONS);
 	if (!nest)
@@ -141,7 +143,7 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 	for (attr = 0; attr <= TCA_ARED_ATTR_MAX; attr++)
 		if (ared_config_has(&config, attr) && ared_put(skb, &config, attr))
 			goto no_room;
-	if (nla_put_u32(skb, TCA_ARED_AUTO, config.derived))
+	if (nla_put_u32(skb, TCA_ARED_AUTO, ared_shown_derived(&law.config)))
 		goto no_room;
 	return nla_nest_end(skb, nest);
 

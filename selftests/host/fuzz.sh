@@ -32,6 +32,7 @@ test_parser()
 		'wq 1e-3 probability 0.02 noecn nogentle harddrop nodrop nonodrop' \
 		'flows buckets 64 rate 8mbit overhead -4 mpu 64 atm' 'noflows norate ptm noatm' \
 		'limit 3g avpkt 0x400 burst 010 max 0 probability 2x ewma 9 adaptative' \
+		'min 0p max 15p limit 100p max 9k shared alpha auto auto adapt,beta' \
 		'auto min,max,wq limit auto bandwidth 50% help' 'limti 10 kb min=5' \
 		'diffserv4 nat dual-dsthost ingress wash ack-filter no-split-gso memlimit 4m' \
 		'raw ether-vlan pppoe-ptm docsis conservative rtt 30ms lan fwmark 0xf0 unlimited' \
@@ -43,7 +44,7 @@ test_printer()
 	local type dump=''
 
 	for type in 02 03 04 05 06 07 08 09 0a 0b 0c 0d 0e 10 11 12 13 14 16 17 18 19 1a 1b 1c \
-		1d 1e 1f 20 21 22; do
+		1d 1e 1f 20 21 22 27 28 29 2a; do
 		dump+="\\x08\\x00\\x$type\\x00\\x01\\x00\\x00\\x00"
 	done
 	fuzz printer "$dump" '\x0c\x00\x0f\x00\x48\xe8\x01\x00\x00\x00\x00\x00' \

@@ -17,7 +17,8 @@ test_malformed_numbers()
 	mistake 'max_p "0,02" has a comma' max_p 0,02
 	mistake 'limit "1,000,000" has a comma' limit 1,000,000
 	mistake 'probability "high" is not a fraction' probability high
-	mistake 'limit "1000p" has an unknown unit; expected a size in bytes' limit 1000p
+	mistake 'memlimit "1000p" has an unknown unit; expected a size in bytes' memlimit 1000p
+	mistake 'max "2.5p" is not a whole number of packets' max 2.5p
 	mistake 'target "5kb" has an unknown unit; expected a time' target 5kb
 	mistake 'bandwidth "10m" has an unknown unit; expected a rate' bandwidth 10m
 	mistake 'burst "2.5" is not a whole number' burst 2.5
@@ -45,6 +46,9 @@ test_values_out_of_range()
 	mistake 'buckets "15" is out of range: 16 to 1048576$' buckets 15
 	mistake 'rate "7kbit" is out of range: 8Kbit to 1Tbit$' rate 7kbit
 	mistake 'rate "0" is out of range: for none, say "norate"$' rate 0
+	mistake 'rate "0" is out of range' rate 0 shared
+	mistake 'max "0p" is out of range: 1p to 1000000p$' max 0p
+	mistake 'min "1000001p" is out of range: 0p to 1000000p$' min 1000001p
 	mistake 'overhead "-65" is out of range: -64 to 256$' overhead -65
 	mistake 'overhead "257" is out of range' overhead 257
 	mistake 'mpu "-1" is out of range: 0 to 256$' mpu -1
@@ -96,7 +100,7 @@ test_unknown_words()
 
 test_mistakes_in_the_words_of_cake()
 {
-	mistake "cake's \"autorate-ingress\" is not supported" rate 5mbit autorate-ingress
+	mistake '.*"autorate-ingress".* "download = auto" in /etc/ared/DEV.conf' autorate-ingress
 	mistake 'the overheads add up to 288 bytes, .* -64 to 256$' overhead 250 ethernet
 	mistake 'fwmark "0x100000000" is out of range: 0 to 0xffffffff$' fwmark 0x100000000
 	mistake 'fwmark "-1" is out of range' fwmark -1

@@ -55,6 +55,9 @@ enum {
 	TCA_ARED_LINE_BASIS,	/* u32, enum tc_ared_basis */
 	TCA_ARED_LINE_FLOWS,	/* u32 */
 	TCA_ARED_SHARED,	/* u32, 0 or 1; see below */
+	TCA_ARED_LIMIT_PACKETS,	/* u32, of avpkt; each is dumped only while it sets its size */
+	TCA_ARED_MIN_PACKETS,	/* u32 */
+	TCA_ARED_MAX_PACKETS,	/* u32 */
 	__TCA_ARED_MAX
 };
 
@@ -64,14 +67,21 @@ enum {
  * hands them back, even if the same message gives them a value, so that a dump
  * sent back gives the same qdisc. It has room for the first 32 attributes.
  *
- * Some attributes imply another that the message leaves out. FLOWS, given or
- * handed back, hands ISOLATION back. OVERHEAD, likewise, clears RAW.
+ * ADAPT, ALPHA and BETA go back to their defaults. A dump names only ADAPT of
+ * these, where a given MAX_P has made it TC_ARED_ADAPT_OFF.
+ *
+ * Some attributes imply another that the message leaves out. FLOWS, given as 1,
+ * hands ISOLATION back. OVERHEAD, given or handed back, clears RAW. A size in
+ * packets stands for the size in bytes, even if the message has both.
  */
 #define TC_ARED_BIT(attr)	(1ULL << (attr))
 #define TC_ARED_AUTO_MASK	(TC_ARED_BIT(TCA_ARED_LIMIT) |		\
 				 TC_ARED_BIT(TCA_ARED_MIN) |		\
 				 TC_ARED_BIT(TCA_ARED_MAX) |		\
+				 TC_ARED_BIT(TCA_ARED_ADAPT) |		\
 				 TC_ARED_BIT(TCA_ARED_MAX_P) |		\
+				 TC_ARED_BIT(TCA_ARED_ALPHA) |		\
+				 TC_ARED_BIT(TCA_ARED_BETA) |		\
 				 TC_ARED_BIT(TCA_ARED_WQ) |		\
 				 TC_ARED_BIT(TCA_ARED_GENTLE) |		\
 				 TC_ARED_BIT(TCA_ARED_BANDWIDTH) |	\
@@ -156,9 +166,12 @@ enum tc_ared_ack_filter {
 };
 
 /* Inclusive ranges. The others start at 1 (min, fwmark: at 0), and probabilities end
- * at TC_ARED_PROB_ONE. Among those that are given, min <= max.
+ * at TC_ARED_PROB_ONE. Among those that are given, min <= max, and max
+ * is no less than TC_ARED_PACKET_MIN.
  */
 #define TC_ARED_BYTES_MAX	0x7fffffffU		/* limit, min, max */
+#define TC_ARED_PACKET_MIN	64U			/* Ethernet's least frame */
+#define TC_ARED_PACKETS_MAX	1000000U		/* limit, min, max */
 #define TC_ARED_TARGET_MAX	10000000U		/* 10 s */
 #define TC_ARED_FACTOR_MIN	TC_ARED_FACTOR_ONE
 #define TC_ARED_FACTOR_MAX	(100 * TC_ARED_FACTOR_ONE)

@@ -160,6 +160,11 @@ static void check_accepted(const struct options *now)
 
 	require(!sent.malformed, "bad options were accepted");
 	check_values(now);
+	/* What is shown in place of what was sent. */
+	kept &= ~(now->value[TCA_ARED_AUTO] & TC_ARED_BIT(TCA_ARED_ADAPT));
+	for (int i = 0; i <= TCA_ARED_MAX - TCA_ARED_LIMIT; i++)
+		if (now->present & TC_ARED_BIT(TCA_ARED_LIMIT_PACKETS + i))
+			kept &= ~TC_ARED_BIT(TCA_ARED_LIMIT + i);
 	for (int type = TCA_ARED_LIMIT; type < __TCA_ARED_MAX; type++)
 		require(!(kept & TC_ARED_BIT(type)) || now->value[type] == sent.value[type],
 			"the dump differs from what was accepted");
@@ -242,7 +247,8 @@ int main(int argc, char **argv)
 			continue;
 		}
 		require(*message, "a refusal has no message");
-		require(sent.malformed || strstr(message, "above") || strstr(message, "needs"),
+		require(sent.malformed || strstr(message, "above") || strstr(message, "needs") ||
+			strstr(message, "cannot hold"),
 			"good options were refused");
 		if (add) {
 			require(!request(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_EXCL, NULL, NULL),

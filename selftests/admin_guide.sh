@@ -108,8 +108,6 @@ test_an_incast()
 	dumbbell 1gbit 0.2
 	follow 'A server with many flows' 1 "$snd" eth0
 	follow 'An incast' 1 "$rtr" to_rcv
-	# So that it is put back.
-	set_param tcp_subtcp delay 1
 	follow 'An incast' 2 "$snd" eth0
 	read -r _ _ handle _ < <(tc -n "$rtr" qdisc show dev to_rcv)
 	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 2 \

@@ -328,14 +328,11 @@ write_parameters()
 
 test_parameters_written_under_transfers()
 {
-	local algorithm file files=()
+	local algorithm files=()
 
 	need_module tun "${MODULES[@]:1}"
 	for algorithm in "${ALGORITHMS[@]}"; do
 		files+=(/sys/module/tcp_"$algorithm"/parameters/*)
-	done
-	for file in "${files[@]}"; do
-		defer write_file "$file" "$(<"$file")"
 	done
 	write_parameters "${files[@]}" &
 	defer stop_process $!

@@ -15,6 +15,8 @@ KSFT_SKIP=4
 
 # shellcheck source=selftests/lib/check.sh
 source "$root/selftests/lib/check.sh"
+# shellcheck source=selftests/lib/globals.sh
+source "$root/selftests/lib/globals.sh"
 # shellcheck source=selftests/lib/net.sh
 source "$root/selftests/lib/net.sh"
 
@@ -55,7 +57,7 @@ need_cmd()
 }
 
 # On an admin's machine, a module built in the checkout is loaded just for the case.
-need_module()
+load_module()
 {
 	local module built
 
@@ -71,6 +73,12 @@ need_module()
 	done
 }
 
+need_module()
+{
+	load_module "$@"
+	use_defaults "$@"
+}
+
 # A deleted namespace lets go of its modules a moment later.
 unload_module()
 {
@@ -83,27 +91,13 @@ unload_module()
 	return 1
 }
 
-write_file()
-{
-	echo "$2" >"$1"
-}
-
-set_param()
-{
-	local file=/sys/module/$1/parameters/$2
-
-	need_module "$1"
-	defer write_file "$file" "$(<"$file")"
-	write_file "$file" "$3"
-}
-
 run_deferred()
 {
 	local command
 
 	set +e
 	trap - ERR
-	for command in "${deferred[@]}"; do
+	for command in "${deferred[@]}" restore_globals; do
 		eval "$command"
 	done >/dev/null 2>&1
 }
@@ -175,7 +169,7 @@ run_tests()
 	set +e
 	printf 'TAP version 13\n1..%d\n' "${#cases[@]}"
 	for name in "${cases[@]}"; do
-		tmp=$scratch/$((++n)) ranges=$scratch/$n.ranges
+		tmp=$scratch/$((++n)) ranges=$scratch/$n.ranges admins_values=$scratch/$n.saved
 		mkdir "$tmp"
 		kernel_faults before
 		run_case "$name"

@@ -10,8 +10,7 @@ check_parameter()
 {
 	local file=/sys/module/$1/parameters/$2 values=${3%, default *} value
 
-	# An admin's machine may have settings of its own.
-	[[ -z ${ARED_VM-} ]] || check_eq "the default of $1.$2" "$(<"$file")" "${3##* }"
+	check_eq "the default of $1.$2" "$(<"$file")" "${3##* }"
 	for value in ${values//,/}; do
 		[[ $value == to || $value == or ]] || set_param "$1" "$2" "$value"
 	done

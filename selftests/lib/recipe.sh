@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The admin's guide as a source of commands, so that what it says is what is tested.
+# The docs as a source of commands, so that what they say is what is tested.
 
-# recipe HEADING N: prints the Nth sh block under that heading.
+# recipe HEADING N [PAGE]: prints the Nth sh block under that heading, by default in the guide.
 recipe()
 {
-	local line section='' count=0 inside='' found=''
+	local page=${3:-docs/admin-guide.md} line section='' count=0 inside='' found=''
 
 	# shellcheck disable=SC2154
 	while IFS= read -r line; do
@@ -18,7 +18,7 @@ recipe()
 		elif [[ $line == '```sh' ]]; then
 			inside=1 count=$((count + 1))
 		fi
-	done <"$root/docs/admin-guide.md"
-	[[ $found ]] || fail "the guide has no block $2 under '$1'"
+	done <"$root/$page"
+	[[ $found ]] || fail "$page has no block $2 under '$1'"
 	printf %s "$found"
 }

@@ -3,8 +3,25 @@
 # Usage: selftests/run.sh [PROGRAM...]
 #
 # Runs test programs, by default all that need a kernel (and root), and prints
-# one TAP stream. With CI set, a skip is a failure.
+# one TAP stream. To run some cases of one program, run that itself:
+#
+#   selftests/tcp_ecnab.sh parameters_set_the_law
+#
+#   CI=1         a skip is a failure
+#   ARED_SEED=N  other random numbers for the tests' own programs
+#
+# Exits with 1 if a case failed, with 4 if all were skipped, and with 2 for a bad argument.
 set -uo pipefail
+
+for program; do
+	if [[ $program == -h || $program == --help ]]; then
+		sed -n '3,/^[^#]/s/^# \?//p' "$0"
+		exit
+	elif [[ $program == -* ]]; then
+		echo "${0##*/}: unknown option $program; see --help" >&2
+		exit 2
+	fi
+done
 
 here=$(dirname "$0")
 timeout=$(sed -n 's/^timeout=//p' "$here/settings")
@@ -34,6 +51,22 @@ report()
 	fi
 }
 
+# scripts/declared-only has stand-ins for the programs that are installed, and bash calls this
+# for the rest. Both note the name in $ARED_NOT_FOUND, where no test can ignore it.
+if [[ ${ARED_UNDECLARED-} ]]; then
+	# shellcheck disable=SC2317
+	command_not_found_handle()
+	{
+		echo "$1: command not found" >&2
+		echo "$1" >>"${ARED_NOT_FOUND:-/dev/null}"
+		return 127
+	}
+	ARED_NOT_FOUND=$(mktemp)
+	trap 'rm -f "$ARED_NOT_FOUND"' EXIT
+	export ARED_NOT_FOUND
+	export -f command_not_found_handle
+fi
+
 echo "TAP version 13"
 for program; do
 	name=${program##*/} planned=0 first=$n failed_before=$failed
@@ -53,6 +86,10 @@ for program; do
 	if ((planned == 0 || n - first != planned)) ||
 		((status != 0 && status != 4 && failed == failed_before)); then
 		report fail "$name: exit status $status after $((n - first)) of $planned cases"
+	fi
+	if [[ ${ARED_UNDECLARED-} && -s $ARED_NOT_FOUND ]]; then
+		report fail "$name: runs $(sort -u "$ARED_NOT_FOUND" | xargs), which scripts/deps.d lacks"
+		: >"$ARED_NOT_FOUND"
 	fi
 done
 echo "1..$n"

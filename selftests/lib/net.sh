@@ -16,8 +16,15 @@ ns_add()
 	done
 }
 
+# For selftests/run.sh: a test that expects a failure must not get it from a missing program.
+note_if_missing()
+{
+	[[ -z ${ARED_NOT_FOUND-} ]] || type -P "$1" >/dev/null || echo "$1" >>"$ARED_NOT_FOUND"
+}
+
 in_ns()
 {
+	note_if_missing "$2"
 	ip netns exec "$@"
 }
 
@@ -29,6 +36,7 @@ stop_process()
 # spawn NAMESPACE COMMAND...: in the background until the case ends; its pid is $!.
 spawn()
 {
+	note_if_missing "$2"
 	ip netns exec "$@" &
 	defer stop_process $!
 }

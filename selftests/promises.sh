@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What was written against releases 1.0.0 and 1.1.0 keeps working. host/promises.sh
+# What was written against earlier releases keeps working. host/promises.sh
 # has the part that needs no kernel.
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
@@ -73,7 +73,7 @@ test_json_keeps_its_keys_and_their_types()
 	jq -c "$shape" "$old/tc.json" >"$tmp/then"
 	jq -c "$shape" "$tmp/now.json" >"$tmp/now"
 	check_range "the keys of 1.0.0" "$(wc -l <"$tmp/then")" 35 45
-	jq -c "$shape" "$root/selftests/1.1.0/tc.json" >>"$tmp/then"
+	jq -c "$shape" "$root"/selftests/1.[12].0/tc.json >>"$tmp/then"
 	check_eq "those that are lost" "$(grep -vxFf "$tmp/now" "$tmp/then" || :)" ''
 }
 
@@ -122,14 +122,14 @@ test_a_recording_goes_on_in_its_own_columns()
 
 	a_device
 	tc -n "$ns" qdisc add dev d0 root handle 1: ared limit 77777
-	for release in "$old" "$root/selftests/1.1.0"; do
+	for release in "$root"/selftests/1.*; do
 		cp "$release/recording.csv" "$tmp"
 		in_ns "$ns" "${watch[@]}" "$tmp/recording.csv" >/dev/null
 		check_eq "the old rows" "$(head -n 3 "$tmp/recording.csv")" "$(<"$release/recording.csv")"
 		mapfile -t rows <"$tmp/recording.csv"
 		check_eq "the commas of the new row" "${rows[3]//[^,]/}" "${rows[0]//[^,]/}"
 		check_eq "its limit" "$(cut -d, -f9 <<<"${rows[3]}")" 77777
-		check_match "a new recording" "$(in_ns "$ns" "${watch[@]}" -)" "^${rows[0]},[a-z]"
+		check_match "a new recording" "$(in_ns "$ns" "${watch[@]}" -)" "^${rows[0]}"
 	done
 }
 

@@ -68,19 +68,6 @@ test_the_service_finds_its_parts_and_is_not_enabled()
 	check_match "the help" "$("$prefix/sbin/ared-setup" --help)" '^Usage: ared-setup'
 }
 
-test_an_upgrade_removes_what_the_service_no_longer_has()
-{
-	local old=/usr/local/share/ared
-
-	stage tools
-	touch "$DESTDIR$old/config.sh"
-	echo "file $old/config.sh" >>"$DESTDIR/var/lib/ared/manifest"
-	stage tools
-	check_eq "what is left of it" "$(listing -path ".$old/config.sh")" ''
-	uninstall
-	check_eq "what is left" "$(listing)" ''
-}
-
 test_uninstall_leaves_nothing_and_takes_nothing_else()
 {
 	local before

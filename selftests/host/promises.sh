@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The files that release 1.0.0 wrote still open. ../promises.sh has the part that
+# The files that earlier releases wrote still open. ../promises.sh has the part that
 # needs a kernel.
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
@@ -8,7 +8,7 @@ source "$(dirname "$0")/../lib.sh"
 
 old=$root/selftests/1.0.0
 
-# Under $DESTDIR, with empty files.
+# as_installed_then MANIFEST: under $DESTDIR, with empty files.
 as_installed_then()
 {
 	local kind path
@@ -16,8 +16,8 @@ as_installed_then()
 	export DESTDIR=$tmp/root
 	while read -r kind path; do
 		[[ $kind != file ]] || install -D /dev/null "$DESTDIR$path"
-	done <"$old/manifest"
-	install -D -m 644 "$old/manifest" "$DESTDIR/var/lib/ared/manifest"
+	done <"$1"
+	install -D -m 644 "$1" "$DESTDIR/var/lib/ared/manifest"
 }
 
 check_uninstall_leaves_nothing()
@@ -28,16 +28,24 @@ check_uninstall_leaves_nothing()
 
 test_an_installation_can_be_removed()
 {
-	as_installed_then
-	check_uninstall_leaves_nothing
+	local manifest
+
+	for manifest in "$root"/selftests/1.*/manifest; do
+		as_installed_then "$manifest"
+		check_uninstall_leaves_nothing
+	done
 }
 
 test_an_installation_can_be_upgraded()
 {
-	as_installed_then
-	PREFIX=/usr/local "$root/scripts/install" tools 2>"$tmp/log" || fail "$(<"$tmp/log")"
-	cmp "$root/check/ared-check" "$DESTDIR/usr/local/sbin/ared-check"
-	check_uninstall_leaves_nothing
+	local manifest
+
+	for manifest in "$root"/selftests/1.*/manifest; do
+		as_installed_then "$manifest"
+		PREFIX=/usr/local "$root/scripts/install" tools 2>"$tmp/log" || fail "$(<"$tmp/log")"
+		cmp "$root/check/ared-check" "$DESTDIR/usr/local/sbin/ared-check"
+		check_uninstall_leaves_nothing
+	done
 }
 
 test_a_stored_run_is_reported()

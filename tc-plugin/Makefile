@@ -2,7 +2,7 @@
 # q_ared.so needs a C compiler and libc alone.
 
 VERSION := $(shell cat ../VERSION)
-SOURCES := $(sort $(wildcard *.c ../lib/options/*.c))
+SOURCES := $(sort $(wildcard *.c ../lib/options/*.c ../lib/stats/*.c))
 HEADERS := $(shell find . ../lib ../include ../net/sched -name '*.h')
 
 ifeq ($(origin CC),default)

@@ -16,6 +16,10 @@ struct json_writer;
 FROM_TC struct json_writer *get_json_writer(void);
 FROM_TC void jsonw_name(struct json_writer *json, const char *name);
 FROM_TC void jsonw_printf(struct json_writer *json, const char *format, ...);
+FROM_TC void jsonw_start_object(struct json_writer *json);
+FROM_TC void jsonw_end_object(struct json_writer *json);
+FROM_TC void jsonw_start_array(struct json_writer *json);
+FROM_TC void jsonw_end_array(struct json_writer *json);
 extern FROM_TC int show_details, oneline;
 
 /* tc takes any start of an option's name. */
@@ -42,7 +46,8 @@ static bool tc_was_given(const char *option)
 
 static bool has_writer(void)
 {
-	return get_json_writer && jsonw_name && jsonw_printf;
+	return get_json_writer && jsonw_name && jsonw_printf && jsonw_start_object &&
+	       jsonw_end_object && jsonw_start_array && jsonw_end_array;
 }
 
 static bool is_set(const int *flag, const char *option)
@@ -77,5 +82,28 @@ void json_member(struct output *out, const char *name, const char *format, ...)
 	} else {
 		fprintf(out->f, "%s\"%s\":%s", out->has_members ? "," : "", name, value);
 	}
+	out->has_members = true;
+}
+
+void json_open(struct output *out, const char *name, char bracket)
+{
+	if (has_writer()) {
+		if (name)
+			jsonw_name(get_json_writer(), name);
+		(bracket == '[' ? jsonw_start_array : jsonw_start_object)(get_json_writer());
+	} else if (name) {
+		json_member(out, name, "%c", bracket);
+	} else {
+		fprintf(out->f, "%s%c", out->has_members ? "," : "", bracket);
+	}
+	out->has_members = false;
+}
+
+void json_close(struct output *out, char bracket)
+{
+	if (has_writer())
+		(bracket == ']' ? jsonw_end_array : jsonw_end_object)(get_json_writer());
+	else
+		fputc(bracket, out->f);
 	out->has_members = true;
 }

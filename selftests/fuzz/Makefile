@@ -7,7 +7,7 @@ FLAGS := -O1 -g -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-fiel
 	-I../../include -I../../include/uapi -I../../lib -I../../tc-plugin -DARED_VERSION='"fuzz"'
 HEADERS := $(shell find . $(addprefix ../../,tc-plugin lib include net/sched) -name '*.h')
 OUT := ../bin/fuzz
-PLUGIN_DIRS := ../../tc-plugin ../../lib/options
+PLUGIN_DIRS := ../../tc-plugin ../../lib/options ../../lib/stats
 PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard $(PLUGIN_DIRS:=/*.c))))
 
 vpath %.c $(PLUGIN_DIRS)

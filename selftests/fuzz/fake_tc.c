@@ -30,6 +30,11 @@ void jsonw_printf(struct json_writer *json, const char *format, ...)
 	va_end(args);
 }
 
+void jsonw_start_object(struct json_writer *json) {}
+void jsonw_end_object(struct json_writer *json) {}
+void jsonw_start_array(struct json_writer *json) {}
+void jsonw_end_array(struct json_writer *json) {}
+
 struct rtattr *tc_parse(const char *line, size_t len)
 {
 	struct nlmsghdr request[64] = { { .nlmsg_len = NLMSG_HDRLEN } };

@@ -74,6 +74,12 @@ test_ranges_of_the_qdisc()
 	check_eq "the ranges in the man page" "$count" 14
 }
 
+# in_table MACRO: the names in those rows of the table of statistics.
+in_table()
+{
+	sed -En "s/^\t\{ ($1)\((\w*).*/\2/p" lib/stats/table.c
+}
+
 test_statistics()
 {
 	local fields
@@ -81,20 +87,17 @@ test_statistics()
 	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z0-9_]*\);.*/\1/p' \
 		include/uapi/linux/pkt_sched_ared.h | grep -vxE 'unused2?|class_count|wire_bytes|line_.*' |
 		grep -vx shared_writes | words)
-	check_eq "the plugin's" "$(sed -n 's/^\tSTATISTIC(\(\w*\).*/\1/p' tc-plugin/stats.c | words)" \
-		"$fields"
+	check_eq "the table's" "$(in_table QDISC | words)" "$fields"
 	fields=$(sed -n '/^struct tc_ared_class_stats/,/^}/s/^\t__u..\t\(\w*\);.*/\1/p' \
 		include/uapi/linux/pkt_sched_ared.h | grep -vx name | words)
-	check_eq "those of a class" "$(sed -n 's/^\tOF_CLASS(\(\w*\).*/\1/p' tc-plugin/stats.c | words)" \
-		"$fields"
+	check_eq "those of a class" "$(in_table CLASS | words)" "$fields"
 	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \
-		"$({ sed -En 's/^\t(STATISTIC\(|SYNONYM\(|OF_CLASS\(|\{ ")(\w*).*/\2/p' \
-			tc-plugin/{stats,hosts}.c; echo host line shared_writes; } | words)"
+		"$({ in_table 'QDISC|SUM|SYNONYM|CLASS'
+			sed -En 's/^\t\{ "(\w*).*/\1/p' tc-plugin/hosts.c
+			echo other host line shared_writes; } | words)"
 	check_eq "the bases" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It \([a-z]*\)$/\1/p' | words)" \
 		"$(grep -A1 'define TC_ARED_BASIS_NAMES' include/uapi/linux/pkt_sched_ared.h |
 			sed -n 's/"none"//p' | words)"
-	check_eq "the names of the classes" "$(grep -o '\[TC_ARED_CLASS_.*' check/qdiscs.c)" \
-		"$(grep -o '\[TC_ARED_CLASS_.*' tc-plugin/stats.c)"
 }
 
 test_options_of_ared_check()
@@ -129,14 +132,14 @@ test_each_finding_is_documented_and_tested()
 
 	ids=$(grep -hv 'report(OK' check/*.c | sed -n 's/.*\breport([^"]*, "\([a-z-]*\)".*/\1/p' | words)
 	check_eq "the man page" "$(sed -n 's/^\.It Sy //p' man/ared-check.8 | words)" "$ids"
-	check_eq "the tests" "$(sed -En 's/^\tfinds (note|warning|error) ([a-z-]+).*/\2/p' \
+	check_eq "the tests" "$(sed -En 's/^\t+finds (note|warning|error) ([a-z-]+).*/\2/p' \
 		selftests/{ared_check*,service_line}.sh | words)" "$ids"
 }
 
 test_each_metric_is_documented()
 {
 	check_eq "the man page" "$(section ared-check.8 METRICS | grep -o 'ared_[a-z0-9_]*' | words)" \
-		"$(sed -En 's/^\t(\{ |print_heading\()"(\w*)".*/ared_\2/p' check/metrics.c | words)"
+		"$({ echo ared_qdiscs; sed -En 's/.*\.metric = "(\w*)".*/ared_\1/p' lib/stats/table.c; } | words)"
 }
 
 test_each_recipe_is_run()

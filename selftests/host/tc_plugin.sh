@@ -141,6 +141,9 @@ test_bandwidth_that_is_meant_to_shape_gets_a_warning()
 	done
 }
 
+# Of struct tc_ared_xstats.
+XSTATS_SIZE=592
+
 # le BYTES VALUE, and attr TYPE DATA: netlink, as escapes for printf.
 le()
 {
@@ -177,10 +180,10 @@ shown()
 	tc -s monitor file "$tmp/message" | sed -E '1s/.* root (leaf 0: )?//' | xargs
 }
 
-test_statistics_that_are_cut_short()
+test_an_older_module_is_named_and_no_statistic_made_up()
 {
-	check_eq "statistics that end within the third" "$(shown '' "$(le 8 7)$(le 8 8)$(le 4 9)")" \
-		'early_marks 7 forced_marks 8 marked 15 ecn_mark 15'
+	check_eq "the statistics" "$(shown '' "$(le $((XSTATS_SIZE - 8)) 0)" 2>"$tmp/log")" ''
+	check_match "the complaint" "$(<"$tmp/log")" "too old: ared $(<"$root/VERSION") needs its own"
 }
 
 test_newer_module()
@@ -196,7 +199,7 @@ test_newer_module()
 		statistics+=$(le 8 "$i")
 	done
 	statistics+=$(le 4 999)$(le 4 20000000)$(le 4 6)$(le 4 2048)$(le 8 1514)
-	statistics+=$(le 8 77)$(le 8 88)$(le 4 4096)$(le 4 0)$(le $((8 * 56)) 0)$(le 8 99)
+	statistics+=$(le 8 77)$(le 8 88)$(le 4 4096)$(le 4 0)$(le $((XSTATS_SIZE - 104)) 0)$(le 8 99)
 	want='avg_queue 999b cur_max_p 0.02 drain_rate 1Mbit early_marks 1 forced_marks 2'
 	want+=" spared $((1 << 40)) early_drops 3 forced_drops 4 overflow_drops 5"
 	want+=' active_flows 6 memory 2Kb marked 3 early 7 pdrop 5 other 0'
@@ -229,14 +232,14 @@ test_words_of_cake_are_shown_as_they_are_typed()
 		"$(shown "$(attr 19 "$(le 4 1)")$(attr 27 "$(le 4 0)")$(attr 34 "$(le 4 0)")")" flows
 }
 
-test_classes_are_shown_as_far_as_they_were_sent()
+test_classes_are_shown_by_name_or_number()
 {
 	local class want
 
 	class=$(le 8 1)$(le 8 2)$(le 8 3000)$(le 8 4)$(le 8 5)$(le 4 6)$(le 4 7)$(le 4 8)
 	want='packets 1 bytes 2 total_wait 3ms marks 4 drops 5 backlog 6b mean_wait 7us peak_wait 8us'
 	check_match "the statistics" \
-		"$(shown '' "$(le 100 0)$(le 4 99)$class$(le 4 2)$class$(le 4 0)$class")" \
+		"$(shown '' "$(le 100 0)$(le 4 2)$class$(le 4 2)$class$(le 4 99)$(le $XSTATS_SIZE 0)")" \
 		"memory_used 0b class 1 best_effort $want class 2 $want\$"
 }
 

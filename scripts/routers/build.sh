@@ -82,13 +82,14 @@ loader_of()
 	readelf -l "$1" | sed -n 's|.*interpreter: /lib/\(.*\)\]|\1|p'
 }
 
-# Debian's libmnl asks for glibc's loader, and for one function that musl lacks. A
-# library of that name with that function settles both.
+# Debian's libraries ask for glibc's loader, and for a few functions that musl lacks. A
+# library of that name with those functions settles both.
 add_musl()
 {
 	cp -L "$dir/musl/usr/lib/${triplet/gnu/musl}/libc.so" "$fs/lib/$(loader_of "$out/check/ared-check")"
 	"$dir/musl/gcc" -shared -fPIC -o "$fs/lib/musl/$(loader_of "$fs/bin/tc")" \
-		"$root/scripts/routers/fprintf_chk.c"
+		"$root/scripts/routers/fortify.c"
+	cp -L "$dir/system/usr/lib/$triplet/libjson-c.so.5" "$fs/lib"
 }
 
 add_modules()

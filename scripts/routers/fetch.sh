@@ -4,11 +4,12 @@
 #
 #   image  release  build/  modules/   the kernel, as scripts/kernel lays one out
 #   system/                            Debian's programs and libraries
-#   musl/                              musl and libmnl, and a gcc for them
+#   musl/                              musl, libmnl and json-c, and a gcc for them
 
 # The last release that has mipsel.
 SUITE=bookworm
-SYSTEM_PACKAGES=(busybox bash iproute2 jq nftables ethtool)
+SYSTEM_PACKAGES=(busybox bash iproute2 jq nftables ethtool libjson-c5)
+LIBRARY_PACKAGES=(libmnl0 libmnl-dev libjson-c5 libjson-c-dev)
 
 use_suite()
 {
@@ -52,22 +53,23 @@ fetch_musl()
 {
 	local musl=$dir/musl name=${triplet/gnu/musl}
 
-	unpack_packages "$musl" musl musl-dev linux-libc-dev libmnl0 libmnl-dev
+	unpack_packages "$musl" musl musl-dev linux-libc-dev "${LIBRARY_PACKAGES[@]}"
 	ln -s ../linux ../asm-generic "../$triplet/asm" "$musl/usr/include/$name"
 	sed "s|/usr/[a-z]*/$name|$musl&|g" "$musl/usr/lib/$name/musl-gcc.specs" >"$musl/specs"
 	printf '#!/bin/sh\nexec %s-gcc -specs "%s" "$@"\n' "$triplet" "$musl/specs" >"$musl/gcc"
 	chmod +x "$musl/gcc"
 	# The package's link is absolute.
 	ln -sf "$musl/lib/$name/libc.so" "$musl/usr/lib/$name"
-	cp -r "$musl/usr/include/libmnl" "$musl/usr/include/$name"
-	cp -L "$musl/usr/lib/$triplet/libmnl.so" "$musl/usr/lib/$name"
+	cp -r "$musl"/usr/include/{libmnl,json-c} "$musl/usr/include/$name"
+	cp -L "$musl/usr/lib/$triplet"/lib{mnl,json-c}.so "$musl/usr/lib/$name"
 }
 
 # A subshell, for the lock and the trap.
 fetch_router()
 (
 	lock "$dir.lock"
-	[[ ! -f $dir/release ]] || return 0
+	packages="${SYSTEM_PACKAGES[*]} ${LIBRARY_PACKAGES[*]}"
+	[[ ! -f $dir/release ]] || ! grep -sqxF "$packages" "$dir/packages" || return 0
 	say "fetching Debian's kernel and programs for $arch into $dir"
 	work=$dir.work host=$(dpkg --print-architecture 2>/dev/null || :)
 	trap 'rm -rf "$work"' EXIT
@@ -77,5 +79,6 @@ fetch_router()
 	fetch_kernel "$host"
 	fetch_system
 	fetch_musl
+	echo "$packages" >"$dir/packages"
 	mv "$work/release" "$dir"
 )

@@ -12,31 +12,32 @@
 #define PAUSE_US	19300
 
 /* Returns whether any packet has moved. */
-static bool look(const struct qdiscs *first, int ifindex, struct activity *all, double elapsed)
+static bool look(const struct links *links, const struct qdiscs *first, int ifindex,
+		 struct activity *all, double elapsed)
 {
-	struct qdiscs now = get_areds(ifindex);
+	struct qdiscs now = get_areds(links, ifindex);
 	bool moved = false;
 
 	for_each_qdisc(q, &now) {
 		const struct qdisc *old = earlier(first, q);
 		struct activity *a;
 
-		if (!old->ifindex)
+		if (!old->link)
 			continue;
 		a = &all[old - first->all];
 		a->seconds = elapsed;
-		a->packets = q->packets - old->packets;
-		a->bytes = q->bytes - old->bytes;
+		a->packets = q->stats.packets - old->stats.packets;
+		a->bytes = q->stats.bytes - old->stats.bytes;
 		a->signals = marks(q) + drops(q) - marks(old) - drops(old);
 		a->looks++;
-		a->occupied += q->qlen > 0;
+		a->occupied += q->stats.qlen > 0;
 		moved |= a->packets || a->signals;
 	}
 	free(now.all);
 	return moved;
 }
 
-const struct activity *observe(const struct qdiscs *list, int ifindex)
+const struct activity *observe(const struct links *links, const struct qdiscs *list, int ifindex)
 {
 	size_t size = list->count * sizeof(struct activity);
 	struct activity *all = memset(resize(NULL, size), 0, size);
@@ -46,7 +47,7 @@ const struct activity *observe(const struct qdiscs *list, int ifindex)
 	do {
 		usleep(PAUSE_US);
 		elapsed = seconds(CLOCK_MONOTONIC) - start;
-		moved = look(list, ifindex, all, elapsed);
+		moved = look(links, list, ifindex, all, elapsed);
 	} while (elapsed < (moved ? BUSY_SECONDS : IDLE_SECONDS));
 	return all;
 }

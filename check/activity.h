@@ -14,6 +14,6 @@ struct activity {
 };
 
 /* An element for each in the list. It takes a second if there is traffic. */
-const struct activity *observe(const struct qdiscs *list, int ifindex);
+const struct activity *observe(const struct links *links, const struct qdiscs *list, int ifindex);
 
 #endif

@@ -32,6 +32,9 @@ void check_queues(int ifindex);
 void check_downloads(int ifindex);
 void check_holders(void);
 
+/* modules.c: once, however often it is called. */
+void report_old_module(void);
+
 /* dkms.c */
 const char *dkms_version(void);
 const char *dkms_build_error(const char *release, const char **log);

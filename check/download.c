@@ -96,19 +96,12 @@ static void check_rivals(const struct link *link, const struct ingress *in)
 		       busy ? "Packets do get past now." : "Check again during a download.");
 }
 
-static bool is_asked_for(const struct link *link, int ifindex)
-{
-	return link->ifindex && (!ifindex || ifindex == link->ifindex);
-}
-
 static void check_shaper(const struct link *ifb, int ifindex)
 {
-	const char *name = line_after(ifb->alias, SERVICE_ALIAS);
-	const struct link *link = get_link(name ? if_nametoindex(name) : 0);
+	const struct link *link = ifb->line;
 	struct ingress in;
 
-	if (!is_asked_for(link, ifindex == ifb->ifindex ? 0 : ifindex) ||
-	    !read_ingress(link->ifindex, &in))
+	if (!is_download(ifb) || !is_asked_for(ifb, ifindex) || !read_ingress(link->ifindex, &in))
 		return;
 	if (in.target != ifb->ifindex)
 		report(WARNING, "download-bypassed", reload_command(link),
@@ -131,12 +124,13 @@ static void check_hook(const struct link *link, int ifindex)
 
 void check_downloads(int ifindex)
 {
-	struct qdiscs list = get_qdiscs(0);
+	struct links links = get_links();
+	struct qdiscs list = get_qdiscs(&links, 0);
 
 	for_each_qdisc(q, &list) {
 		if (q->handle == SERVICE_HANDLE)
-			check_shaper(get_link(q->ifindex), ifindex);
+			check_shaper(q->link, ifindex);
 		else if (q->parent == TC_H_CLSACT)
-			check_hook(get_link(q->ifindex), ifindex);
+			check_hook(q->link, ifindex);
 	}
 }

@@ -40,26 +40,27 @@ static const char *delete_all_command(const struct netns *ns)
 
 static long report_qdiscs(const struct module *m, const struct netns *ns)
 {
-	struct qdiscs list = get_qdiscs(0);
+	struct links links = get_links();
+	struct qdiscs list = get_qdiscs(&links, 0);
 	const char *devices = NULL, *fix = NULL, *deletions = NULL;
 	long count = 0, device_count = 0, deletable = 0;
-	int last = 0;
+	const struct link *last = NULL;
 
 	for_each_qdisc(q, &list) {
 		if (!is_ared(q))
 			continue;
 		count++;
-		if (q->ifindex != last && device_count++ < LIST_MOST)
-			devices = append(devices, ", ", q->dev);
+		if (q->link != last && device_count++ < LIST_MOST)
+			devices = append(devices, ", ", q->link->name);
 		/* One that the kernel made by default has no handle, and cannot be deleted. */
 		if (q->handle && deletable++ < LIST_MOST)
 			deletions = append(deletions, "; ",
 					   str("%stc qdisc del dev %s %s", ns->enter,
-					       quoted(q->dev), qdisc_place(q)));
-		else if (!q->handle && q->ifindex != last)
+					       quoted(q->link->name), qdisc_place(q)));
+		else if (!q->handle && q->link != last)
 			fix = append(fix, "; ", str("%stc qdisc replace dev %s root pfifo_fast",
-						    ns->enter, quoted(q->dev)));
-		last = q->ifindex;
+						    ns->enter, quoted(q->link->name)));
+		last = q->link;
 	}
 	if (device_count > LIST_MOST)
 		devices = str("%s and %ld more", devices, device_count - LIST_MOST);

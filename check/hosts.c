@@ -65,16 +65,24 @@ static int busier_first(const void *a, const void *b)
 	return (one->rate < other->rate) - (one->rate > other->rate);
 }
 
+static bool tells_hosts_apart(const struct qdisc *q)
+{
+	__u64 isolation = option(q, TCA_ARED_ISOLATION);
+
+	return option(q, TCA_ARED_FLOWS) && isolation != TC_ARED_ISOLATE_FLOWS &&
+	       isolation != TC_ARED_ISOLATE_NONE;
+}
+
 struct hosts get_hosts(const struct qdisc *q)
 {
-	const struct tcmsg tcm = { .tcm_ifindex = q->ifindex, .tcm_parent = q->handle };
+	const struct tcmsg tcm = { .tcm_ifindex = q->link->ifindex, .tcm_parent = q->handle };
 	const struct request request = {
 		NETLINK_ROUTE, RTM_GETTCLASS, &tcm, sizeof(tcm), sizeof(tcm)
 	};
 	struct query query = { .handle = q->handle };
 
 	/* A device that has just gone has no hosts, which is no error. */
-	if (q->by_host)
+	if (tells_hosts_apart(q))
 		try_dump(&request, add_class, &query);
 	qsort(query.hosts.all, query.hosts.count, sizeof(struct host), busier_first);
 	return query.hosts;

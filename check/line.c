@@ -2,16 +2,15 @@
 /* Where the service follows the line's rate: what has it found, and from what? */
 #include "queue.h"
 
-#include "service.h"
-
-static const char *rate_of(const struct qdisc *q)
+static const char *shaping(const struct qdisc *q)
 {
-	return str("%.3g Mbit/s", q->rate * 8 / 1e6);
+	return q->stats.rate ? str("It shapes to %s.", rate_text(q->stats.rate)) :
+			       "It is not shaping.";
 }
 
 static const char *findings(const struct qdisc *q)
 {
-	const struct tc_ared_xstats *x = &q->xstats;
+	const struct tc_ared_xstats *x = &q->stats.xstats;
 	const char *queue = str("and the line's queue is %.1f ms", x->line_queue / 1e3);
 
 	switch (x->line_basis) {
@@ -27,37 +26,31 @@ static const char *findings(const struct qdisc *q)
 	}
 }
 
-/* A download's shaper is on an ifb, which names the device. */
-static const char *line_device(const struct link *link)
-{
-	return quoted(line_after(link->alias, SERVICE_ALIAS) ?: link->name);
-}
-
 bool check_line(const struct queue *queue)
 {
 	const struct qdisc *q = queue->q;
-	const char *dev = line_device(queue->link);
+	__u32 basis = q->stats.xstats.line_basis;
+	__u64 rate = q->stats.rate;
 
-	switch (q->xstats.line_basis) {
-	case TC_ARED_BASIS_NONE:
+	if (basis == TC_ARED_BASIS_NONE)
 		return false;
-	case TC_ARED_BASIS_LAPSED:
-		report(WARNING, "line-lapsed", str("ared-setup start %s", dev),
-		       "%s no longer follows the line: the service has stopped. It shapes to %s.",
-		       queue->name, rate_of(q));
-		break;
-	case TC_ARED_BASIS_UNKNOWN:
-		report(NOTE, "line-unknown", NULL, "%s follows the line, %s", queue->name,
-		       "which has not been full yet. Check again while it is under load.");
-		break;
-	case TC_ARED_BASIS_BLIND:
-		report(NOTE, "line-blind", NULL, "%s holds its rate of %s: %s %s", queue->name,
-		       rate_of(q), "there is traffic, but no TCP that can be timed.",
+
+	if (basis == TC_ARED_BASIS_LAPSED)
+		report(WARNING, "line-lapsed",
+		       str("ared-setup start %s", quoted(q->link->line->name)),
+		       "%s no longer follows the line: the service has stopped. %s", queue->name,
+		       shaping(q));
+	else if (basis == TC_ARED_BASIS_BLIND)
+		report(NOTE, "line-blind", NULL, "%s %s: %s %s", queue->name,
+		       rate ? str("holds its rate of %s", rate_text(rate)) : "is not shaping",
+		       "there is traffic, but no TCP that can be timed.",
 		       "If that is usual, set a probe: see ared-setup(8).");
-		break;
-	default:
+	else if (basis == TC_ARED_BASIS_UNKNOWN || !rate)
+		report(NOTE, "line-unknown", NULL,
+		       "%s follows the line, which has not been full yet. %s %s", queue->name,
+		       shaping(q), "Check again while the line is under load.");
+	else
 		report(OK, "line", NULL, "%s follows the line. Its rate is %s, %s.", queue->name,
-		       rate_of(q), findings(q));
-	}
+		       rate_text(rate), findings(q));
 	return true;
 }

@@ -1,28 +1,48 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The devices of this network namespace. */
+/* The devices of this network namespace, and the lines that they serve. */
 #ifndef CHECK_LINKS_H
 #define CHECK_LINKS_H
 
 #include <stdbool.h>
+#include <stddef.h>
+#include <net/if.h>
 
 struct link {
 	int ifindex;
-	const char *name;
-	const char *kind;	/* "veth", "loopback" and so on; empty for hardware */
-	const char *alias;
+	char name[IF_NAMESIZE];
+	char kind[IF_NAMESIZE];		/* "veth", "loopback" and so on; empty for hardware */
+	char line_name[IF_NAMESIZE];	/* from the alias of the service's ifb */
 	unsigned int mtu;
-	int lower;		/* the device that it sends through, as a VLAN does; or 0 */
-	bool is_ethernet, is_port;
-	bool has_address;	/* an IP address that is more than link-local */
+	int lower;			/* the device that it rests on, as a VLAN does; or 0 */
+	bool is_ethernet, is_port, is_up;
+	const struct link *line;	/* whose download it shapes; else itself */
 };
 
-/* As they were at the first call. One that has gone has an ifindex of 0. */
-const struct link *get_link(int ifindex);
+struct links {
+	struct link *all;		/* by ifindex; the caller's to free */
+	size_t count;
+};
 
-/* Whether a PPPoE session runs over it, or over a VLAN on it. */
-bool carries_pppoe(const struct link *link);
+#define for_each_link(l, list) \
+	for (struct link *(l) = (list)->all; (l) < (list)->all + (list)->count; (l)++)
 
-/* Whether anything shows that it carries plain IP: an address, a bridge, a VLAN with either. */
-bool carries_ip(const struct link *link);
+struct links get_links(void);
+
+/* NULL if there is none. */
+const struct link *find_link(const struct links *links, int ifindex);
+
+static inline bool is_download(const struct link *link)
+{
+	return link->line != link;
+}
+
+/* Whether naming that device, or none with 0, asks for this one. */
+static inline bool is_asked_for(const struct link *link, int ifindex)
+{
+	return !ifindex || ifindex == link->ifindex || ifindex == link->line->ifindex;
+}
+
+/* "upload" or "download"; NULL for an admin's own ifb, which may carry anything. */
+const char *direction_of(const struct link *link);
 
 #endif

@@ -7,27 +7,50 @@
 
 #define ENOUGH_DROPS	10
 #define FEW_PACKETS	3
+#define IN_BYTES	"A bare number is bytes; 15p would be 15 packets."
 
 bool check_limit(const struct queue *queue)
 {
-	unsigned int packet = queue->link->mtu + (queue->link->is_ethernet ? ETH_HLEN : 0);
 	const struct qdisc *q = queue->q;
+	unsigned int packet = q->link->mtu + (q->link->is_ethernet ? ETH_HLEN : 0);
+	unsigned int limit = q->stats.limit;
 
-	if (!q->limit_given || q->limit >= FEW_PACKETS * packet)
+	if (!is_given(q, TCA_ARED_LIMIT) || limit >= FEW_PACKETS * packet)
 		return false;
-	report(q->limit < packet ? ERROR : WARNING, "limit-too-small",
+	report(limit < packet ? ERROR : WARNING, "limit-too-small",
 	       change_command(queue, "limit auto"),
 	       "%s has a limit of %u bytes, which holds %s packets of the MTU, %u. %s",
-	       queue->name, q->limit, q->limit < packet ? "no" : "too few", queue->link->mtu,
-	       "The limit is in bytes, not in packets.");
+	       queue->name, limit, limit < packet ? "no" : "too few", q->link->mtu, IN_BYTES);
+	return true;
+}
+
+/* A min of 0 is one of red's habits, and no slip. */
+bool check_thresholds(const struct queue *queue)
+{
+	const struct qdisc *q = queue->q;
+	unsigned int min = q->stats.min, max = q->stats.max, packet = q->link->mtu;
+
+	if (is_given(q, TCA_ARED_AVPKT) && option(q, TCA_ARED_AVPKT) < packet)
+		packet = option(q, TCA_ARED_AVPKT);
+
+	if (is_given(q, TCA_ARED_MAX) && max < packet)
+		report(WARNING, "threshold-too-small", change_command(queue, "min auto max auto"),
+		       "%s has a max of %u bytes, less than one packet of %u. %s %s", queue->name,
+		       max, packet, "Any queue at all draws signals, so the link idles.", IN_BYTES);
+	else if (is_given(q, TCA_ARED_MIN) && min && min < packet)
+		report(NOTE, "threshold-too-small", change_command(queue, "min auto"),
+		       "%s has a min of %u bytes, less than one packet of %u. %s", queue->name, min,
+		       packet, IN_BYTES);
+	else
+		return false;
 	return true;
 }
 
 bool check_overflow(const struct queue *queue)
 {
 	const struct qdisc *q = queue->q, *child = child_of(queue->list, q);
-	unsigned long long lost = q->xstats.overflow_drops, sent = q->packets;
-	unsigned int doubled = q->limit > TC_ARED_BYTES_MAX / 2 ? TC_ARED_BYTES_MAX : 2 * q->limit;
+	unsigned long long lost = q->stats.xstats.overflow_drops, sent = q->stats.packets;
+	unsigned int doubled = min(2 * q->stats.limit, TC_ARED_BYTES_MAX);
 	const char *cause = "Either flows start in a crowd, or some sender does not slow down.";
 	enum severity severity = WARNING;
 	const char *fix = NULL;
@@ -35,14 +58,14 @@ bool check_overflow(const struct queue *queue)
 	if (lost < ENOUGH_DROPS || lost <= sent / 100)
 		return false;
 
-	if (q->limit_given) {
+	if (is_given(q, TCA_ARED_LIMIT)) {
 		fix = change_command(queue, str("limit %u", doubled));
 		cause = "Either its limit is too small, or the senders do not slow down.";
-	} else if (q->flows) {
+	} else if (option(q, TCA_ARED_FLOWS)) {
 		severity = NOTE;
 		cause = str("%s The loss falls on the flows that send the most.", cause);
 	}
-	if (q->memlimit_given && !child)
+	if (is_given(q, TCA_ARED_MEMLIMIT) && !child)
 		cause = str("%s Or its memlimit is too small.", cause);
 	if (child)
 		cause = str("%s Or its child, %s, has a smaller limit.", cause, child->kind);
@@ -75,21 +98,22 @@ static const char *why_no_ecn(const struct link *link, const char **fix)
 bool check_marking(const struct queue *queue)
 {
 	const struct qdisc *q = queue->q;
+	unsigned long long dropped = stats_picked_drops(&q->stats);
 	const char *fix = NULL, *why;
 
-	if (!q->ecn || marks(q) || picked_drops(q) < ENOUGH_DROPS)
+	if (!option(q, TCA_ARED_ECN) || marks(q) || dropped < ENOUGH_DROPS)
 		return false;
 
-	if (carries_pppoe(queue->link)) {
+	if (carries_pppoe(q->link->line)) {
 		report(WARNING, "ecn-hidden", NULL,
-		       "%s has dropped %llu packets and marked none: %s %s", queue->name,
-		       picked_drops(q), "nothing can be marked inside the PPPoE that it carries.",
+		       "%s has dropped %llu packets and marked none: %s %s", queue->name, dropped,
+		       "nothing can be marked inside the PPPoE that it carries.",
 		       "Put ared on the ppp device instead.");
 		return true;
 	}
-	why = why_no_ecn(queue->link, &fix);
+	why = why_no_ecn(q->link->line, &fix);
 	report(NOTE, "ecn-not-seen", fix, "%s has dropped %llu packets and marked none. %s %s",
-	       queue->name, picked_drops(q), why,
+	       queue->name, dropped, why,
 	       "Drops work too, and are all that traffic other than TCP may understand.");
 	return true;
 }

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <getopt.h>
 #include <limits.h>
+#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,8 +23,8 @@ static const char usage[] =
 	"       ared-check --watch [--interval SECONDS] [--count N] [--csv FILE] [--json] [DEV]\n"
 	"       ared-check --metrics [DEV]\n"
 	"\n"
-	"Checks ared's installation and its qdiscs, on DEV or on every device, and gives\n"
-	"the command that mends each fault. It changes nothing.\n"
+	"Checks ared's installation and its qdiscs, on both directions of DEV or on every\n"
+	"device, and gives the command that mends each fault. It changes nothing.\n"
 	"\n"
 	"  -j, --json              print JSON\n"
 	"  -w, --watch             show queue, waits, marks, drops and hosts until stopped\n"
@@ -134,9 +135,12 @@ static enum exit_code check(int ifindex, bool json)
 int main(int argc, char **argv)
 {
 	struct watch how = {};
-	enum task task = parse_arguments(argc, argv, &how);
 	enum exit_code code = EXIT_FINE;
+	enum task task;
 
+	/* What counts as text must not depend on who asks. */
+	setlocale(LC_CTYPE, "C.UTF-8");
+	task = parse_arguments(argc, argv, &how);
 	if (how.dev) {
 		how.ifindex = if_nametoindex(how.dev);
 		if (!how.ifindex)

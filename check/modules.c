@@ -7,6 +7,7 @@
 #include <ared/kernels.h>
 
 #include "checks.h"
+#include "stats/stats.h"
 
 struct module modules[] = {
 	{ .name = "sch_ared" },
@@ -196,9 +197,24 @@ static bool differ(const char *a, const char *b)
 	return a && b && strcmp(a, b);
 }
 
+void report_old_module(void)
+{
+	static bool reported;
+
+	if (!reported)
+		report(ERROR, "module-too-old",
+		       modules[0].file && !differ(modules[0].version, ARED_VERSION) ?
+		       "modprobe -r sch_ared && modprobe sch_ared" : reinstall_command(),
+		       OLD_MODULE_TEXT);
+	reported = true;
+}
+
 static void check_versions(void)
 {
-	const char *strays = NULL;
+	const char *strays = NULL, *loaded = modules[0].loaded_version;
+
+	if (loaded && strverscmp(loaded, ARED_VERSION) < 0)
+		report_old_module();
 
 	for_each_module(m) {
 		const char *version = m->file ? m->version : m->loaded_version;

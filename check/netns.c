@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "netns.h"
+#include "text.h"
 #include "util.h"
 
 #define OUR_NAMESPACE	"/proc/self/ns/net"

@@ -5,12 +5,10 @@
 
 #include "activity.h"
 #include "checks.h"
-#include "links.h"
 
 struct queue {
 	const struct qdisc *q;
 	const struct qdiscs *list;
-	const struct link *link;
 	const struct activity *now;
 	const char *name;		/* to start a sentence with */
 };
@@ -25,11 +23,17 @@ bool check_waiting(const struct queue *queue);
 
 /* losses.c */
 bool check_limit(const struct queue *queue);
+bool check_thresholds(const struct queue *queue);
 bool check_overflow(const struct queue *queue);
 bool check_marking(const struct queue *queue);
 
+/* pppoe.c */
+bool carries_pppoe(const struct link *link);
+bool carries_ip(const struct link *link);
+
 /* placement.c */
-bool never_pushes_back(const struct link *link);
+/* Why no queue forms on it without a shaper; NULL if one may. */
+const char *why_it_needs_a_rate(const struct link *link);
 const struct qdisc *find_shaper(const struct queue *queue);
 const char *service_file(const struct link *link);
 const char *change_command(const struct queue *queue, const char *options);

@@ -11,7 +11,7 @@ static bool check_child(const struct queue *queue)
 	if (!child)
 		return false;
 	report(WARNING, "child-delays",
-	       str("tc qdisc del dev %s %s", quoted(queue->q->dev), qdisc_place(child)),
+	       str("tc qdisc del dev %s %s", quoted(queue->q->link->name), qdisc_place(child)),
 	       "%s has netem %x: as its child, and takes the packets in that delay for a queue. %s",
 	       queue->name, child->handle >> 16,
 	       "It signals too soon, and the link idles. Put the delay on another device.");
@@ -28,63 +28,88 @@ static void check_queue(const struct queue *queue)
 		return;
 	/* Advice on a rate is of no use where the rate is found. */
 	reported = check_line(queue) || check_waiting(queue);
+	reported |= check_thresholds(queue);
 	reported |= check_marking(queue);
 	reported |= check_overflow(queue);
 	if (!reported)
 		report(OK, "qdisc", NULL, "%s has sent %llu packets, marked %llu and dropped %llu.",
-		       queue->name, (unsigned long long)q->packets, marks(q), drops(q));
+		       queue->name, (unsigned long long)q->stats.packets, marks(q),
+		       drops(q));
 }
 
 static void report_none(const struct link *link)
 {
-	const char *file = service_file(link), *dev = quoted(link->name);
+	const char *file = service_file(link), *line = quoted(link->line->name);
+	const char *why = why_it_needs_a_rate(link);
 
 	if (file)
 		report(ERROR, "no-qdisc",
-		       str("ared-setup check %s && systemctl restart ared@%s", dev, dev),
+		       str("ared-setup check %s && systemctl restart ared@%s", line, line),
 		       "%s has no ared qdisc, though there is %s.", link->name, file);
 	else
-		report(ERROR, "no-qdisc", str("tc qdisc replace dev %s root ared rate RATE", dev),
-		       "%s has no ared qdisc. Put the path's rate in place of RATE.%s", link->name,
-		       never_pushes_back(link) ? "" : " If this is the slow link, it needs none.");
+		report(ERROR, "no-qdisc",
+		       str("tc qdisc replace dev %s root ared rate RATE", quoted(link->name)),
+		       "%s has no ared qdisc. Put the path's rate in place of RATE. %s", link->name,
+		       why ? str("It needs one: %s.", why) :
+			     "If this is the slow link, it needs none.");
 }
 
-static bool has_ared(const struct qdiscs *list)
+/* The list holds the qdiscs of that line alone. */
+static void check_directions(const struct link *line, const struct qdiscs *list)
 {
+	bool upload = false, download = false;
+
+	if (is_download(line) || !direction_of(line))
+		return;
 	for_each_qdisc(q, list)
 		if (is_ared(q))
-			return true;
-	return false;
+			*(is_download(q->link) ? &download : &upload) = true;
+	if (upload != download)
+		report(NOTE, "one-direction", NULL, "ared is on the %s of %s, and not on its %s.",
+		       upload ? "upload" : "download", line->name, upload ? "download" : "upload");
+}
+
+static void check_each(const struct qdiscs *list, const struct activity *activity)
+{
+	for_each_qdisc(q, list) {
+		const char *direction = direction_of(q->link), *subject;
+
+		if (!is_ared(q))
+			continue;
+		subject = str("%s%s%s (%s)", q->link->line->name, direction ? "'s " : "",
+			      direction ?: "", qdisc_place(q));
+		report_about(q->link, subject);
+		check_queue(&(struct queue){
+			.q = q,
+			.list = list,
+			.now = &activity[q - list->all],
+			.name = str("ared on %s", subject),
+		});
+	}
+	report_about(NULL, NULL);
 }
 
 void check_queues(int ifindex)
 {
-	struct qdiscs list = get_qdiscs(ifindex);
-	const struct activity *activity;
+	struct links links = get_links();
+	struct qdiscs list = get_qdiscs(&links, ifindex);
+	const struct link *named = find_link(&links, ifindex);
+	bool has_ared = false;
 
-	if (!has_ared(&list)) {
-		if (ifindex)
-			report_none(get_link(ifindex));
-		else
-			report(NOTE, "no-qdisc", NULL, "No device has an ared qdisc.");
-		return;
-	}
-
-	activity = observe(&list, ifindex);
 	for_each_qdisc(q, &list) {
-		const char *subject;
-
-		if (!is_ared(q))
-			continue;
-		subject = str("%s (%s)", q->dev, qdisc_place(q));
-		report_about(subject);
-		check_queue(&(struct queue){
-			.q = q,
-			.list = &list,
-			.link = get_link(q->ifindex),
-			.now = &activity[q - list.all],
-			.name = str("ared on %s", subject),
-		});
+		if (q->is_too_old) {
+			report_old_module();
+			return;
+		}
+		has_ared |= is_ared(q);
 	}
-	report_about(NULL);
+
+	if (has_ared)
+		check_each(&list, observe(&links, &list, ifindex));
+	if (has_ared && named)
+		check_directions(named, &list);
+	else if (named)
+		report_none(named);
+	else if (!has_ared)
+		report(NOTE, "no-qdisc", NULL, "No device has an ared qdisc.");
 }

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "json.h"
 #include "report.h"
 
 #define JSON_FORMAT	1
@@ -16,26 +17,35 @@
 
 static const char *const severity_names[] = { "ok", "note", "warning", "error" };
 
+struct subject {
+	const char *line, *direction, *name;
+};
+
 static struct finding {
 	enum severity severity;
 	const char *id, *fix;
-	const char *subject, *format;
+	const char *format;
+	struct subject about;
 	char *message;
 	bool printed;
 } *findings;
 static size_t count;
-static const char *current_subject;
+static struct subject current;
 
-void report_about(const char *subject)
+void report_about(const struct link *link, const char *name)
 {
-	current_subject = subject;
+	current = (struct subject){};
+	if (link)
+		current = (struct subject){
+			as_text(link->line->name), direction_of(link), name ? as_text(name) : NULL,
+		};
 }
 
 void report(enum severity severity, const char *id, const char *fix, const char *format, ...)
 {
 	struct finding finding = {
-		.severity = severity, .id = id, .fix = fix,
-		.subject = current_subject, .format = format,
+		.severity = severity, .id = id, .fix = fix ? as_text(fix) : NULL,
+		.about = current, .format = format,
 	};
 	va_list args;
 
@@ -43,43 +53,30 @@ void report(enum severity severity, const char *id, const char *fix, const char 
 	if (vasprintf(&finding.message, format, args) < 0)
 		die("out of memory");
 	va_end(args);
+	finding.message = as_text(finding.message);
 	findings = resize(findings, (count + 1) * sizeof(*findings));
 	findings[count++] = finding;
 }
 
-void print_json_string(const char *text)
+static void print_as_json(enum severity worst)
 {
-	int len;
+	struct json_object *all = json_object_new_object(), *array;
 
-	putchar('"');
-	for (const unsigned char *s = (const void *)text; *s; s += len ?: 1) {
-		len = utf8_length((const char *)s);
-		if (!len || *s < ' ')
-			printf("\\u%04x", *s);
-		else if (*s == '"' || *s == '\\')
-			printf("\\%c", *s);
-		else
-			fwrite(s, 1, len, stdout);
-	}
-	putchar('"');
-}
+	add_number(all, "format", JSON_FORMAT);
+	add_string(all, "version", ARED_VERSION);
+	add_string(all, "status", severity_names[worst]);
+	array = add_array(all, "findings");
+	for (const struct finding *f = findings; f < findings + count; f++) {
+		struct json_object *entry = add_element(array);
 
-static void print_json(enum severity worst)
-{
-	printf("{\"format\":%d,\"version\":\"%s\",\"status\":\"%s\",\"findings\":[",
-	       JSON_FORMAT, ARED_VERSION, severity_names[worst]);
-	for (size_t i = 0; i < count; i++) {
-		printf("%s\n{\"id\":\"%s\",\"severity\":\"%s\",\"message\":", i ? "," : "",
-		       findings[i].id, severity_names[findings[i].severity]);
-		print_json_string(findings[i].message);
-		fputs(",\"fix\":", stdout);
-		if (findings[i].fix)
-			print_json_string(findings[i].fix);
-		else
-			fputs("null", stdout);
-		putchar('}');
+		add_string(entry, "id", f->id);
+		add_string(entry, "severity", severity_names[f->severity]);
+		add_string(entry, "message", f->message);
+		add_string(entry, "fix", f->fix);
+		add_string(entry, "line", f->about.line);
+		add_string(entry, "direction", f->about.direction);
 	}
-	puts("\n]}");
+	print_json(all);
 }
 
 static void print_wrapped(const char *text)
@@ -102,7 +99,7 @@ static void print_wrapped(const char *text)
 /* One id may have several causes, each with its own wording. */
 static bool are_alike(const struct finding *a, const struct finding *b)
 {
-	return a->subject && b->subject && a->severity == b->severity &&
+	return a->about.name && b->about.name && a->severity == b->severity &&
 	       !strcmp(a->format, b->format);
 }
 
@@ -122,7 +119,7 @@ static void print_likes(const struct finding *first)
 			continue;
 		findings[i].printed = true;
 		if (named++ < most)
-			names = append(names, ", ", findings[i].subject);
+			names = append(names, ", ", findings[i].about.name);
 	}
 	printf("%*s", INDENT, "");
 	print_wrapped(str("Likewise %zu more: %s%s. --json has each in full.", likes, names,
@@ -150,7 +147,7 @@ enum exit_code print_report(bool json)
 		if (findings[i].severity > NOTE && findings[i].severity > worst)
 			worst = findings[i].severity;
 	if (json)
-		print_json(worst);
+		print_as_json(worst);
 	else
 		print_text();
 	return worst == ERROR ? EXIT_ERROR : worst == WARNING ? EXIT_WARNING : EXIT_FINE;

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -9,17 +8,24 @@
 #include <unistd.h>
 #include <sys/wait.h>
 
+#include "text.h"
 #include "util.h"
 
 void die(const char *format, ...)
 {
+	char message[1024];
 	va_list args;
 
 	va_start(args, format);
-	fputs("ared-check: ", stderr);
-	vfprintf(stderr, format, args);
-	fputc('\n', stderr);
+	vsnprintf(message, sizeof(message), format, args);
 	va_end(args);
+	fprintf(stderr, "ared-check: %s\n", as_text(message));
+	exit(EXIT_UNKNOWN);
+}
+
+static _Noreturn void out_of_memory(void)
+{
+	fputs("ared-check: out of memory\n", stderr);
 	exit(EXIT_UNKNOWN);
 }
 
@@ -30,7 +36,7 @@ char *str(const char *format, ...)
 
 	va_start(args, format);
 	if (vasprintf(&text, format, args) < 0)
-		die("out of memory");
+		out_of_memory();
 	va_end(args);
 	return text;
 }
@@ -39,42 +45,13 @@ void *resize(void *memory, size_t size)
 {
 	memory = realloc(memory, size);
 	if (!memory)
-		die("out of memory");
+		out_of_memory();
 	return memory;
 }
 
 char *append(const char *list, const char *separator, const char *item)
 {
 	return list ? str("%s%s%s", list, separator, item) : str("%s", item);
-}
-
-const char *quoted(const char *word)
-{
-	const char *text = "", *end = word;
-
-	while (isalnum((unsigned char)*end) || (*end && strchr("_-+./:@", *end)))
-		end++;
-	if (*word && !*end)
-		return word;
-	for (; *word; word++)
-		text = *word == '\'' ? str("%s'\\''", text) : str("%s%c", text, *word);
-	return str("'%s'", text);
-}
-
-int utf8_length(const char *text)
-{
-	static const unsigned int least[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	const unsigned char *s = (const void *)text;
-	int len = *s >= 0xf8 ? 0 : *s >= 0xf0 ? 4 : *s >= 0xe0 ? 3 : *s >= 0xc0 ? 2 : *s < 0x80;
-	unsigned int code = *s & 0x7f >> len;
-
-	for (int i = 1; i < len; i++) {
-		if ((s[i] & 0xc0) != 0x80)
-			return 0;
-		code = code << 6 | (s[i] & 0x3f);
-	}
-	/* Too long a form, half of a UTF-16 pair, or beyond Unicode. */
-	return code < least[len] || (code >= 0xd800 && code <= 0xdfff) || code > 0x10ffff ? 0 : len;
 }
 
 double seconds(clockid_t clock)

@@ -24,12 +24,6 @@ void *resize(void *memory, size_t size);
 /* "a" and "b" give "a<separator>b"; list may be NULL. */
 char *append(const char *list, const char *separator, const char *item);
 
-/* Quoted for the shell, if it needs it. */
-const char *quoted(const char *word);
-
-/* The length of the UTF-8 character at text, or 0: names and logs may hold any bytes. */
-int utf8_length(const char *text);
-
 double seconds(clockid_t clock);
 bool exists(const char *path);
 

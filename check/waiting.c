@@ -28,7 +28,8 @@ static bool has_queue(const struct queue *queue)
 		return true;
 	if (is_busy(now))
 		return now->signals && now->occupied;
-	return signals >= ENOUGH_SIGNALS && signals >= queue->q->packets / PACKETS_PER_SIGNAL;
+	return signals >= ENOUGH_SIGNALS &&
+	       signals >= queue->q->stats.packets / PACKETS_PER_SIGNAL;
 }
 
 /* NULL if it takes more than one command. */
@@ -37,13 +38,13 @@ static const char *rate_command(const struct queue *queue, const struct qdisc *s
 	const struct qdisc *q = queue->q, *parent = parent_of(queue->list, q);
 
 	/* To share one rate, every transmit queue would need a command. */
-	if (!shaper && parent && !strncmp(parent->kind, "mq", 2))
-		return str("tc qdisc replace dev %s root ared rate RATE", quoted(q->dev));
+	if (!shaper && parent && strstr(parent->kind, "mq"))
+		return str("tc qdisc replace dev %s root ared rate RATE", quoted(q->link->name));
 	if (!shaper || shaper == q)
 		return change_command(queue, "rate RATE");
 	if (shaper == parent && !strcmp(shaper->kind, "htb"))
-		return str("tc class change dev %s classid %x:%x htb rate RATE", quoted(q->dev),
-			   q->parent >> 16, TC_H_MIN(q->parent));
+		return str("tc class change dev %s classid %x:%x htb rate RATE",
+			   quoted(q->link->name), q->parent >> 16, TC_H_MIN(q->parent));
 	return NULL;
 }
 
@@ -52,14 +53,14 @@ static const char *evidence(const struct queue *queue)
 	const struct activity *now = queue->now;
 
 	if (is_busy(now))
-		return str("is passing %.3g Mbit/s", now->bytes * 8 / 1e6 / now->seconds);
-	return str("has sent %llu packets", (unsigned long long)queue->q->packets);
+		return str("is passing %s", rate_text(now->bytes / now->seconds));
+	return str("has sent %llu packets", (unsigned long long)queue->q->stats.packets);
 }
 
 static const char *likely_cause(const struct queue *queue, const struct qdisc *shaper)
 {
 	if (shaper == queue->q)
-		return str("its rate of %.6g Mbit/s is too high", shaper->rate * 8 / 1e6);
+		return str("its rate of %s is too high", rate_text(shaper->stats.rate));
 	if (shaper)
 		return str("the rate of %s %x: is too high", shaper->kind, shaper->handle >> 16);
 	return "it needs a rate";
@@ -68,20 +69,20 @@ static const char *likely_cause(const struct queue *queue, const struct qdisc *s
 bool check_waiting(const struct queue *queue)
 {
 	const struct qdisc *q = queue->q, *shaper = find_shaper(queue);
+	const char *why = shaper ? NULL : why_it_needs_a_rate(q->link);
 
 	if (has_queue(queue))
 		return false;
 
-	if (!shaper && never_pushes_back(queue->link))
+	if (why)
 		report(WARNING, "no-queue", rate_command(queue, NULL),
-		       "%s does nothing: %s devices send at once, so no queue forms. %s",
-		       queue->name, queue->link->kind,
+		       "%s does nothing: %s, so no queue forms here. %s", queue->name, why,
 		       "It needs a rate; put the path's in place of RATE.");
-	else if (shaper && !q->packets && shaper->packets >= ENOUGH_PACKETS)
-		report(NOTE, "bypassed", str("tc filter show dev %s", quoted(q->dev)),
+	else if (shaper && !q->stats.packets && shaper->stats.packets >= ENOUGH_PACKETS)
+		report(NOTE, "bypassed", str("tc filter show dev %s", quoted(q->link->name)),
 		       "%s has had none of the packets that %s has sent. %s", queue->name,
 		       shaper->kind, "A filter, or the shaper's default class, has to lead to it.");
-	else if (q->packets < ENOUGH_PACKETS && !is_busy(queue->now))
+	else if (q->stats.packets < ENOUGH_PACKETS && !is_busy(queue->now))
 		report(NOTE, "no-queue", NULL,
 		       "%s %s, and no queue has formed in it yet. %s", queue->name, evidence(queue),
 		       "Check again while the link is under load.");

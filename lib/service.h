@@ -20,6 +20,8 @@
 #define SERVICE_PRIORITY	65000U
 /* Of the ifb; the device's name follows. */
 #define SERVICE_ALIAS		"ared download of "
+/* Bytes per second. Under auto, the shaper has this rate until the line's is known. */
+#define SERVICE_RATE_OPEN	(100000000000ULL / 8)
 
 static inline bool is_service_shaper(unsigned int handle)
 {

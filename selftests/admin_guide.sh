@@ -82,7 +82,7 @@ test_metrics()
 	mkdir -p "$folder"
 	follow 'Metrics' 1 "$rtr" to_rcv
 	check_eq "the files" "$(ls "$folder")" ared.prom
-	grep -q '^ared_backlog_bytes{device="to_rcv",handle="10:",parent="1:1"} ' "$folder/ared.prom"
+	grep -q '^ared_backlog_bytes{device="to_rcv",direction="upload",handle="10:",parent="1:1"} ' "$folder/ared.prom"
 }
 
 test_a_server_with_many_flows()

@@ -136,6 +136,17 @@ test_version_mismatch()
 	finds warning version-mismatch "plugin is $other"
 }
 
+test_module_too_old()
+{
+	healthy
+	fake_file /sys/module/sch_ared/version 1.1.0
+	check
+	finds error module-too-old "ared $version needs its own or a later" '^modprobe -r sch_ared'
+	fake_file /sys/module/sch_ared/version 10.0.0
+	check
+	lacks module-too-old
+}
+
 test_signature_missing()
 {
 	healthy

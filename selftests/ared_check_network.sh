@@ -156,6 +156,49 @@ test_no_queue_on_a_fast_port()
 	lacks qdisc
 }
 
+# The test kernels have no switch and no radio, so a tun plays those in sysfs.
+test_dsa_and_wifi_need_a_rate()
+{
+	local type index
+
+	need_module tun sch_ared
+	healthy
+	make_tun "$ns"
+	index=$(in_ns "$ns" cat /sys/class/net/tun0/ifindex)
+	fakes+=(/sys/class/net)
+	for type in dsa:switch wlan:Wi-Fi wwan:modem; do
+		fake_file /sys/class/net/tun0/uevent "DEVTYPE=${type%:*}"$'\n'"IFINDEX=$index"
+		check tun0
+		finds error no-qdisc "It needs one: .*${type#*:}"
+		tc -n "$ns" qdisc add dev tun0 root ared
+		check tun0
+		finds warning no-queue "${type#*:}.* It needs a rate"
+		tc -n "$ns" qdisc del dev tun0 root
+	done
+
+	# That of another namespace's device.
+	fake_file /sys/class/net/tun0/uevent $'DEVTYPE=wlan\nIFINDEX=999'
+	check tun0
+	finds error no-qdisc 'it needs none'
+}
+
+test_ppp_needs_a_rate()
+{
+	local PPPIOCNEWUNIT=0xc004743e
+
+	need_module ppp_generic sch_ared
+	need_cmd perl
+	healthy
+	spawn "$ns" perl -e "open P, '+<', '/dev/ppp'; ioctl P, $PPPIOCNEWUNIT, my \$unit = pack 'i', 0;
+		sleep"
+	wait_until 10 tc -n "$ns" qdisc add dev ppp0 root ared 2>/dev/null
+	check ppp0
+	finds warning no-queue 'PPPoE.* It needs a rate'
+	mend
+	check ppp0
+	check_eq "the exit status" "$status" 0
+}
+
 # load SECONDS GROUP: through the dumbbell, in the background.
 load()
 {
@@ -258,10 +301,28 @@ test_limit_meant_in_packets()
 	finds warning limit-too-small '2000 bytes, which holds too few'
 	ip -n "$rtr" link set to_rcv mtu 9000
 	check to_rcv
-	finds error limit-too-small 'holds no packets of the MTU, 9000.* not in packets'
+	finds error limit-too-small 'holds no packets of the MTU, 9000.* is bytes'
 	mend
 	traffic 3 n=2
 	finds ok qdisc 'has sent [4-9].. packets'
+}
+
+test_thresholds_below_one_packet()
+{
+	dumbbell 2mbit 20 ared min 100 max 300
+	traffic 3 n=2
+	finds warning threshold-too-small 'max of 300 bytes, less than one packet of 1500'
+	lacks qdisc
+	mend
+	traffic 3 n=2
+	finds ok qdisc 'has sent'
+
+	tc -n "$rtr" qdisc change dev to_rcv parent 1:1 ared min 500 max 30000
+	check to_rcv
+	finds note threshold-too-small 'min of 500 bytes' 'min auto$'
+	tc -n "$rtr" qdisc change dev to_rcv parent 1:1 ared min 0 max 900 avpkt 100
+	check to_rcv
+	lacks threshold-too-small
 }
 
 # The only router's fix that cannot be in place already is to look.
@@ -335,12 +396,12 @@ test_many_leaves_take_a_few_lines()
 		echo 'qdisc change dev d0 parent 1:177 ared limit 2000'
 	} | tc -n "$ns" -batch -
 	check
-	check_eq "the findings in JSON" "$(grep -c '"no-queue"' <<<"$report")" 299
+	check_eq "the findings in JSON" "$(grep -o '"no-queue"' <<<"$report" | wc -l)" 299
 
 	text=$(in_ns "$ns" "$checker" || :)
 	check_range "the lines about the leaves" "$(grep -c 'd0' <<<"$text")" 3 8
 	check_range "the whole report's bytes" "${#text}" 200 3000
-	check_match "the like ones" "$text" 'Likewise 298 more: d0 '
+	check_match "the like ones" "$text" "Likewise 298 more: d0's upload "
 	check_match "the one that differs" "$text" 'parent 1:177 ared limit auto'
 
 	text=$(grep -m1 'qdisc del' <<<"$text") || fail "no command that frees the module"

@@ -18,7 +18,7 @@ test_watch()
 	table=$(in_ns "$rtr" "$checker" --watch --interval 0.5 --count 3 --csv "$tmp/log.csv")
 	check_match "the heading" "$table" '^qdisc +Mbit/s +queue kB +avg kB +max_p +marks/s +drops/s +flows'
 	read -ra last <<<"${table##*$'\n'}"
-	check_eq "the qdisc and its max_p" "${last[*]:0:2} ${last[5]}" 'to_rcv 10: 0.25'
+	check_eq "the qdisc and its max_p" "${last[*]:0:2} ${last[5]}" 'to_rcv/upload 10: 0.25'
 	check_range Mbit/s "${last[2]}" 1.5 2.2
 	check_range "the average queue" "${last[4]}" 1 30
 	check_range marks/s "${last[6]}" 2 170
@@ -89,7 +89,7 @@ test_watch_shows_waits_and_hosts()
 			sort | xargs)" '2 4'
 
 	in_ns "$rtr" "$checker" --metrics >"$tmp/served"
-	class='{device="to_rcv",handle="2:",parent="root",class="best_effort"}'
+	class='{device="to_rcv",direction="upload",handle="2:",parent="root",class="best_effort"}'
 	check_range "the metric of the mean" "$(served "ared_class_mean_wait_seconds$class")" 0.001 0.06
 	check_range "that of the peak" "$(served "ared_class_peak_wait_seconds$class")" 0.001 0.5
 	check_range "the mean of all" "$(calc "$(served "ared_class_wait_seconds_total$class") / $(
@@ -114,7 +114,8 @@ served()
 
 test_metrics_reach_the_node_exporter()
 {
-	local leaf='device="to_rcv",handle="10:",parent="1:1"' json name queue
+	local leaf='device="to_rcv",direction="upload",handle="10:",parent="1:1"' json name queue
+	local at_root='direction="upload",handle="1:",parent="root"'
 
 	PATH=$root/build/prometheus:$PATH
 	need_cmd node_exporter promtool
@@ -149,9 +150,54 @@ test_metrics_reach_the_node_exporter()
 	check_range bytes "$(served "ared_sent_bytes_total{$leaf}")" 400000 "$(json_get "$json" bytes)"
 	for name in 'a\"b\\c' x:ff x:ed:b0:80 1e3 wän; do
 		check_eq "the rate of $name" \
-			"$(served "ared_rate_bytes_per_second{device=\"$name\",handle=\"1:\",parent=\"root\"}")" 1000000
+			"$(served "ared_rate_bytes_per_second{device=\"$name\",$at_root}")" 1000000
 	done
-	served 'ared_backlog_bytes{device="many",handle="22:",parent="1:2"}' >/dev/null
+	served 'ared_backlog_bytes{device="many",direction="upload",handle="22:",parent="1:2"}' >/dev/null
+}
+
+# Quotes, a formula, escape bytes, a C1 control, a right-to-left override, and no UTF-8.
+test_a_name_stays_text()
+{
+	local names=('a"b,c' '=1+1' $'\e[2J\a\x7f' $'\xc2\x9b1m' $'a\xe2\x80\xaeb' $'x\xff\\' "wä'n")
+	local shown=('a"b,c' '=1+1' ':1b[2J:07:7f' :c2:9b1m a:e2:80:aeb 'x:ff\' "wä'n")
+	local cells=('"a""b,c"' :3d1+1 "${shown[@]:2}") name i all
+
+	need_module dummy sch_ared
+	healthy
+	for i in "${!names[@]}"; do
+		name=${names[i]}
+		ip -n "$ns" link add name "$name" type dummy
+		check "$name"
+		finds error no-qdisc 'has no ared'
+		in_ns "$ns" sh -ec "${fix/rate RATE/}"
+		check "$name"
+		check_eq "the finding's line" \
+			"$(jq -r '.findings[] | select(.id == "no-queue").line' <<<"$report")" "${shown[i]}"
+		check_eq "the sample's" "$(in_ns "$ns" "$checker" -wj -i 0.001 -c 1 "$name" | jq -r .dev)" \
+			"${shown[i]}"
+		all=$(in_ns "$ns" "$checker" -w -i 0.001 -c 1 --csv - "$name")
+		[[ $all == *",${cells[i]},"*",${cells[i]},upload" ]] || fail "no ${cells[i]} in: $all"
+	done
+
+	all=$(in_ns "$ns" sh -c '"$0"; "$0" -j; "$0" --metrics; "$0" -w -i 0.001 -c 1; "$0" "$1"; :' \
+		"$checker" $'\e[2Jnone' 2>&1)
+	check_match "the answers" "$all" 'ared on .*"findings".*ared_qdiscs 7.*/upload.*no device ":1b'
+	check_eq "what is not ASCII" "$(tr -d ' -~\n' <<<"${all//ä/}")" ''
+}
+
+test_watch_follows_a_line_that_reconnects()
+{
+	need_module dummy sch_ared
+	ns_add ns
+	ip -n "$ns" link add wan type dummy
+	tc -n "$ns" qdisc add dev wan root handle 1: ared
+	spawn "$ns" "$checker" --watch --interval 0.1 wan >"$tmp/table" 2>&1
+	wait_until 10 grep -q 'wan/upload 1:' "$tmp/table"
+	ip -n "$ns" link del wan
+	wait_until 10 grep -q 'has gone' "$tmp/table"
+	ip -n "$ns" link add wan type dummy
+	tc -n "$ns" qdisc add dev wan root handle 2: ared
+	wait_until 10 grep -q 'wan/upload 2:' "$tmp/table"
 }
 
 test_metrics_without_a_qdisc()

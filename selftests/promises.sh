@@ -129,7 +129,7 @@ test_a_recording_goes_on_in_its_own_columns()
 		mapfile -t rows <"$tmp/recording.csv"
 		check_eq "the commas of the new row" "${rows[3]//[^,]/}" "${rows[0]//[^,]/}"
 		check_eq "its limit" "$(cut -d, -f9 <<<"${rows[3]}")" 77777
-		check_match "a new recording" "$(in_ns "$ns" "${watch[@]}" -)" "^${rows[0]}"
+		check_match "a new recording" "$(in_ns "$ns" "${watch[@]}" -)" "^${rows[0]},[a-z]"
 	done
 }
 
@@ -137,9 +137,10 @@ test_metrics_keep_their_names_and_labels()
 {
 	a_device
 	tc -n "$ns" qdisc add dev d0 root handle 1: ared
-	in_ns "$ns" "$root/check/ared-check" --metrics | cut -d' ' -f1 >"$tmp/now"
+	in_ns "$ns" "$root/check/ared-check" --metrics |
+		sed 's/ .*//; s/,direction="upload"//' >"$tmp/now"
 	check_eq "those that are lost" \
-		"$(cut -d' ' -f1 "$root/selftests/1.1.0/metrics.prom" | grep -vxFf "$tmp/now" || :)" ''
+		"$(cut -d' ' -f1 "$root"/selftests/1.*/metrics.prom | grep -vxFf "$tmp/now" || :)" ''
 }
 
 run_tests "$@"

@@ -7,11 +7,12 @@
 #include <stdint.h>
 #include <sys/socket.h>
 
+#include "service.h"
 #include "way.h"
 
 /* In bytes a second. A shaper has the greater until the line has shown its rate. */
 #define AUTO_RATE_MIN	(64000 / 8)
-#define AUTO_RATE_MAX	(100000000000ULL / 8)
+#define AUTO_RATE_MAX	SERVICE_RATE_OPEN
 
 struct auto_range {
 	bool on;

@@ -8,7 +8,7 @@ tools: checker
 clean: clean-checker
 test test-debug test-debug-short: prometheus
 
-# The two programs that need libmnl.
+# The two programs that need more than libc.
 checker:
 	$(MAKE) -C check
 	$(MAKE) -C service

@@ -7,7 +7,7 @@
 source "$(dirname "$0")/../lib.sh"
 
 # In a copy of the sources. A router's toolchain has the kernel's headers and
-# libmnl; musl-gcc has to borrow those named.
+# libraries; musl-gcc has to borrow those named.
 a_toolchain_with()
 {
 	local name folder
@@ -22,7 +22,9 @@ a_toolchain_with()
 			[[ ! -d $folder ]] || ln -sfn "$folder" "$tmp/borrowed/$name"
 		done
 	done
-	ln -s "$(gcc -print-file-name=libmnl.so)" "$tmp/borrowed"
+	for name in mnl json-c; do
+		ln -s "$(gcc -print-file-name="lib$name.so")" "$tmp/borrowed"
+	done
 }
 
 # build FOLDER [TARGET]
@@ -34,7 +36,7 @@ build()
 
 test_all_build_against_musl()
 {
-	a_toolchain_with libmnl
+	a_toolchain_with libmnl json-c
 	build tc-plugin
 	build check
 	build service
@@ -43,12 +45,12 @@ test_all_build_against_musl()
 	check_match "ared-setup's loader" "$(readelf -l "$tmp/service/ared-setup")" ld-musl
 }
 
-test_the_plugin_needs_no_libmnl()
+test_the_plugin_needs_no_library()
 {
 	a_toolchain_with
 	build tc-plugin
-	check_refused 'needs the headers of libmnl' build check
-	check_refused 'needs the headers of libmnl' build service
+	check_refused 'needs the headers json-c.* libmnl' build check
+	check_refused 'needs the headers .*libmnl' build service
 	check_match "the plain build" "$(build check if-possible 2>&1)" 'is left out\.$'
 }
 

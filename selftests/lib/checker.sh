@@ -13,6 +13,7 @@ healthy()
 {
 	local module
 
+	need_cmd jq
 	[[ ${ns-} ]] || ns_add ns
 	set_sysctl "$ns" net.ipv4.tcp_ecn=1 net.ipv4.tcp_congestion_control=reno
 	fakes=(/lib/modules /sys/module /var/lib)
@@ -59,17 +60,14 @@ check()
 # finds SEVERITY ID MESSAGE-REGEX [FIX-REGEX]: sets $fix.
 finds()
 {
-	local line
+	local message
 
-	while read -r line; do
-		[[ $line == "{\"id\":\"$2\",\"severity\":\"$1\","* && ${line%,\"fix\":*} =~ $3 ]] ||
-			continue
-		fix=${line#*,\"fix\":}
-		fix=${fix#\"}
-		fix=${fix%\"\}*}
+	while IFS= read -r message && IFS= read -r fix; do
+		[[ $message =~ $3 ]] || continue
 		check_match "the fix for $2" "$fix" "${4:-.}"
 		return
-	done <<<"$report"
+	done < <(jq -r --arg severity "$1" --arg id "$2" \
+		'.findings[] | select(.severity == $severity and .id == $id) | .message, .fix' <<<"$report")
 	fail "no $1 $2 that matches /$3/ in: $report"
 }
 
@@ -81,7 +79,7 @@ lacks()
 # lacks_in ID REGEX: other namespaces of the machine may have findings of their own.
 lacks_in()
 {
-	! grep -E "\"id\":\"$1\".*$2" <<<"$report" || fail "that is still there"
+	! jq -c '.findings[]' <<<"$report" | grep -E "\"id\":\"$1\".*$2" || fail "that is still there"
 }
 
 mend()

@@ -37,7 +37,7 @@ settings()
 # finding ID: ared-check's line for it.
 finding()
 {
-	{ ared-check --json || :; } >"$tmp/report"
+	{ ared-check --json || :; } | sed 's/{"id"/\n&/g' >"$tmp/report"
 	grep "\"id\":\"$1\"" "$tmp/report" || fail "no $1 in: $(<"$tmp/report")"
 }
 

@@ -1,0 +1,140 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# ared-check on a line that the service shapes: both directions, by the real device's name.
+# shellcheck disable=SC2154
+# shellcheck source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/checker.sh
+source "$root/selftests/lib/checker.sh"
+# shellcheck source=selftests/lib/setup.sh
+source "$root/selftests/lib/setup.sh"
+
+# What the findings about qdiscs are about.
+subjects()
+{
+	jq -r '.findings[] | select(.line) | "\(.line)/\(.direction)"' <<<"$report" | sort -u | xargs
+}
+
+# rate_metrics [DEV]
+rate_metrics()
+{
+	in_ns "$ns" "$checker" --metrics "$@" |
+		sed -n 's/^ared_rate_bytes_per_second{\(.*\),handle.*} /\1 /p' | sort | xargs
+}
+
+test_both_directions_are_told_apart_under_load()
+{
+	local table
+
+	a_line
+	healthy
+	configure 'upload = 1mbit' 'download = 4mbit'
+	setup start
+	"$bin/flowgen" --from "$rcv" --to "$snd" --addr 10.0.1.1 --time 9 n=4,cc=cubic >/dev/null &
+	defer stop_process $!
+	sleep 2
+	check eth0
+	finds ok qdisc "eth0's download .* marked [1-9]"
+	finds note no-queue "eth0's upload .* is passing [0-9.]+ kbit/s"
+	lacks one-direction
+
+	table=$(in_ns "$ns" "$checker" --watch --count 1 --csv "$tmp/log.csv" eth0)
+	check_range "Mbit/s down" "$(awk '$1 == "eth0/download" { print $3 }' <<<"$table")" 3.3 4.1
+	check_range "Mbit/s up" "$(awk '$1 == "eth0/upload" { print $3 }' <<<"$table")" 0.01 0.4
+	check_eq "the recording" "$(cut -d, -f2,21,28,29 "$tmp/log.csv" | xargs)" \
+		'dev,rate,line,direction eth0,125000,eth0,upload ifb-eth0,500000,eth0,download'
+}
+
+# The name of this one's download does not hold its own.
+test_a_long_name_and_no_other_line()
+{
+	local both="device=enp0s20f0u1u2,direction=download 500000 $(
+		)device=enp0s20f0u1u2,direction=upload 125000"
+
+	a_device other
+	healthy
+	configure 'upload = 2mbit' 'download = 8mbit'
+	setup start
+	dev=enp0s20f0u1u2
+	ip -n "$ns" link add "$dev" type dummy
+	configure 'upload = 1mbit' 'download = 4mbit'
+	setup start
+
+	check "$dev"
+	check_eq "the findings" "$(subjects)" "$dev/download $dev/upload"
+	check_eq "the metrics" "$(rate_metrics "$dev")" "$both"
+	check_match "those of all" "$(rate_metrics)" "^$both device=other,direction=download 1000000 "
+	check ifb-other
+	check_eq "the findings of a download's device" "$(subjects)" other/download
+}
+
+test_one_direction_is_no_fault()
+{
+	local way
+
+	a_device wan
+	healthy
+	for way in download upload; do
+		configure "$way = 4mbit"
+		setup start
+		check wan
+		check_eq "the exit status" "$status" 0
+		check_eq "the findings" "$(subjects)" "wan/$way"
+		finds note one-direction "on the $way of wan, and not"
+		check_eq "the metrics" "$(rate_metrics wan)" "device=wan,direction=$way 500000"
+		check_eq "the samples" "$(in_ns "$ns" "$checker" -wj -i 0.01 -c 1 wan | jq -r .direction)" "$way"
+		setup stop
+	done
+}
+
+test_an_admins_ifb_is_a_device_by_itself()
+{
+	need_module ifb sch_ared
+	healthy
+	ip -n "$ns" link add ifb-lo up type ifb
+	tc -n "$ns" qdisc add dev ifb-lo root ared rate 1gbit
+	check ifb-lo
+	check_eq "the findings" "$(subjects)" ifb-lo/null
+	lacks one-direction
+	check_eq "the metrics" "$(rate_metrics)" 'device=ifb-lo 125000000'
+	check lo
+	finds error no-qdisc 'lo has no'
+}
+
+# rests_on DEV BASIS
+rests_on()
+{
+	[[ $(tc -n "$ns" -s qdisc show dev "$1") == *"basis $2"* ]]
+}
+
+test_an_unknown_rate_is_given_no_value()
+{
+	a_line
+	healthy
+	configure 'upload = auto' 'download = auto up to 2 Gbit'
+	follow
+	wait_until 10 rests_on ifb-eth0 unknown
+	check eth0
+	finds note line-unknown "upload .* not been full yet. It is not shaping\\."
+	finds note line-unknown "download .* It shapes to 2 Gbit/s\\."
+	check_eq "the metrics" "$(rate_metrics)" \
+		'device=eth0,direction=download 250000000 device=eth0,direction=upload 0'
+	check_eq "the samples" "$(in_ns "$ns" "$checker" -wj -i 0.01 -c 1 | jq .rate | xargs)" '0 250000000'
+
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 20 type=udp,rate=2mbit >/dev/null &
+	defer stop_process $!
+	wait_until 10 rests_on eth0 blind
+	check eth0
+	finds note line-blind 'upload .* is not shaping: '
+
+	kill -KILL "$follower"
+	wait "$follower" 2>/dev/null || :
+	wait_until 10 rests_on eth0 lapsed
+	wait_until 10 rests_on ifb-eth0 lapsed
+	check eth0
+	finds warning line-lapsed 'upload .* It is not shaping'
+	finds warning line-lapsed download '^ared-setup start eth0$'
+}
+
+needs_exact_time
+run_tests "$@"

@@ -2,7 +2,7 @@
 /* Where the service follows the line's rate: what has it found, and from what? */
 #include "queue.h"
 
-static const char *shaping(const struct qdisc *q)
+static const char *rate_sentence(const struct qdisc *q)
 {
 	return q->stats.rate ? str("It shapes to %s.", rate_text(q->stats.rate)) :
 			       "It is not shaping.";
@@ -39,7 +39,7 @@ bool check_line(const struct queue *queue)
 		report(WARNING, "line-lapsed",
 		       str("ared-setup start %s", quoted(q->link->line->name)),
 		       "%s no longer follows the line: the service has stopped. %s", queue->name,
-		       shaping(q));
+		       rate_sentence(q));
 	else if (basis == TC_ARED_BASIS_BLIND)
 		report(NOTE, "line-blind", NULL, "%s %s: %s %s", queue->name,
 		       rate ? str("holds its rate of %s", rate_text(rate)) : "is not shaping",
@@ -48,7 +48,7 @@ bool check_line(const struct queue *queue)
 	else if (basis == TC_ARED_BASIS_UNKNOWN || !rate)
 		report(NOTE, "line-unknown", NULL,
 		       "%s follows the line, which has not been full yet. %s %s", queue->name,
-		       shaping(q), "Check again while the line is under load.");
+		       rate_sentence(q), "Check again while the line is under load.");
 	else
 		report(OK, "line", NULL, "%s follows the line. Its rate is %s, %s.", queue->name,
 		       rate_text(rate), findings(q));

@@ -29,8 +29,7 @@ static void add_link(const void *header, const struct attrs *attrs, void *arg)
 
 	snprintf(link.name, sizeof(link.name), "%s", attr_string(attrs->of[IFLA_IFNAME]));
 	snprintf(link.kind, sizeof(link.kind), "%s", is_loopback ? "loopback" : kind);
-	sscanf(attr_string(attrs->of[IFLA_IFALIAS]), SERVICE_ALIAS "%15s", link.line_name);
-	if (*link.line_name)
+	if (sscanf(attr_string(attrs->of[IFLA_IFALIAS]), SERVICE_ALIAS "%15s", link.line_name) == 1)
 		link.lower = if_nametoindex(link.line_name);
 	links->all = resize(links->all, (links->count + 1) * sizeof(link));
 	links->all[links->count++] = link;

@@ -45,8 +45,8 @@ static void read_ared(struct qdisc *q, const struct nlattr *options, const struc
 {
 	struct stats *s = &q->stats;
 
-	q->is_too_old = !options || !xstats ||
-			!stats_read(s, mnl_attr_get_payload(xstats), mnl_attr_get_payload_len(xstats));
+	q->is_too_old = !options || !xstats || !stats_read(s, mnl_attr_get_payload(xstats),
+							   mnl_attr_get_payload_len(xstats));
 	if (q->is_too_old)
 		return;
 	q->options = options_get(mnl_attr_get_payload(options), mnl_attr_get_payload_len(options));

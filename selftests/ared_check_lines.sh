@@ -48,9 +48,9 @@ test_both_directions_are_told_apart_under_load()
 # The name of this one's download does not hold its own.
 test_a_long_name_and_no_other_line()
 {
-	local both="device=enp0s20f0u1u2,direction=download 500000 $(
-		)device=enp0s20f0u1u2,direction=upload 125000"
+	local both='device=enp0s20f0u1u2,direction=download 500000'
 
+	both+=' device=enp0s20f0u1u2,direction=upload 125000'
 	a_device other
 	healthy
 	configure 'upload = 2mbit' 'download = 8mbit'

@@ -159,7 +159,7 @@ test_metrics_reach_the_node_exporter()
 test_a_name_stays_text()
 {
 	local names=('a"b,c' '=1+1' $'\e[2J\a\x7f' $'\xc2\x9b1m' $'a\xe2\x80\xaeb' $'x\xff\\' "wä'n")
-	local shown=('a"b,c' '=1+1' ':1b[2J:07:7f' :c2:9b1m a:e2:80:aeb 'x:ff\' "wä'n")
+	local shown=('a"b,c' '=1+1' ':1b[2J:07:7f' :c2:9b1m a:e2:80:aeb x:ff\\ "wä'n")
 	local cells=('"a""b,c"' :3d1+1 "${shown[@]:2}") name i all
 
 	need_module dummy sch_ared
@@ -179,6 +179,7 @@ test_a_name_stays_text()
 		[[ $all == *",${cells[i]},"*",${cells[i]},upload" ]] || fail "no ${cells[i]} in: $all"
 	done
 
+	# shellcheck disable=SC2016
 	all=$(in_ns "$ns" sh -c '"$0"; "$0" -j; "$0" --metrics; "$0" -w -i 0.001 -c 1; "$0" "$1"; :' \
 		"$checker" $'\e[2Jnone' 2>&1)
 	check_match "the answers" "$all" 'ared on .*"findings".*ared_qdiscs 7.*/upload.*no device ":1b'

@@ -54,7 +54,7 @@ extern const struct statistic ared_statistics[];
 	for (const struct statistic *(stat) = ared_statistics; (stat)->name; (stat)++)
 
 #define OLD_MODULE_TEXT \
-	"The sch_ared that is loaded is too old: ared " ARED_VERSION " needs its own or a later one."
+	"The loaded sch_ared is too old: ared " ARED_VERSION " needs its own or a later one."
 
 /* Fills in xstats from TCA_STATS_APP. False if the module is older than this table. */
 bool stats_read(struct stats *s, const void *payload, size_t size);

@@ -4,15 +4,15 @@
 
 #define TERM(field)	{ offsetof(struct stats, field), sizeof(((struct stats *)0)->field) }
 
-#define QDISC(field, unit)	STAT_QDISC, #field, &ared_##unit, { TERM(xstats.field) }
-#define SUM(name, a, b)		STAT_QDISC, #name, &ared_count, { TERM(xstats.a), TERM(xstats.b) }
-#define SYNONYM(name, field)	STAT_QDISC, #name, &ared_count, { TERM(xstats.field) }
-#define LINE(field, unit)	STAT_LINE, #field, &ared_##unit, { TERM(xstats.line_##field) }
-#define CLASS(field, unit)	STAT_CLASS, #field, &ared_##unit, { TERM(xstats.classes[0].field) }
-#define OUTSIDE(field, unit)	STAT_OUTSIDE, #field, &ared_##unit, { TERM(field) }
+#define ROW(in, key, unit, ...) \
+	.group = STAT_##in, .name = #key, .quantity = &ared_##unit, .terms = { __VA_ARGS__ }
 
-/* A row may end after any field. */
-#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+#define QDISC(field, unit)	ROW(QDISC, field, unit, TERM(xstats.field))
+#define SUM(key, a, b)		ROW(QDISC, key, count, TERM(xstats.a), TERM(xstats.b))
+#define SYNONYM(key, field)	ROW(QDISC, key, count, TERM(xstats.field))
+#define LINE(field, unit)	ROW(LINE, field, unit, TERM(xstats.line_##field))
+#define CLASS(field, unit)	ROW(CLASS, field, unit, TERM(xstats.classes[0].field))
+#define OUTSIDE(field, unit)	ROW(OUTSIDE, field, unit, TERM(field))
 
 /* Columns 1 to 3, 28 and 29 say when and where: see check/sample.c. */
 const struct statistic ared_statistics[] = {
@@ -64,7 +64,7 @@ const struct statistic ared_statistics[] = {
 	{ SUM(marked, early_marks, forced_marks), .starts_line = true },
 	{ SUM(early, early_drops, forced_drops) },
 	{ SYNONYM(pdrop, overflow_drops) },
-	{ STAT_QDISC, "other", &ared_count },
+	{ ROW(QDISC, other, count, {}) },
 
 	/* codel's, which flent finds only in this order. */
 	{ QDISC(maxpacket, count), .starts_line = true },
@@ -82,12 +82,12 @@ const struct statistic ared_statistics[] = {
 	{ LINE(queue, time),
 	  .metric = "line_queue_seconds",
 	  .help = "The queue in the line, where its rate is followed." },
-	{ STAT_LINE, "basis", NULL, { TERM(xstats.line_basis) },
+	{ .group = STAT_LINE, .name = "basis", .terms = { TERM(xstats.line_basis) },
 	  .metric = "line_basis", .help = "1, with what the line's rate rests on." },
 	{ LINE(flows, count),
 	  .metric = "line_flows", .help = "The flows on which the line's queue was measured." },
 
-	{ STAT_SHARING, "shared_writes", &ared_count, { TERM(xstats.shared_writes) } },
+	{ ROW(SHARING, shared_writes, count, TERM(xstats.shared_writes)) },
 
 	{ CLASS(packets, count),
 	  .metric = "class_sent_packets_total", .help = "Packets sent, by class." },

@@ -80,10 +80,6 @@ static const char *why_no_ecn(const struct link *link, const char **fix)
 {
 	struct senders here = get_senders();
 
-	if (!carries_ip(link))
-		return str("%s has no IP address, so it may carry PPPoE or the like, %s %s",
-			   link->name, "inside which nothing can be marked.",
-			   "If so, put ared on the ppp device instead.");
 	if (here.forwards || link->is_port) {
 		*fix = "sysctl net.ipv4.tcp_ecn  # on the hosts at both ends";
 		return "Either the opening end does not ask for ECN, or the other refuses.";
@@ -104,13 +100,6 @@ bool check_marking(const struct queue *queue)
 	if (!option(q, TCA_ARED_ECN) || marks(q) || dropped < ENOUGH_DROPS)
 		return false;
 
-	if (carries_pppoe(q->link->line)) {
-		report(WARNING, "ecn-hidden", NULL,
-		       "%s has dropped %llu packets and marked none: %s %s", queue->name, dropped,
-		       "nothing can be marked inside the PPPoE that it carries.",
-		       "Put ared on the ppp device instead.");
-		return true;
-	}
 	why = why_no_ecn(q->link->line, &fix);
 	report(NOTE, "ecn-not-seen", fix, "%s has dropped %llu packets and marked none. %s %s",
 	       queue->name, dropped, why,

@@ -27,10 +27,6 @@ bool check_thresholds(const struct queue *queue);
 bool check_overflow(const struct queue *queue);
 bool check_marking(const struct queue *queue);
 
-/* pppoe.c */
-bool carries_pppoe(const struct link *link);
-bool carries_ip(const struct link *link);
-
 /* placement.c */
 /* Why no queue forms on it without a shaper; NULL if one may. */
 const char *why_it_needs_a_rate(const struct link *link);

@@ -349,29 +349,6 @@ test_ecn_not_seen_on_the_sender()
 	finds note ecn-not-seen 'does not ask' 'tcp_ecn=1$'
 }
 
-test_pppoe_below()
-{
-	need_module dummy sch_ared
-	need_cmd perl
-	healthy
-	ip -n "$ns" link add wan index 9 up type dummy
-	tc -n "$ns" qdisc add dev wan root ared rate 1mbit min 3000 max 9000
-	# A packet socket sends a session's frames at 2 Mbit/s, each with an ECN-capable IP packet.
-	# shellcheck disable=SC2016
-	in_ns "$ns" perl -e 'socket S, 17, 3, 0; $to = pack "S n i x12", 17, 0x8864, 9;
-		send(S, pack("x12 n CCnnn CCn x4 CC x2 N2 x980", 0x8864, 0x11, 0, 1, 1002, 0x21,
-			0x45, 2, 1000, 64, 17, 1, 2), 0, $to), select $x, $x, $x, 0.004 for 1..300'
-	check wan
-	finds note ecn-not-seen 'no IP address.* PPPoE.* on the ppp device' ^null
-
-	# The test kernels have no PPP, so their list of sessions is played by a file.
-	fake_file /net/pppoe $'Id       Address              Device\n00000100 02:00:00:00:00:01      wan'
-	# shellcheck disable=SC2016
-	fake_file /in_session 'mount -n --bind "${0%/*}/net" /proc/$$/net && exec "$@"'
-	as="sh $tmp/in_session" check wan
-	finds warning ecn-hidden 'PPPoE.* on the ppp device' ^null
-}
-
 test_overflow()
 {
 	dumbbell 1mbit 1 ared limit 9000 min 1500 max 3000 adapt off

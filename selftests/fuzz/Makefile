@@ -12,7 +12,7 @@ PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard $(PLUGIN_DIRS:
 
 vpath %.c $(PLUGIN_DIRS)
 
-all: $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/settings $(OUT)/packets
+all: $(OUT)/checker $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/settings $(OUT)/packets
 
 $(OUT)/parser $(OUT)/printer: $(PLUGIN)
 
@@ -34,3 +34,10 @@ PACKETS := packets.c $(addprefix ../../service/,packet.c timing.c gauge.c)
 $(OUT)/packets: $(PACKETS) $(HEADERS) $(wildcard ../../service/*.h)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -fsanitize=float-divide-by-zero -D_GNU_SOURCE -o $@ $(PACKETS)
+
+CHECKER := checker.c $(addprefix ../../check/,sample.c text.c json.c hosts.c qdiscs.c links.c util.c) \
+	$(wildcard $(addprefix ../../lib/,netlink/*.c options/*.c stats/*.c))
+
+$(OUT)/checker: $(CHECKER) $(HEADERS) $(wildcard ../../check/*.[ch])
+	@mkdir -p $(@D)
+	$(CLANG) $(FLAGS) -D_GNU_SOURCE -iquote ../../check -o $@ $(CHECKER) -ljson-c -lmnl

@@ -53,6 +53,12 @@ test_printer()
 		"$(printf '\\x01%.0s' {1..600})"
 }
 
+test_checker()
+{
+	fuzz checker "$(head -n 2 "$root/selftests/1.2.0/recording.csv")" 'w\xc3\xa4n\e[2J\xc2\x9b' \
+		'\xed\xb0\x80\xf0\x9f\x98\x80\xe2\x80\xae\xff'
+}
+
 test_decimal()
 {
 	fuzz decimal '0.875\n' .5 18446744073709551615 18446744073709.5516155 0.9999999995

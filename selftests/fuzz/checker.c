@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Any bytes, as a device's name and as an earlier recording. A name comes out with no control
+ * character, and loses nothing.
+ */
+#include <assert.h>
+#include <locale.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "recording.c"
+
+static void check_text(const char *bytes, const char *text)
+{
+	for (; *bytes; bytes++) {
+		unsigned char byte = *bytes;
+		char stand_in[STAND_IN_LEN + 1];
+
+		snprintf(stand_in, sizeof(stand_in), STAND_IN, byte);
+		if (*text == *bytes) {
+			assert(byte >= ' ' && byte != 0x7f);
+			assert(byte != 0xc2 || (unsigned char)text[1] >= 0xa0);
+			text++;
+		} else {
+			assert(!strncmp(text, stand_in, STAND_IN_LEN));
+			text += STAND_IN_LEN;
+		}
+	}
+	assert(!*text);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	char *name = strndup((const char *)data, size < IF_NAMESIZE ? size : IF_NAMESIZE - 1);
+	FILE *f = size ? fmemopen((void *)data, size, "r") : NULL;
+	unsigned int columns = f ? recorded_columns(f) : 0;
+
+	setlocale(LC_CTYPE, "C.UTF-8");
+	check_text(name, name_as_text(name).s);
+	assert(!columns || (columns >= FEWEST_COLUMNS && column_name(columns)));
+	if (f)
+		fclose(f);
+	free(name);
+	return 0;
+}

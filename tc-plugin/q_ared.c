@@ -10,7 +10,7 @@
 #define REQUEST_SIZE	1024
 
 static const char usage[] =
-	"Usage: ... ared [ limit BYTES ] [ min BYTES ] [ max BYTES ] [ target TIME ]\n"
+	"Usage: ... ared [ limit SIZE ] [ min SIZE ] [ max SIZE ] [ target TIME ]\n"
 	"                [ adapt auto | feng | floyd | off ] [ max_p P ]\n"
 	"                [ alpha A ] [ beta B ] [ wq W ] [ bandwidth RATE ]\n"
 	"                [ flows | noflows ] [ buckets N ] [ rate RATE | norate ]\n"
@@ -35,8 +35,9 @@ static const char usage[] =
 	"                  ipoa-vcmux | ipoa-llcsnap | bridged-vcmux | bridged-llcsnap |\n"
 	"                  pppoe-ptm | bridged-ptm | via-ethernet ]\n"
 	"\n"
-	"Every option is optional. \"auto min,max\" or \"min auto\" hands a value back to\n"
-	"the qdisc to derive. See tc-ared(8).\n"
+	"Every option is optional. A SIZE is in bytes or, as in 15p, in packets.\n"
+	"\"auto min,max\" or \"min auto\" hands a value back to the qdisc to derive.\n"
+	"See tc-ared(8).\n"
 	"Plugin version " ARED_VERSION "\n";
 
 /* A change may name no parent at all. */

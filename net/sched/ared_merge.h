@@ -286,12 +286,12 @@ static inline const char *ared_size_conflict(const struct ared_config *c)
 	if (!ared_given(c, TCA_ARED_MAX))
 		return NULL;
 	if (ared_max_is_below(c, TC_ARED_PACKET_MIN))
-		return ARED_MSG("max is in bytes, and needs at least 64; for packets, write as in 15p");
+		return ARED_MSG("max is in bytes, and needs at least 64; 15p would be packets");
 	if (ared_given(c, TCA_ARED_MIN) && ared_size_of(c->min, c->min_packets, packet) >
 					   ared_size_of(c->max, c->max_packets, packet))
 		return ARED_MSG("min must not be above max");
 	if (c->target != ARED_TARGET_US)
-		return ARED_MSG("target (or rtt) sets max, and cannot hold with a given one; say \"max auto\" or \"target 4ms\"");
+		return ARED_MSG("a target (or rtt) other than 4ms cannot hold with a given max");
 	return NULL;
 }
 
@@ -330,15 +330,15 @@ static inline const char *ared_warning(const struct ared_config *c,
 							    ared_given(c, TCA_ARED_FLOWS);
 
 	if (ared_gives(change, TCA_ARED_LIMIT) && !c->limit_packets && c->limit < c->mtu)
-		return ARED_MSG("limit is in bytes, and below the MTU: no full-sized packet will pass");
+		return ARED_MSG("limit is in bytes, and below the MTU: no full packet will pass");
 	if (ared_is_dump(change))
 		return NULL;
 	if (ared_gives(change, TCA_ARED_MAX) && ared_max_is_below(c, c->mtu))
-		return ARED_MSG("max is in bytes, and below the MTU; for packets, write as in 15p");
+		return ARED_MSG("max is in bytes, and below the MTU; 15p would be packets");
 	if (c->nat && hostless &&
 	    (ared_gives(change, TCA_ARED_NAT) || ared_gives(change, TCA_ARED_FLOWS) ||
 	     ared_gives(change, TCA_ARED_ISOLATION)))
-		return ARED_MSG("nat finds hosts, and neither flows nor flowblind tells those apart");
+		return ARED_MSG("nat finds hosts, which flows and flowblind do not tell apart");
 	if (c->fwmark && ared_given(c, TCA_ARED_DIFFSERV) && c->diffserv == TC_ARED_BESTEFFORT &&
 	    (ared_gives(change, TCA_ARED_FWMARK) || ared_gives(change, TCA_ARED_DIFFSERV)))
 		return ARED_MSG("fwmark chooses a class, and besteffort has only one");
@@ -366,7 +366,7 @@ static inline bool ared_merge(struct ared_config *c, const struct ared_change *c
 			return ared_refuse_change(answer, attr, ared_fields[attr].error);
 	if (change->handed_back & ~TC_ARED_AUTO_MASK)
 		return ared_refuse_change(answer, TCA_ARED_AUTO,
-					  ARED_MSG("auto names a parameter that cannot be derived"));
+					  ARED_MSG("auto names a value that cannot be derived"));
 	c->derived = (c->derived & ~change->named) | (change->handed_back & ARED_DERIVABLE);
 	ared_imply(c, change);
 	why = ared_conflict(c, change);

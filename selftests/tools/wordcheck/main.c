@@ -83,7 +83,9 @@ static bool is_named(const struct word *w)
 /* The few words that the man page makes speak of a second parameter. */
 static void note(const struct word *w)
 {
-	static const struct word feng = { "adapt feng", TCA_ARED_ADAPT, .value = TC_ARED_ADAPT_FENG };
+	static const struct word feng = {
+		.text = "adapt feng", .attr = TCA_ARED_ADAPT, .value = TC_ARED_ADAPT_FENG
+	};
 
 	state.asked[w->attr] = w;
 	if (w->needs & FENG)

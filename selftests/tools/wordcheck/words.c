@@ -3,7 +3,6 @@
 #include "wordcheck.h"
 
 #define WORD(words, id, ...)	{ .text = words, .attr = TCA_ARED_##id, .value = __VA_ARGS__ }
-#define FLAG(on, off, id)	WORD(on, id, 1), WORD(off, id, 0)
 #define PACKETS(words, id, ...)	WORD(words, id, __VA_ARGS__, .shown_as = TCA_ARED_##id##_PACKETS)
 #define HOSTS(words, kind)	WORD(words, ISOLATION, TC_ARED_ISOLATE_##kind, .needs = FLOWS)
 #define CLASSES(words, kind)	WORD(words, DIFFSERV, TC_ARED_##kind, .needs = FLOWS)
@@ -38,8 +37,10 @@ const struct word words[] = {
 	WORD("noecn", ECN, 0, .takes = ECN),
 	WORD("nodrop", NODROP, 1, .needs = ECN),
 	WORD("drop", NODROP, 0),
-	FLAG("gentle", "nogentle", GENTLE),
-	FLAG("harddrop", "noharddrop", HARDDROP),
+	WORD("gentle", GENTLE, 1),
+	WORD("nogentle", GENTLE, 0),
+	WORD("harddrop", HARDDROP, 1),
+	WORD("noharddrop", HARDDROP, 0),
 	WORD("bandwidth 8mbit", BANDWIDTH, 1000000),
 	WORD("bandwidth auto", BANDWIDTH, DERIVED),
 	WORD("avpkt 500", AVPKT, 500),
@@ -50,7 +51,8 @@ const struct word words[] = {
 	WORD("buckets 64", BUCKETS, 64),
 	WORD("rate 16mbit", RATE, 2000000),
 	WORD("norate", RATE, 0),
-	FLAG("shared", "noshared", SHARED),
+	WORD("shared", SHARED, 1),
+	WORD("noshared", SHARED, 0),
 	WORD("overhead 34", OVERHEAD, 34),
 	WORD("raw", OVERHEAD, 1, .shown_as = TCA_ARED_RAW),
 	WORD("overhead auto", OVERHEAD, DERIVED),
@@ -59,7 +61,8 @@ const struct word words[] = {
 	WORD("ptm", FRAMING, TC_ARED_FRAMING_PTM),
 	WORD("memlimit 1m", MEMLIMIT, 1 << 20, .needs = OWN_QUEUE),
 	WORD("memlimit auto", MEMLIMIT, DERIVED),
-	FLAG("split-gso", "no-split-gso", SPLIT_GSO),
+	WORD("split-gso", SPLIT_GSO, 1),
+	WORD("no-split-gso", SPLIT_GSO, 0),
 	HOSTS("flowblind", NONE),
 	HOSTS("srchost", SRC),
 	HOSTS("dsthost", DST),
@@ -80,8 +83,10 @@ const struct word words[] = {
 	WORD("fwmark 0", FWMARK, 0),
 	WORD("ack-filter", ACK_FILTER, TC_ARED_ACK_FILTER_ON, .needs = FLOWS),
 	WORD("no-ack-filter", ACK_FILTER, TC_ARED_ACK_FILTER_OFF),
-	FLAG("wash", "nowash", WASH),
-	FLAG("ingress", "egress", INGRESS),
+	WORD("wash", WASH, 1),
+	WORD("nowash", WASH, 0),
+	WORD("ingress", INGRESS, 1),
+	WORD("egress", INGRESS, 0),
 	{ .text = "child", .attr = CHILD, .value = 1, .takes = FLOWS | OWN_QUEUE },
 	{ .text = "no child", .attr = CHILD },
 };

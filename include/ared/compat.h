@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Every difference between the supported kernels. compat.mk defines the
+/* With compat_link.h, every difference between the supported kernels. compat.mk defines the
  * ARED_HAVE_* macros.
  */
 #ifndef _ARED_COMPAT_H
@@ -65,6 +65,26 @@ static inline void qstats_backlog_sub(struct Qdisc *sch, u32 bytes)
 	sch->qstats.backlog -= bytes;
 }
 #endif
+
+/* Adds the bytes and packets that part has sent to those of sum. Under part's lock. */
+static inline void ared_qdisc_add_sent(struct Qdisc *sum, struct Qdisc *part)
+{
+#ifdef ARED_HAVE_BSTATS_SYNC
+	gnet_stats_add_basic(&sum->bstats, NULL, &part->bstats, false);
+#else
+	sum->bstats.bytes += part->bstats.bytes;
+	sum->bstats.packets += part->bstats.packets;
+#endif
+}
+
+static inline void ared_qdisc_clear_sent(struct Qdisc *sch)
+{
+#ifdef ARED_HAVE_BSTATS_SYNC
+	gnet_stats_basic_sync_init(&sch->bstats);
+#else
+	memset(&sch->bstats, 0, sizeof(sch->bstats));
+#endif
+}
 
 /* sch_tree_lock() for a dump, which need not hold RTNL after 7.2. The root may then
  * be replaced meanwhile, so this returns the one to unlock.

@@ -4,6 +4,7 @@
 # the version number.
 
 ared-comma := ,
+ared-paren := (
 
 # $(call ared-known,OLDEST) is ARED_OLDEST_KERNEL, and so on.
 ared-known = $(shell sed -n 's/"//g; s/^.define ARED_$(1)_KERNELS*\t//p' $(src)/include/ared/kernels.h)
@@ -39,6 +40,10 @@ ared-features := \
 	$(call ared-probe,ARED_HAVE_QLEN_INC,net/sch_generic.h,qdisc_qlen_inc) \
 	$(call ared-probe,ARED_HAVE_QLEN_LOCKLESS,net/sch_generic.h,qdisc_qlen_lockless) \
 	$(call ared-probe,ARED_HAVE_BACKLOG_ADD,net/sch_generic.h,qstats_backlog_add) \
+	$(call ared-probe,ARED_HAVE_BSTATS_SYNC,net/gen_stats.h,gnet_stats_add_basic) \
+	$(call ared-probe,ARED_HAVE_NEWLINK_PARAMS,net/rtnetlink.h,rtnl_newlink_params) \
+	$(call ared-probe,ARED_HAVE_FORWARD_PATH_CTX,linux/netdevice.h,int dev_fill_forward_path$(ared-paren)struct) \
+	$(call ared-probe,ARED_HAVE_FORWARD_PATH_RELEASE,linux/netdevice.h,dev_fill_forward_path_release) \
 	$(call ared-probe,ARED_HAVE_SKB_QDISC_REASONS,net/dropreason-core.h,QDISC_CONGESTED) \
 	$(call ared-probe,ARED_HAVE_QDISC_REASONS,net/dropreason-qdisc.h,QDISC_DROP_CONGESTED)
 

@@ -23,9 +23,21 @@ struct ared_counters {
 /* What a change has said of the line; see TC_ARED_LEASE_MS. */
 struct ared_lease {
 	u64 rate;
-	u64 ends;	/* ns */
+	u64 ends;	/* ns; 0 until a packet leaves, for one that was given to an idle line */
 	u32 queue, basis, flows;
 };
+
+#define ARED_LEASE_NS	((u64)TC_ARED_LEASE_MS * NSEC_PER_MSEC)
+
+static inline bool ared_lease_is_idle(const struct ared_lease *lease)
+{
+	return lease->rate && !lease->ends;
+}
+
+static inline bool ared_lease_holds(const struct ared_lease *lease, u64 now)
+{
+	return now < lease->ends || ared_lease_is_idle(lease);
+}
 
 /* What a netlink message asks for. */
 struct ared_request {
@@ -126,6 +138,7 @@ extern const struct Qdisc_class_ops ared_class_ops;
 
 /* ared_qdisc.c */
 void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart);
+void ared_set_rate(struct Qdisc *sch, u64 rate, const struct ared_lease *lease);
 void ared_end_lease(struct Qdisc *sch);
 
 /* ared_team.c */
@@ -135,6 +148,8 @@ struct Qdisc *ared_teammate(struct Qdisc *sch);
 
 /* ared_netlink.c */
 int ared_parse(struct nlattr *opt, struct ared_request *request, struct netlink_ext_ack *extack);
+int ared_parse_lease(const struct nlattr *opt, u64 *rate, struct ared_lease *lease,
+		     struct netlink_ext_ack *extack);
 int ared_dump(struct Qdisc *sch, struct sk_buff *skb);
 
 /* ared_stats.c */

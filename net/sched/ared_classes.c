@@ -32,6 +32,7 @@ static int ared_graft(struct Qdisc *sch, unsigned long cl, struct Qdisc *new, st
 	qdisc_purge_queue(sch);
 	*old = q->child;
 	q->child = new;
+	asked.rate = q->law.asked.rate;	/* a lease may have come */
 	ared_apply(sch, &asked, false);
 	sch_tree_unlock(sch);
 	return 0;

@@ -50,7 +50,7 @@ static int ared_read_lease(struct nlattr **tb, const struct ared_config *c,
 
 	*lease = (struct ared_lease){
 		.rate	= nla_get_u64(rate),
-		.ends	= ktime_get_ns() + (u64)TC_ARED_LEASE_MS * NSEC_PER_MSEC,
+		.ends	= ktime_get_ns() + ARED_LEASE_NS,
 		.queue	= ared_u32_or_0(tb[TCA_ARED_LINE_QUEUE]),
 		.basis	= basis ? nla_get_u32(basis) : TC_ARED_BASIS_UNKNOWN,
 		.flows	= ared_u32_or_0(tb[TCA_ARED_LINE_FLOWS]),
@@ -106,6 +106,24 @@ int ared_parse(struct nlattr *opt, struct ared_request *request, struct netlink_
 	request->rated = tb[TCA_ARED_RATE] || tb[TCA_ARED_LINE_RATE];
 	return ared_read_change(tb, request, extack) ?:
 	       ared_read_lease(tb, &request->config, &request->lease, extack);
+}
+
+/* For a message that has a lease and the rate to fall back on. Any other setting is ignored. */
+int ared_parse_lease(const struct nlattr *opt, u64 *rate, struct ared_lease *lease,
+		     struct netlink_ext_ack *extack)
+{
+	struct nlattr *tb[TCA_ARED_ATTR_MAX + 1];
+	struct ared_config config = {};
+	int err = nla_parse_nested(tb, TCA_ARED_ATTR_MAX, opt, ared_policy, extack);
+
+	if (err)
+		return err;
+	if (!tb[TCA_ARED_LINE_RATE] || !tb[TCA_ARED_RATE])
+		return ared_refuse(extack, opt, "ared: a lease needs the line's rate and another");
+	if (!ared_config_set(&config, TCA_ARED_RATE, nla_get_u64(tb[TCA_ARED_RATE])))
+		return ared_refuse(extack, tb[TCA_ARED_RATE], ared_fields[TCA_ARED_RATE].error);
+	*rate = config.rate;
+	return ared_read_lease(tb, &config, lease, extack);
 }
 
 static int ared_put(struct sk_buff *skb, const struct ared_config *c, int attr)

@@ -9,6 +9,7 @@
 #include <linux/module.h>
 
 #include "ared_flows.h"
+#include "ared_module.h"
 
 static void ared_reset(struct Qdisc *sch)
 {
@@ -37,15 +38,48 @@ void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart
 	ared_shaper_configure(&q->shaper, c, sch->q.qlen);
 }
 
-/* From the packet path, so it leaves alone what changes read without the lock. */
+/* For a packet that leaves after the lease's end. */
 void ared_end_lease(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
+	if (ared_lease_is_idle(&q->lease)) {
+		q->lease.ends = q->shaper.now + ARED_LEASE_NS;
+		return;
+	}
 	q->law.leased = 0;
 	ared_law_reshape(&q->law, ktime_get_ns());
 	ared_law_refit(&q->law);
 	ared_shaper_configure(&q->shaper, &q->law.config, sch->q.qlen);
+}
+
+/* Locked as ared_apply() is. */
+static void ared_take_lease(struct ared_sched_data *q, const struct ared_lease *lease)
+{
+	q->lease = *lease;
+	q->law.leased = ared_lease_holds(lease, ktime_get_ns()) ? lease->rate : 0;
+}
+
+/* Under the tree's lock; RTNL is not needed. */
+void ared_set_rate(struct Qdisc *sch, u64 rate, const struct ared_lease *lease)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_config config = q->law.asked;
+
+	config.rate = rate;
+	ared_take_lease(q, lease);
+	ared_apply(sch, &config, false);
+}
+
+/* A lease may come at any time, so the rate is read under the lock. */
+static void ared_read_rate(struct Qdisc *sch, u64 *rate, struct ared_lease *lease)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+
+	sch_tree_lock(sch);
+	*rate = q->law.asked.rate;
+	*lease = q->lease;
+	sch_tree_unlock(sch);
 }
 
 /* A change on its way in. */
@@ -65,7 +99,8 @@ static int ared_prepare_share(struct Qdisc *sch, struct ared_plan *plan,
 			      struct netlink_ext_ack *extack)
 {
 	struct ared_request *asked = &plan->asked;
-	const struct ared_sched_data *mate;
+	struct Qdisc *mate;
+	u64 rate;
 
 	if (!asked->config.shared)
 		return 0;
@@ -74,16 +109,16 @@ static int ared_prepare_share(struct Qdisc *sch, struct ared_plan *plan,
 		NL_SET_ERR_MSG(extack, "ared: no memory to share the rate");
 		return -ENOMEM;
 	}
-	mate = qdisc_priv(ared_teammate(sch));
-	if (asked->rated && (!plan->is_new || mate == qdisc_priv(sch)))
+	mate = ared_teammate(sch);
+	if (asked->rated && (!plan->is_new || mate == sch))
 		return 0;
-	if (asked->rated && asked->config.rate != mate->law.asked.rate) {
+	ared_read_rate(mate, &rate, &asked->lease);
+	if (asked->rated && asked->config.rate != rate) {
 		NL_SET_ERR_MSG(extack, "ared: the shared rate is another; change it, or give none");
 		return -EINVAL;
 	}
 	asked->rated = false;
-	asked->config.rate = mate->law.asked.rate;
-	asked->lease = mate->lease;
+	asked->config.rate = rate;
 	return 0;
 }
 
@@ -130,26 +165,14 @@ static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan 
 	return err;
 }
 
-/* Locked as ared_apply() is. */
-static void ared_take_lease(struct ared_sched_data *q, const struct ared_lease *lease)
-{
-	q->lease = *lease;
-	q->law.leased = ktime_get_ns() < lease->ends ? lease->rate : 0;
-}
-
 /* What one member of a team is told of the rate holds for all. */
-static noinline_for_stack void ared_tell_team(struct Qdisc *sch, const struct ared_request *asked)
+static void ared_tell_team(struct Qdisc *sch, const struct ared_request *asked)
 {
 	struct Qdisc *mate = sch;
 
 	while ((mate = ared_teammate(mate)) != sch) {
-		struct ared_sched_data *q = qdisc_priv(mate);
-		struct ared_config config = q->law.asked;
-
-		config.rate = asked->config.rate;
 		sch_tree_lock(mate);
-		ared_take_lease(q, &asked->lease);
-		ared_apply(mate, &config, false);
+		ared_set_rate(mate, asked->config.rate, &asked->lease);
 		sch_tree_unlock(mate);
 	}
 }
@@ -193,12 +216,14 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	/* Only changes write these, and RTNL keeps others out. */
-	struct ared_plan plan = { .asked = { q->law.asked, q->lease } };
+	/* But for the rate, only changes write these, and RTNL keeps others out. */
+	struct ared_plan plan = { .asked.config = q->law.asked };
 	struct ared_flows *old = q->flows;
-	int err = ared_prepare(sch, opt, &plan, extack);
 	u32 max_p;
+	int err;
 
+	ared_read_rate(sch, &plan.asked.config.rate, &plan.asked.lease);
+	err = ared_prepare(sch, opt, &plan, extack);
 	if (err)
 		return err;
 	sch_tree_lock(sch);
@@ -247,7 +272,7 @@ static void ared_destroy(struct Qdisc *sch)
 	ared_flows_destroy(q->flows);
 }
 
-static struct Qdisc_ops ared_qdisc_ops __read_mostly = {
+struct Qdisc_ops ared_qdisc_ops __read_mostly = {
 	.id		= "ared",
 	.priv_size	= sizeof(struct ared_sched_data),
 	.cl_ops		= &ared_class_ops,
@@ -262,30 +287,3 @@ static struct Qdisc_ops ared_qdisc_ops __read_mostly = {
 	.dump_stats	= ared_dump_stats,
 	.owner		= THIS_MODULE,
 };
-
-static int __init ared_module_init(void)
-{
-	int err = ared_memory_init();
-
-	if (err)
-		return err;
-	ared_headers_init();
-	err = register_qdisc(&ared_qdisc_ops);
-	if (err)
-		ared_memory_exit();
-	return err;
-}
-
-static void __exit ared_module_exit(void)
-{
-	unregister_qdisc(&ared_qdisc_ops);
-	ared_memory_exit();
-}
-
-module_init(ared_module_init);
-module_exit(ared_module_exit);
-
-MODULE_ALIAS_NET_SCH("ared");
-MODULE_DESCRIPTION("Adaptive RED queueing discipline with ECN");
-MODULE_LICENSE("GPL");
-MODULE_VERSION(ARED_VERSION);

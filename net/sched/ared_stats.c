@@ -81,7 +81,7 @@ static void ared_read_classes(const struct ared_flows *fl, struct tc_ared_xstats
 
 static void ared_read_lease(const struct ared_lease *lease, struct tc_ared_xstats *stats, u64 now)
 {
-	if (now >= lease->ends) {
+	if (!ared_lease_holds(lease, now)) {
 		stats->line_basis = lease->rate ? TC_ARED_BASIS_LAPSED : TC_ARED_BASIS_NONE;
 		return;
 	}

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* As compat.h, for devices and their netfilter hooks, which also differ by configuration. */
+#ifndef _ARED_COMPAT_LINK_H
+#define _ARED_COMPAT_LINK_H
+
+#include <linux/etherdevice.h>
+#include <linux/if_arp.h>
+#include <linux/interrupt.h>
+#include <linux/netdevice.h>
+#include <linux/netfilter.h>
+#include <net/rtnetlink.h>
+#include <net/sch_generic.h>
+#include <net/sock.h>
+
+/* Defines name as a newlink op that calls fn(link_net, dev, tb, extack). */
+#ifdef ARED_HAVE_NEWLINK_PARAMS
+#define ARED_NEWLINK(name, fn)								\
+static int name(struct net_device *dev, struct rtnl_newlink_params *params,		\
+		struct netlink_ext_ack *extack)						\
+{											\
+	return fn(rtnl_newlink_link_net(params), dev, params->tb, extack);		\
+}
+#else
+#define ARED_NEWLINK(name, fn)								\
+static int name(struct net *net, struct net_device *dev, struct nlattr **tb,		\
+		struct nlattr **data, struct netlink_ext_ack *extack)			\
+{											\
+	return fn(net, dev, tb, extack);						\
+}
+#endif
+
+/* The devices and headers between dev and a neighbour. Release the stack after a success. */
+static inline int ared_forward_path(const struct net_device *dev, const u8 *neighbour,
+				    struct net_device_path_stack *stack)
+{
+#ifdef ARED_HAVE_FORWARD_PATH_CTX
+	struct net_device_path_ctx ctx = { .dev = dev };
+
+	ether_addr_copy(ctx.daddr, neighbour);
+	return dev_fill_forward_path(&ctx, stack);
+#else
+	return dev_fill_forward_path(dev, neighbour, stack);
+#endif
+}
+
+static inline void ared_forward_path_release(struct net_device_path_stack *stack)
+{
+#ifdef ARED_HAVE_FORWARD_PATH_RELEASE
+	dev_fill_forward_path_release(stack);
+#endif
+}
+
+/* Linux 5.15 has no egress hook. */
+#ifdef CONFIG_NETFILTER_EGRESS
+#define ARED_HAVE_EGRESS_HOOK	true
+#define ARED_NETDEV_EGRESS	NF_NETDEV_EGRESS
+#else
+#define ARED_HAVE_EGRESS_HOOK	false
+#define ARED_NETDEV_EGRESS	NF_NETDEV_NUMHOOKS
+#endif
+
+static inline bool ared_skb_from_ingress(const struct sk_buff *skb)
+{
+#ifdef CONFIG_NET_REDIRECT
+	return skb->redirected && skb->from_ingress;
+#else
+	return skb_is_redirected(skb);
+#endif
+}
+
+#endif /* _ARED_COMPAT_LINK_H */

@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a program that follows the line does 50 times a second: read a shaper, and lease it a rate.
+ * Through tc's netlink each would take RTNL, and be announced to every listener.
+ *
+ * Only qdiscs that are active on a transmit queue are touched. The kernel deactivates one, and
+ * waits for RCU's readers, before it resets or destroys it.
+ */
+#include <linux/ared.h>
+
+#include "../ared.h"
+#include "../ared_module.h"
+
+typedef void ared_visitor(struct Qdisc *sch, void *arg);
+
+static bool ared_is_shaper(const struct Qdisc *sch, u32 root)
+{
+	return sch->ops == &ared_qdisc_ops &&
+	       root == (sch->parent == TC_H_ROOT ? sch->handle : TC_H_MAJ(sch->parent));
+}
+
+static struct net_device *ared_genl_dev(struct genl_info *info)
+{
+	const struct nlattr *index = info->attrs[ARED_A_IFINDEX];
+
+	return index ? dev_get_by_index_rcu(genl_info_net(info), nla_get_u32(index)) : NULL;
+}
+
+/* Calls @visit for each qdisc of the shaper that the request names, under that qdisc's lock. */
+static int ared_visit_shaper(struct genl_info *info, ared_visitor *visit, void *arg)
+{
+	const struct nlattr *handle = info->attrs[ARED_A_HANDLE];
+	struct net_device *dev;
+	int err = -ENOENT;
+	unsigned int i;
+
+	if (!handle)
+		return -EINVAL;
+	rcu_read_lock();
+	dev = ared_genl_dev(info);
+	for (i = 0; dev && i < dev->num_tx_queues; i++) {
+		struct netdev_queue *txq = netdev_get_tx_queue(dev, i);
+		struct Qdisc *sch = rcu_dereference(txq->qdisc);
+
+		/* A root is on every queue. */
+		if (sch->dev_queue != txq || !ared_is_shaper(sch, nla_get_u32(handle)))
+			continue;
+		spin_lock_bh(qdisc_lock(sch));
+		visit(sch, arg);
+		spin_unlock_bh(qdisc_lock(sch));
+		err = 0;
+	}
+	rcu_read_unlock();
+	return dev ? err : -ENODEV;
+}
+
+struct ared_reading {
+	u64 bytes, rx_bytes, drops, rate;
+	u32 qlen;
+};
+
+static int ared_genl_reply(struct genl_info *info, const struct ared_reading *r)
+{
+	struct sk_buff *skb = genlmsg_new(5 * nla_total_size_64bit(sizeof(u64)), GFP_KERNEL);
+	u8 command = info->genlhdr->cmd;
+	void *header;
+
+	if (!skb)
+		return -ENOMEM;
+	header = genlmsg_put_reply(skb, info, &ared_genl_family, 0, command);
+	if (!header || nla_put_u64_64bit(skb, ARED_A_BYTES, r->bytes, ARED_A_PAD))
+		goto no_room;
+	if (command == ARED_CMD_GET_DEVICE) {
+		if (nla_put_u64_64bit(skb, ARED_A_RX_BYTES, r->rx_bytes, ARED_A_PAD))
+			goto no_room;
+	} else if (nla_put_u64_64bit(skb, ARED_A_DROPS, r->drops, ARED_A_PAD) ||
+		   nla_put_u64_64bit(skb, ARED_A_RATE, r->rate, ARED_A_PAD) ||
+		   nla_put_u32(skb, ARED_A_QLEN, r->qlen)) {
+		goto no_room;
+	}
+	genlmsg_end(skb, header);
+	return genlmsg_reply(skb, info);
+
+no_room:
+	nlmsg_free(skb);
+	return -EMSGSIZE;
+}
+
+static void ared_add_reading(struct Qdisc *sch, void *arg)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+	const struct ared_counters *c = &q->counters;
+	struct ared_reading *sum = arg;
+
+	sum->bytes += q->shaper.wire_bytes;
+	sum->drops += c->early_drops + c->forced_drops + c->overflow_drops;
+	sum->qlen += sch->q.qlen;
+	sum->rate = q->law.asked.rate;
+}
+
+static int ared_get_shaper(struct sk_buff *request, struct genl_info *info)
+{
+	struct ared_reading sum = {};
+
+	return ared_visit_shaper(info, ared_add_reading, &sum) ?: ared_genl_reply(info, &sum);
+}
+
+static int ared_get_device(struct sk_buff *request, struct genl_info *info)
+{
+	struct rtnl_link_stats64 stats;
+	struct ared_reading r = {};
+	struct net_device *dev;
+
+	rcu_read_lock();
+	dev = ared_genl_dev(info);
+	if (dev) {
+		dev_get_stats(dev, &stats);
+		r.bytes = stats.tx_bytes;
+		r.rx_bytes = stats.rx_bytes;
+	}
+	rcu_read_unlock();
+	return dev ? ared_genl_reply(info, &r) : -ENODEV;
+}
+
+struct ared_offer {
+	u64 rate;
+	struct ared_lease lease;
+};
+
+/* A rate that the admin has taken away stays away. */
+static void ared_accept_offer(struct Qdisc *sch, void *arg)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+	const struct ared_offer *offer = arg;
+
+	if (q->law.asked.rate)
+		ared_set_rate(sch, offer->rate, &offer->lease);
+}
+
+static int ared_lease(struct sk_buff *request, struct genl_info *info)
+{
+	struct ared_offer offer;
+	int err;
+
+	if (!info->attrs[ARED_A_LEASE])
+		return -EINVAL;
+	err = ared_parse_lease(info->attrs[ARED_A_LEASE], &offer.rate, &offer.lease, info->extack);
+	if (err)
+		return err;
+	if (info->attrs[ARED_A_IDLE])
+		offer.lease.ends = 0;
+	return ared_visit_shaper(info, ared_accept_offer, &offer);
+}
+
+static const struct nla_policy ared_genl_policy[__ARED_A_MAX] = {
+	[ARED_A_IFINDEX]	= { .type = NLA_U32 },
+	[ARED_A_HANDLE]		= { .type = NLA_U32 },
+	[ARED_A_LEASE]		= { .type = NLA_NESTED },
+	[ARED_A_IDLE]		= { .type = NLA_FLAG },
+};
+
+static const struct genl_small_ops ared_genl_ops[] = {
+	{ .cmd = ARED_CMD_GET_SHAPER, .doit = ared_get_shaper },
+	{ .cmd = ARED_CMD_GET_DEVICE, .doit = ared_get_device },
+	{ .cmd = ARED_CMD_LEASE, .doit = ared_lease, .flags = GENL_UNS_ADMIN_PERM },
+};
+
+struct genl_family ared_genl_family __ro_after_init = {
+	.name		= ARED_GENL_NAME,
+	.version	= ARED_GENL_VERSION,
+	.maxattr	= __ARED_A_MAX - 1,
+	.policy		= ared_genl_policy,
+	.netnsok	= true,
+	.parallel_ops	= true,
+	.small_ops	= ared_genl_ops,
+	.n_small_ops	= ARRAY_SIZE(ared_genl_ops),
+	.module		= THIS_MODULE,
+};

@@ -6,9 +6,9 @@
 
 #include "background.h"
 #include "keeper.h"
-#include "shaping.h"
-#include "state.h"
-#include "watch.h"
+#include "link/shaping.h"
+#include "link/state.h"
+#include "daemon.h"
 
 /* Where /proc is not mounted to tell which are open. */
 #define DESCRIPTORS	1024

@@ -4,11 +4,11 @@
 #include "background.h"
 #include "commands.h"
 #include "keeper.h"
-#include "measure.h"
+#include "control/advice.h"
 #include "notify.h"
-#include "shaping.h"
-#include "state.h"
-#include "watch.h"
+#include "link/shaping.h"
+#include "link/state.h"
+#include "daemon.h"
 
 static enum status status_of(bool done)
 {

@@ -6,7 +6,7 @@
 
 #include "keeper.h"
 #include "log.h"
-#include "state.h"
+#include "link/state.h"
 
 /* The bytes of the file that are locked. */
 enum byte { ALIVE, STEERING };

@@ -5,7 +5,7 @@ CLANG ?= clang
 FLAGS := -O1 -g -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
 	-fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 	-I../../include -I../../include/uapi -I../../lib -I../../tc-plugin -DARED_VERSION='"fuzz"'
-HEADERS := $(shell find . $(addprefix ../../,tc-plugin lib include net/sched) -name '*.h')
+HEADERS := $(shell find . $(addprefix ../../,tc-plugin lib include net/sched service) -name '*.h')
 OUT := ../bin/fuzz
 PLUGIN_DIRS := ../../tc-plugin ../../lib/options ../../lib/stats
 PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard $(PLUGIN_DIRS:=/*.c))))
@@ -23,17 +23,17 @@ $(OUT)/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -c -o $@ $<
 
-SETTINGS := settings.c $(addprefix ../../service/,settings.c values.c text.c log.c)
+SETTINGS := settings.c $(addprefix ../../service/,config/settings.c config/values.c config/text.c log.c)
 
-$(OUT)/settings: $(SETTINGS) $(HEADERS) $(wildcard ../../service/*.h)
+$(OUT)/settings: $(SETTINGS) $(HEADERS)
 	@mkdir -p $(@D)
-	$(CLANG) $(FLAGS) -D_GNU_SOURCE -o $@ $(SETTINGS)
+	$(CLANG) $(FLAGS) -D_GNU_SOURCE -I../../service -o $@ $(SETTINGS)
 
-PACKETS := packets.c $(addprefix ../../service/,packet.c timing.c gauge.c)
+PACKETS := packets.c $(addprefix ../../service/measure/,packet.c timing.c gauge.c)
 
-$(OUT)/packets: $(PACKETS) $(HEADERS) $(wildcard ../../service/*.h)
+$(OUT)/packets: $(PACKETS) $(HEADERS)
 	@mkdir -p $(@D)
-	$(CLANG) $(FLAGS) -fsanitize=float-divide-by-zero -D_GNU_SOURCE -o $@ $(PACKETS)
+	$(CLANG) $(FLAGS) -fsanitize=float-divide-by-zero -D_GNU_SOURCE -I../../service -o $@ $(PACKETS)
 
 CHECKER := checker.c $(addprefix ../../check/,sample.c text.c json.c hosts.c qdiscs.c links.c util.c) \
 	$(wildcard $(addprefix ../../lib/,netlink/*.c options/*.c stats/*.c))

@@ -8,8 +8,8 @@
 #include <math.h>
 #include <linux/if_ether.h>
 
-#include "../../service/gauge.h"
-#include "../../service/line_law.h"
+#include "measure/gauge.h"
+#include "control/line_law.h"
 #include "fuzz.h"
 
 #define PREFIX	5

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <linux/pkt_sched_ared.h>
 
-#include "../../service/settings.h"
+#include "config/settings.h"
 #include "fuzz.h"
 
 static void check_rate(const struct rate *rate)

@@ -120,9 +120,9 @@ test_commands_and_settings_of_the_service()
 	check_eq "the man page" "$(section ared-setup.8 DESCRIPTION | man_keywords)" "$commands"
 	check_eq "the completion" "$(complete_line ared-setup '')" "$commands"
 	check_eq "the settings" "$(section ared-setup.8 SETTINGS | sed -n 's/^\.It Ic //p' | words)" \
-		"$(sed -n 's/^\t\[.*= "\([a-z_]*\)",$/\1/p' service/settings.c | words)"
+		"$(sed -n 's/^\t\[.*= "\([a-z_]*\)",$/\1/p' service/config/settings.c | words)"
 	check_eq "the settings in the message" \
-		"$(sed -n 's/^#define ALL_KEYS//; T; s/ and / /p' service/settings.c | words)" \
+		"$(sed -n 's/^#define ALL_KEYS//; T; s/ and / /p' service/config/settings.c | words)" \
 		"$(section ared-setup.8 SETTINGS | sed -n 's/^\.It Ic //p' | words)"
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From packets to the line's queue. Times are in milliseconds. */
-#include "gauge.c"
-#include "timing.c"
+#include "measure/gauge.c"
+#include "measure/timing.c"
 #include "unit.h"
 
 #define MSS	1448

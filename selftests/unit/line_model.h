@@ -10,10 +10,10 @@
 #define _ARED_LINE_MODEL_H
 
 #include "ared_flow_law.h"
-#include "gauge.c"
-#include "line_law.h"
+#include "measure/gauge.c"
+#include "control/line_law.h"
 #include "line_model_tcp.h"
-#include "timing.c"
+#include "measure/timing.c"
 
 #define MODEL_FLOWS	100
 #define MODEL_SERVERS	2

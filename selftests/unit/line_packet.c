@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The service's reading of headers. */
-#include "packet.c"
+#include "measure/packet.c"
 #include "unit.h"
 
 #define KEY	7

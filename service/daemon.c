@@ -6,9 +6,9 @@
 #include <sys/signalfd.h>
 
 #include "keeper.h"
-#include "shaping.h"
-#include "state.h"
-#include "watch.h"
+#include "link/shaping.h"
+#include "link/state.h"
+#include "daemon.h"
 
 /* Nothing announces a tcx program, and the monitor is deaf to a change of our qdisc's options. */
 #define LOOK_MS		2000

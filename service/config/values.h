@@ -3,7 +3,7 @@
 #ifndef SERVICE_VALUES_H
 #define SERVICE_VALUES_H
 
-#include "autorate.h"
+#include "control/autorate.h"
 #include "log.h"
 
 #define RATE_SIZE	128

@@ -3,11 +3,11 @@
 #ifndef SERVICE_METER_H
 #define SERVICE_METER_H
 
-#include "gauge.h"
+#include "measure/gauge.h"
 #include "lease.h"
 #include "line_law.h"
-#include "probe.h"
-#include "sampler.h"
+#include "measure/probe.h"
+#include "measure/sampler.h"
 
 /* It is read this often while packets pass. */
 #define METER_STEP_MS	20

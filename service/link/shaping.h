@@ -12,7 +12,7 @@
 #define SERVICE_SHAPING_H
 
 #include "kernel.h"
-#include "plan.h"
+#include "config/plan.h"
 
 /* Brings the device into line with the plan. While it is away, @link has no index. */
 bool apply_plan(const struct device *dev, const struct plan *plan, const struct link *link);

@@ -13,7 +13,7 @@
 
 #include "policer_law.h"
 #include "proof_law.h"
-#include "reading.h"
+#include "measure/reading.h"
 #include "way.h"
 
 #define LINE_PACKET		1500.0

@@ -6,7 +6,7 @@
 #include "device.h"
 #include "ingress.h"
 #include "kernel.h"
-#include "settings.h"
+#include "config/settings.h"
 
 struct inspection {
 	int ifb;			/* its index, or 0 */

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <arpa/inet.h>
 
-#include "monitor.h"
+#include "events.h"
 
 #include <linux/filter.h>
 #include <linux/rtnetlink.h>

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "autorate.h"
-#include "measure.h"
+#include "advice.h"
 #include "meter.h"
 
 #define SPELL_US	USEC_PER_SEC

@@ -7,8 +7,8 @@
 
 #include <ared/fixed.h>
 
-#include "inspect.h"
-#include "monitor.h"
+#include "link/inspect.h"
+#include "link/events.h"
 
 struct watch {
 	const struct device *dev;

@@ -25,7 +25,6 @@ copy_the_real_one()
 
 a_router()
 {
-	need_module ifb cls_u32
 	a_line
 	ARED_RUN_DIR=$tmp/none
 	mkdir "$tmp/sqm"
@@ -186,6 +185,9 @@ test_advanced_options_win()
 	done
 	check_eq "${keys[*]}" "$shown" \
 		' dual-srchost true diffserv4 false 20000 151400 triple-isolate false besteffort false 4000 50000'
+	stop
+	start EQDISC_OPTS=noflows
+	check_eq "flows" "$(option up flows) $(option down flows)" 'false true'
 }
 
 # refused REGEX SETTING...
@@ -206,8 +208,44 @@ test_a_mistake_is_named_and_leaves_nothing()
 	refused "ILIMIT is '1k'" ILIMIT=1k
 	refused "LINKLAYER is 'dsl'" LINKLAYER=dsl
 	refused 'overhead.*out of range' LINKLAYER=atm OVERHEAD=999
-	refused 'nonsense.*the download could not be set up' IQDISC_OPTS=nonsense
-	TC_LIB_DIR=$tmp refused 'Unknown qdisc.*the upload and the download could not be set up'
+	TC_LIB_DIR=$tmp refused 'Unknown qdisc.*the upload of eth0 could not.*the download of eth0'
+}
+
+test_one_ways_failure_leaves_the_other_shaped()
+{
+	a_router
+	try IQDISC_OPTS=autorate-ingress
+	check_match "the answer" "$said" 'download = auto.*the download of eth0 could not be set up'
+	check_eq "the rates" "$(rates)" eth0=1Mbit
+	goes up 0.85 1
+	goes down 20 1000
+	stop
+}
+
+test_the_firewalls_ingress_holds()
+{
+	a_router
+	in_ns "$ns" nft 'add table netdev fw
+		add chain netdev fw in { type filter hook ingress device eth0 priority -500; }
+		add rule netdev fw in icmp type echo-request drop'
+	start
+	check_refused '100% packet loss' in_ns "$rcv" ping -qc1 -W1 10.0.1.1
+	goes down 1.7 2
+	stop
+}
+
+test_takes_the_place_of_an_ifb_and_its_filter()
+{
+	need_module ifb sch_ingress cls_u32 act_mirred
+	a_router
+	ip -n "$ns" link add ifb4eth0 up type ifb
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev eth0 ingress
+		filter add dev eth0 ingress u32 match u32 0 0 action mirred egress redirect dev ifb4eth0
+	END
+	start
+	goes down 1.7 2
+	stop
 }
 
 needs_exact_time

@@ -4,7 +4,7 @@
 #
 # As much of sqm-scripts as a .qos file meets. sqm.sh has the same cases for the real one.
 
-IFACE=$4 TC='run tc' IP='run ip' SILENT=0
+IFACE=$4 TC_BINARY=tc TC='run tc' IP='run ip' SILENT=0
 LLAM=default LINKLAYER=none OVERHEAD=0 STAB_MPU=0 EECN=ECN IECN=ECN
 ZERO_DSCP_INGRESS=1 IGNORE_DSCP_INGRESS=1
 EGRESS_CAKE_OPTS='diffserv3 nat' INGRESS_CAKE_OPTS='diffserv3 nat'
@@ -34,19 +34,9 @@ get_stab_string()
 	[ "$LINKLAYER" = none ] || echo "stab linklayer $LINKLAYER overhead $OVERHEAD mpu $STAB_MPU"
 }
 
-sqm_start_default()
+ifb_name()
 {
-	local status=0
-
-	ip link add trial type ifb
-	tc qdisc replace dev trial root "$QDISC" || status=1
-	ip link del trial
-	[ "$status" = 0 ] || return 1
-	DEV=ifb4$IFACE
-	ip link add "$DEV" type ifb
-	[ "$UPLINK" = 0 ] || egress
-	[ "$DOWNLINK" = 0 ] || ingress
-	return 0
+	printf %.15s "ifb4$1"
 }
 
 # shellcheck source=/dev/null
@@ -54,8 +44,6 @@ sqm_start_default()
 if [ "$3" = start ]; then
 	sqm_start && echo "ared.qos was started"
 else
-	tc qdisc del dev "$IFACE" root
-	tc qdisc del dev "$IFACE" ingress
-	ip link del "ifb4$IFACE"
+	sqm_stop
 fi
 exit 0

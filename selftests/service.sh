@@ -85,6 +85,7 @@ SHARES=(
 	'Share: "Per host"|dual-srchost true false|dual-dsthost true true'
 	'options = noflows|flows false false|flows false true'
 	'options = nonat egress|dual-srchost false false|dual-dsthost false false'
+	$'share = hosts\noptions = max_p 0.02|dual-srchost true false|dual-dsthost true true'
 	'upload_options = min 20000|flows false false|dual-dsthost true true'
 	'download_options = flows|dual-srchost true false|flows true true'
 	'options = triple-isolate|triple-isolate true false|triple-isolate true true'
@@ -97,7 +98,7 @@ test_shares_by_host_unless_told_otherwise()
 
 	a_device wan
 	for entry in "${SHARES[@]}"; do
-		IFS='|' read -r line up down <<<"$entry"
+		IFS='|' read -rd '' line up down < <(printf '%s\0' "$entry")
 		configure 'upload = 1mbit' 'download = 3mbit' "$line"
 		check_eq "the answer to '$line'" "$(setup start 2>&1)" ''
 		check_eq "the upload with '$line'" "$(words wan)" "$up"
@@ -111,6 +112,7 @@ test_follows_the_device()
 
 	a_device enx0123456789ab
 	configure 'upload = 1mbit' 'download = 3mbit'
+	ip -n "$ns" -batch - <<<"link del $dev"$'\n'"link add $dev type dummy"
 	before=$(everything)
 	ip -n "$ns" link del "$dev"
 	check_refused "no device $dev" setup start
@@ -134,7 +136,6 @@ test_follows_the_device()
 	# Under another name it is another device, which must not be left cut off.
 	ip -n "$ns" link set "$dev" name other
 	wait_until 20 has_rates ''
-	check_eq "its filters" "$(tc -n "$ns" filter show dev other ingress)" ''
 	ip -n "$ns" link set other name "$dev"
 	wait_until 20 tc_has "$dev" 'rate 2Mbit'
 
@@ -147,6 +148,7 @@ test_leaves_what_others_have_set_up()
 	local before
 
 	a_device wan
+	need_module sch_ingress cls_matchall
 	configure 'download = 3mbit'
 	tc -n "$ns" -batch - <<-END
 		qdisc add dev wan root handle 1: pfifo
@@ -160,16 +162,67 @@ test_leaves_what_others_have_set_up()
 
 	ip -n "$ns" link add ifb-wan type dummy
 	before=$(everything)
+	check_refused 'ifb-wan already' setup check
 	check_refused 'ifb-wan already' setup start
-	setup stop
 	check_eq "what is left" "$(everything)" "$before"
+	configure 'download = 3mbit' 'upload = 1mbit'
+	check_refused 'ifb-wan already' setup start
+	check_eq "the other direction" "$(rates)" wan=1Mbit
+}
+
+test_check_says_what_start_will_replace()
+{
+	local before
+
+	a_device wan
+	need_module sch_htb
+	configure 'upload = 1.544 Mbit' 'download = auto' 'share = flows' 'upload_options = max_p 0.1'
+	tc -n "$ns" qdisc add dev wan root handle 7: htb
+	ip -n "$ns" link add link wan name ifb4wan type ared
+	before=$(everything)
+	check_eq "the summary" "$(setup check)" "$(
+		cat <<-END
+			upload: 1544Kbit, one queue, with max_p 0.1
+			download: follows the line, from 64Kbit to 100Gbit, shared by flow
+			start will replace the root qdisc, htb 7:, and all below it; stop does not bring it back.
+			start will delete ifb4wan, which has the download now.
+		END
+	)"
+	check_eq "the set-up" "$(everything)" "$before"
+	defer setup stop
+	setup start
+	check_eq "the lines of the summary then" "$(setup check | wc -l)" 2
+}
+
+test_needs_no_other_program()
+{
+	a_line
+	configure 'upload = 2 Mbit' 'download = 5 Mbit'
+	in_ns "$ns" env PATH=/none TC_LIB_DIR=/none "$root/service/ared-setup" start "$dev"
+	check_eq "the rates" "$(rates)" 'eth0=2Mbit ifb-eth0=5Mbit'
+}
+
+test_a_stop_under_the_old_name_leaves_what_the_new_has_started()
+{
+	a_device old
+	configure 'upload = 1mbit' 'download = 3mbit'
+	setup start
+	ip -n "$ns" -batch - <<<$'link set old down\nlink set old name new up'
+	dev=new
+	configure 'upload = 2mbit' 'download = 4mbit'
+	setup start
+	setup stop old
+	check_eq "the rates" "$(rates)" 'ifb-new=4Mbit new=2Mbit'
+	ip -n "$ns" -batch - <<<$'link set new down\nlink set new name newer'
+	setup stop new
+	check_eq "the rates after a stop under the name before" "$(rates)" ''
 }
 
 # FILE, as printf takes it; each means 9.5 Mbit/s up with an overhead of 34, and no more.
 AS_TYPED=(
 	'\xef\xbb\xbfupload=9500kbit\r\n\r\noptions=overhead 34\r\n'
 	'# DSL\rUPLOAD_RATE="9.5 Mbit/s"\rexport OPTIONS=\x27overhead 34\x27'
-	'  Upload:\t9,5 Mb/s  # measured\nUpload options: overhead\xc2\xa034 ; PPPoE\ndownload = off\n'
+	'  Upload:\t9,5 Mb/s  # measured\nUpload options: overhead\xc2\xa034 ;\n; PPPoE\ndownload = off\n'
 	'upload 9 500 Kbit;\nupload-options = \xe2\x80\x9coverhead 34\xe2\x80\x9d\ndownload = 0\n'
 	'options = overhead 8\nupload_options = overhead 34\nupload = 9.5M\n'
 )
@@ -181,7 +234,8 @@ test_the_file_works_as_people_type_it()
 	a_device wan
 	configure 'upload = 9500kbit' 'options = overhead 34'
 	want=$(setup check)
-	check_match "the plain file" "$want" 'upload: .* rate 9500Kbit overhead 34 .*download: left alone'
+	check_match "the plain file" "$want" \
+		$'^upload: 9500Kbit, shared by host, with overhead 34\ndownload: left alone$'
 	iconv -t UTF-16 "$tmp/wan.conf" >"$tmp/wide"
 	mv "$tmp/wide" "$tmp/wan.conf"
 	check_eq "UTF-16" "$(setup check)" "$want"
@@ -208,8 +262,7 @@ test_auto_takes_bounds_and_a_probe()
 	a_device wan
 	for entry in "${BOUNDS[@]}"; do
 		configure "download = ${entry%|*}" 'probe = 2001:db8::1'
-		check_match "$entry" "$(setup check)" \
-			" rate ${entry##* } .*from ${entry#*|}\..*2001:db8::1 is pinged"
+		check_match "$entry" "$(setup check)" "from ${entry#*|},.*2001:db8::1 is pinged"
 	done
 }
 
@@ -234,8 +287,9 @@ test_stops_what_release_1_1_0_has_started()
 	local before ifb
 
 	a_device enx0123456789ab
-	need_module ifb
+	need_module ifb sch_ingress cls_matchall act_mirred
 	configure 'upload = 1mbit' 'download = 3mbit'
+	tc -n "$ns" qdisc add dev "$dev" clsact
 	before=$(everything)
 	printf -v ifb ifb-enx%08x "$(cksum <<<"$dev" | cut -d' ' -f1)"
 	ip -n "$ns" link add "$ifb" up type ifb
@@ -243,7 +297,6 @@ test_stops_what_release_1_1_0_has_started()
 	tc -n "$ns" -batch - <<-END
 		qdisc add dev $dev root handle a4ed: ared rate 1mbit
 		qdisc add dev $ifb root handle a4ed: ared rate 3mbit
-		qdisc add dev $dev clsact
 		filter add dev $dev ingress pref 65000 matchall action mirred egress redirect dev $ifb
 	END
 	mkdir -p "$ARED_RUN_DIR/$dev"
@@ -263,7 +316,12 @@ MISTAKES=(
 	'download = 10 MB/s|bits or bytes'
 	'download =|has no value'
 	'download = fast|is not a rate'
-	'download = 1kbit|rate "1kbit" is out of range'
+	'download = 1kbit|download "1kbit" is out of range'
+	'download = 0 Mbit|out of range'
+	'download = 1.000 Mbit|fraction or thousands: write 1000mbit, or 1.0000mbit'
+	'download = 2.500 Mbit/s|fraction or thousands'
+	'download = 5mbit; share = flows|text after ";"'
+	'options = overhead 8 ; atm|text after ";"'
 	'download = unlimited|needs a rate'
 	'dowload = 5mbit|no setting "dowload"'
 	'Upload = 5mbit|already set in line 2'
@@ -307,7 +365,12 @@ test_a_mistake_names_its_line_and_changes_nothing()
 	configure '# upload = 2mbit'
 	check_refused 'sets no rate' setup reload
 	rm "$tmp/wan.conf"
-	check_refused 'cannot read .*/wan.conf' setup reload
+	check_refused 'cannot read .*/wan.conf: No such file' setup reload
+	mkfifo "$tmp/wan.conf"
+	check_refused 'wan.conf: It is not a regular file' setup reload
+	rm "$tmp/wan.conf"
+	mkdir "$tmp/wan.conf"
+	check_refused 'wan.conf: It is a folder' setup reload
 	check_refused 'cannot be the name of a device' setup start ../wan
 	check_eq "the set-up" "$(everything)" "$before"
 	[[ ! -e ran ]] || fail "the file was run"

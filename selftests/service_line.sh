@@ -17,7 +17,7 @@ PING=type=probe,size=56,gap=0.05
 # for which that is the named direction.
 a_modem()
 {
-	need_module sch_ared sch_ingress cls_matchall act_mirred
+	need_module sch_ared
 	dumbbell 4mbit 30 pfifo limit 1000
 	dev=eth0 ns=$snd
 	[[ $1 == upload ]] || ns=$rcv
@@ -113,7 +113,7 @@ test_pppoe_on_the_session_and_below_it()
 
 test_a_policer_is_found()
 {
-	need_module act_police
+	need_module sch_ingress cls_matchall act_police
 	a_modem upload
 	set_modem 1gbit
 	tc -n "$rtr" qdisc add dev to_snd ingress

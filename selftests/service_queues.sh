@@ -11,7 +11,7 @@ source "$root/selftests/lib/queues.sh"
 # a_card: $dev in $ns has four queues, and leads to $far.
 a_card()
 {
-	need_module veth sch_ared sch_ingress cls_matchall act_mirred
+	need_module veth sch_ared
 	ns_add ns
 	ns_add far
 	dev=eth0
@@ -107,17 +107,25 @@ test_a_reload_keeps_each_queues_shaper()
 	check_range "the packets counted" $((${sent// /+})) 200 2000
 }
 
-test_a_reload_that_fails_half_way_leaves_the_old_shaper()
+# Each stop of the device resets the qdisc of every queue.
+test_spreading_stops_the_device_once()
 {
+	local trace=/sys/kernel/tracing
+
 	a_card
 	configure 'upload = 2 Mbit'
 	setup start
-	printf '#!/bin/bash\n[[ $* != *a4ec:3* ]] && exec %s "$@"\n' "$(type -P tc)" >"$tmp/tc"
-	chmod +x "$tmp/tc"
+	mountpoint -q $trace || mount -t tracefs none $trace
+	: >$trace/trace
+	defer write_file $trace/events/qdisc/qdisc_reset/enable 0
+	write_file $trace/events/qdisc/qdisc_reset/enable 1
 	configure 'upload = 9 Mbit' 'options = shared'
-	PATH=$tmp:$PATH check_refused 'keeps the settings that were in force' setup reload
-	check_eq "the shapers" "$(shared_on eth0)" noshared
-	check_range Mbit/s "$(over_the_card "$ns" "$far" 10.0.0.2)" 1.85 2.1
+	setup reload
+	is_spread eth0
+	check_eq "the new shapers that a stop has emptied" \
+		"$(grep -c 'dev=eth0 .*parent=a4ec:' $trace/trace)" 0
+	check_range "the resets of the old" "$(grep -c 'dev=eth0 kind=ared' $trace/trace)" 1 5
+	check_range Mbit/s "$(over_the_card "$ns" "$far" 10.0.0.2)" 8.3 9.4
 }
 
 test_a_queue_that_has_left_is_brought_back()
@@ -125,7 +133,7 @@ test_a_queue_that_has_left_is_brought_back()
 	a_card
 	configure 'upload = 2.5 Gbit'
 	follow
-	tc -n "$ns" qdisc replace dev eth0 parent a4ec:3 pfifo
+	tc -n "$ns" qdisc change dev eth0 parent a4ec:3 ared noshared
 	logs 'a transmit queue of eth0 no longer shares the rate'
 	wait_until 20 is_spread eth0
 }
@@ -137,7 +145,7 @@ test_auto_follows_the_line_on_all_queues()
 	local result
 
 	a_card
-	need_module ifb sch_htb sch_netem
+	need_module ifb sch_ingress cls_matchall act_mirred sch_htb sch_netem
 	ip -n "$far" link add modem up type ifb
 	tc -n "$far" -batch - <<-END
 		qdisc add dev modem root handle 1: htb default 1

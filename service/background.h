@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The keeper that "start" and "reload" leave behind, where a rate is auto and nothing follows. */
+/* What a process does about that which it has inherited, and about its caller. */
 #ifndef SERVICE_BACKGROUND_H
 #define SERVICE_BACKGROUND_H
 
-#include "device.h"
+#include <stdbool.h>
 
-/* If the settings in force need one. The caller holds the state's lock. */
-bool start_background(const struct device *dev);
+void tidy_inheritance(void);
+/* For a child that outlives its command. From here on it logs to syslog. */
+void leave_caller(void);
 
 #endif

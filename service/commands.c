@@ -1,201 +1,220 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "background.h"
 #include "commands.h"
-#include "keeper.h"
 #include "control/advice.h"
-#include "notify.h"
-#include "link/shaping.h"
-#include "link/state.h"
 #include "daemon.h"
+#include "link/state.h"
+#include "notify.h"
+#include "summary.h"
+
+/* While another command owns the device. */
+#define TURN_US		20000
 
 static enum status status_of(bool done)
 {
 	return done ? STATUS_DONE : STATUS_FAILED;
 }
 
-/* Commands and keepers may come at the same time. */
-static bool locked(bool (*work)(const struct device *dev), const struct device *dev)
+/* Whether or not it fails, free_plan() must follow. */
+static bool read_own_plan(const struct device *dev, struct plan *plan)
 {
-	bool done = lock_state(true) && work(dev);
+	struct mistake m;
 
-	unlock_state();
-	return done;
-}
-
-static bool find_present(const struct device *dev, struct link *link)
-{
-	if (!link_by_name(dev->name, link))
-		return false;
-	return link->index || fail("there is no device %s; \"ip link\" lists them", dev->name);
-}
-
-static void name_any_rivals(const struct device *dev, const struct plan *plan)
-{
-	struct inspection found;
-	struct link link;
-
-	if (link_by_name(dev->name, &link) && link.index &&
-	    inspect(dev, &plan->settings, &link, &found))
-		warn_of_rivals(dev, found.rivals);
+	if (!read_plan(plan, dev->config, dev->config, &m))
+		return report_mistake(dev->config, &m);
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		if (plan->ways[way].warning.is_warning)
+			say("%s: %s", key_names[way], plan->ways[way].warning.text);
+	return true;
 }
 
 enum status do_check(const struct device *dev)
 {
 	struct plan plan;
-	bool good = make_plan(&plan, dev, dev->config);
+	bool good = read_own_plan(dev, &plan) && print_summary(dev, &plan) && has_module();
 
-	if (good) {
-		print_plan(&plan);
-		name_any_rivals(dev, &plan);
-	}
 	free_plan(&plan);
 	return status_of(good);
 }
 
-/* A change that fails half way may have taken a shaper down. */
-static void restore(const struct device *dev, const struct link *link)
+/* Gives the order to the device's daemon. If there is none, or it dies meanwhile, this process
+ * becomes the owner: @d is then ready, and there is no answer.
+ */
+static enum answer ask_or_own(const struct device *dev, const struct order *order, struct daemon *d)
 {
-	struct plan plan;
+	for (;; usleep(TURN_US)) {
+		int folder = open_state(dev->name);
+		enum answer answer;
 
-	if (!link->index || known_index(dev) != link->index || !has_state(dev, STATE_CONF))
-		return;
-	if (make_plan(&plan, dev, state_path(dev, STATE_CONF)) && apply_plan(dev, &plan, link))
-		say("%s keeps the settings that were in force", dev->name);
-	free_plan(&plan);
-}
-
-static bool put_into_force(const struct device *dev, const struct plan *plan,
-			   const struct link *link)
-{
-	if (apply_plan(dev, plan, link) &&
-	    write_state(dev, STATE_CONF, plan->settings.bytes, plan->settings.size))
-		return true;
-	restore(dev, link);
-	return false;
-}
-
-static bool change(const struct device *dev, bool (*find)(const struct device *, struct link *))
-{
-	bool done = false;
-	struct plan plan;
-	struct link link;
-
-	if (make_plan(&plan, dev, dev->config) && find(dev, &link) && dismiss_keepers(dev)) {
-		done = put_into_force(dev, &plan, &link);
-		if (done)
-			name_any_rivals(dev, &plan);
-		/* After a failure, the settings that stay in force may need it. */
-		done &= start_background(dev);
+		if (folder < 0)
+			return ANSWER_FAILED;
+		if (lock_state(folder)) {
+			daemon_init(d, dev, folder);
+			return ANSWER_NONE;
+		}
+		answer = ask_daemon(folder, order);
+		close(folder);
+		if (answer == ANSWER_FAILED || (answer == ANSWER_DONE && order->verb != VERB_YIELD))
+			return answer;
 	}
-	free_plan(&plan);
+}
+
+/* A device that nothing has been made for is not started. */
+static void leave(const struct daemon *d)
+{
+	if (!d->started)
+		remove_all_state(d->upkeep.dev->name);
+}
+
+static bool stop(struct daemon *d)
+{
+	return daemon_obey(d, &(struct order){ .verb = VERB_STOP });
+}
+
+/* A first start that has shaped nothing leaves nothing. */
+static bool obey_as_owner(struct daemon *d, const struct order *order)
+{
+	bool is_first = !upkeep_has_plan(&d->upkeep), done = daemon_obey(d, order);
+
+	if (!done && is_first && upkeep_has_plan(&d->upkeep) && !upkeep_shapes(&d->upkeep))
+		stop(d);
 	return done;
 }
 
-static bool start(const struct device *dev)
+/* The child inherits the lock and the sockets, so the device is never without an owner. */
+static bool stay_in_background(struct daemon *d)
 {
-	return change(dev, find_present);
+	pid_t child;
+	bool sound;
+
+	if (!daemon_listen(d))
+		return false;
+	child = fork();
+	if (child)
+		return child > 0 || fail("nothing follows the line: %s", strerror(errno));
+	leave_caller();
+	sound = daemon_run(d);
+	if (has_auto(&d->upkeep.plan.settings))
+		say("no longer following the line of %s; its rates stay as they are",
+		    d->upkeep.dev->name);
+	leave(d);
+	_exit(!sound);
+}
+
+static bool give_order(const struct device *dev, const struct order *order)
+{
+	bool was_started = has_state(dev->name, STATE_DIR), done;
+	static struct daemon d;
+	enum answer answer = ask_or_own(dev, order, &d);
+
+	if (answer != ANSWER_NONE)
+		return answer == ANSWER_DONE;
+	d.started = was_started;
+	done = obey_as_owner(&d, order);
+	/* After a failure, what stays in force may need it too. */
+	if (has_auto(&d.upkeep.plan.settings))
+		return stay_in_background(&d) && done;
+	leave(&d);
+	return done;
+}
+
+static enum status give_file(const struct device *dev, enum verb verb)
+{
+	struct plan plan;
+	bool done = read_own_plan(dev, &plan) &&
+		    give_order(dev, &(struct order){ verb, plan.settings.bytes, plan.settings.size });
+
+	free_plan(&plan);
+	return status_of(done);
 }
 
 enum status do_start(const struct device *dev)
 {
-	return status_of(locked(start, dev));
-}
-
-static bool find_even_away(const struct device *dev, struct link *link)
-{
-	return link_by_name(dev->name, link);
-}
-
-static bool reload(const struct device *dev)
-{
-	if (!has_state(dev, STATE_DIR))
-		return fail("%s is not started", dev->name);
-	return change(dev, find_even_away);
+	return give_file(dev, VERB_START);
 }
 
 enum status do_reload(const struct device *dev)
 {
-	return status_of(locked(reload, dev));
-}
-
-static bool stop(const struct device *dev)
-{
-	if (!dismiss_keepers(dev) || !take_down(dev))
-		return false;
-	remove_all_state(dev);
-	/* A follower that asks sees no other's lock, and so removes its own file. */
-	if (!has_keeper(dev, FOLLOWER))
-		remove_state(dev, FOLLOWER);
-	return true;
+	return give_file(dev, VERB_RELOAD);
 }
 
 enum status do_stop(const struct device *dev)
 {
-	return status_of(locked(stop, dev));
+	return status_of(give_order(dev, &(struct order){ .verb = VERB_STOP }));
 }
 
-static bool start_for_follower(const struct device *dev)
+/* With no @plan it goes on from a follower that has died. */
+static bool start_following(struct daemon *d, const struct plan *plan)
 {
-	bool done = false;
-	struct plan plan;
-	struct link link;
+	const struct device *dev = d->upkeep.dev;
 
-	if (make_plan(&plan, dev, dev->config) && find_even_away(dev, &link) &&
-	    dismiss_keepers(dev)) {
-		done = put_into_force(dev, &plan, &link);
-		if (!done)
-			start_background(dev);
-		else if (!link.index)
-			printf("ared-setup: waiting for %s\n", dev->name);
-		fflush(stdout);
+	d->follows = true;
+	d->started = true;
+	if (!daemon_listen(d))
+		return false;
+	/* A direction that has failed is tried again, as long as the other is worth staying for. */
+	if (plan)
+		obey_as_owner(d, &(struct order){ VERB_RELOAD, plan->settings.bytes,
+						  plan->settings.size });
+	if (!upkeep_shapes(&d->upkeep)) {
+		d->started = upkeep_has_plan(&d->upkeep);
+		return false;
 	}
-	free_plan(&plan);
-	return done;
-}
-
-static bool start_following(const struct device *dev)
-{
-	bool resumes = has_state(dev, FOLLOWER) && has_state(dev, STATE_CONF);
-
-	if (has_keeper(dev, FOLLOWER))
-		return fail("another ared-setup follows %s already", dev->name);
-	if (!start_for_follower(dev)) {
-		/* A follower has died. A mistake made since must not keep the next away. */
-		if (!resumes || !dismiss_keepers(dev))
-			return false;
+	if (!plan)
 		say("going on with the settings of %s that are in force", dev->name);
-	}
-	return become_keeper(dev, FOLLOWER);
+	else if (!d->upkeep.index)
+		printf("ared-setup: waiting for %s\n", dev->name);
+	fflush(stdout);
+	write_state(dev->name, STATE_FOLLOWER, "", 0);
+	notify_ready();
+	return true;
+}
+
+static bool follow(const struct device *dev, const struct plan *plan)
+{
+	static struct daemon d;
+	bool done;
+
+	if (!has_module() || ask_or_own(dev, &(struct order){ .verb = VERB_YIELD }, &d) != ANSWER_NONE)
+		return false;
+	done = start_following(&d, plan) &&
+	       (daemon_run(&d) || fail("%s stays shaped, but is no longer followed", dev->name)) &&
+	       stop(&d);
+	leave(&d);
+	return done;
 }
 
 enum status do_follow(const struct device *dev)
 {
-	struct watch w;
+	enum status status = is_supervised() ? STATUS_MISTAKE : STATUS_FAILED;
+	struct plan plan;
 
-	if (!watch_open(&w, dev))
-		return STATUS_FAILED;
-	if (!locked(start_following, dev))
-		return is_supervised() ? STATUS_CANNOT_START : STATUS_FAILED;
-	notify_ready();
-	if (watch_run(&w, true) == WATCH_SIGNALLED)
-		return do_stop(dev);
-	say("%s stays shaped, but is no longer followed", dev->name);
-	return STATUS_FAILED;
+	if (read_own_plan(dev, &plan))
+		status = status_of(follow(dev, &plan));
+	/* A follower has died. A mistake made since must not keep the next away. */
+	else if (has_state(dev->name, STATE_FOLLOWER) && has_state(dev->name, STATE_CONF))
+		status = status_of(follow(dev, NULL));
+	free_plan(&plan);
+	return status;
 }
 
 enum status do_measure(const struct device *dev)
 {
-	enum status status = STATUS_FAILED;
+	struct link link, ifb;
 	struct settings s = {};
+	bool done = false;
 	struct mistake m;
-	struct link link;
 
 	if (!access(dev->config, F_OK) && !read_settings(&s, dev->config, dev->config, &m))
 		report_mistake(dev->config, &m);
-	else if (find_present(dev, &link))
-		status = status_of(!measure(dev->name, link.index, &s.probe));
+	else if (link_by_name(dev->name, &link) && !link.index)
+		say("there is no device %s; \"ip link\" lists them", dev->name);
+	else if (link.index && has_module() && ifb_of(&link, &ifb))
+		done = advise(dev->name, site_of(&link, &ifb), &s.probe);
 	free_settings(&s);
-	return status;
+	return status_of(done);
 }

@@ -9,8 +9,8 @@ enum status {
 	STATUS_DONE,
 	STATUS_FAILED,
 	STATUS_USAGE,
-	/* Only under systemd, which knows it as "not configured": a restart would not help. */
-	STATUS_CANNOT_START = 6,
+	/* In the file. Only under systemd, which knows it as "not configured", and gives up. */
+	STATUS_MISTAKE = 6,
 };
 
 enum status do_check(const struct device *dev);

@@ -1,308 +1,268 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
 #include <poll.h>
+#include <signal.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 #include <sys/signalfd.h>
 
-#include "keeper.h"
-#include "link/shaping.h"
-#include "link/state.h"
 #include "daemon.h"
 
-/* Nothing announces a tcx program, and the monitor is deaf to a change of our qdisc's options. */
-#define LOOK_MS		2000
 /* Events come in bursts, and a script that is at work gets to finish. */
-#define SETTLE_MS	50
+#define SETTLE_US	MSEC(50)
+#define STEER_RETRY_US	MSEC(2000)
 
-/* So many repairs are made at once. Then there may be a fight, and each waits twice as long as
- * the last, from a second to 17 minutes, until the set-up has been left in peace for CALM_MS.
- */
-#define PROMPT_REPAIRS	5
-#define DOUBLINGS_MAX	10
-#define CALM_MS		(60 * MSEC_PER_SEC)
-
-#define NO_FAILURE	(-1)
-
-static s64 now_ms(void)
+static void look_by(struct daemon *d, s64 time)
 {
-	struct timespec t;
-
-	clock_gettime(CLOCK_MONOTONIC, &t);
-	return (s64)t.tv_sec * MSEC_PER_SEC + t.tv_nsec / NSEC_PER_MSEC;
+	d->look_at = min(d->look_at, time);
 }
 
-static void look_within(struct watch *w, s64 ms)
+/* Before any change, since a late lease would undo it. */
+static void stop_steering(struct daemon *d)
 {
-	w->look_at = min(w->look_at, now_ms() + ms);
+	autorate_stop(d->autorate);
+	d->autorate = NULL;
 }
 
-static void stop_steering(struct watch *w)
+static void fail_steering(struct daemon *d)
 {
-	autorate_stop(w->autorate);
-	w->autorate = NULL;
-	set_steering(false);
-}
-
-static void start_steering(struct watch *w, int index, int ifb)
-{
-	const struct rate *rates = w->settings.rates;
-	const struct autorate_settings settings = {
-		.device = index,
-		.shaper = { rates[UPLOAD].kind == RATE_OFF ? 0 : index, ifb },
-		.range = { rates[UPLOAD].range, rates[DOWNLOAD].range },
-		.probe = w->settings.probe,
-	};
-
-	if (w->autorate || !has_auto(&w->settings))
-		return;
-	w->autorate = autorate_start(&settings);
-	memset(w->bytes, 0, sizeof(w->bytes));
-	w->counted_at = now_ms();
-	if (!w->autorate && !w->told_unsteered)
-		say("cannot follow the line of %s, and will keep trying: %s", w->dev->name,
+	if (!d->told_unsteered)
+		say("cannot follow the line of %s, and will keep trying: %s", d->upkeep.dev->name,
 		    strerror(errno));
-	if (w->autorate && w->told_unsteered)
-		say("following the line of %s again", w->dev->name);
-	w->told_unsteered = !w->autorate;
-	set_steering(w->autorate);
+	d->told_unsteered = true;
+	stop_steering(d);
+	look_by(d, monotonic_us() + STEER_RETRY_US);
 }
 
-static bool apply_in_force(const struct watch *w, struct plan *plan, const struct link *link)
+/* Each direction that has its shaper is steered, whatever has become of the other. */
+static void steer(struct daemon *d, const struct inspection *found)
 {
-	if (!make_plan(plan, w->dev, state_path(w->dev, STATE_CONF)))
-		return false;
-	for (enum dir way = UPLOAD; way < WAYS; way++)
-		if (w->fast[way] && plan->spread[way] == SPREAD_ONCE_FAST)
-			plan->spread[way] = SPREAD_ALWAYS;
-	return apply_plan(w->dev, plan, link);
-}
+	const struct settings *s = &d->upkeep.plan.settings;
+	struct autorate_settings wanted = { .probe = s->probe };
+	bool needed = false;
 
-static void set_up(struct watch *w, const struct link *link)
-{
-	struct plan plan = {};
-	bool done;
-
-	stop_steering(w);
-	done = link->index ? apply_in_force(w, &plan, link) : take_down(w->dev);
-	free_plan(&plan);
-	if (done && link->index)
-		say("%s is set up", w->dev->name);
-	w->failed_index = done ? NO_FAILURE : link->index;
-	w->told_damage = false;
-	look_within(w, done ? 0 : SETTLE_MS);
-}
-
-static void repair(struct watch *w, const struct link *link, const char *damage)
-{
-	s64 wait = 0;
-
-	if (w->repairs >= PROMPT_REPAIRS)
-		wait = w->repaired_at - now_ms() +
-		       (MSEC_PER_SEC << min(w->repairs - PROMPT_REPAIRS, (u32)DOUBLINGS_MAX));
-	if (!w->told_damage && wait > 0)
-		say("%s; after %u tries, the next is in %lld s, or at a reload", damage, w->repairs,
-		    (long long)((wait + MSEC_PER_SEC - 1) / MSEC_PER_SEC));
-	else if (!w->told_damage)
-		say("%s", damage);
-	w->told_damage = true;
-	if (wait > 0) {
-		look_within(w, wait);
-		return;
-	}
-	set_up(w, link);
-	w->repairs++;
-	w->repaired_at = now_ms();
-}
-
-static void tell_rivals(struct watch *w, const char *rivals)
-{
-	if (!strcmp(rivals, w->rivals))
-		return;
-	if (*rivals)
-		warn_of_rivals(w->dev, rivals);
-	else if (w->settings.rates[DOWNLOAD].kind != RATE_OFF)
-		say("on %s, nothing comes before the download's shaper any more", w->dev->name);
-	strcpy(w->rivals, rivals);
-}
-
-/* Whether more than SPREAD_RATE has just passed, for the first time in that direction. */
-static bool has_become_fast(struct watch *w)
-{
-	s64 ms = now_ms() - w->counted_at;
-	bool news = false;
-
-	if (!w->autorate || ms < (s64)MSEC_PER_SEC)
-		return false;
+	wanted.site = site_of(&found->link, &found->ifb);
 	for (enum dir way = UPLOAD; way < WAYS; way++) {
-		u64 bytes = autorate_bytes(w->autorate, way);
+		const struct qdiscs *q = &found->shapers[way];
 
-		if (!w->fast[way] && w->settings.rates[way].kind == RATE_AUTO &&
-		    (bytes - w->bytes[way]) / ms > SPREAD_RATE / MSEC_PER_SEC) {
-			w->fast[way] = true;
-			news = true;
-		}
-		w->bytes[way] = bytes;
+		if (!q->ours || *found->damage[way])
+			continue;
+		wanted.site.shapers[way].device = way == UPLOAD ? found->link.index :
+								  found->ifb.index;
+		wanted.site.shapers[way].handle = q->handle;
+		wanted.range[way] = s->rates[way].range;
+		wanted.rate[way] = q->rate;
+		needed |= wanted.range[way].on;
 	}
-	w->counted_at += ms;
-	return news;
+	if (d->autorate && !memcmp(&wanted.site, &d->steered, sizeof(wanted.site))) {
+		autorate_wake(d->autorate);
+		return;
+	}
+	stop_steering(d);
+	if (!needed)
+		return;
+	d->steered = wanted.site;
+	d->autorate = autorate_start(&wanted);
+	if (!d->autorate) {
+		fail_steering(d);
+	} else if (d->told_unsteered) {
+		say("following the line of %s again", d->upkeep.dev->name);
+		d->told_unsteered = false;
+	}
 }
 
-static void look_over(struct watch *w, const struct link *link)
+static void look(struct daemon *d)
 {
 	struct inspection found;
-	struct link still;
 
-	if (!inspect(w->dev, &w->settings, link, &found))
-		return;
-	/* A device that goes takes its qdiscs along, and nobody is to blame. */
-	if (*found.damage && (!link_by_index(link->index, &still) || !still.index))
-		return;
-	w->monitor.ifb = found.ifb;
-	tell_rivals(w, found.rivals);
-	/* Better unshaped than dropped, for as long as the repair has to wait. */
-	if (found.cut_off)
-		delete_redirect(link);
-	if (*found.damage) {
-		repair(w, link, found.damage);
-		return;
-	}
-	w->told_damage = false;
-	if (now_ms() - w->repaired_at > CALM_MS)
-		w->repairs = 0;
-	if (has_become_fast(w) && can_spread(link))
-		set_up(w, link);
-	else
-		start_steering(w, link->index, found.ifb);
+	d->look_at = upkeep_look(&d->upkeep, &found);
+	d->events.indices[0] = d->upkeep.index;
+	d->events.indices[1] = found.ifb.index;
+	d->events.indices[2] = found.ifb.port;
+	steer(d, &found);
 }
 
-static void refresh_settings(struct watch *w)
+static bool put_into_force(struct daemon *d, struct plan *plan, bool may_be_away)
 {
-	bool was_started = w->started;
-
-	stop_steering(w);
-	free_settings(&w->settings);
-	w->started = read_settings_in_force(w->dev, &w->settings);
-	if (was_started && !w->started)
-		say("%s has been stopped", w->dev->name);
-	w->stale = false;
-	w->repairs = 0;
-	w->told_damage = false;
-}
-
-/* It may have come while we waited for the lock. */
-static bool change_is_pending(void)
-{
-	sigset_t pending;
-
-	return !sigpending(&pending) && sigismember(&pending, SIGNAL_CHANGE);
-}
-
-static void look(struct watch *w)
-{
+	const char *name = d->upkeep.dev->name;
 	struct link link;
-	char damage[64];
-	int known;
 
-	if (w->stale || w->started != has_state(w->dev, STATE_CONF))
-		refresh_settings(w);
-	if (!w->started || !link_by_name(w->dev->name, &link))
-		return;
-	known = known_index(w->dev);
-	w->monitor.index = link.index;
-	if (link.index == known) {
-		if (known)
-			look_over(w, &link);
-	} else if (link.index == w->failed_index) {
-		snprintf(damage, sizeof(damage), "%s is not %s", w->dev->name,
-			 link.index ? "set up" : "taken down");
-		repair(w, &link, damage);
-	} else {
-		if (!link.index)
-			say("%s has gone; waiting for it", w->dev->name);
-		set_up(w, &link);
-	}
+	if (!has_module() || !link_by_name(name, &link))
+		return false;
+	if (!link.index && !may_be_away)
+		return fail("there is no device %s; \"ip link\" lists them", name);
+	stop_steering(d);
+	look_by(d, 0);
+	d->started = true;
+	return upkeep_change(&d->upkeep, plan, &link);
 }
 
-/* Whoever holds the lock may be waiting for the steering to stop. */
-static void look_if_due(struct watch *w)
+static bool change(struct daemon *d, const struct order *order)
 {
-	if (now_ms() < w->look_at)
-		return;
-	w->look_at = now_ms() + LOOK_MS;
-	if (lock_state(!w->autorate)) {
-		if (!change_is_pending())
-			look(w);
-		unlock_state();
-	} else if (w->autorate) {
-		look_within(w, SETTLE_MS);
-	}
+	const struct device *dev = d->upkeep.dev;
+	struct mistake m;
+	struct plan plan;
+	bool done;
+
+	if (order->verb == VERB_RELOAD && !d->started)
+		return fail("%s is not started", dev->name);
+	if (parse_settings(&plan.settings, order->bytes, order->size, dev->config, &m) &&
+	    make_plan(&plan, dev->config, &m))
+		done = put_into_force(d, &plan, order->verb == VERB_RELOAD);
+	else
+		done = report_mistake(dev->config, &m);
+	free_plan(&plan);
+	return done;
 }
 
-static enum watch_end read_signal(struct watch *w)
+bool daemon_obey(struct daemon *d, const struct order *order)
+{
+	switch (order->verb) {
+	case VERB_START:
+	case VERB_RELOAD:
+		return change(d, order);
+	case VERB_STOP:
+		stop_steering(d);
+		look_by(d, 0);
+		d->started = !upkeep_stop(&d->upkeep);
+		return !d->started;
+	case VERB_YIELD:
+		d->leaves = !d->follows;
+		return d->leaves ||
+		       fail("another ared-setup follows %s already", d->upkeep.dev->name);
+	}
+	return fail("the daemon of %s is older than this command", d->upkeep.dev->name);
+}
+
+/* When it leaves, the pipe stays open: the command then ends after the daemon. */
+static void take_order(struct daemon *d)
+{
+	struct order order;
+	int pipe = read_order(d->control, &order);
+	bool was_started = d->started;
+
+	if (pipe < 0)
+		return;
+	say_to(pipe);
+	send_answer(pipe, daemon_obey(d, &order));
+	say_to(-1);
+	if (was_started && !d->started)
+		say("%s has been stopped", d->upkeep.dev->name);
+	d->leaves |= !d->follows && !has_auto(&d->upkeep.plan.settings);
+	if (!d->leaves)
+		close(pipe);
+}
+
+static void reload_file(struct daemon *d)
+{
+	const struct device *dev = d->upkeep.dev;
+	struct settings s;
+	struct mistake m;
+
+	if (!read_settings(&s, dev->config, dev->config, &m))
+		report_mistake(dev->config, &m);
+	else if (daemon_obey(d, &(struct order){ VERB_RELOAD, s.bytes, s.size }))
+		say("%s is reloaded", dev->name);
+	free_settings(&s);
+	d->leaves |= !d->follows && !has_auto(&d->upkeep.plan.settings);
+}
+
+static void take_signal(struct daemon *d)
 {
 	struct signalfd_siginfo signal;
 
-	if (read(w->signals, &signal, sizeof(signal)) != sizeof(signal)) {
-		say("cannot read a signal: %s", strerror(errno));
-		return WATCH_FAILED;
-	}
-	if (signal.ssi_signo != SIGNAL_CHANGE)
-		return WATCH_SIGNALLED;
-	stop_steering(w);
-	w->stale = true;
-	look_within(w, 0);
-	return WATCH_GOES_ON;
+	if (read(d->signals, &signal, sizeof(signal)) != sizeof(signal))
+		return;
+	if (signal.ssi_signo == SIGHUP)
+		reload_file(d);
+	else
+		d->leaves = true;
 }
 
-static enum watch_end wait_for_news(struct watch *w)
+/* Returns when it is next due. */
+static s64 step_steering(struct daemon *d)
 {
-	struct pollfd fds[] = {
-		{ .fd = w->signals, .events = POLLIN },
-		{ .fd = mnl_socket_get_fd(w->monitor.socket), .events = POLLIN },
+	s64 due;
+
+	if (!d->autorate)
+		return NEVER;
+	if (!autorate_step(d->autorate, &due)) {
+		fail_steering(d);
+		return NEVER;
+	}
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
+		if (!d->upkeep.fast[way] && autorate_is_fast(d->autorate, way)) {
+			d->upkeep.fast[way] = true;
+			look_by(d, 0);
+		}
+	}
+	return due;
+}
+
+static bool wait_for_news(struct daemon *d, s64 due)
+{
+	enum { SIGNALS, CONTROL, EVENTS, TRAFFIC, SOURCES };
+	struct pollfd fds[SOURCES] = {
+		[SIGNALS] = { d->signals, POLLIN, 0 },
+		[CONTROL] = { d->control, POLLIN, 0 },
+		[EVENTS] = { mnl_socket_get_fd(d->events.socket), POLLIN, 0 },
+		[TRAFFIC] = { d->autorate ? autorate_alarm(d->autorate) : -1, POLLIN, 0 },
 	};
-	int wait = w->autorate ? autorate_step(w->autorate) : LOOK_MS;
+	s64 wait = max_t(s64, due - monotonic_us(), 0);
+	const struct timespec timeout = { wait / USEC_PER_SEC, wait % USEC_PER_SEC * NSEC_PER_USEC };
 	bool news = false;
 
-	if (poll(fds, 2, clamp_t(s64, w->look_at - now_ms(), 0, wait)) < 0 && errno != EINTR) {
-		say("cannot wait for events: %s", strerror(errno));
-		return WATCH_FAILED;
-	}
-	if (fds[1].revents && !monitor_read(&w->monitor, &news))
-		return WATCH_FAILED;
+	if (ppoll(fds, SOURCES, due == NEVER ? NULL : &timeout, NULL) < 0 && errno != EINTR)
+		return fail("cannot wait for events: %s", strerror(errno));
+	if (fds[TRAFFIC].revents)
+		autorate_wake(d->autorate);
+	if (fds[EVENTS].revents && !events_read(&d->events, &news))
+		return false;
 	if (news)
-		look_within(w, SETTLE_MS);
-	return fds[0].revents ? read_signal(w) : WATCH_GOES_ON;
+		look_by(d, monotonic_us() + SETTLE_US);
+	if (fds[SIGNALS].revents)
+		take_signal(d);
+	else if (fds[CONTROL].revents)
+		take_order(d);
+	return true;
 }
 
-bool watch_open(struct watch *w, const struct device *dev)
+void daemon_init(struct daemon *d, const struct device *dev, int folder)
+{
+	*d = (struct daemon){ .folder = folder };
+	upkeep_load(&d->upkeep, dev);
+}
+
+bool daemon_listen(struct daemon *d)
 {
 	sigset_t set;
 
-	*w = (struct watch){ .dev = dev, .stale = true, .failed_index = NO_FAILURE };
 	sigemptyset(&set);
 	sigaddset(&set, SIGTERM);
 	sigaddset(&set, SIGINT);
 	sigaddset(&set, SIGHUP);
-	sigaddset(&set, SIGNAL_CHANGE);
-	w->signals = signalfd(-1, &set, SFD_CLOEXEC);
-	if (w->signals < 0)
+	d->signals = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
+	if (d->signals < 0)
 		return fail("cannot listen for signals: %s", strerror(errno));
-	/* That the log's reader has gone is no reason to stop. */
+	/* That the log's reader, or a command, has gone is no reason to stop. */
 	sigaddset(&set, SIGPIPE);
 	sigprocmask(SIG_BLOCK, &set, NULL);
-	return monitor_open(&w->monitor, dev);
+	d->control = open_control(d->folder);
+	return d->control >= 0 && events_open(&d->events, d->upkeep.dev);
 }
 
-enum watch_end watch_run(struct watch *w, bool outlast)
+bool daemon_run(struct daemon *d)
 {
-	enum watch_end end;
+	bool sound = true;
 
-	do {
-		look_if_due(w);
-		end = w->started || w->stale || outlast ? wait_for_news(w) : WATCH_STOPPED;
-	} while (end == WATCH_GOES_ON);
-	stop_steering(w);
-	free_settings(&w->settings);
-	return end;
+	while (sound && !d->leaves) {
+		s64 due;
+
+		if (monotonic_us() >= d->look_at)
+			look(d);
+		due = step_steering(d);
+		sound = wait_for_news(d, min(due, d->look_at));
+	}
+	stop_steering(d);
+	return sound;
 }

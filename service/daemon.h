@@ -1,45 +1,37 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A keeper's work: it sets the device up again when it comes back or another program has undone
- * something, and steers the rates that are auto.
+/* The owner of a device. A command that finds none is the owner itself, for one order. A daemon
+ * stays: it obeys the other commands, repairs the set-up, and steers the rates that are auto.
  */
-#ifndef SERVICE_WATCH_H
-#define SERVICE_WATCH_H
+#ifndef SERVICE_DAEMON_H
+#define SERVICE_DAEMON_H
 
-#include <ared/fixed.h>
-
-#include "link/inspect.h"
+#include "control/autorate.h"
 #include "link/events.h"
+#include "link/upkeep.h"
+#include "orders.h"
 
-struct watch {
-	const struct device *dev;
-	struct monitor monitor;
-	int signals;
+struct daemon {
+	struct upkeep upkeep;
+	bool follows;			/* else it stays only while a rate is auto */
+	bool started;
+	bool leaves;
 
-	struct settings settings;	/* in force */
-	bool started;			/* there are some */
-	bool stale;			/* they may have changed */
+	int folder, control, signals;
+	struct events events;
+	s64 look_at;
+
 	struct autorate *autorate;
-
-	/* The traffic, which can show that a rate should be spread. */
-	u64 bytes[WAYS];
-	s64 counted_at;
-	bool fast[WAYS];
-
-	s64 look_at;			/* all times are in milliseconds */
-	s64 repaired_at;
-	unsigned int repairs;		/* since the last calm */
-	int failed_index;		/* for which the last try has failed */
-
-	/* What has been said already. */
-	bool told_damage, told_unsteered;
-	char rivals[RIVAL_NAMES_SIZE];
+	struct site steered;
+	bool told_unsteered;
 };
 
-enum watch_end { WATCH_GOES_ON, WATCH_SIGNALLED, WATCH_STOPPED, WATCH_FAILED };
+/* @folder is the device's state, and is locked. */
+void daemon_init(struct daemon *d, const struct device *dev, int folder);
+bool daemon_obey(struct daemon *d, const struct order *order);
 
-/* From here on, no event and no signal is missed. */
-bool watch_open(struct watch *w, const struct device *dev);
-/* Unless it is to @outlast that, it also ends when the device is stopped. */
-enum watch_end watch_run(struct watch *w, bool outlast);
+/* From here on, no order, event or signal is missed. */
+bool daemon_listen(struct daemon *d);
+/* Returns false after a failure, and true when it is ended or no longer needed. */
+bool daemon_run(struct daemon *d);
 
 #endif

@@ -7,7 +7,6 @@
 
 #include "device.h"
 #include "log.h"
-#include "service.h"
 
 const char *config_dir(void)
 {
@@ -41,7 +40,7 @@ static uint32_t add_to_crc(uint32_t crc, uint8_t byte)
 	return crc;
 }
 
-/* What cksum(1) gives for the name as a line, by which earlier releases have named ifbs. */
+/* What cksum(1) gives for the name as a line, so that a script can find the same. */
 static uint32_t checksum(const char *name)
 {
 	uint32_t crc = 0;
@@ -61,7 +60,6 @@ bool name_device(struct device *dev, const char *instance)
 	strcpy(dev->name, name);
 	if (snprintf(dev->ifb, sizeof(dev->ifb), "ifb-%s", name) >= IF_NAMESIZE)
 		snprintf(dev->ifb, sizeof(dev->ifb), "ifb-%.3s%08x", name, checksum(name));
-	snprintf(dev->alias, sizeof(dev->alias), SERVICE_ALIAS "%s", name);
 	if (snprintf(dev->config, PATH_MAX, "%s/%s.conf", config_dir(), name) >= PATH_MAX)
 		return fail("ARED_CONFIG_DIR is too long");
 	return true;

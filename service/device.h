@@ -9,8 +9,7 @@
 
 struct device {
 	char name[IF_NAMESIZE];
-	char ifb[IF_NAMESIZE];
-	char alias[64];		/* of the ifb */
+	char ifb[IF_NAMESIZE];	/* of the device that has the download's shaper */
 	char config[PATH_MAX];
 };
 

@@ -7,6 +7,15 @@
 #include "log.h"
 
 static bool to_syslog;
+static int listener = -1;
+
+char *printable(char *text)
+{
+	for (char *c = text; *c; c++)
+		if (iscntrl((unsigned char)*c))
+			*c = '?';
+	return text;
+}
 
 PRINTF(1, 0) static void write_line(const char *format, va_list args)
 {
@@ -14,10 +23,10 @@ PRINTF(1, 0) static void write_line(const char *format, va_list args)
 
 	vsnprintf(line, sizeof(line), format, args);
 	/* It may quote a file, or a name that another program has chosen. */
-	for (char *c = line; *c; c++)
-		if (iscntrl((unsigned char)*c))
-			*c = '?';
-	if (to_syslog)
+	printable(line);
+	if (listener >= 0)
+		dprintf(listener, "ared-setup: %s\n", line);
+	else if (to_syslog)
 		syslog(LOG_WARNING, "%s", line);
 	else
 		fprintf(stderr, "ared-setup: %s\n", line);
@@ -40,6 +49,11 @@ bool fail(const char *format, ...)
 	write_line(format, args);
 	va_end(args);
 	return false;
+}
+
+void say_to(int fd)
+{
+	listener = fd;
 }
 
 void use_syslog(void)

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* ared-setup: shapes a device as /etc/ared/DEV.conf says. */
 #include <errno.h>
-#include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "background.h"
 #include "commands.h"
 #include "log.h"
 
@@ -27,28 +26,13 @@ static void usage(FILE *out)
 {
 	fprintf(out, "Usage: ared-setup COMMAND DEV\n"
 		"\n"
-		"  check   looks for mistakes in %s/DEV.conf, and prints what it means\n"
+		"  check   looks for mistakes in %s/DEV.conf, and says what start would do\n"
 		"  start   puts the file into force\n"
 		"  reload  the same, for a device that is started, even if it is away\n"
 		"  stop    removes all that start has set up\n"
 		"  follow  starts, does so again whenever DEV comes back, and stops when ended\n"
 		"  measure watches the loaded line of DEV, and prints the fixed rates to use\n",
 		config_dir());
-}
-
-/* A hook's caller may have closed the standard descriptors, which a lock or a socket would then
- * get. Or it ignores SIGCHLD, and no child could be waited for.
- */
-static void tidy_inheritance(void)
-{
-	int fd;
-
-	do {
-		fd = open("/dev/null", O_RDWR);
-	} while (fd >= 0 && fd <= STDERR_FILENO);
-	if (fd >= 0)
-		close(fd);
-	signal(SIGCHLD, SIG_DFL);
 }
 
 int main(int argc, char **argv)

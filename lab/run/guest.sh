@@ -51,7 +51,7 @@ gateway_start()
 		sleep 0.1
 		[[ -d /proc/$gateway ]] || break
 		[[ $(tc -n router qdisc show dev wan) == *'qdisc ared '* &&
-			$(tc -n router filter show dev wan ingress) == *mirred* ]] || continue
+			$(tc -n router qdisc show dev ifb-wan 2>&1) == *'qdisc ared '* ]] || continue
 		# It may have more to do than the qdiscs show.
 		sleep 0.5
 		return

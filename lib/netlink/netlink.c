@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <linux/genetlink.h>
 
 #include "netlink.h"
 
@@ -65,60 +66,102 @@ static void keep_reason(const struct nlmsghdr *message, int len)
 	snprintf(reason, sizeof(reason), "%s", attr_string(attrs.of[NLMSGERR_ATTR_MSG]));
 }
 
-static int converse(struct mnl_socket *kernel, const struct nlmsghdr *message,
-		    struct listener *listener)
+struct mnl_socket *open_netlink(int bus, unsigned int groups)
 {
-	int status = MNL_CB_OK, on = 1;
+	struct mnl_socket *kernel = mnl_socket_open2(bus, SOCK_CLOEXEC);
+	int on = 1;
 
+	*reason = '\0';
+	if (!kernel)
+		return NULL;
 	mnl_socket_setsockopt(kernel, NETLINK_CAP_ACK, &on, sizeof(on));
 	mnl_socket_setsockopt(kernel, NETLINK_EXT_ACK, &on, sizeof(on));
-	if (mnl_socket_sendto(kernel, message, message->nlmsg_len) < 0)
-		return MNL_CB_ERROR;
+	if (!mnl_socket_bind(kernel, groups, MNL_SOCKET_AUTOPID))
+		return kernel;
+	close_netlink(kernel);
+	return NULL;
+}
 
+void close_netlink(struct mnl_socket *kernel)
+{
+	int error = errno;
+
+	if (kernel)
+		mnl_socket_close(kernel);
+	errno = error;
+}
+
+struct nlmsghdr *new_message(int type, int flags, const void *header, size_t size)
+{
+	static struct nlmsghdr room[MESSAGE_SIZE / sizeof(struct nlmsghdr)];
+	struct nlmsghdr *message = mnl_nlmsg_put_header(memset(room, 0, sizeof(room)));
+	void *place = mnl_nlmsg_put_extra_header(message, size);
+
+	message->nlmsg_type = type;
+	message->nlmsg_flags = flags;
+	if (header)
+		memcpy(place, header, size);
+	return message;
+}
+
+bool try_on(struct mnl_socket *kernel, struct nlmsghdr *message, size_t answer_size,
+	    answer_fn each, void *arg)
+{
+	struct listener listener = { answer_size, each, arg };
+	int status = MNL_CB_OK;
+
+	*reason = '\0';
+	message->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
+	if (mnl_socket_sendto(kernel, message, message->nlmsg_len) < 0)
+		return false;
 	while (status == MNL_CB_OK) {
 		ssize_t len = mnl_socket_recvfrom(kernel, buffer, sizeof(buffer));
 
 		if (len <= 0)
-			return MNL_CB_ERROR;
+			return false;
 		ignore_interruption(buffer, len);
 		keep_reason(buffer, len);
-		status = mnl_cb_run(buffer, len, 0, 0, hear, listener);
+		status = mnl_cb_run(buffer, len, 0, 0, hear, &listener);
 	}
-	return status;
+	return status == MNL_CB_STOP;
 }
 
-static bool exchange(int bus, const struct nlmsghdr *message, struct listener *listener)
+static bool exchange(int bus, struct nlmsghdr *message, size_t answer_size, answer_fn each,
+		     void *arg)
 {
-	struct mnl_socket *kernel = mnl_socket_open(bus);
-	int status, error;
+	struct mnl_socket *kernel = open_netlink(bus, 0);
+	bool done = kernel && try_on(kernel, message, answer_size, each, arg);
 
-	*reason = '\0';
-	if (!kernel)
-		return false;
-	status = converse(kernel, message, listener);
-	error = errno;
-	mnl_socket_close(kernel);
-	errno = error;
-	return status == MNL_CB_STOP;
+	close_netlink(kernel);
+	return done;
 }
 
 bool try_dump(const struct request *request, answer_fn each, void *arg)
 {
-	struct nlmsghdr *message = mnl_nlmsg_put_header(buffer);
-	void *header = mnl_nlmsg_put_extra_header(message, request->size);
-
-	message->nlmsg_type = request->type;
-	message->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
-	if (request->header)
-		memcpy(header, request->header, request->size);
-	return exchange(request->bus, message,
-			&(struct listener){ request->answer_size, each, arg });
+	return exchange(request->bus,
+			new_message(request->type, NLM_F_DUMP, request->header, request->size),
+			request->answer_size, each, arg);
 }
 
 bool try_ask(struct nlmsghdr *message, size_t answer_size, answer_fn each, void *arg)
 {
-	message->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
-	return exchange(NETLINK_ROUTE, message, &(struct listener){ answer_size, each, arg });
+	return exchange(NETLINK_ROUTE, message, answer_size, each, arg);
+}
+
+static void keep_family(const void *header, const struct attrs *attrs, void *arg)
+{
+	attr_struct(attrs->of[CTRL_ATTR_FAMILY_ID], arg, sizeof(__u16));
+}
+
+int find_family(const char *name)
+{
+	const struct genlmsghdr header = { .cmd = CTRL_CMD_GETFAMILY };
+	struct nlmsghdr *message = new_message(GENL_ID_CTRL, 0, &header, sizeof(header));
+	__u16 id = 0;
+
+	mnl_attr_put_strz(message, CTRL_ATTR_FAMILY_NAME, name);
+	exchange(NETLINK_GENERIC, message, sizeof(header), keep_family, &id);
+	return id;
 }
 
 const char *refusal(void)

@@ -26,6 +26,17 @@ struct request {
 	size_t answer_size;	/* of each answer's header */
 };
 
+/* NULL, with errno set, if it cannot. Closing takes NULL, and leaves errno alone. */
+struct mnl_socket *open_netlink(int bus, unsigned int groups);
+void close_netlink(struct mnl_socket *kernel);
+
+/* With room for MESSAGE_SIZE in all. It holds until the next is made, or try_dump() is called. */
+#define MESSAGE_SIZE	1024
+struct nlmsghdr *new_message(int type, int flags, const void *header, size_t size);
+
+/* The id of a generic netlink family, whose module this loads if need be. 0 if there is none. */
+int find_family(const char *name);
+
 /* Calls each() for every answer. False, with errno set, if the kernel refuses. */
 bool try_dump(const struct request *request, answer_fn each, void *arg);
 
@@ -33,7 +44,10 @@ bool try_dump(const struct request *request, answer_fn each, void *arg);
  * set, if the kernel refuses.
  */
 bool try_ask(struct nlmsghdr *message, size_t answer_size, answer_fn each, void *arg);
-/* Why try_ask() has just failed: in the kernel's words, if it gave any. */
+/* The same, on a socket that is kept for many requests. */
+bool try_on(struct mnl_socket *kernel, struct nlmsghdr *message, size_t answer_size,
+	    answer_fn each, void *arg);
+/* Why one of these has just failed: in the kernel's words, if it gave any. */
 const char *refusal(void);
 
 /* Those that follow a header of that size. */

@@ -13,17 +13,13 @@ static void check_rate(const struct rate *rate)
 	unsigned long long low = rate->range.min, high = rate->range.max;
 	struct mistake m;
 	struct rate again;
-	char text[RATE_SIZE];
+	char text[64];
 
 	assert(rate->range.on == (rate->kind == RATE_AUTO));
-	if (rate->kind == RATE_FIXED) {
-		assert(strspn(rate->word, "0123456789.kmgtib") == strlen(rate->word));
-		assert(ends_with(rate->word, "bit"));
-	}
-	if (rate->kind != RATE_AUTO)
+	if (rate->kind != RATE_AUTO && rate->kind != RATE_FIXED)
 		return;
 	assert(low >= TC_ARED_RATE_MIN && low <= high && high <= TC_ARED_RATE_MAX);
-	snprintf(text, sizeof(text), "auto %llubit to %s", 8 * low, rate->word);
+	snprintf(text, sizeof(text), "auto %llubit to %llubit", 8 * low, 8 * high);
 	assert(read_rate("upload", text, &again, &m));
 	assert(again.range.min == low && again.range.max == high);
 }
@@ -38,7 +34,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		check_rate(&s.rates[UPLOAD]);
 		check_rate(&s.rates[DOWNLOAD]);
 		for (int key = 0; key < KEYS; key++)
-			assert(!strpbrk(s.values[key], "#\t\r\n") &&
+			assert(!strpbrk(s.values[key], "#;\t\r\n") &&
 			       (s.lines[key] || !*s.values[key]));
 	} else {
 		assert(*m.text && m.line <= size);

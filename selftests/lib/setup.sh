@@ -22,19 +22,20 @@ everything()
 	ls -A "$ARED_RUN_DIR" 2>/dev/null || :
 }
 
-# a_device NAME: $dev in $ns.
+# a_device NAME: $dev in $ns, which sends nothing.
 a_device()
 {
-	need_module dummy sch_ared sch_ingress cls_matchall act_mirred
+	need_module dummy sch_ared
 	ns_add ns
 	dev=$1
-	ip -n "$ns" link add name "$dev" type dummy
+	set_sysctl "$ns" net.ipv6.conf.default.disable_ipv6=1
+	ip -n "$ns" link add name "$dev" up type dummy
 }
 
 # a_line: $dev in $ns is the sender's port of a fast dumbbell.
 a_line()
 {
-	need_module sch_ared sch_ingress cls_matchall act_mirred
+	need_module sch_ared
 	dumbbell 1gbit 10
 	set_sysctl "$rcv" net.ipv4.tcp_ecn=1
 	ns=$snd dev=eth0
@@ -71,15 +72,26 @@ tc_has()
 # follow: sets $follower, and waits until it has started. What it says is in $tmp/log.
 follow()
 {
-	rm -f "$ARED_RUN_DIR/$dev:follower"
+	rm -f "$ARED_RUN_DIR/$dev/follower"
 	follow_again
-	wait_until 20 test -f "$ARED_RUN_DIR/$dev:follower"
+	wait_until 20 test -f "$ARED_RUN_DIR/$dev/follower"
 }
 
 follow_again()
 {
 	spawn "$ns" "$root/service/ared-setup" follow "$dev" 2>"$tmp/log"
 	follower=$!
+}
+
+# processes: the ids of those that live in $ns.
+processes()
+{
+	ip netns pids "$ns" | sort -n | xargs
+}
+
+has_no_process()
+{
+	[[ -z $(processes) ]]
 }
 
 logs()

@@ -1,210 +1,123 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <errno.h>
-#include <sched.h>
-#include <stdio.h>
 #include <string.h>
+#include <linux/if_ether.h>
 
 #include "plan.h"
-#include "service.h"
 
-#define SHOWN		"qdisc ared "
+#define WORDS_MAX	256
 
-struct trial {
-	const char *implied, *rate, *options, *way_options;
-	/* If given, following the line is tried too. */
-	const struct sockaddr_storage *probe;
-};
+static const char *const host_words[WAYS] = { "nat dual-srchost", "nat dual-dsthost" };
 
-static bool try_autorate(const struct sockaddr_storage *probe)
+static bool add_words(struct options *o, const char *text, struct complaint *c)
 {
-	int lo = if_nametoindex("lo");
-	const struct autorate_settings settings = {
-		.device = lo,
-		.shaper[UPLOAD] = lo,
-		.range[UPLOAD] = { true, AUTO_RATE_MIN, AUTO_RATE_MAX },
-		.probe = *probe,
-	};
+	static char copy[DECODED_SIZE(SETTINGS_BYTES_MAX)];
+	char *words[WORDS_MAX + 1] = {};
+	int count = 0;
 
-	if (autorate_start(&settings))
-		return true;
-	if (errno == EPROTO)
-		puts("auto needs a newer sch_ared than the one that is loaded; see ared-check");
-	else
-		printf("auto cannot watch packets here: %s\n", strerror(errno));
-	return false;
-}
-
-/* In a child, on a device in a namespace of its own, which nothing uses. */
-static bool run_trial(const void *arg)
-{
-	const struct trial *t = arg;
-	char output[OUTPUT_SIZE];
-	bool taken;
-
-	if (unshare(CLONE_NEWNET)) {
-		printf("cannot make a network namespace: %s\n", strerror(errno));
-		return false;
+	strcpy(copy, text);
+	for (char *word = strtok(copy, " "); word; word = strtok(NULL, " ")) {
+		if (count == WORDS_MAX) {
+			snprintf(c->text, sizeof(c->text), "there are over %d words", WORDS_MAX);
+			return false;
+		}
+		words[count++] = word;
 	}
-	/* A warning counts as a refusal. */
-	taken = run(WORDS("tc qdisc add dev lo root handle", SERVICE_HANDLE_TEXT, "ared",
-			  t->implied ?: "", t->rate, t->options ?: "", t->way_options ?: ""),
-		    output) && !*output;
-	if (taken && t->probe && !try_autorate(t->probe))
-		return false;
-	taken = taken && run(WORDS("tc qdisc show dev lo"), output);
-	puts(output);
-	return taken;
+	return options_parse(count, words, NULL, false, o, c);
 }
 
-static void drop_start(char *text, const char *rest)
+/* A limit below one packet would cut the line off, so that warning counts as a refusal. */
+static bool merge(struct ared_config *config, const struct options *o, struct complaint *c)
 {
-	memmove(text, rest, strlen(rest) + 1);
+	*config = ARED_CONFIG_DEFAULT;
+	config->mtu = ETH_FRAME_LEN;
+	return options_merge(config, o, c) &&
+	       (!ared_given(config, TCA_ARED_LIMIT) || config->limit_packets ||
+		config->limit >= config->mtu);
 }
 
-/* Gives the whole of the resulting settings; or fails in silence, and gives the refusal. */
-static bool try_options(const struct trial *t, char answer[OUTPUT_SIZE])
+/* Adds the file's options to @o, the direction's own last. If the whole is refused, the blame
+ * is on the line after the last one that left it sound.
+ */
+static bool add_typed(const struct settings *s, enum dir way, struct options *o,
+		      struct ared_config *config, struct complaint *c, struct mistake *m)
 {
-	bool taken = capture(run_trial, t, answer) && !strncmp(answer, SHOWN, strlen(SHOWN));
-	char *rest = strstr(answer, " refcnt ");
+	const int keys[] = { KEY_OPTIONS, KEY_WAY_OPTIONS + way };
+	bool sound = true;
 
-	if (taken && rest) {
-		rest += strlen(" refcnt ");
-		rest += strspn(rest, "0123456789");
-		drop_start(answer, rest + (*rest == ' '));
-		return true;
+	for (int i = 0; i < 2; i++) {
+		bool parsed = add_words(o, s->values[keys[i]], c);
+
+		if (sound || !parsed)
+			m->line = s->lines[keys[i]];
+		if (!parsed)
+			return refuse(m, "%s", c->text);
+		sound = merge(config, o, c);
 	}
-	answer[strcspn(answer, "\n")] = '\0';
-	for (rest = strstr(answer, "ared: "); rest; rest = strstr(answer, "ared: "))
-		drop_start(answer, rest + strlen("ared: "));
-	return false;
-}
-
-/* Only for a line that is refused: adds one setting at a time, to find the one at fault. */
-static bool blame(const struct device *dev, const struct settings *s, const struct trial *whole,
-		  enum dir way)
-{
-	const struct {
-		int key;
-		struct trial trial;
-	} steps[] = {
-		{ way, { .rate = whole->rate, .probe = whole->probe } },
-		{ KEY_OPTIONS, { .rate = whole->rate, .options = whole->options } },
-		{ KEY_WAY_OPTIONS + way, *whole },
-	};
-	const struct trial bare = { .rate = "norate" };
-	char answer[OUTPUT_SIZE];
-
-	if (!try_options(&bare, answer)) {
-		if (ends_with(answer, "."))
-			answer[strlen(answer) - 1] = '\0';
-		return fail("cannot try ared: %s; see ared-check", answer);
-	}
-	for (size_t i = 0; i < sizeof(steps) / sizeof(*steps); i++)
-		if (!try_options(&steps[i].trial, answer))
-			return fail("%s, line %u: %s", dev->config, s->lines[steps[i].key], answer);
-	return fail("cannot try the settings");
-}
-
-/* What suits a direction, given the settings that the file's own options lead to. */
-static const char *implied_options(const struct settings *s, const char *shown, enum dir way)
-{
-	/* After an upgrade, a module that knows none of these may still be loaded. */
-	if (!strstr(shown, "gress "))
-		return "";
-	if (s->by_flow || strstr(shown, " noflows "))
-		return way == UPLOAD ? "" : "ingress";
-	return way == UPLOAD ? "nat dual-srchost" : "ingress nat dual-dsthost";
+	return sound || refuse(m, "%s", c->text);
 }
 
 /* Hosts and classes hold only within a queue, so whoever asks for them keeps the one. */
-static enum spread choose_spread(const struct settings *s, const char *shown, enum dir way)
+static enum spread choose_spread(const struct settings *s, const struct options *typed,
+				 enum dir way)
 {
 	const struct auto_range *range = &s->rates[way].range;
+	uint64_t isolation = typed->value[TCA_ARED_ISOLATION];
 
-	if (strstr(shown, " shared "))
-		return SPREAD_ALWAYS;
-	if (!strstr(shown, " noshared ") || has_word(s->values[KEY_OPTIONS], "noshared") ||
-	    has_word(s->values[KEY_WAY_OPTIONS + way], "noshared"))
-		return SPREAD_NEVER;
-	if ((s->lines[KEY_SHARE] && !s->by_flow) || !strstr(shown, " besteffort ") ||
-	    strstr(shown, "host") || strstr(shown, " triple-isolate "))
+	if (is_present(typed, TCA_ARED_SHARED))
+		return typed->value[TCA_ARED_SHARED] ? SPREAD_ALWAYS : SPREAD_NEVER;
+	if ((s->lines[KEY_SHARE] && !s->by_flow) || typed->value[TCA_ARED_DIFFSERV] ||
+	    isolation > TC_ARED_ISOLATE_NONE)
 		return SPREAD_NEVER;
 	if (range->min > SPREAD_RATE)
 		return SPREAD_ALWAYS;
 	return range->max > SPREAD_RATE ? SPREAD_ONCE_FAST : SPREAD_NEVER;
 }
 
-static bool plan_way(struct plan *plan, const struct device *dev, enum dir way)
+/* Shares by host are the default only where the options leave a queue for each flow. */
+static bool shares_by_host(const struct settings *s, const struct ared_config *typed)
 {
-	const struct settings *s = &plan->settings;
-	char rate[RATE_SIZE + sizeof("rate ")];
-	char *answer = plan->options[way];
-	struct trial trial = {
-		.rate = s->rates[way].kind == RATE_UNLIMITED ? "norate" : rate,
-		.options = s->values[KEY_OPTIONS],
-		.way_options = s->values[KEY_WAY_OPTIONS + way],
-		.probe = s->rates[way].kind == RATE_AUTO ? &s->probe : NULL,
-	};
-
-	*answer = '\0';
-	plan->spread[way] = SPREAD_NEVER;
-	if (s->rates[way].kind == RATE_OFF)
-		return true;
-	snprintf(rate, sizeof(rate), "rate %s", s->rates[way].word);
-	if (!try_options(&trial, answer))
-		return blame(dev, s, &trial, way);
-	plan->spread[way] = choose_spread(s, answer, way);
-	/* The file's own come later, and so win. */
-	trial.implied = implied_options(s, answer, way);
-	trial.probe = NULL;
-	return try_options(&trial, answer) || fail("cannot try the settings: %s", answer);
+	return s->lines[KEY_SHARE] ? !s->by_flow : ared_wants_flows(typed);
 }
 
-bool make_plan(struct plan *plan, const struct device *dev, const char *path)
+static bool plan_way(struct plan *plan, enum dir way, struct mistake *m)
 {
-	struct mistake m;
+	const struct settings *s = &plan->settings;
+	struct ared_config *config = &plan->ways[way].config;
+	struct options typed = {}, whole;
+	struct complaint c;
 
-	if (!read_settings(&plan->settings, path, dev->config, &m) ||
-	    !check_settings(&plan->settings, dev->config, &m))
-		return report_mistake(dev->config, &m);
-	return plan_way(plan, dev, UPLOAD) && plan_way(plan, dev, DOWNLOAD);
+	set_value(&typed, TCA_ARED_RATE, s->rates[way].range.max);
+	whole = typed;
+	if (!add_typed(s, way, &typed, config, &plan->ways[way].warning, m))
+		return false;
+	typed.present &= ~TC_ARED_BIT(TCA_ARED_RATE);
+	plan->ways[way].typed = typed;
+	plan->ways[way].spread = choose_spread(s, &typed, way);
+
+	/* What is implied comes first, so that the file's own words win. */
+	set_value(&whole, TCA_ARED_INGRESS, way == DOWNLOAD);
+	if (shares_by_host(s, config))
+		add_words(&whole, host_words[way], &c);
+	return add_typed(s, way, &whole, config, &c, m);
+}
+
+bool make_plan(struct plan *plan, const char *shown, struct mistake *m)
+{
+	memset(plan->ways, 0, sizeof(plan->ways));
+	if (!check_settings(&plan->settings, shown, m))
+		return false;
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		if (is_shaped(plan, way) && !plan_way(plan, way, m))
+			return false;
+	return true;
+}
+
+bool read_plan(struct plan *plan, const char *path, const char *shown, struct mistake *m)
+{
+	return read_settings(&plan->settings, path, shown, m) && make_plan(plan, shown, m);
 }
 
 void free_plan(struct plan *plan)
 {
 	free_settings(&plan->settings);
-}
-
-static void print_rate(const char *before, unsigned long long bytes)
-{
-	static const char *const units[] = { "bit", "Kbit", "Mbit", "Gbit", "Tbit" };
-	unsigned long long value = 8 * bytes;
-	int unit = 0;
-
-	for (; unit < 4 && value % 1000 == 0; value /= 1000)
-		unit++;
-	printf("%s%llu%s", before, value, units[unit]);
-}
-
-void print_plan(const struct plan *plan)
-{
-	const struct settings *s = &plan->settings;
-
-	for (enum dir way = UPLOAD; way < WAYS; way++)
-		printf("%s: %s\n", key_names[way],
-		       *plan->options[way] ? plan->options[way] : "left alone");
-	for (enum dir way = UPLOAD; way < WAYS; way++) {
-		if (s->rates[way].kind != RATE_AUTO)
-			continue;
-		printf("The %s's rate follows the line", key_names[way]);
-		print_rate(", from ", s->rates[way].range.min);
-		print_rate(" to ", s->rates[way].range.max);
-		puts(".");
-	}
-	for (enum dir way = UPLOAD; way < WAYS; way++)
-		if (plan->spread[way] == SPREAD_ALWAYS)
-			printf("Several transmit queues would share the %s's rate.\n",
-			       key_names[way]);
-	if (s->probe.ss_family != AF_UNSPEC)
-		printf("While no TCP passes, %s is pinged.\n", s->values[KEY_PROBE]);
 }

@@ -1,14 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Turns settings into tc's options, by trying them where they can do no harm. */
+/* Turns settings into each direction's qdisc, by the kernel's own rules but without asking it. */
 #ifndef SERVICE_PLAN_H
 #define SERVICE_PLAN_H
 
-#include "device.h"
-#include "run.h"
+#include "options/options.h"
 #include "settings.h"
-
-/* Up to this many bytes a second one core keeps up, and one queue is fairer than several. */
-#define SPREAD_RATE	(1000000000 / 8)
 
 /* Whether a device's transmit queues each get a shaper, and share the rate. */
 enum spread {
@@ -19,16 +15,23 @@ enum spread {
 
 struct plan {
 	struct settings settings;
-	/* Every option, the defaults too: typed over a running qdisc, they also undo what has
-	 * been taken out of the file. Empty for a direction that is left alone.
-	 */
-	char options[WAYS][OUTPUT_SIZE];
-	enum spread spread[WAYS];
+	struct {
+		struct ared_config config;	/* for auto, with the upper bound as its rate */
+		struct options typed;		/* what the file's options add */
+		enum spread spread;
+		struct complaint warning;
+	} ways[WAYS];
 };
 
-/* From the device's file, or a copy of it. Whether or not it fails, free_plan() must follow. */
-bool make_plan(struct plan *plan, const struct device *dev, const char *path);
+static inline bool is_shaped(const struct plan *plan, enum dir way)
+{
+	return plan->settings.rates[way].kind != RATE_OFF;
+}
+
+/* Fills in the rest from plan->settings. Says nothing; @shown is the file's name in @m. */
+bool make_plan(struct plan *plan, const char *shown, struct mistake *m);
+/* Both steps. Whether or not it fails, free_plan() must follow. */
+bool read_plan(struct plan *plan, const char *path, const char *shown, struct mistake *m);
 void free_plan(struct plan *plan);
-void print_plan(const struct plan *plan);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -56,7 +57,7 @@ static char *tidy_value(char *value)
 {
 	size_t len = strlen(value);
 
-	if (len && value[len - 1] == ';')
+	while (len && strchr("; ", value[len - 1]))
 		value[--len] = '\0';
 	if (len >= 2 && value[0] == '"' && value[len - 1] == '"') {
 		value[len - 1] = '\0';
@@ -99,6 +100,9 @@ static bool read_line(struct settings *s, char *line, struct mistake *m)
 	if (*value == '=' || *value == ':')
 		value++;
 	value = tidy_value(value + strspn(value, " "));
+	if (strchr(value, ';'))
+		return refuse(m, "there is text after \";\": start a comment with #, %s",
+			      "and give each setting a line of its own");
 	*end = '\0';
 	tidy_name(name);
 
@@ -142,31 +146,37 @@ bool parse_settings(struct settings *s, const char *bytes, size_t size, const ch
 	return true;
 }
 
-/* Returns its size, as far as @room goes, or -1. A FIFO must not hold the program up. */
-static ssize_t read_file(const char *path, char *bytes, size_t room)
+/* Returns why it cannot, or NULL. A FIFO must not hold the program up. */
+static const char *read_file(const char *path, char *bytes, size_t room, size_t *size)
 {
 	int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-	ssize_t size = 0, got = -1;
+	const char *cause = NULL;
 	struct stat info;
+	ssize_t got = 0;
 
 	if (fd < 0)
-		return -1;
-	if (!fstat(fd, &info) && S_ISREG(info.st_mode))
-		while ((got = read(fd, bytes + size, room - size)) > 0)
-			size += got;
+		return strerror(errno);
+	if (!fstat(fd, &info) && !S_ISREG(info.st_mode))
+		cause = S_ISDIR(info.st_mode) ? "It is a folder" : "It is not a regular file";
+	while (!cause && (got = read(fd, bytes + *size, room - *size)) > 0)
+		*size += got;
+	if (got < 0)
+		cause = strerror(errno);
 	close(fd);
-	return got ? -1 : size;
+	return cause;
 }
 
 bool read_settings(struct settings *s, const char *path, const char *shown, struct mistake *m)
 {
 	static char bytes[SETTINGS_BYTES_MAX + 1];
-	ssize_t size = read_file(path, bytes, sizeof(bytes));
+	size_t size = 0;
+	const char *cause = read_file(path, bytes, sizeof(bytes), &size);
 
 	*s = (struct settings){};
 	*m = (struct mistake){};
-	if (size < 0)
-		return refuse(m, "cannot read %s; ared-setup(8) says what goes in it", shown);
+	if (cause)
+		return refuse(m, "cannot read %s: %s. ared-setup(8) says what goes in it", shown,
+			      cause);
 	if (size > SETTINGS_BYTES_MAX)
 		return refuse(m, "%s is too large to be settings", shown);
 	return parse_settings(s, bytes, size, shown, m);

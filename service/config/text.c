@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
-#include <stdint.h>
+#include <iconv.h>
 #include <string.h>
+#include <sys/types.h>
 
 #include "text.h"
 
@@ -19,54 +20,33 @@ static const struct {
 	{}
 };
 
-static char *put_utf8(char *out, uint32_t code)
+/* What editors on Windows call Unicode. Returns the size of the UTF-8, or -1. */
+static ssize_t decode_utf16(const char *bytes, size_t size, char *text)
 {
-	static const uint8_t leads[] = { 0, 0xc0, 0xe0, 0xf0 };
-	int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+	iconv_t decoder = iconv_open("UTF-8", "UTF-16");
+	size_t room = DECODED_SIZE(size) - 1, result;
+	char *end = text;
 
-	*out++ = leads[more] | code >> 6 * more;
-	while (more--)
-		*out++ = 0x80 | (code >> 6 * more & 0x3f);
-	return out;
-}
-
-static uint32_t unit_at(const uint8_t *bytes, size_t i)
-{
-	bool big_endian = bytes[0] == 0xfe;
-
-	return bytes[i + !big_endian] << 8 | bytes[i + big_endian];
-}
-
-static bool decode_utf16(const uint8_t *bytes, size_t size, char *out)
-{
-	if (size % 2)
-		return false;
-	for (size_t i = 2; i < size; i += 2) {
-		uint32_t code = unit_at(bytes, i);
-
-		if ((code & 0xf800) == 0xd800) {
-			i += 2;
-			if (code >= 0xdc00 || i == size || (unit_at(bytes, i) & 0xfc00) != 0xdc00)
-				return false;
-			code = 0x10000 + ((code & 0x3ff) << 10 | (unit_at(bytes, i) & 0x3ff));
-		}
-		if (code)
-			out = put_utf8(out, code);
-	}
-	*out = '\0';
-	return true;
+	if (decoder == (iconv_t)-1)
+		return -1;
+	result = iconv(decoder, (char **)&bytes, &size, &end, &room);
+	iconv_close(decoder);
+	return result == (size_t)-1 ? -1 : end - text;
 }
 
 bool decode_text(const char *bytes, size_t size, char *text)
 {
-	/* What editors on Windows call Unicode is UTF-16. */
-	if (size >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2)))
-		return decode_utf16((const uint8_t *)bytes, size, text);
-	for (size_t i = 0; i < size; i++)
+	ssize_t len = size;
+
+	if (size >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2))) {
+		len = decode_utf16(bytes, size, text);
+		bytes = text;
+	}
+	for (ssize_t i = 0; i < len; i++)
 		if (bytes[i])
 			*text++ = bytes[i];
 	*text = '\0';
-	return true;
+	return len >= 0;
 }
 
 static void make_plain(char *line)
@@ -86,16 +66,6 @@ static void make_plain(char *line)
 	*out = '\0';
 }
 
-/* A semicolon that clings to a word ends a statement, and starts no comment. */
-static void drop_comment(char *line)
-{
-	char *c = line;
-
-	while (*c && *c != '#' && !(*c == ';' && (c == line || c[-1] == ' ')))
-		c++;
-	*c = '\0';
-}
-
 char *next_line(char **text)
 {
 	char *line = *text, *end = line + strcspn(line, "\r\n");
@@ -107,8 +77,12 @@ char *next_line(char **text)
 	skip(text, "\n");
 	*end = '\0';
 	make_plain(line);
-	drop_comment(line);
-	return trim(line);
+	line[strcspn(line, "#")] = '\0';
+	line = trim(line);
+	/* As in an INI file. Further on in a line, it could as well start another setting. */
+	if (*line == ';')
+		*line = '\0';
+	return line;
 }
 
 char *trim(char *text)

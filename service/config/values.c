@@ -11,8 +11,7 @@
 
 #define DIGITS		"0123456789"
 #define PREFIXES	"kmgt"
-/* Leaves room in a rate's word for its unit. */
-#define VALUE_SIZE	(RATE_SIZE - 8)
+#define VALUE_SIZE	120
 
 /* "9,5 Mb/s" is 9,5 and m and b/s. */
 struct amount {
@@ -89,21 +88,22 @@ static bool split_amount(const char *text, struct amount *a)
 	return *a->number && is_any(a->unit, units);
 }
 
-/* Such as 9,500. Nobody means thousands by 9.500 Mbit. */
+/* Such as 9,500, or 2.500 Mbit. But 1.544 Mbit, which needs all its digits, is a fraction. */
 static bool may_be_thousands(const struct amount *a)
 {
 	size_t whole = strspn(a->number, DIGITS);
 
 	if (whole < 1 || whole > 3 || *a->number == '0' || strlen(a->number) != whole + 4)
 		return false;
-	return a->number[whole] == ',' || !*a->prefix || !strcmp(a->prefix, "k");
+	return a->number[whole] == ',' || !*a->prefix || !strcmp(a->prefix, "k") ||
+	       (!strcmp(a->prefix, "m") && a->number[whole + 3] == '0');
 }
 
-/* Gives it as tc takes it, and in bytes a second. */
-static bool read_amount(const char *name, const char *text, char word[RATE_SIZE], double *bytes,
-			struct mistake *m)
+/* Gives bytes a second. */
+static bool read_amount(const char *name, const char *text, uint64_t *rate, struct mistake *m)
 {
 	struct amount a;
+	double bytes;
 	bool unclear;
 	int whole;
 
@@ -121,33 +121,28 @@ static bool read_amount(const char *name, const char *text, char word[RATE_SIZE]
 			      "a fraction or thousands", whole, a.number, a.number + whole + 1,
 			      a.prefix, a.number, a.prefix);
 
-	snprintf(word, RATE_SIZE, "%s%sbit", a.number, a.prefix);
 	/* Mb/s is bits to everyone, but tc reads Mbps as bytes. */
 	if (!strcmp(a.unit, "b") || !strcmp(a.unit, "bps") || ends_with(text, "B/s") ||
 	    ends_with(text, "B/S"))
-		return refuse(m, "%s \"%s\" may be bits or bytes: give it in bits, as in %s", name,
-			      text, word);
+		return refuse(m, "%s \"%s\" may be bits or bytes: give it in bits, as in %s%sbit",
+			      name, text, a.number, a.prefix);
 
-	*bytes = strtod(a.number, NULL) / 8;
+	bytes = strtod(a.number, NULL) / 8;
 	for (const char *p = PREFIXES; *a.prefix && strchr(p, *a.prefix); p++)
-		*bytes *= a.prefix[1] ? 1024 : 1000;
+		bytes *= a.prefix[1] ? 1024 : 1000;
+	if (bytes < TC_ARED_RATE_MIN || bytes > TC_ARED_RATE_MAX)
+		return refuse(m, "%s \"%s\" is out of range: it must be from 8kbit to 1Tbit", name,
+			      text);
+	*rate = bytes + 0.5;
 	return true;
 }
 
 static bool read_bound(const char *name, char *text, uint64_t *bound, struct mistake *m)
 {
-	char word[RATE_SIZE], what[32];
-	double bytes = 0;
+	char what[32];
 
-	text = trim(text);
 	snprintf(what, sizeof(what), "%s's bound", name);
-	if (!read_amount(what, text, word, &bytes, m))
-		return false;
-	if (bytes < TC_ARED_RATE_MIN || bytes > TC_ARED_RATE_MAX)
-		return refuse(m, "%s \"%s\" is out of range: it must be from 8kbit to 1Tbit", what,
-			      text);
-	*bound = bytes + 0.5;
-	return true;
+	return read_amount(what, trim(text), bound, m);
 }
 
 /* Cuts @text short at @words, and returns what follows them; or NULL. */
@@ -186,14 +181,11 @@ static bool read_auto(const char *name, const char *text, struct rate *rate, str
 	else if (range.min > range.max)
 		range.min = TC_ARED_RATE_MIN;
 	*rate = (struct rate){ .kind = RATE_AUTO, .range = range };
-	snprintf(rate->word, sizeof(rate->word), "%llubit", 8ULL * range.max);
 	return true;
 }
 
 bool read_rate(const char *name, const char *text, struct rate *rate, struct mistake *m)
 {
-	double bytes = 0;
-
 	*rate = (struct rate){ .kind = RATE_OFF };
 	if (!*text)
 		return refuse(m, "%s has no value: give a rate, or off", name);
@@ -202,9 +194,8 @@ bool read_rate(const char *name, const char *text, struct rate *rate, struct mis
 	if (!strncasecmp(text, "auto", 4) && (!text[4] || text[4] == ' '))
 		return read_auto(name, text, rate, m);
 	rate->kind = strcasecmp(text, "unlimited") ? RATE_FIXED : RATE_UNLIMITED;
-	if (rate->kind == RATE_FIXED && !read_amount(name, text, rate->word, &bytes, m))
+	if (rate->kind == RATE_FIXED && !read_amount(name, text, &rate->range.max, m))
 		return false;
-	rate->range.max = bytes < TC_ARED_RATE_MAX ? bytes : TC_ARED_RATE_MAX;
 	rate->range.min = rate->range.max;
 	return true;
 }

@@ -3,10 +3,10 @@
 #ifndef SERVICE_VALUES_H
 #define SERVICE_VALUES_H
 
-#include "control/autorate.h"
-#include "log.h"
+#include <sys/socket.h>
 
-#define RATE_SIZE	128
+#include "log.h"
+#include "way.h"
 
 struct mistake {
 	unsigned int line;	/* 0 for the file as a whole */
@@ -15,8 +15,7 @@ struct mistake {
 
 struct rate {
 	enum { RATE_OFF, RATE_UNLIMITED, RATE_FIXED, RATE_AUTO } kind;
-	char word[RATE_SIZE];	/* as tc takes it; for auto, the upper bound */
-	struct auto_range range;	/* a fixed rate is both its ends */
+	struct auto_range range;	/* a fixed rate is both its ends; else they are 0 */
 };
 
 /* All of these return false, and only fill in @m, for a mistake. */

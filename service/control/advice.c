@@ -5,8 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "autorate.h"
 #include "advice.h"
+#include "log.h"
 #include "meter.h"
 
 #define SPELL_US	USEC_PER_SEC
@@ -103,7 +103,7 @@ static bool print_way(struct tally *t, enum dir way)
 	return true;
 }
 
-static void watch(struct meter *m, struct tally tallies[WAYS])
+static bool watch(struct meter *m, struct tally tallies[WAYS])
 {
 	struct line_law laws[WAYS];
 
@@ -114,31 +114,34 @@ static void watch(struct meter *m, struct tally tallies[WAYS])
 
 		while (m->now - start < SPELL_US) {
 			usleep(METER_STEP_MS * USEC_PER_MSEC);
-			meter_step(m, laws);
+			if (!meter_step(m, laws))
+				return false;
 			for (enum dir way = UPLOAD; way < WAYS; way++)
 				count_step(&tallies[way], &laws[way]);
 		}
 		for (enum dir way = UPLOAD; way < WAYS; way++)
 			end_spell(&tallies[way], &m->ways[way], &laws[way], m->now - start);
 	}
+	return true;
 }
 
-int measure(const char *name, int device, const struct sockaddr_storage *probe)
+bool advise(const char *name, struct site site, const struct sockaddr_storage *probe)
 {
-	/* A download's shaper is on another device, and the device's own count will do. */
-	const int shaper[WAYS] = { [UPLOAD] = device };
 	struct tally tallies[WAYS] = {};
-	static struct meter meter;
+	struct meter meter;
 	bool found;
 
-	if (!meter_open(&meter, device, shaper, probe)) {
-		fprintf(stderr, "ared-setup: cannot watch %s: %s\n", name, strerror(errno));
-		return 1;
+	/* Only to tell when it is the limit. For the download, the device's own count will do. */
+	site.shapers[UPLOAD] = (struct shaper){ site.device, SERVICE_HANDLE };
+	found = meter_open(&meter, &site, probe);
+	if (found) {
+		say("watching %s for %d s; keep its line loaded", name, SPELLS);
+		found = watch(&meter, tallies);
+		meter_close(&meter);
 	}
-	fprintf(stderr, "ared-setup: watching %s for %d s; keep its line loaded\n", name, SPELLS);
-	watch(&meter, tallies);
-	meter_close(&meter);
+	if (!found)
+		return fail("cannot watch %s: %s", name, strerror(errno));
 	found = print_way(&tallies[UPLOAD], UPLOAD);
 	found |= print_way(&tallies[DOWNLOAD], DOWNLOAD);
-	return !found;
+	return found;
 }

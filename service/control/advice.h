@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef SERVICE_MEASURE_H
-#define SERVICE_MEASURE_H
+#ifndef SERVICE_ADVICE_H
+#define SERVICE_ADVICE_H
 
 #include <sys/socket.h>
 
-/* Watches a loaded line, and prints the fixed rates to use. Returns the exit status. */
-int measure(const char *name, int device, const struct sockaddr_storage *probe);
+#include "site.h"
+
+/* Watches a line, and prints the fixed rates to use. False if it finds none. */
+bool advise(const char *name, struct site site, const struct sockaddr_storage *probe);
 
 #endif

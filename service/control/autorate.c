@@ -4,108 +4,46 @@
 
 /* While next to nothing passes. */
 #define IDLE_STEP_MS	100
-#define RENEW_US	(TC_ARED_LEASE_MS * USEC_PER_MSEC / 6)
+#define RENEW_US	MSEC(TC_ARED_LEASE_MS / 6)
 /* A change of less than this part waits for the renewal. */
 #define WORTH_PART	256
+
+struct steering {
+	bool on;
+	struct lease lease;	/* as last sent */
+	s64 sent_at;
+	u64 counted;		/* the meter's bytes, at counted_at */
+	bool fast;
+};
 
 struct autorate {
 	struct meter meter;
 	struct line_law laws[WAYS];
-	bool steers[WAYS];
-	struct lease leases[WAYS];	/* as last sent */
-	s64 sent_at[WAYS], due;
+	struct steering ways[WAYS];
+	s64 due, counted_at;
 };
-
-static bool start_law(struct autorate *a, enum dir way, const struct auto_range *range)
-{
-	struct counters counters;
-
-	a->steers[way] = range->on;
-	line_law_init(&a->laws[way], way, AUTO_RATE_MIN, AUTO_RATE_MAX,
-		      a->meter.ways[way].counters.rate);
-	if (!range->on)
-		return true;
-	if (!read_shaper(a->meter.kernel, a->meter.ways[way].shaper, &counters))
-		return false;
-	line_law_init(&a->laws[way], way, range->min, range->max,
-		      counters.rate < range->max ? counters.rate : 0);
-	return true;
-}
 
 struct autorate *autorate_start(const struct autorate_settings *settings)
 {
 	struct autorate *a = calloc(1, sizeof(*a));
-	int error;
 
-	if (!a)
+	if (!a || !meter_open(&a->meter, &settings->site, &settings->probe)) {
+		free(a);
 		return NULL;
-	if (meter_open(&a->meter, settings->device, settings->shaper, &settings->probe) &&
-	    start_law(a, UPLOAD, &settings->range[UPLOAD]) &&
-	    start_law(a, DOWNLOAD, &settings->range[DOWNLOAD]))
-		return a;
-	error = errno;
-	autorate_stop(a);
-	errno = error;
-	return NULL;
-}
-
-/* If the shaper has gone, the lease is sent again when it is back. */
-static void renew(struct autorate *a, enum dir way)
-{
-	const struct line_law *law = &a->laws[way];
-	struct lease *last = &a->leases[way];
-	struct meter *m = &a->meter;
-	struct lease lease = {
-		.rate = law->rate,
-		.usual = line_law_usual(law),
-		.queue = min(law->queue * USEC_PER_SEC, (double)U32_MAX),
-		.basis = law->basis,
-	};
-
-	if (max(lease.rate, last->rate) - min(lease.rate, last->rate) < lease.rate / WORTH_PART &&
-	    lease.basis == last->basis && m->now - a->sent_at[way] < RENEW_US)
-		return;
-	lease.flows = gauge_flows(&m->gauge, way, m->now);
-	if (!m->ways[way].shaped || !send_lease(m->kernel, m->ways[way].shaper, &lease))
-		return;
-	*last = lease;
-	a->sent_at[way] = m->now;
-}
-
-static void step(struct autorate *a)
-{
-	int wait = IDLE_STEP_MS;
-
-	meter_step(&a->meter, a->laws);
+	}
 	for (enum dir way = UPLOAD; way < WAYS; way++) {
-		if (a->steers[way])
-			renew(a, way);
-		if (a->laws[way].flow > LINE_PACKET)
-			wait = METER_STEP_MS;
-	}
-	a->due = a->meter.now + wait * USEC_PER_MSEC;
-}
+		const struct auto_range *range = &settings->range[way];
+		u64 rate = settings->rate[way];
 
-int autorate_step(struct autorate *a)
-{
-	struct meter *m = &a->meter;
-	s64 now = monotonic_us();
-
-	if (a->due - now < (s64)USEC_PER_MSEC) {
-		step(a);
-		now = m->now;
+		a->ways[way].on = range->on;
+		if (range->on)
+			line_law_init(&a->laws[way], way, range->min, range->max,
+				      rate < range->max ? rate : 0);
+		else
+			line_law_init(&a->laws[way], way, AUTO_RATE_MIN, AUTO_RATE_MAX, rate);
 	}
-	if (m->sampler.glances) {
-		if (now - m->now < (s64)(GLANCE_MS * USEC_PER_MSEC))
-			return GLANCE_MS;
-		sampler_end_glance(&m->sampler, now);
-	}
-	return (a->due - now) / USEC_PER_MSEC;
-}
-
-uint64_t autorate_bytes(const struct autorate *a, enum dir way)
-{
-	return a->meter.ways[way].bytes;
+	a->counted_at = a->meter.now;
+	return a;
 }
 
 void autorate_stop(struct autorate *a)
@@ -113,4 +51,110 @@ void autorate_stop(struct autorate *a)
 	if (a)
 		meter_close(&a->meter);
 	free(a);
+}
+
+/* If the shaper has gone, the lease is sent again when it is back. */
+static void renew(struct autorate *a, enum dir way, bool idle)
+{
+	const struct line_law *law = &a->laws[way];
+	struct steering *s = &a->ways[way];
+	const struct lease *last = &s->lease;
+	const struct meter *m = &a->meter;
+	const struct lease lease = {
+		.rate = law->rate,
+		.usual = line_law_usual(law),
+		.queue = min(law->queue * USEC_PER_SEC, (double)U32_MAX),
+		.basis = law->basis,
+		.flows = m->ways[way].flows,
+		.idle = idle,
+	};
+
+	if (max(lease.rate, last->rate) - min(lease.rate, last->rate) < lease.rate / WORTH_PART &&
+	    lease.basis == last->basis && m->now - s->sent_at < RENEW_US && !idle)
+		return;
+	if (!m->ways[way].shaped || !send_lease(&m->module, &m->site.shapers[way], &lease))
+		return;
+	s->lease = lease;
+	s->sent_at = m->now;
+}
+
+static void count_traffic(struct autorate *a)
+{
+	s64 us = a->meter.now - a->counted_at;
+
+	if (us < MSEC(1000))
+		return;
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
+		struct steering *s = &a->ways[way];
+		u64 bytes = a->meter.ways[way].bytes;
+
+		s->fast |= s->on && (double)(bytes - s->counted) / us * USEC_PER_SEC > SPREAD_RATE;
+		s->counted = bytes;
+	}
+	a->counted_at += us;
+}
+
+/* Whether nothing would change until a packet comes, and that packet would be sampled. */
+static bool is_idle(const struct autorate *a)
+{
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		if (a->meter.ways[way].added || !line_is_at_rest(&a->laws[way]))
+			return false;
+	return a->meter.silent && sampler_takes_all(&a->meter.sampler);
+}
+
+static bool step(struct autorate *a)
+{
+	bool was_silent = a->meter.silent, idle;
+	int wait;
+
+	if (!meter_step(&a->meter, a->laws))
+		return false;
+	idle = is_idle(a);
+	/* The first packet after a silence may be that of a download. */
+	wait = was_silent && !a->meter.silent ? METER_STEP_MS : IDLE_STEP_MS;
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
+		if (a->ways[way].on)
+			renew(a, way, idle);
+		if (a->laws[way].flow > LINE_PACKET)
+			wait = METER_STEP_MS;
+	}
+	count_traffic(a);
+	a->due = idle ? NEVER : a->meter.now + MSEC(wait);
+	return true;
+}
+
+bool autorate_step(struct autorate *a, s64 *due)
+{
+	struct meter *m = &a->meter;
+	s64 now = monotonic_us();
+
+	if (now >= a->due) {
+		if (!step(a))
+			return false;
+		now = m->now;
+	}
+	*due = a->due;
+	if (m->sampler.glances && now - m->now < MSEC(GLANCE_MS))
+		*due = m->now + MSEC(GLANCE_MS);
+	else if (m->sampler.glances)
+		sampler_end_glance(&m->sampler, now);
+	return true;
+}
+
+int autorate_alarm(const struct autorate *a)
+{
+	return a->due == NEVER ? a->meter.sampler.fd : -1;
+}
+
+void autorate_wake(struct autorate *a)
+{
+	sampler_forget_error(&a->meter.sampler);
+	if (a->due == NEVER)
+		a->due = 0;
+}
+
+bool autorate_is_fast(const struct autorate *a, enum dir way)
+{
+	return a->ways[way].fast;
 }

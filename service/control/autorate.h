@@ -3,26 +3,15 @@
 #ifndef SERVICE_AUTORATE_H
 #define SERVICE_AUTORATE_H
 
-#include <stdbool.h>
-#include <stdint.h>
 #include <sys/socket.h>
 
-#include "service.h"
-#include "way.h"
-
-/* In bytes a second. A shaper has the greater until the line has shown its rate. */
-#define AUTO_RATE_MIN	(64000 / 8)
-#define AUTO_RATE_MAX	SERVICE_RATE_OPEN
-
-struct auto_range {
-	bool on;
-	uint64_t min, max;	/* bytes a second */
-};
+#include "clock.h"
+#include "site.h"
 
 struct autorate_settings {
-	int device;		/* the index of the device that faces the line */
-	int shaper[WAYS];	/* of the device whose qdiscs shape that way, or 0 */
+	struct site site;
 	struct auto_range range[WAYS];
+	uint64_t rate[WAYS];		/* that each shaper has now */
 	struct sockaddr_storage probe;	/* AF_UNSPEC for none */
 };
 
@@ -30,10 +19,18 @@ struct autorate;
 
 /* Goes on from the rates that the shapers have. Returns NULL and sets errno if it cannot. */
 struct autorate *autorate_start(const struct autorate_settings *settings);
-/* Returns the milliseconds until it should be called again. To call it sooner does no harm. */
-int autorate_step(struct autorate *autorate);
-/* The bytes that have crossed the line since the start. */
-uint64_t autorate_bytes(const struct autorate *autorate, enum dir way);
 void autorate_stop(struct autorate *autorate);
+
+/* Sets @due to when it should be called again; sooner does no harm. False, with errno set, if it
+ * cannot go on. On an idle line it sleeps, and is due NEVER.
+ */
+bool autorate_step(struct autorate *autorate, s64 *due);
+/* While it sleeps, a descriptor that a packet makes readable; else -1. */
+int autorate_alarm(const struct autorate *autorate);
+/* For that packet, or because a shaper may have been changed. */
+void autorate_wake(struct autorate *autorate);
+
+/* Whether more than SPREAD_RATE has passed, for a second, in a direction that it steers. */
+bool autorate_is_fast(const struct autorate *autorate, enum dir way);
 
 #endif

@@ -1,164 +1,71 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <string.h>
-#include <linux/gen_stats.h>
-#include <linux/if_link.h>
-#include <linux/pkt_sched.h>
-#include <linux/pkt_sched_ared.h>
-#include <linux/rtnetlink.h>
+#include <linux/genetlink.h>
 
 #include "lease.h"
-#include "service.h"
 
-#define BUFFER_SIZE	8192
-
-union buffer {
-	struct nlmsghdr header;
-	char bytes[BUFFER_SIZE];
-};
-
-/* Unlike try_ask() this keeps its socket, as it runs 200 times a second. The kernel has
- * answered by the time that a request is sent, so nothing is waited for.
- */
-static bool ask(struct mnl_socket *kernel, union buffer *b, mnl_cb_t hear, void *arg)
+bool open_module(struct module *m)
 {
-	static u32 sequence;
-	bool good = true;
-	ssize_t len;
-	int error = 0;
-
-	b->header.nlmsg_seq = ++sequence;
-	if (mnl_socket_sendto(kernel, b, b->header.nlmsg_len) < 0)
-		return false;
-	while ((len = recv(mnl_socket_get_fd(kernel), b, sizeof(*b), MSG_DONTWAIT)) > 0) {
-		if (mnl_cb_run(b, len, sequence, 0, hear, arg) != MNL_CB_ERROR)
-			continue;
-		good = false;
-		error = errno;
-	}
-	errno = error;
-	return good;
+	m->family = find_family(ARED_GENL_NAME);
+	m->socket = m->family ? open_netlink(NETLINK_GENERIC, 0) : NULL;
+	return m->socket;
 }
 
-static void put_qdisc(union buffer *b, int type, int flags, int device, u32 handle)
+void close_module(struct module *m)
 {
-	struct nlmsghdr *message = mnl_nlmsg_put_header(b);
-	struct tcmsg *tcm = mnl_nlmsg_put_extra_header(message, sizeof(*tcm));
-
-	message->nlmsg_type = type;
-	message->nlmsg_flags = NLM_F_REQUEST | flags;
-	tcm->tcm_ifindex = device;
-	tcm->tcm_handle = handle;
+	close_netlink(m->socket);
+	m->socket = NULL;
 }
 
-struct answer {
-	struct counters *counters;
-	bool sent;
-	int error;
-	bool shared;
-};
-
-static int hear_shaper(const struct nlmsghdr *message, void *arg)
+static struct nlmsghdr *message_for(const struct module *m, u8 command, const struct shaper *shaper)
 {
-	struct gnet_stats_queue queue = {};
-	struct attrs attrs = attrs_of(message, sizeof(struct tcmsg)), stats, options;
-	struct answer *answer = arg;
-	struct counters *sum = answer->counters;
-	struct tc_ared_xstats x;
+	const struct genlmsghdr header = { .cmd = command, .version = ARED_GENL_VERSION };
+	struct nlmsghdr *message = new_message(m->family, 0, &header, sizeof(header));
 
-	if (strcmp(attr_string(attrs.of[TCA_KIND]), "ared"))
-		return MNL_CB_OK;
-	stats = nested(attrs.of[TCA_STATS2]);
-	answer->error = EPROTO;
-	if (attr_struct(stats.of[TCA_STATS_APP], &x, sizeof(x)) < offsetof(typeof(x), unused2))
-		return MNL_CB_OK;
-
-	attr_struct(stats.of[TCA_STATS_QUEUE], &queue, sizeof(queue));
-	sum->bytes += x.wire_bytes;
-	sum->drops += x.early_drops + x.forced_drops + x.overflow_drops;
-	options = nested(attrs.of[TCA_OPTIONS]);
-	sum->rate = attr_u64(options.of[TCA_ARED_RATE]);
-	sum->waiting |= queue.qlen;
-	answer->shared = attr_u32(options.of[TCA_ARED_SHARED]);
-	answer->error = sum->rate ? 0 : ENOENT;
-	return MNL_CB_OK;
+	mnl_attr_put_u32(message, ARED_A_IFINDEX, shaper->device);
+	mnl_attr_put_u32(message, ARED_A_HANDLE, shaper->handle);
+	return message;
 }
 
-static bool read_queue(struct mnl_socket *kernel, int device, u32 queue, struct answer *answer)
+static void keep_counters(const void *header, const struct attrs *attrs, void *arg)
 {
-	union buffer b;
-
-	answer->error = ENOENT;
-	put_qdisc(&b, RTM_GETQDISC, NLM_F_ECHO, device, SERVICE_QUEUE(queue));
-	if (!ask(kernel, &b, hear_shaper, answer))
-		return false;
-	errno = answer->error;
-	return !answer->error;
-}
-
-bool read_shaper(struct mnl_socket *kernel, int device, struct counters *counters)
-{
-	struct counters sum = {};
-	struct answer answer = { .counters = &sum };
-
-	if (!read_queue(kernel, device, 0, &answer))
-		return false;
-	for (u32 queue = 1; answer.shared && queue < SERVICE_QUEUES_MAX; queue++) {
-		if (read_queue(kernel, device, queue, &answer))
-			continue;
-		/* With some left out, the next sum would pass for a flood of traffic. */
-		if (errno != ENOENT)
-			return false;
-		break;
-	}
-	*counters = sum;
-	return true;
-}
-
-static int hear_device(const struct nlmsghdr *message, void *arg)
-{
-	struct attrs attrs = attrs_of(message, sizeof(struct if_stats_msg));
-	struct rtnl_link_stats64 stats = {};
-	struct answer *answer = arg;
-
-	if (attr_struct(attrs.of[IFLA_STATS_LINK_64], &stats, sizeof(stats)))
-		answer->error = 0;
-	*answer->counters = (struct counters){
-		.bytes = answer->sent ? stats.tx_bytes : stats.rx_bytes,
+	*(struct counters *)arg = (struct counters){
+		.bytes = attr_u64(attrs->of[ARED_A_BYTES]),
+		.drops = attr_u64(attrs->of[ARED_A_DROPS]),
+		.rate = attr_u64(attrs->of[ARED_A_RATE]),
+		.waiting = attr_u32(attrs->of[ARED_A_QLEN]),
 	};
-	return MNL_CB_OK;
 }
 
-bool read_device(struct mnl_socket *kernel, int device, bool sent, struct counters *counters)
+static void keep_received(const void *header, const struct attrs *attrs, void *arg)
 {
-	struct answer answer = { .counters = counters, .sent = sent, .error = ENODEV };
-	struct if_stats_msg *request;
-	union buffer b;
-
-	mnl_nlmsg_put_header(&b);
-	b.header.nlmsg_type = RTM_GETSTATS;
-	b.header.nlmsg_flags = NLM_F_REQUEST;
-	request = mnl_nlmsg_put_extra_header(&b.header, sizeof(*request));
-	request->ifindex = device;
-	request->filter_mask = IFLA_STATS_FILTER_BIT(IFLA_STATS_LINK_64);
-	if (!ask(kernel, &b, hear_device, &answer))
-		return false;
-	errno = answer.error;
-	return !answer.error;
+	*(struct counters *)arg = (struct counters){ .bytes = attr_u64(attrs->of[ARED_A_RX_BYTES]) };
 }
 
-bool send_lease(struct mnl_socket *kernel, int device, const struct lease *lease)
+/* One with no rate counts no bytes. */
+bool read_shaper(const struct module *m, const struct shaper *shaper, struct counters *counters)
 {
-	struct nlattr *options;
-	union buffer b;
+	return try_on(m->socket, message_for(m, ARED_CMD_GET_SHAPER, shaper), GENL_HDRLEN,
+		      keep_counters, counters) && counters->rate;
+}
 
-	put_qdisc(&b, RTM_NEWQDISC, 0, device, SERVICE_HANDLE);
-	mnl_attr_put_strz(&b.header, TCA_KIND, "ared");
-	options = mnl_attr_nest_start(&b.header, TCA_OPTIONS);
-	mnl_attr_put_u64(&b.header, TCA_ARED_RATE, lease->usual);
-	mnl_attr_put_u64(&b.header, TCA_ARED_LINE_RATE, lease->rate);
-	mnl_attr_put_u32(&b.header, TCA_ARED_LINE_QUEUE, lease->queue);
-	mnl_attr_put_u32(&b.header, TCA_ARED_LINE_BASIS, lease->basis);
-	mnl_attr_put_u32(&b.header, TCA_ARED_LINE_FLOWS, lease->flows);
-	mnl_attr_nest_end(&b.header, options);
-	return ask(kernel, &b, NULL, NULL);
+bool read_device(const struct module *m, int device, enum dir way, struct counters *counters)
+{
+	return try_on(m->socket, message_for(m, ARED_CMD_GET_DEVICE, &(struct shaper){ device, 0 }),
+		      GENL_HDRLEN, way == UPLOAD ? keep_counters : keep_received, counters);
+}
+
+bool send_lease(const struct module *m, const struct shaper *shaper, const struct lease *lease)
+{
+	struct nlmsghdr *message = message_for(m, ARED_CMD_LEASE, shaper);
+	struct nlattr *terms = mnl_attr_nest_start(message, ARED_A_LEASE);
+
+	mnl_attr_put_u64(message, TCA_ARED_RATE, lease->usual);
+	mnl_attr_put_u64(message, TCA_ARED_LINE_RATE, lease->rate);
+	mnl_attr_put_u32(message, TCA_ARED_LINE_QUEUE, lease->queue);
+	mnl_attr_put_u32(message, TCA_ARED_LINE_BASIS, lease->basis);
+	mnl_attr_put_u32(message, TCA_ARED_LINE_FLOWS, lease->flows);
+	mnl_attr_nest_end(message, terms);
+	if (lease->idle)
+		mnl_attr_put(message, ARED_A_IDLE, 0, "");
+	return try_on(m->socket, message, 0, NULL, NULL);
 }

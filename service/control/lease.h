@@ -1,11 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Reads the counters of a shaper that the service has set up, and leases it a rate. */
+/* Reads a shaper's counters, and leases it a rate, by the module's generic netlink. */
 #ifndef SERVICE_LEASE_H
 #define SERVICE_LEASE_H
 
 #include <ared/fixed.h>
 
 #include "netlink/netlink.h"
+#include "site.h"
+
+struct module {
+	struct mnl_socket *socket;
+	int family;
+};
 
 struct counters {
 	u64 bytes;		/* that have crossed the line */
@@ -18,16 +24,17 @@ struct lease {
 	u64 rate, usual;	/* bytes a second: now, and once the lease has run out */
 	u32 queue;		/* microseconds */
 	u32 basis, flows;
+	bool idle;		/* it starts to run when a packet next leaves */
 };
 
 /* These return false, with errno set, if they cannot. */
+bool open_module(struct module *m);
+void close_module(struct module *m);
 
-/* Of all queues together. ENOENT if the service's shaper is not there, and EPROTO if the module
- * is too old.
- */
-bool read_shaper(struct mnl_socket *kernel, int device, struct counters *counters);
+/* Of all queues together. A device that is down has no shaper. */
+bool read_shaper(const struct module *m, const struct shaper *shaper, struct counters *counters);
 /* For a direction without a shaper: the device's own count of bytes. */
-bool read_device(struct mnl_socket *kernel, int device, bool sent, struct counters *counters);
-bool send_lease(struct mnl_socket *kernel, int device, const struct lease *lease);
+bool read_device(const struct module *m, int device, enum dir way, struct counters *counters);
+bool send_lease(const struct module *m, const struct shaper *shaper, const struct lease *lease);
 
 #endif

@@ -463,6 +463,13 @@ static inline double line_law_step(struct line_law *l, const struct line_news *n
 	return stuck;
 }
 
+/* Whether the rate and its basis stay as they are for as long as no packet passes. */
+static inline bool line_is_at_rest(const struct line_law *l)
+{
+	return l->flow <= LINE_PACKET && !line_is_timed(l) && !line_loaded(l) &&
+	       !l->policer.ceiling;
+}
+
 /* The rate to leave behind. */
 static inline double line_law_usual(const struct line_law *l)
 {

@@ -1,19 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Hears of changes to devices, qdiscs and filters. */
-#ifndef SERVICE_MONITOR_H
-#define SERVICE_MONITOR_H
+/* Hears of changes to devices and qdiscs. */
+#ifndef SERVICE_EVENTS_H
+#define SERVICE_EVENTS_H
 
 #include "device.h"
 #include "netlink/netlink.h"
 
-struct monitor {
+struct events {
 	struct mnl_socket *socket;
 	const struct device *dev;
-	int index, ifb;		/* as last seen; 0 for none */
+	int indices[3];		/* of the device, the download's and its port, as last seen; or 0 */
 };
 
-bool monitor_open(struct monitor *m, const struct device *dev);
+bool events_open(struct events *e, const struct device *dev);
 /* Reads what has come, and sets @news if any of it may concern the device. */
-bool monitor_read(struct monitor *m, bool *news);
+bool events_read(struct events *e, bool *news);
 
 #endif

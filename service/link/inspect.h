@@ -3,20 +3,19 @@
 #ifndef SERVICE_INSPECT_H
 #define SERVICE_INSPECT_H
 
-#include "device.h"
-#include "ingress.h"
-#include "kernel.h"
 #include "config/settings.h"
+#include "device.h"
+#include "kernel.h"
+
+#define DAMAGE_SIZE	128
 
 struct inspection {
-	int ifb;			/* its index, or 0 */
-	char damage[128];		/* empty if there is none */
-	bool cut_off;			/* the filter leads to no ifb that would pass a packet on */
-	char rivals[RIVAL_NAMES_SIZE];	/* that may keep packets from the download's shaper */
+	struct link link, ifb;
+	struct qdiscs shapers[WAYS];	/* zeroed for a direction that is left alone */
+	char damage[WAYS][DAMAGE_SIZE];	/* empty if there is none */
 };
 
-bool inspect(const struct device *dev, const struct settings *s, const struct link *link,
-	     struct inspection *found);
-void warn_of_rivals(const struct device *dev, const char *rivals);
+/* Fills in all but found->link, which the caller has. */
+bool inspect(const struct device *dev, const struct settings *s, struct inspection *found);
 
 #endif

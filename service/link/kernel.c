@@ -3,35 +3,26 @@
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-#include <arpa/inet.h>
 
 #include "kernel.h"
 
-#include <linux/if_ether.h>
-#include <linux/pkt_cls.h>
-#include <linux/pkt_sched_ared.h>
-#include <linux/rtnetlink.h>
-#include <linux/tc_act/tc_mirred.h>
+#include <linux/pkt_sched.h>
 
 #include "log.h"
 #include "netlink/netlink.h"
-#include "run.h"
 #include "service.h"
 
-#define CREATE		(NLM_F_CREATE | NLM_F_EXCL)
-#define INGRESS		TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS)
-#define EGRESS		TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_EGRESS)
+_Static_assert(NLMSG_SPACE(sizeof(struct tcmsg)) + RTA_SPACE(IF_NAMESIZE) + OPTIONS_SPACE <=
+	       MESSAGE_SIZE, "a qdisc's options must fit a message");
 
-/* One is built and sent at a time. */
-static struct nlmsghdr *new_message(int type, int flags, const void *header, size_t size)
+bool has_module(void)
 {
-	static struct nlmsghdr buffer[1024 / sizeof(struct nlmsghdr)];
-	struct nlmsghdr *message = mnl_nlmsg_put_header(memset(buffer, 0, sizeof(buffer)));
-
-	message->nlmsg_type = type;
-	message->nlmsg_flags = flags;
-	memcpy(mnl_nlmsg_put_extra_header(message, size), header, size);
-	return message;
+	if (find_family(ARED_GENL_NAME))
+		return true;
+	if (access("/sys/module/sch_ared", F_OK))
+		return fail("the module sch_ared cannot be loaded; see ared-check");
+	return fail("the sch_ared that is loaded is older than this program: %s",
+		    "stop all that uses it, run \"modprobe -r sch_ared\", and start again");
 }
 
 static struct nlmsghdr *link_message(int type, int flags, int index)
@@ -41,15 +32,17 @@ static struct nlmsghdr *link_message(int type, int flags, int index)
 	return new_message(type, flags, &info, sizeof(info));
 }
 
-static struct nlmsghdr *tc_message(int type, int flags, const struct link *link, __u32 parent,
-				   __u32 info)
+static void put_kind(struct nlmsghdr *message)
 {
-	const struct tcmsg tcm = {
-		.tcm_ifindex = link->index,
-		.tcm_parent = parent,
-		.tcm_info = info,
-	};
+	struct nlattr *info = mnl_attr_nest_start(message, IFLA_LINKINFO);
 
+	mnl_attr_put_strz(message, IFLA_INFO_KIND, ARED_LINK_KIND);
+	mnl_attr_nest_end(message, info);
+}
+
+static struct nlmsghdr *tc_message(int type, int flags, const struct link *link, struct tcmsg tcm)
+{
+	tcm.tcm_ifindex = link->index;
 	return new_message(type, flags, &tcm, sizeof(tcm));
 }
 
@@ -60,15 +53,25 @@ static bool change(struct nlmsghdr *message, const char *what, const char *name)
 
 static void keep_link(const void *header, const struct attrs *attrs, void *arg)
 {
+	struct attrs kind = nested(attrs->of[IFLA_LINKINFO]), data;
 	const struct ifinfomsg *info = header;
 	struct link *link = arg;
 
-	link->index = info->ifi_index;
-	link->up = info->ifi_flags & IFF_UP;
-	link->mtu = attr_u32(attrs->of[IFLA_MTU]);
-	link->queues = attr_u32(attrs->of[IFLA_NUM_TX_QUEUES]);
+	*link = (struct link){
+		.index = info->ifi_index,
+		.up = info->ifi_flags & IFF_UP,
+		.mtu = attr_u32(attrs->of[IFLA_MTU]),
+		.queues = attr_u32(attrs->of[IFLA_NUM_TX_QUEUES]),
+	};
 	snprintf(link->name, sizeof(link->name), "%s", attr_string(attrs->of[IFLA_IFNAME]));
+	snprintf(link->kind, sizeof(link->kind), "%s", attr_string(kind.of[IFLA_INFO_KIND]));
 	snprintf(link->alias, sizeof(link->alias), "%s", attr_string(attrs->of[IFLA_IFALIAS]));
+	if (strcmp(link->kind, ARED_LINK_KIND))
+		return;
+	data = nested(kind.of[IFLA_INFO_DATA]);
+	link->line = attr_u32(attrs->of[IFLA_LINK]);
+	link->port = attr_u32(data.of[IFLA_ARED_PORT]);
+	attr_struct(data.of[IFLA_ARED_VLANS], link->vlans, sizeof(link->vlans));
 }
 
 static bool get_link(struct nlmsghdr *message, struct link *link)
@@ -93,7 +96,27 @@ bool link_by_name(const char *name, struct link *link)
 
 bool link_by_index(int index, struct link *link)
 {
-	return get_link(link_message(RTM_GETLINK, 0, index), link);
+	*link = (struct link){};
+	return !index || get_link(link_message(RTM_GETLINK, 0, index), link);
+}
+
+static void keep_ifb(const void *header, const struct attrs *attrs, void *arg)
+{
+	struct link *ifb = arg, link;
+
+	keep_link(header, attrs, &link);
+	if (link.line == ifb->line)
+		*ifb = link;
+}
+
+bool ifb_of(const struct link *link, struct link *ifb)
+{
+	struct nlmsghdr *message = link_message(RTM_GETLINK, NLM_F_DUMP, 0);
+
+	*ifb = (struct link){ .line = link->index };
+	put_kind(message);
+	return try_ask(message, sizeof(struct ifinfomsg), keep_ifb, ifb) ||
+	       fail("cannot list the devices: %s", refusal());
 }
 
 struct qdisc_query {
@@ -111,13 +134,10 @@ static void keep_qdisc(const void *header, const struct attrs *attrs, void *arg)
 
 	if (tcm->tcm_ifindex != query->index)
 		return;
-	if (tcm->tcm_parent == TC_H_CLSACT) {
-		q->clsact = !strcmp(kind, "clsact");
-		q->hook = q->clsact || !strcmp(kind, "ingress");
-	} else if (tcm->tcm_parent == TC_H_ROOT) {
+	if (tcm->tcm_parent == TC_H_ROOT) {
 		snprintf(q->root, sizeof(q->root), "%s", kind);
 		q->handle = tcm->tcm_handle;
-		q->spread = q->handle == SERVICE_MQ_HANDLE && !strcmp(kind, "mq");
+		q->spread = q->handle == SERVICE_MQ_HANDLE && !strcmp(kind, ARED_MQ_KIND);
 		q->ours = q->spread || (q->handle == SERVICE_HANDLE && !strcmp(kind, "ared"));
 	}
 	if (strcmp(kind, "ared"))
@@ -125,17 +145,8 @@ static void keep_qdisc(const void *header, const struct attrs *attrs, void *arg)
 	options = nested(attrs->of[TCA_OPTIONS]);
 	if (tcm->tcm_handle == SERVICE_HANDLE)
 		q->rate = attr_u64(options.of[TCA_ARED_RATE]);
-	if (TC_H_MAJ(tcm->tcm_parent) == SERVICE_MQ_HANDLE &&
-	    tcm->tcm_handle == SERVICE_QUEUE(TC_H_MIN(tcm->tcm_parent) - 1))
+	if (TC_H_MAJ(tcm->tcm_parent) == SERVICE_MQ_HANDLE)
 		q->sharers += attr_u32(options.of[TCA_ARED_SHARED]);
-}
-
-static bool dump_tc(int type, const struct link *link, __u32 parent, answer_fn each, void *arg)
-{
-	const struct tcmsg tcm = { .tcm_ifindex = link->index, .tcm_parent = parent };
-	const struct request request = { NETLINK_ROUTE, type, &tcm, sizeof(tcm), sizeof(tcm) };
-
-	return try_dump(&request, each, arg);
 }
 
 /* By a dump: the answer to a request for one qdisc may go to every listener. */
@@ -144,21 +155,23 @@ bool read_qdiscs(const struct link *link, struct qdiscs *qdiscs)
 	struct qdisc_query query = { link->index, qdiscs };
 
 	*qdiscs = (struct qdiscs){};
-	return dump_tc(RTM_GETQDISC, link, 0, keep_qdisc, &query) ||
+	return try_ask(tc_message(RTM_GETQDISC, NLM_F_DUMP, link, (struct tcmsg){}),
+		       sizeof(struct tcmsg), keep_qdisc, &query) ||
 	       fail("cannot list the qdiscs: %s", refusal());
 }
 
-static void note_filter(const void *header, const struct attrs *attrs, void *arg)
+bool add_ifb(const char *name, const struct link *link, unsigned int queues, struct link *ifb)
 {
-	*(bool *)arg = true;
-}
+	struct nlmsghdr *message = link_message(RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, 0);
 
-bool has_filters(const struct link *link)
-{
-	bool found = false;
-
-	return !dump_tc(RTM_GETTFILTER, link, INGRESS, note_filter, &found) ||
-	       !dump_tc(RTM_GETTFILTER, link, EGRESS, note_filter, &found) || found;
+	mnl_attr_put_strz(message, IFLA_IFNAME, name);
+	mnl_attr_put_u32(message, IFLA_LINK, link->index);
+	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, queues);
+	put_kind(message);
+	if (try_ask(message, 0, NULL, NULL))
+		return link_by_name(name, ifb);
+	return fail("cannot add the device %s: %s", name, errno != EOPNOTSUPP ? refusal() :
+		    "the kernel lacks CONFIG_NETFILTER_INGRESS or CONFIG_NET_CLS_ACT");
 }
 
 /* Without an address it sends nothing of its own. A kernel without IPv6 refuses. */
@@ -174,100 +187,56 @@ static void forgo_ipv6(const struct link *link)
 	try_ask(message, 0, NULL, NULL);
 }
 
-bool add_ifb(const char *name, const char *alias, unsigned int queues, struct link *ifb)
-{
-	struct nlmsghdr *message = link_message(RTM_NEWLINK, CREATE, 0);
-	char output[OUTPUT_SIZE];
-	struct nlattr *info;
-
-	/* Left to load by itself, the module would make two spare devices. */
-	if (access("/sys/module/ifb", F_OK))
-		run(WORDS("modprobe -q ifb numifbs=0"), output);
-	mnl_attr_put_strz(message, IFLA_IFNAME, name);
-	mnl_attr_put_u32(message, IFLA_NUM_TX_QUEUES, queues);
-	info = mnl_attr_nest_start(message, IFLA_LINKINFO);
-	mnl_attr_put_strz(message, IFLA_INFO_KIND, "ifb");
-	mnl_attr_nest_end(message, info);
-	if (!change(message, "add the device", name) || !link_by_name(name, ifb))
-		return false;
-
-	forgo_ipv6(ifb);
-	message = link_message(RTM_SETLINK, 0, ifb->index);
-	mnl_attr_put_str(message, IFLA_IFALIAS, alias);
-	if (change(message, "set the alias of", name))
-		return true;
-	/* It could never be told for ours. */
-	delete_link(ifb);
-	return false;
-}
-
-bool bring_up(const struct link *link, unsigned int mtu)
+bool bring_up(const struct link *ifb, unsigned int mtu)
 {
 	const struct ifinfomsg info = {
-		.ifi_index = link->index,
+		.ifi_index = ifb->index,
 		.ifi_flags = IFF_UP,
 		.ifi_change = IFF_UP,
 	};
-	struct nlmsghdr *message = new_message(RTM_SETLINK, 0, &info, sizeof(info));
+	struct nlmsghdr *message;
 
+	if (!ifb->up)
+		forgo_ipv6(ifb);
+	message = new_message(RTM_SETLINK, 0, &info, sizeof(info));
 	mnl_attr_put_u32(message, IFLA_MTU, mtu);
-	return change(message, "bring up", link->name);
+	return change(message, "bring up", ifb->name);
 }
 
+/* It may have gone meanwhile, with the device that it rests on. */
 bool delete_link(const struct link *link)
 {
-	return change(link_message(RTM_DELLINK, 0, link->index), "delete", link->name);
+	return try_ask(link_message(RTM_DELLINK, 0, link->index), 0, NULL, NULL) ||
+	       errno == ENODEV || fail("cannot delete %s: %s", link->name, refusal());
+}
+
+bool set_root(const struct link *link, bool spread, const struct options *options)
+{
+	const struct tcmsg tcm = {
+		.tcm_parent = TC_H_ROOT,
+		.tcm_handle = spread ? SERVICE_MQ_HANDLE : SERVICE_HANDLE,
+	};
+	struct nlmsghdr *message = tc_message(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, link, tcm);
+
+	mnl_attr_put_strz(message, TCA_KIND, spread ? ARED_MQ_KIND : "ared");
+	options_put(message, options);
+	return change(message, "set the qdisc of", link->name);
 }
 
 bool delete_root(const struct link *link)
 {
-	return change(tc_message(RTM_DELQDISC, 0, link, TC_H_ROOT, 0), "delete the qdisc of",
-		      link->name);
+	const struct tcmsg tcm = { .tcm_parent = TC_H_ROOT };
+
+	return try_ask(tc_message(RTM_DELQDISC, 0, link, tcm), 0, NULL, NULL) || errno == ENODEV ||
+	       fail("cannot delete the qdisc of %s: %s", link->name, refusal());
 }
 
-bool add_clsact(const struct link *link)
+void delete_ingress_filter(const struct link *link, unsigned int priority)
 {
-	struct nlmsghdr *message = tc_message(RTM_NEWQDISC, CREATE, link, TC_H_CLSACT, 0);
-	struct tcmsg *tcm = mnl_nlmsg_get_payload(message);
-
-	tcm->tcm_handle = TC_H_MAJ(TC_H_CLSACT);
-	mnl_attr_put_strz(message, TCA_KIND, "clsact");
-	return change(message, "add a clsact qdisc to", link->name);
-}
-
-bool delete_clsact(const struct link *link)
-{
-	return change(tc_message(RTM_DELQDISC, 0, link, TC_H_CLSACT, 0),
-		      "delete the clsact qdisc of", link->name);
-}
-
-bool add_redirect(const struct link *link, const struct link *ifb)
-{
-	struct nlmsghdr *message = tc_message(RTM_NEWTFILTER, CREATE, link, INGRESS,
-					      SERVICE_PRIORITY << 16 | htons(ETH_P_ALL));
-	const struct tc_mirred mirred = {
-		.action = TC_ACT_STOLEN,
-		.eaction = TCA_EGRESS_REDIR,
-		.ifindex = ifb->index,
+	const struct tcmsg tcm = {
+		.tcm_parent = TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS),
+		.tcm_info = priority << 16,
 	};
-	struct nlattr *options, *actions, *first, *parameters;
 
-	mnl_attr_put_strz(message, TCA_KIND, "matchall");
-	options = mnl_attr_nest_start(message, TCA_OPTIONS);
-	actions = mnl_attr_nest_start(message, TCA_MATCHALL_ACT);
-	first = mnl_attr_nest_start(message, 1);
-	mnl_attr_put_strz(message, TCA_ACT_KIND, "mirred");
-	parameters = mnl_attr_nest_start(message, TCA_ACT_OPTIONS);
-	mnl_attr_put(message, TCA_MIRRED_PARMS, sizeof(mirred), &mirred);
-	mnl_attr_nest_end(message, parameters);
-	mnl_attr_nest_end(message, first);
-	mnl_attr_nest_end(message, actions);
-	mnl_attr_nest_end(message, options);
-	return change(message, "add a filter to", link->name);
-}
-
-void delete_redirect(const struct link *link)
-{
-	try_ask(tc_message(RTM_DELTFILTER, 0, link, INGRESS, SERVICE_PRIORITY << 16), 0, NULL,
-		NULL);
+	try_ask(tc_message(RTM_DELTFILTER, 0, link, tcm), 0, NULL, NULL);
 }

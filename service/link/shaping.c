@@ -1,196 +1,153 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <stdio.h>
 #include <string.h>
 
-#include "ingress.h"
 #include "service.h"
 #include "shaping.h"
 #include "state.h"
 
-static bool is_ours(const struct device *dev, const struct link *ifb)
-{
-	return ifb->index && !strcmp(ifb->alias, dev->alias);
-}
-
-static bool is_redirected(const struct device *dev, const struct link *link)
-{
-	struct ingress ingress;
-	struct link ifb;
-
-	return link_by_name(dev->ifb, &ifb) && ifb.index && read_ingress(link->index, &ingress) &&
-	       ingress.target == ifb.index;
-}
-
-bool read_settings_in_force(const struct device *dev, struct settings *s)
-{
-	struct mistake m;
-
-	return read_settings(s, state_path(dev, STATE_CONF), dev->config, &m);
-}
-
-/* The rate that a running shaper has learnt from the line, within the new bounds; or 0. One
- * that is at its upper bound has learnt nothing that holds under another.
- */
-static uint64_t found_rate(const struct device *dev, const struct plan *plan, enum dir way,
-			   const struct qdiscs *running)
-{
-	const struct auto_range *range = &plan->settings.rates[way].range;
-	uint64_t rate = running->rate;
-	struct settings old;
-
-	if (!range->on || !rate || !running->ours)
-		return 0;
-	if (!read_settings_in_force(dev, &old) || !old.rates[way].range.on ||
-	    rate >= old.rates[way].range.max)
-		rate = 0;
-	else if (rate < range->min || rate > range->max)
-		rate = rate < range->min ? range->min : range->max;
-	free_settings(&old);
-	return rate;
-}
-
-/* Shows what tc says. */
-static bool run_tc(const struct link *link, const char *const parts[])
-{
-	char output[OUTPUT_SIZE];
-	bool done = run(parts, output);
-
-	for (char *line = strtok(output, "\n"); line; line = strtok(NULL, "\n"))
-		say("%s: %s", link->name, line);
-	return done;
-}
-
-static bool shape_queues(const struct link *link, bool has_mq, const char *options,
-			 const char *rate)
-{
-	char place[64];
-
-	if (!has_mq && !run_tc(link, WORDS("tc qdisc replace dev", link->name, "root handle",
-					   SERVICE_MQ_HANDLE_TEXT, "mq")))
-		return false;
-	for (unsigned int i = 0; i < link->queues; i++) {
-		snprintf(place, sizeof(place), "parent %s%x handle %x:", SERVICE_MQ_HANDLE_TEXT,
-			 i + 1, SERVICE_QUEUE(i) >> 16);
-		if (!run_tc(link, WORDS("tc qdisc replace dev", link->name, place, "ared", options,
-					rate, "shared")))
-			return false;
-	}
-	return true;
-}
+/* Up to release 1.2.0 the download went through a filter and a real ifb, which had an alias. */
+#define FILTER_PRIORITY	65000
+#define IFB_ALIAS	"ared download of "
 
 bool can_spread(const struct link *link)
 {
 	return link->queues > 1 && link->queues <= SERVICE_QUEUES_MAX;
 }
 
-/* Where it is there already, the queued packets stay. */
-static bool shape(const struct device *dev, const struct plan *plan, enum dir way,
-		  const struct link *link)
+/* The rate that a running shaper has learnt from the line, within the new bounds; or else the
+ * plan's. One that is at its upper bound has learnt nothing that holds under another.
+ */
+static uint64_t rate_for(const struct shaping *shaping, enum dir way, const struct qdiscs *running)
 {
-	bool spread, in_place;
-	char rate[32] = "";
+	const struct auto_range *range = &shaping->plan->settings.rates[way].range;
+	const struct auto_range *before = &shaping->before->rates[way].range;
+
+	if (!before->on || !running->ours || !running->rate || running->rate >= before->max)
+		return range->max;
+	return clamp(running->rate, range->min, range->max);
+}
+
+static bool has_our_handle(const struct qdiscs *q)
+{
+	return q->handle == SERVICE_HANDLE || q->handle == SERVICE_MQ_HANDLE;
+}
+
+/* Where the qdisc is there already, the queued packets stay. */
+static bool set_shaper(const struct shaping *shaping, enum dir way, const struct link *link)
+{
+	struct ared_config config = shaping->plan->ways[way].config;
+	enum spread when = shaping->plan->ways[way].spread;
+	struct options options;
 	struct qdiscs q;
-	uint64_t found;
+	bool spread;
 
 	if (!read_qdiscs(link, &q))
 		return false;
-	spread = can_spread(link) && (plan->spread[way] == SPREAD_ALWAYS ||
-				      (plan->spread[way] == SPREAD_ONCE_FAST && q.spread));
-	in_place = q.ours && q.spread == spread && (!spread || q.sharers == link->queues);
+	spread = can_spread(link) && when != SPREAD_NEVER &&
+		 (when == SPREAD_ALWAYS || q.spread || shaping->fast[way]);
+	config.rate = rate_for(shaping, way, &q);
+	config.shared |= spread;
 	/* A handle that is in use cannot go to another kind of qdisc, or to another place. */
-	if (!in_place && (q.handle == SERVICE_HANDLE || q.handle == SERVICE_MQ_HANDLE) &&
-	    !delete_root(link))
+	if (has_our_handle(&q) && (!q.ours || (q.spread && !spread)) && !delete_root(link))
 		return false;
-	found = found_rate(dev, plan, way, &q);
-	if (found)
-		snprintf(rate, sizeof(rate), "rate %llubit", 8ULL * found);
-	if (spread)
-		return shape_queues(link, in_place, plan->options[way], rate);
-	return run_tc(link, WORDS("tc qdisc replace dev", link->name, "root handle",
-				  SERVICE_HANDLE_TEXT, "ared", plan->options[way], rate));
+	options = options_of(&config);
+	return set_root(link, spread, &options);
 }
 
-static bool unshape(const struct link *link)
+static bool unset_shaper(const struct link *link)
 {
 	struct qdiscs q;
 
-	return !link->index || (read_qdiscs(link, &q) && (!q.ours || delete_root(link)));
+	return !link->index || (read_qdiscs(link, &q) && (!has_our_handle(&q) || delete_root(link)));
 }
 
-/* In this order, no packet is ever sent to an ifb that is not ready. */
-static bool shape_download(const struct device *dev, const struct plan *plan,
-			   const struct link *link)
+static bool is_aliased(const struct device *dev, const struct link *ifb)
 {
-	struct qdiscs q;
+	return !strncmp(ifb->alias, IFB_ALIAS, strlen(IFB_ALIAS)) &&
+	       !strcmp(ifb->alias + strlen(IFB_ALIAS), dev->name);
+}
+
+static bool is_ours(const struct device *dev, const struct link *ifb)
+{
+	return !strcmp(ifb->kind, ARED_LINK_KIND) || is_aliased(dev, ifb);
+}
+
+bool ifb_name_is_free(const struct device *dev)
+{
 	struct link ifb;
 
-	if (!link_by_name(dev->ifb, &ifb) ||
-	    (!ifb.index &&
-	     !add_ifb(dev->ifb, dev->alias, can_spread(link) ? link->queues : 1, &ifb)))
-		return false;
-	if (!bring_up(&ifb, link->mtu) || !shape(dev, plan, DOWNLOAD, &ifb) ||
-	    !read_qdiscs(link, &q))
-		return false;
-	if (!q.hook && !(add_clsact(link) && write_state(dev, STATE_HOOK, "", 0)))
-		return false;
-	if (is_redirected(dev, link))
-		return true;
-	delete_redirect(link);
-	return add_redirect(link, &ifb);
+	return link_by_name(dev->ifb, &ifb) &&
+	       (!ifb.index || is_ours(dev, &ifb) ||
+		fail("there is a device %s already, and it is not ours", dev->ifb));
 }
 
-static bool unshape_download(const struct device *dev, const struct link *link)
+static bool remove_ifb(const struct device *dev, const struct link *link)
 {
-	struct qdiscs q = {};
-	struct link ifb;
-
-	if (link->index && !read_qdiscs(link, &q))
-		return false;
-	if (q.hook)
-		delete_redirect(link);
-	/* Others may have come to use it since. */
-	if (q.clsact && has_state(dev, STATE_HOOK) && !has_filters(link) && !delete_clsact(link))
-		return false;
-	remove_state(dev, STATE_HOOK);
-	return link_by_name(dev->ifb, &ifb) && (!is_ours(dev, &ifb) || delete_link(&ifb));
-}
-
-bool take_down(const struct device *dev)
-{
-	int index = known_index(dev);
-	struct link link;
-
-	if (!index)
-		return true;
-	if (!link_by_index(index, &link) || !unshape(&link) || !unshape_download(dev, &link))
-		return false;
-	remove_state(dev, STATE_INDEX);
-	return true;
-}
-
-bool apply_plan(const struct device *dev, const struct plan *plan, const struct link *link)
-{
-	bool up = *plan->options[UPLOAD], down = *plan->options[DOWNLOAD];
-	bool fresh = known_index(dev) != link->index;
 	struct link ifb;
 
 	if (!link_by_name(dev->ifb, &ifb))
 		return false;
-	if (down && ifb.index && !is_ours(dev, &ifb))
-		return fail("there is a device %s already, and it is not ours", dev->ifb);
-	if (fresh && !take_down(dev))
-		return false;
-	if (!link->index)
-		return true;
+	if (is_aliased(dev, &ifb) && link->index)
+		delete_ingress_filter(link, FILTER_PRIORITY);
+	return !is_ours(dev, &ifb) || delete_link(&ifb);
+}
 
-	if (write_index(dev, link->index) && (!down || shape_download(dev, plan, link)) &&
-	    (!up || shape(dev, plan, UPLOAD, link)))
-		return (down || unshape_download(dev, link)) && (up || unshape(link));
-	if (fresh) {
-		take_down(dev);
-		remove_state(dev, STATE_DIR);
-	} else if (!is_redirected(dev, link)) {
-		unshape_download(dev, link);
-	}
-	return fail("could not set up %s", dev->name);
+/* In this order, no packet is ever sent to a device that has no shaper. */
+static bool shape_download(const struct device *dev, const struct shaping *shaping,
+			   const struct link *link)
+{
+	struct link ifb;
+
+	if (!ifb_name_is_free(dev) || !ifb_of(link, &ifb))
+		return false;
+	/* That of the device's former name, or of sqm-scripts, gives way. */
+	if (strcmp(ifb.name, dev->ifb) &&
+	    ((ifb.index && !delete_link(&ifb)) || !remove_ifb(dev, link) ||
+	     !add_ifb(dev->ifb, link, can_spread(link) ? link->queues : 1, &ifb)))
+		return false;
+	return set_shaper(shaping, DOWNLOAD, &ifb) && bring_up(&ifb, link->mtu);
+}
+
+/* A flowtable can send round these, to a device below. */
+static bool is_stacked(const struct link *link)
+{
+	return !strcmp(link->kind, "vlan") || !strcmp(link->kind, "ppp") ||
+	       !strcmp(link->kind, "bridge");
+}
+
+/* The device that leads offloaded uploads back to their shaper is the download's, left down. */
+static bool leave_download(const struct device *dev, const struct link *link)
+{
+	struct link ifb, named;
+
+	if (!ifb_of(link, &ifb))
+		return false;
+	if (is_stacked(link) && ifb.index && !ifb.up)
+		return true;
+	if (!remove_ifb(dev, link) || !ifb_of(link, &ifb) || !link_by_name(dev->ifb, &named))
+		return false;
+	/* Without it, only what is offloaded goes unshaped. */
+	if (is_stacked(link) && !ifb.index && !named.index)
+		add_ifb(dev->ifb, link, can_spread(link) ? link->queues : 1, &ifb);
+	return true;
+}
+
+bool shape(const struct device *dev, const struct shaping *shaping, enum dir way,
+	   const struct link *link)
+{
+	bool wanted = is_shaped(shaping->plan, way);
+
+	if (way == UPLOAD)
+		return wanted ? set_shaper(shaping, way, link) : unset_shaper(link);
+	return wanted ? shape_download(dev, shaping, link) : leave_download(dev, link);
+}
+
+bool take_down(const struct device *dev, const struct link *link)
+{
+	/* Started under its new name, the device is another's. */
+	bool taken = link->index && strcmp(link->name, dev->name) &&
+		     known_index(link->name) == link->index;
+	bool done = taken || unset_shaper(link);
+
+	return remove_ifb(dev, link) && done;
 }

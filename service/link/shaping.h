@@ -1,25 +1,33 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Sets a device up, and takes it down. The download goes through an ifb:
+/* Sets a device up, and takes it down:
  *
- *   DEV, egress:   ared
- *   DEV, ingress:  clsact --- filter ---> ifb-DEV, egress: ared
+ *   DEV:      ared, for the upload
+ *   ifb-DEV:  ared, for the download, which passes through it while it is up
  *
- * Where the rate is spread over the transmit queues, each ared is an mq with one for each.
- *
- * The caller holds the state's lock, and has seen to it that no process steers the rates.
+ * Both go by what the kernel has now, and not by what was done before. So they finish the work
+ * of a process that was killed.
  */
 #ifndef SERVICE_SHAPING_H
 #define SERVICE_SHAPING_H
 
-#include "kernel.h"
 #include "config/plan.h"
+#include "device.h"
+#include "kernel.h"
 
-/* Brings the device into line with the plan. While it is away, @link has no index. */
-bool apply_plan(const struct device *dev, const struct plan *plan, const struct link *link);
-bool take_down(const struct device *dev);
+struct shaping {
+	const struct plan *plan;
+	const struct settings *before;	/* that were in force */
+	const bool *fast;		/* by way: more than SPREAD_RATE has passed */
+};
+
+/* Brings one direction into line with the plan, whatever becomes of the other. */
+bool shape(const struct device *dev, const struct shaping *shaping, enum dir way,
+	   const struct link *link);
+/* @link may have been renamed since, or have no index. */
+bool take_down(const struct device *dev, const struct link *link);
+
 bool can_spread(const struct link *link);
-
-/* The settings that were last put into force. Says nothing; free_settings() must follow. */
-bool read_settings_in_force(const struct device *dev, struct settings *s);
+/* False if another's device has the name that the download's needs. */
+bool ifb_name_is_free(const struct device *dev);
 
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,104 +13,100 @@
 #include "log.h"
 #include "state.h"
 
-#define STATE_DRAFT	"/draft"
-/* What a device's name and a part may add to the folder's. */
-#define TAIL_MAX	64
+#define STATE_DRAFT	"draft"
+/* What a part may add to the folder's path. */
+#define TAIL_MAX	16
 
-static int lock = -1;
-
-static const char *run_dir(void)
+const char *state_path(const char *name, const char *part)
 {
 	const char *dir = getenv("ARED_RUN_DIR");
+	static char path[PATH_MAX];
 
-	return dir && *dir ? dir : "/run/ared";
+	snprintf(path, sizeof(path), "%s/%s/%s", dir && *dir ? dir : "/run/ared", name, part);
+	return path;
 }
 
-/* With its parents. Whoever could open it could hold the lock. */
-static int open_run_dir(void)
+bool has_state(const char *name, const char *part)
+{
+	return !access(state_path(name, part), F_OK);
+}
+
+/* With its parents. Whoever could open it could hold the lock, or give commands. */
+static bool make_folder(const char *name)
 {
 	char path[PATH_MAX - TAIL_MAX];
 
-	if (snprintf(path, sizeof(path), "%s/", run_dir()) >= (int)sizeof(path)) {
+	if (snprintf(path, sizeof(path), "%s", state_path(name, STATE_DIR)) >= (int)sizeof(path)) {
 		errno = ENAMETOOLONG;
-		return -1;
+		return false;
 	}
 	for (char *slash = path; (slash = strchr(slash + 1, '/')); *slash = '/') {
 		*slash = '\0';
 		if (access(path, F_OK) && mkdir(path, 0700) && errno != EEXIST)
-			return -1;
+			return false;
 	}
-	return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	return true;
 }
 
-bool lock_state(bool wait)
+int open_state(const char *name)
 {
-	lock = open_run_dir();
-	if (lock >= 0 && !flock(lock, wait ? LOCK_EX : LOCK_EX | LOCK_NB))
-		return true;
-	if (wait)
-		say("cannot lock %s: %s", run_dir(), strerror(errno));
-	unlock_state();
-	return false;
+	int folder = -1;
+
+	/* Its last owner may remove it between the two calls. */
+	for (int tries = 0; folder < 0 && tries < 3 && make_folder(name); tries++)
+		folder = open(state_path(name, STATE_DIR), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	if (folder < 0)
+		say("cannot open %s: %s", state_path(name, STATE_DIR), strerror(errno));
+	return folder;
 }
 
-void unlock_state(void)
+bool lock_state(int folder)
 {
-	if (lock >= 0)
-		close(lock);
-	lock = -1;
+	struct stat info;
+
+	return !flock(folder, LOCK_EX | LOCK_NB) && !fstat(folder, &info) && info.st_nlink;
 }
 
-const char *state_path(const struct device *dev, const char *part)
-{
-	static char path[PATH_MAX];
-
-	snprintf(path, sizeof(path), "%s/%s%s", run_dir(), dev->name, part);
-	return path;
-}
-
-bool has_state(const struct device *dev, const char *part)
-{
-	return !access(state_path(dev, part), F_OK);
-}
-
-/* By way of a draft, so that a full disk leaves the old file whole. */
-bool write_state(const struct device *dev, const char *part, const void *bytes, size_t size)
+/* By way of a draft, so that a kill leaves no part of a file. An outdated one would mislead. */
+void write_state(const char *name, const char *part, const void *bytes, size_t size)
 {
 	char draft[PATH_MAX];
 	bool written;
 	FILE *file;
 
-	mkdir(state_path(dev, STATE_DIR), 0755);
-	strcpy(draft, state_path(dev, STATE_DRAFT));
+	strcpy(draft, state_path(name, STATE_DRAFT));
 	file = fopen(draft, "we");
 	if (file) {
 		written = fwrite(bytes, 1, size, file) == size;
-		if (!fclose(file) && written && !rename(draft, state_path(dev, part)))
-			return true;
+		if (!fclose(file) && written && !rename(draft, state_path(name, part)))
+			return;
 	}
-	say("cannot write %s: %s", state_path(dev, part), strerror(errno));
+	say("cannot write %s, and will do without: %s", state_path(name, part), strerror(errno));
 	unlink(draft);
-	return false;
+	remove_state(name, part);
 }
 
-void remove_state(const struct device *dev, const char *part)
+void remove_state(const char *name, const char *part)
 {
-	remove(state_path(dev, part));
+	remove(state_path(name, part));
 }
 
-void remove_all_state(const struct device *dev)
+void remove_all_state(const char *name)
 {
-	remove_state(dev, STATE_CONF);
-	remove_state(dev, STATE_INDEX);
-	remove_state(dev, STATE_HOOK);
-	remove_state(dev, STATE_DRAFT);
-	remove_state(dev, STATE_DIR);
+	DIR *folder = opendir(state_path(name, STATE_DIR));
+	const struct dirent *entry;
+
+	if (!folder)
+		return;
+	while ((entry = readdir(folder)))
+		unlinkat(dirfd(folder), entry->d_name, 0);
+	closedir(folder);
+	remove_state(name, STATE_DIR);
 }
 
-int known_index(const struct device *dev)
+int known_index(const char *name)
 {
-	FILE *file = fopen(state_path(dev, STATE_INDEX), "re");
+	FILE *file = fopen(state_path(name, STATE_INDEX), "re");
 	char line[16];
 	int index;
 
@@ -119,9 +117,12 @@ int known_index(const struct device *dev)
 	return index;
 }
 
-bool write_index(const struct device *dev, int index)
+void write_index(const char *name, int index)
 {
 	char line[16];
 
-	return write_state(dev, STATE_INDEX, line, snprintf(line, sizeof(line), "%d\n", index));
+	if (index)
+		write_state(name, STATE_INDEX, line, snprintf(line, sizeof(line), "%d\n", index));
+	else
+		remove_state(name, STATE_INDEX);
 }

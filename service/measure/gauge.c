@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "gauge.h"
-#include "sampler.h"
 
 /* After this silence a flow gives up its place, and the queue is forgotten. */
 #define STALE_US	USEC_PER_SEC

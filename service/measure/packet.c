@@ -10,6 +10,7 @@
 #include "packet.h"
 
 #define VLAN_SIZE	4
+#define VLAN_ID_MASK	0xfff
 #define PPPOE_SIZE	8
 #define IPV4_SIZE	20
 #define IPV6_SIZE	40
@@ -50,13 +51,36 @@ static bool skip(struct capture *c, u32 size)
 	return true;
 }
 
+/* Moves the next tag into c->tag. */
+static bool skip_tag(struct capture *c)
+{
+	if ((c->ethertype != ETH_P_8021Q && c->ethertype != ETH_P_8021AD) || !skip(c, VLAN_SIZE))
+		return false;
+	c->tag = be16(c->bytes - 4);
+	c->ethertype = be16(c->bytes - 2);
+	return true;
+}
+
+bool is_in_vlans(const struct capture *capture, const u16 vlans[PACKET_VLANS])
+{
+	struct capture c = *capture;
+
+	for (int i = 0; i < PACKET_VLANS && vlans[i]; i++) {
+		/* A tag with no VLAN only gives a priority. */
+		while (!(c.tag & VLAN_ID_MASK))
+			if (!skip_tag(&c))
+				return false;
+		if ((c.tag & VLAN_ID_MASK) != vlans[i])
+			return false;
+		c.tag = 0;
+	}
+	return true;
+}
+
 static bool skip_tags(struct capture *c)
 {
-	while (c->ethertype == ETH_P_8021Q || c->ethertype == ETH_P_8021AD) {
-		if (!skip(c, VLAN_SIZE))
-			return false;
-		c->ethertype = be16(c->bytes - 2);
-	}
+	while (skip_tag(c))
+		continue;
 	if (c->ethertype != ETH_P_PPP_SES)
 		return true;
 	if (!skip(c, PPPOE_SIZE))

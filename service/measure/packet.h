@@ -7,6 +7,9 @@
 
 /* Two VLAN tags, PPPoE, IPv6 and the longest TCP header. */
 #define PACKET_HEADERS	116
+#define PACKET_VLANS	2
+/* Longer packets are data, and the rest mostly ACKs. */
+#define SMALL_PACKET	600
 
 struct packet {
 	u64 flow;		/* a hash of both ends, the same in both directions */
@@ -24,9 +27,12 @@ struct capture {
 	u32 size;		/* of those */
 	u32 len;		/* of the whole packet */
 	u16 ethertype;
+	u16 tag;		/* the outer VLAN tag, if the device has taken it off; else 0 */
 	bool outgoing;
 };
 
+/* Whether its outer tags name these VLANs, up to the first that is 0. */
+bool is_in_vlans(const struct capture *capture, const u16 vlans[PACKET_VLANS]);
 /* False for anything else. @key keeps others from choosing the hashes. */
 bool parse_packet(const struct capture *capture, u64 key, struct packet *p);
 

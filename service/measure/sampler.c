@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <arpa/inet.h>
-#include <string.h>
 #include <unistd.h>
-#include <sys/mman.h>
 #include <sys/socket.h>
 #include <linux/filter.h>
 #include <linux/if_ether.h>
@@ -10,9 +8,7 @@
 
 #include "sampler.h"
 
-#define FRAME_SIZE	256
-#define FRAMES		1024
-#define RING_SIZE	(FRAMES * FRAME_SIZE)
+#define SNAP_LEN	(ETH_HLEN + PACKET_HEADERS)
 
 /* Of each kind. The share is fitted so that between a third of this and all are taken. */
 #define SAMPLES_PER_SEC	3000
@@ -45,11 +41,11 @@ static void take_ping(struct filter *f, u16 ethertype, u32 at, u8 protocol, u32 
 {
 	put(f, LOAD_WORD, SKF_AD_OFF + SKF_AD_PROTOCOL);
 	put_if(f, BPF_JEQ, ethertype, 0, 5);
-	put(f, BPF_LD | BPF_B | BPF_ABS, at);
+	put(f, BPF_LD | BPF_B | BPF_ABS, SKF_NET_OFF + at);
 	put_if(f, BPF_JEQ, protocol, 0, 3);
-	put(f, BPF_LD | BPF_H | BPF_ABS, header + 4);
+	put(f, BPF_LD | BPF_H | BPF_ABS, SKF_NET_OFF + header + 4);
 	put_if(f, BPF_JEQ, id, 0, 1);
-	put(f, BPF_RET, PACKET_HEADERS);
+	put(f, BPF_RET, SNAP_LEN);
 }
 
 /* Leaves in X the mask for a packet's size, and skips @rest instructions. */
@@ -78,25 +74,20 @@ static bool attach_filter(const struct sampler *s)
 	mask_by_size(&f, s, DOWNLOAD, 0);
 	put(&f, LOAD_WORD, SKF_AD_OFF + SKF_AD_RANDOM);
 	put_if(&f, BPF_JSET | BPF_X, 0, 1, 0);
-	put(&f, BPF_RET, PACKET_HEADERS);
+	put(&f, BPF_RET, SNAP_LEN);
 	put(&f, BPF_RET, 0);
 
 	program.len = f.len;
 	return !setsockopt(s->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
 }
 
-static bool map_ring(struct sampler *s)
+static bool add_ring(const struct sampler *s)
 {
-	const struct tpacket_req ring = { RING_SIZE / 4, 4, FRAME_SIZE, FRAMES };
+	const struct tpacket_req ring = { RING_SIZE / 4, 4, RING_FRAME_SIZE, RING_FRAMES };
 	const int version = TPACKET_V2;
-	void *memory;
 
-	if (setsockopt(s->fd, SOL_PACKET, PACKET_VERSION, &version, sizeof(version)) ||
-	    setsockopt(s->fd, SOL_PACKET, PACKET_RX_RING, &ring, sizeof(ring)))
-		return false;
-	memory = mmap(NULL, RING_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, s->fd, 0);
-	s->ring = memory == MAP_FAILED ? NULL : memory;
-	return s->ring;
+	return !setsockopt(s->fd, SOL_PACKET, PACKET_VERSION, &version, sizeof(version)) &&
+	       !setsockopt(s->fd, SOL_PACKET, PACKET_RX_RING, &ring, sizeof(ring));
 }
 
 bool sampler_open(struct sampler *s, int device, int ping_id)
@@ -109,12 +100,12 @@ bool sampler_open(struct sampler *s, int device, int ping_id)
 	int error;
 
 	*s = (struct sampler){
-		.fd = socket(AF_PACKET, SOCK_DGRAM | SOCK_CLOEXEC, 0),
+		.fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0),
 		.ping_id = ping_id,
 		.open = 1,
 		.kinds = { { { 1, 0 }, { 1, 0 } }, { { 1, 0 }, { 1, 0 } } },
 	};
-	if (s->fd >= 0 && attach_filter(s) && map_ring(s) &&
+	if (s->fd >= 0 && attach_filter(s) && add_ring(s) &&
 	    !bind(s->fd, (const struct sockaddr *)&address, sizeof(address)))
 		return true;
 	error = errno;
@@ -125,41 +116,33 @@ bool sampler_open(struct sampler *s, int device, int ping_id)
 
 void sampler_close(struct sampler *s)
 {
-	if (s->ring)
-		munmap(s->ring, RING_SIZE);
 	if (s->fd >= 0)
 		close(s->fd);
 	*s = (struct sampler){ .fd = -1 };
 }
 
-static struct tpacket2_hdr *frame_at(const struct sampler *s, u32 index)
+void sampler_forget_error(const struct sampler *s)
 {
-	return (void *)(s->ring + (s->head + index) % FRAMES * FRAME_SIZE);
+	int error;
+
+	getsockopt(s->fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){ sizeof(error) });
 }
 
-static const struct sockaddr_ll *address_of(const struct tpacket2_hdr *frame)
+u64 sampler_total(const struct sample_counts *taken)
 {
-	return (const void *)((const u8 *)frame + TPACKET_ALIGN(sizeof(*frame)));
+	u64 total = 0;
+
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		total += (u64)taken->of[way][0] + taken->of[way][1];
+	return total;
 }
 
-bool sampler_peek(const struct sampler *s, u32 index, struct sample *sample)
+bool sampler_takes_all(const struct sampler *s)
 {
-	const struct tpacket2_hdr *frame = frame_at(s, index);
-
-	if (index >= FRAMES ||
-	    !(__atomic_load_n(&frame->tp_status, __ATOMIC_ACQUIRE) & TP_STATUS_USER))
-		return false;
-	*sample = (struct sample){
-		.capture = {
-			.bytes = (const u8 *)frame + frame->tp_net,
-			.size = frame->tp_snaplen,
-			.len = frame->tp_len,
-			.ethertype = ntohs(address_of(frame)->sll_protocol),
-			.outgoing = address_of(frame)->sll_pkttype == PACKET_OUTGOING,
-		},
-		.time = (s64)frame->tp_sec * USEC_PER_SEC + frame->tp_nsec / NSEC_PER_USEC,
-	};
-	return true;
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		if (s->kinds[way][0].one_in > 1 || s->kinds[way][1].one_in > 1)
+			return false;
+	return !s->glances;
 }
 
 /* Returns whether @one_in has changed. */
@@ -203,27 +186,20 @@ static void fit_glances(struct sampler *s, s64 span)
 	s->shut_for = 0;
 }
 
-void sampler_release(struct sampler *s, u32 count, s64 now)
+void sampler_fit(struct sampler *s, const struct sample_counts *taken, s64 now)
 {
 	s64 span = now - s->counted_since;
 	bool changed = false;
 
-	for (u32 i = 0; i < count; i++) {
-		struct tpacket2_hdr *frame = frame_at(s, i);
-		bool outgoing = address_of(frame)->sll_pkttype == PACKET_OUTGOING;
-		enum dir way = outgoing ? UPLOAD : DOWNLOAD;
-
-		s->kinds[way][frame->tp_len > SMALL_PACKET].taken++;
-		memset((u8 *)frame + frame->tp_net, 0, frame->tp_snaplen);
-		__atomic_store_n(&frame->tp_status, TP_STATUS_KERNEL, __ATOMIC_RELEASE);
-	}
-	s->head = (s->head + count) % FRAMES;
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		for (int big = 0; big < 2; big++)
+			s->kinds[way][big].taken += taken->of[way][big];
 	if (s->shut_at) {
 		shut_outgoing(s, false);
 		s->shut_for += now - s->shut_at;
 		s->shut_at = 0;
 	}
-	if (span < COUNT_US && count < FRAMES / 2)
+	if (span < COUNT_US && sampler_total(taken) < RING_FRAMES / 2)
 		return;
 
 	fit_glances(s, span);

@@ -8,12 +8,6 @@ source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/setup.sh
 source "$root/selftests/lib/setup.sh"
 
-# keepers: the ids of the living processes in $ns.
-keepers()
-{
-	ip netns pids "$ns" | xargs
-}
-
 # leased COUNT: so many shapers are being steered.
 leased()
 {
@@ -25,12 +19,17 @@ crash()
 {
 	kill -KILL "$1"
 	wait "$1" 2>/dev/null || :
-	wait_until 20 has_no_keeper
+	wait_until 20 has_no_process
 }
 
-has_no_keeper()
+# daemons: as processes, but without their readers.
+daemons()
 {
-	[[ -z $(keepers) ]]
+	local pid
+
+	for pid in $(processes); do
+		! grep -qs '^Uid:.0' "/proc/$pid/status" || echo "$pid"
+	done | xargs
 }
 
 test_start_leaves_one_process_for_auto()
@@ -45,27 +44,27 @@ test_start_leaves_one_process_for_auto()
 	check_eq "the answer" "$(setup start 2>&1 3>&1)" ''
 	check_eq "the rates" "$(rates)" 'ifb-wan=50Mbit wan=100Gbit'
 	wait_until 20 leased 2
-	first=$(keepers)
+	first=$(daemons)
 
 	configure 'upload = auto to'
 	check_refused 'line 1' setup start
-	check_eq "the process after a mistake" "$(keepers)" "$first"
+	check_eq "the process after a mistake" "$(daemons)" "$first"
 	configure 'upload = auto' 'download = 3mbit'
 	setup start
-	check_match "the processes" "$(keepers)" '^[0-9]+$'
-	[[ $(keepers) != "$first" ]] || fail "the first is still there"
+	check_eq "the process after a change" "$(daemons)" "$first"
 	tc -n "$ns" qdisc del dev wan root
 	wait_until 20 has_rates 'ifb-wan=3Mbit wan=100Gbit'
 	wait_until 20 leased 1
 
 	configure 'upload = 1mbit'
 	setup reload
-	check_eq "the processes with fixed rates" "$(keepers)" ''
+	wait_until 20 has_no_process
 	configure 'upload = auto'
 	setup reload
 	wait_until 20 leased 1
 	setup stop
-	check_eq "what is left" "$(keepers)$(everything)" "$before"
+	wait_until 20 has_no_process
+	check_eq "what is left" "$(everything)" "$before"
 }
 
 test_follow_takes_over_and_outlasts_commands()
@@ -75,7 +74,7 @@ test_follow_takes_over_and_outlasts_commands()
 	defer setup stop
 	setup start
 	follow
-	check_eq "the processes" "$(keepers)" "$follower"
+	check_eq "the processes" "$(daemons)" "$follower"
 	check_refused 'follows wan already' setup follow
 	wait_until 20 leased 1
 
@@ -90,7 +89,7 @@ test_follow_takes_over_and_outlasts_commands()
 	configure 'download = auto'
 	setup start
 	wait_until 20 leased 1
-	check_eq "the processes" "$(keepers)" "$follower"
+	check_eq "the processes" "$(daemons)" "$follower"
 	check_eq "the log" "$(<"$tmp/log")" 'ared-setup: wan has been stopped'
 }
 
@@ -136,6 +135,7 @@ test_a_failure_leaves_the_shaping_and_asks_for_a_restart()
 	follow
 	# With no room for a descriptor, it cannot wait for events.
 	prlimit --nofile=0 --pid "$follower"
+	ip -n "$ns" link set wan mtu 1400
 	wait "$follower" || status=$?
 	check_eq "the status, and the unit's answer" "$status $(unit Restart)" '1 on-failure'
 	logs 'stays shaped, but is no longer followed'
@@ -152,6 +152,10 @@ test_a_failure_leaves_the_shaping_and_asks_for_a_restart()
 	check_eq "the status for a mistake" "$status" 1
 	NOTIFY_SOCKET=$tmp/notify setup follow 2>/dev/null || status=$?
 	check_eq "the same under systemd" "$status" "$(unit RestartPreventExitStatus)"
+	configure 'download = 1mbit'
+	ip -n "$ns" link add ifb-wan type dummy
+	NOTIFY_SOCKET=$tmp/notify setup follow 2>/dev/null || status=$?
+	check_eq "the status for another failure" "$status" 1
 }
 
 test_tells_systemd_once_the_device_is_shaped()
@@ -173,8 +177,6 @@ UNDOINGS=(
 	'tc qdisc replace dev eth0 root handle 1: pfifo|eth0 has been replaced by pfifo 1:'
 	'tc qdisc change dev eth0 root ared norate|eth0 has lost its rate'
 	'tc qdisc replace dev ifb-eth0 root handle 2: ared|ifb-eth0 has been replaced by ared 2:'
-	'tc filter del dev eth0 ingress|the filter from eth0 to ifb-eth0 has gone'
-	'tc qdisc del dev eth0 clsact|the filter from eth0 to ifb-eth0 has gone'
 	'ip link set ifb-eth0 down|ifb-eth0 has been taken down'
 	'ip link del ifb-eth0|ifb-eth0 has been deleted'
 )
@@ -224,7 +226,7 @@ test_does_not_fight_without_end()
 	done
 	ip -n "$ns" link del ifb-eth0
 	logs 'deleted; after 7 tries, the next is in [34] s'
-	# The filter would drop every packet while its ifb is gone.
+	# Meanwhile packets pass, unshaped.
 	in_ns "$rcv" ping -qc1 -W1 10.0.1.1 >/dev/null
 	check_eq "the rates meanwhile" "$(rates)" ''
 
@@ -244,9 +246,9 @@ monitor()
 		/proc/self/net/netlink
 }
 
-test_is_deaf_to_leases_and_survives_lost_events()
+test_survives_lost_events()
 {
-	local QUEUED=5 DROPS=9
+	local DROPS=9
 
 	a_device wan
 	configure 'upload = 1mbit'
@@ -254,9 +256,6 @@ test_is_deaf_to_leases_and_survives_lost_events()
 	sleep 0.5
 	kill -STOP "$follower"
 	defer kill -CONT "$follower"
-	tc -n "$ns" qdisc change dev wan root ared rate 2mbit
-	check_eq "what a change of our qdisc has queued" "$(monitor $QUEUED)" 0
-
 	printf 'link set lo mtu %d\n' {2000..2400} | ip -n "$ns" -batch -
 	tc -n "$ns" qdisc del dev wan root
 	check_range "the lost events" "$(monitor $DROPS)" 1 1000
@@ -264,28 +263,123 @@ test_is_deaf_to_leases_and_survives_lost_events()
 	wait_until 20 has_rates wan=1Mbit
 }
 
-test_names_what_may_accept_packets_first()
+test_sighup_reloads()
 {
-	need_module cls_u32 act_gact
 	a_device wan
-	configure 'download = 3mbit'
-	tc -n "$ns" -batch - <<-END
-		qdisc add dev wan clsact
-		filter add dev wan ingress pref 1 matchall action continue
-		filter add dev wan ingress pref 2 protocol ip u32 match ip dport 23 0xffff action drop
-		filter add dev wan ingress pref 3 chain 1 matchall action pass
-		filter add dev wan ingress pref 65001 matchall action pass
-		filter add dev wan egress pref 4 matchall action pass
-	END
-	check_eq "the answer with harmless filters" "$(setup start 2>&1)" ''
+	configure 'upload = 1mbit'
 	follow
+	configure 'upload = fast'
+	kill -HUP "$follower"
+	logs 'wan.conf, line 1'
+	check_eq "the rates after a mistake" "$(rates)" wan=1Mbit
+	configure 'upload = 2mbit' 'download = 3mbit'
+	kill -HUP "$follower"
+	wait_until 20 has_rates 'ifb-wan=3Mbit wan=2Mbit'
+}
 
-	tc -n "$ns" filter add dev wan ingress pref 5 u32 match u32 0 0 action mirred egress mirror dev lo
-	logs 'on wan, packets first meet the ingress filter "pref 5 u32"\.'
-	check_match "the answer" "$(setup start 2>&1)" 'pref 5 u32.* not shaped'
-	tc -n "$ns" filter del dev wan ingress pref 5
-	logs 'nothing comes before'
-	check_eq "the lines of the log" "$(wc -l <"$tmp/log")" 2
+test_repairs_with_no_room_in_run()
+{
+	a_device wan
+	configure 'upload = 1mbit'
+	mkdir "$ARED_RUN_DIR"
+	mount -t tmpfs -o size=16k none "$ARED_RUN_DIR"
+	defer umount -l "$ARED_RUN_DIR"
+	check_refused 'No space' cp /dev/zero "$ARED_RUN_DIR/filler"
+	follow
+	tc -n "$ns" qdisc del dev wan root
+	wait_until 20 has_rates wan=1Mbit
+	configure 'upload = 2mbit'
+	check_match "the answer" "$(setup reload 2>&1)" 'will do without: No space'
+	ip -n "$ns" link del wan
+	ip -n "$ns" link add wan type dummy
+	wait_until 20 has_rates wan=2Mbit
+}
+
+# The first is held while it owns its device; the second while it waits for the daemon's answer.
+test_a_suspended_command_holds_up_no_other_device_and_no_daemon()
+{
+	local hold=(strace -o /dev/null -e)
+
+	a_device wan
+	ip -n "$ns" link add lan type dummy
+	dev=lan configure 'upload = 5mbit'
+	configure 'upload = 1mbit'
+	follow
+	spawn "$ns" "${hold[@]}" inject=flock:delay_exit=60s "$root/service/ared-setup" start lan
+	spawn "$ns" "${hold[@]}" inject=sendmsg:delay_exit=60s "$root/service/ared-setup" reload wan
+	defer kill -KILL $!
+	wait_until 20 test -d "$ARED_RUN_DIR/lan"
+	sleep 1
+	tc -n "$ns" qdisc del dev wan root
+	wait_until 5 has_rates wan=1Mbit
+	timeout 5 ip netns exec "$ns" "$root/service/ared-setup" stop wan
+	check_eq "the rates" "$(rates)" ''
+}
+
+# wakes: how often the follower has gone to sleep.
+wakes()
+{
+	awk '$1 == "voluntary_ctxt_switches:" { print $2 }' "/proc/$follower/status"
+}
+
+test_an_idle_device_does_not_wake_the_daemon()
+{
+	local rate before
+
+	a_device wan
+	configure 'upload = 1mbit'
+	follow
+	for rate in 1mbit auto; do
+		configure "upload = $rate" "download = $rate"
+		setup reload
+		sleep 2
+		before=$(wakes)
+		sleep 10
+		check_eq "the wakes in 10 s at $rate" $(($(wakes) - before)) 0
+	done
+	leased 2
+	ip -n "$ns" link set wan down
+	sleep 1
+	before=$(wakes)
+	sleep 5
+	check_eq "the wakes while it is down" $(($(wakes) - before)) 0
+}
+
+test_steering_sends_no_event()
+{
+	a_line
+	configure 'upload = auto' 'download = auto'
+	follow
+	wait_until 20 leased 2
+	spawn "$ns" tc monitor >"$tmp/events"
+	spawn "$ns" strace -o "$tmp/calls" -e trace=socket,sendto -yy -p "$follower" 2>/dev/null
+	"$bin/flowgen" --from "$snd" --to "$rcv" --time 2 type=udp,rate=1mbit >/dev/null
+	check_eq "the events" "$(<"$tmp/events")" ''
+	check_range "the requests" "$(grep -c NETLINK:.GENERIC "$tmp/calls")" 100 300
+	check_eq "those that take RTNL" "$(grep -c ROUTE "$tmp/calls")" 0
+}
+
+test_packets_are_read_without_any_privilege()
+{
+	local reader fds
+
+	a_device wan
+	configure 'upload = auto'
+	follow
+	wait_until 20 leased 1
+	reader=$(processes)
+	reader=${reader#"$follower" }
+	check_eq "its status" \
+		"$(awk '/^(Uid|Gid|Groups|CapPrm|CapEff|NoNewPrivs|Seccomp):/ { print $2 }' "/proc/$reader/status" | xargs)" \
+		'65534 65534 0000000000000000 0000000000000000 1 2'
+	fds=("/proc/$reader/fd"/*)
+	check_eq "its descriptors" "${#fds[@]}" 1
+	check_eq "the rings that the daemon maps" "$(grep -c socket: "/proc/$follower/maps")" 0
+
+	kill -KILL "$reader"
+	ip -n "$ns" link set wan mtu 1400
+	logs 'cannot follow the line'
+	logs 'following the line of wan again'
 }
 
 needs_exact_time

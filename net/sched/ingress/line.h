@@ -17,6 +17,8 @@
 #include <ared/compat_link.h>
 #include <linux/ared.h>
 
+#define ARED_SURVEY_JIFFIES	(HZ / 4)
+
 /* What the line's frames look like on the lowest device. */
 struct ared_path {
 	int ifindex;			/* of that device; 0 if there is no path */
@@ -56,6 +58,7 @@ struct ared_line {
 
 	/* The rest is for a stacked DEV. */
 	struct delayed_work survey;
+	unsigned long surveyed;		/* jiffies */
 	seqlock_t ppp_lock;
 	struct ared_path ppp_path;
 	struct ared_port *busiest;	/* of the lower ones, as last announced */
@@ -74,8 +77,12 @@ static inline bool ared_has_lower_ports(const struct ared_line *line)
 /* Nothing announces a flowtable or a PPPoE session, so we look while there is traffic. */
 static inline void ared_survey_soon(struct ared_line *line)
 {
-	if (!delayed_work_pending(&line->survey))
-		queue_delayed_work(system_power_efficient_wq, &line->survey, HZ);
+	unsigned long age;
+
+	if (delayed_work_pending(&line->survey))
+		return;
+	age = min_t(unsigned long, jiffies - READ_ONCE(line->surveyed), ARED_SURVEY_JIFFIES);
+	queue_delayed_work(system_power_efficient_wq, &line->survey, ARED_SURVEY_JIFFIES - age);
 }
 
 /* download.c */

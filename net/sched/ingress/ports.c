@@ -174,6 +174,7 @@ static void ared_survey_work(struct work_struct *work)
 	const struct ared_port *announced;
 	struct ared_survey found;
 
+	WRITE_ONCE(line->surveyed, jiffies);
 	if (ared_survey_finds(line, &found)) {
 		if (!rtnl_trylock()) {
 			ared_survey_soon(line);

@@ -113,25 +113,10 @@ check_firewall()
 	done
 }
 
-# check_way upload|download MBIT: one flow of one host, beside six of the other.
-check_way()
-{
-	local address=198.51.100.1 headers=52 one=from=$h1 six=from=$h2 common=to=$isp result rate
-
-	((family == 4)) || address=fd00:f::1 headers=72
-	[[ $1 == upload ]] || one=to=$h1 six=to=$h2 common=from=$isp,type=web,size=99999999
-	result=$("$bin/flowgen" --time 4.5 --warmup 2 "$one,$common,addr=$address,cc=cubic" \
-		"$six,$common,addr=$address,cc=cubic,n=6")
-	rate=$(calc "$(json_get "$result" goodput_bps) / 1e6 * $MTU / ($MTU - $headers)")
-	check_range "the $1's part of its rate" "$(calc "$rate / $2")" 0.97 1.03
-	check_range "the $1's share of the host with one flow" \
-		"$(json_get "${result#*\"groups\"}" share_pct)" 45 55
-}
-
 # try_router STACK [FLOWTABLE]: the rest is drawn.
 try_router()
 {
-	local stack=$1 flowtable family nat when blocker lowest=wan
+	local stack=$1 flowtable family nat when blocker segments lowest=wan
 
 	state=$(cksum <<<"${ARED_SEED:-1} $*" | cut -d' ' -f1)
 	draw flowtable before after
@@ -139,9 +124,11 @@ try_router()
 	draw nat true true false
 	draw when before after
 	draw blocker lowest dev
+	draw segments 1 1 64
 	[[ $stack != any ]] || draw stack "${STACKS[@]}"
 	flowtable=${2:-$flowtable}
-	note "$stack, IPv$family, NAT $nat, flowtable $flowtable, rules $when, blocked on $blocker"
+	note "$stack, IPv$family, NAT $nat, flowtable $flowtable, rules $when, blocked on $blocker," \
+		"$segments segments"
 
 	need_cmd nft perl
 	a_router "$stack"

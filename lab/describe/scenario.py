@@ -85,6 +85,7 @@ class Line:
     wifi: tuple[float, float] | None = None  # from then on, host 1's link stalls for up to these ms
     liar: tuple[float, str] | None = None  # from then on, this host or server lies: "h1", "s1"
     bursts: str = ""  # linecost's frames in place of the flows and the modem: "up", "down" or "udp"
+    by_ifb: int = 0  # with bursts: the service's qdiscs at this rate, by hand and behind a real ifb
 
     def steps(self, way: str) -> Steps:
         return self.up if way == "up" else self.down
@@ -105,6 +106,8 @@ class Line:
     def gateway(self) -> str:
         if self.cake:
             return f"cake at {self.cake[0] / MBIT:g} Mbit/s up and {self.cake[1] / MBIT:g} down"
+        if self.by_ifb:
+            return f"ared at {self.by_ifb / MBIT:g} Mbit/s, behind an ifb"
         return ", ".join(self.settings) or "no shaper"
 
 

@@ -28,6 +28,9 @@ def commands(scenario: Scenario) -> list[str]:
     if scenario.line:
         offered = scenario.line.rate_at("up", 0)
         start, stop = shlex.join(["gateway_start", *scenario.line.settings]), ["gateway_stop"]
+        if rate := scenario.line.by_ifb:
+            start, stop = " && ".join([f"ip -n router {line.ADD_IFB}", *(
+                f"tc -n router {words}" for words in line.by_hand("ared rate", (rate, rate)))]), []
     else:
         offered = round(scenario.links[0].rate / HEADROOM)
         start, stop = f"tc -n router qdisc add dev wan root {scenario.links[0].queue}", []

@@ -23,13 +23,15 @@ SERVER_SUBNETS = ("203.0.113", "192.0.2")
 # Where lab_client.c looks for a host whose ACKs it is to delay.
 DELAYING_SUBNET = "10.3.0"
 PPM = 1000_000
-CAKE_WORDS = {"wan": "nat dual-srchost", "ifb-wan": "nat dual-dsthost ingress"}
+ADD_IFB = "link add name ifb-wan up type ifb"
+HOST_WORDS = {"wan": "nat dual-srchost", "ifb-wan": "nat dual-dsthost ingress"}
 # So that GRO has something to merge, as behind a card that holds its interrupts back.
 GRO_WAIT_NS = 2000_000
 
 
 def modules(line: Line) -> list[str]:
-    return [*household.MODULES, "sch_lab_modem", *["sch_ared"] * bool(line.settings),
+    return [*household.MODULES, "sch_lab_modem",
+            *["sch_ared"] * bool(line.settings or line.by_ifb),
             *["sch_cake"] * bool(line.cake), *["lab_liar"] * bool(line.liar),
             *["lab_client"] * any(server.ack_delay_ms for server in line.servers)]
 
@@ -97,13 +99,12 @@ def add_servers(net: Network, line: Line) -> None:
             net.tc[name].append(congestion(server, "eth0"))
 
 
-def add_cake(net: Network, rates: tuple[int, int]) -> None:
-    net.ip["router"].append("link add name ifb-wan up type ifb")
-    net.tc["router"] = [
-        *(f"qdisc add dev {device} root cake bandwidth {rate}bit {words}"
-          for (device, words), rate in zip(CAKE_WORDS.items(), rates)),
-        "qdisc add dev wan ingress",
-        "filter add dev wan ingress matchall action mirred egress redirect dev ifb-wan"]
+def by_hand(shaper: str, rates: tuple[int, int]) -> list[str]:
+    """For tc, as the service's defaults would shape, given ADD_IFB. The rate follows `shaper`."""
+    return [*(f"qdisc add dev {device} root {shaper} {rate}bit {words}"
+              for (device, words), rate in zip(HOST_WORDS.items(), rates)),
+            "qdisc add dev wan ingress",
+            "filter add dev wan ingress matchall action mirred egress redirect dev ifb-wan"]
 
 
 def build_network(scenario: Scenario) -> Network:
@@ -123,7 +124,8 @@ def build_network(scenario: Scenario) -> Network:
     net.tc["modem"] = [f"qdisc add dev {device} root handle {HANDLES[way]}: lab_modem"
                        for way, device in (("up", "outward"), ("down", "inward"))]
     if line.cake:
-        add_cake(net, line.cake)
+        net.ip["router"].append(ADD_IFB)
+        net.tc["router"] = by_hand("cake bandwidth", line.cake)
     return net
 
 

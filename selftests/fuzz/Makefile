@@ -23,7 +23,7 @@ $(OUT)/%.o: %.c $(HEADERS)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -c -o $@ $<
 
-SETTINGS := settings.c $(addprefix ../../service/,config/settings.c config/values.c config/text.c log.c)
+SETTINGS := settings.c ../../service/log.c $(wildcard ../../service/config/*.c ../../lib/options/*.c)
 
 $(OUT)/settings: $(SETTINGS) $(HEADERS)
 	@mkdir -p $(@D)

@@ -35,12 +35,14 @@ static void see(struct line *l, const u8 *record, u32 size)
 		.size = size,
 		.len = size + (record[2] << 8 | record[3]),
 		.ethertype = ethertypes[record[1] % 4],
+		.tag = record[2] & 0x0f,
 		.outgoing = way == UPLOAD,
 	};
 	struct packet p;
 
 	l->now += record[4] * record[4] * record[4];
 	l->bytes[way] += c.len;
+	assert(is_in_vlans(&c, (u16[]){ 7, 0 }) || !is_in_vlans(&c, (u16[]){ 7, 9 }));
 	if (parse_packet(&c, 1, &p)) {
 		assert(p.payload <= c.len);
 		gauge_see(&l->gauge, &p, way, l->now, l->bytes[way]);

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <linux/pkt_sched_ared.h>
 
-#include "config/settings.h"
+#include "config/plan.h"
 #include "fuzz.h"
 
 static void check_rate(const struct rate *rate)
@@ -26,20 +26,23 @@ static void check_rate(const struct rate *rate)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	struct settings s;
+	struct plan plan;
+	const struct settings *s = &plan.settings;
 	struct mistake m;
 
-	if (parse_settings(&s, (const char *)data, size, "file", &m) &&
-	    check_settings(&s, "file", &m)) {
-		check_rate(&s.rates[UPLOAD]);
-		check_rate(&s.rates[DOWNLOAD]);
+	if (parse_settings(&plan.settings, (const char *)data, size, "file", &m) &&
+	    make_plan(&plan, "file", &m)) {
+		for (enum dir way = UPLOAD; way < WAYS; way++) {
+			check_rate(&s->rates[way]);
+			assert(plan.ways[way].config.rate == s->rates[way].range.max);
+		}
 		for (int key = 0; key < KEYS; key++)
-			assert(!strpbrk(s.values[key], "#;\t\r\n") &&
-			       (s.lines[key] || !*s.values[key]));
+			assert(!strpbrk(s->values[key], "#;\t\r\n") &&
+			       (s->lines[key] || !*s->values[key]));
 	} else {
 		assert(*m.text && m.line <= size);
 	}
-	assert(s.size == size && !memcmp(s.bytes, data, size));
-	free_settings(&s);
+	assert(s->size == size && !memcmp(s->bytes, data, size));
+	free_plan(&plan);
 	return 0;
 }

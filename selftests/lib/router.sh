@@ -80,7 +80,7 @@ line_end()
 	ip -n "$1" link set wan address "02:00:00:00:0f:0$2" up
 	"stack_$3" "$1" "$2"
 	ip -n "$1" -batch - <<-END
-		link set $top mtu $MTU gso_max_segs 1
+		link set $top mtu $MTU gso_max_segs ${segments:-1}
 		address add 198.51.100.$2/24 dev $top
 		address add fd00:f::$2/64 dev $top nodad
 		route add default via 198.51.100.$((3 - $2))
@@ -88,7 +88,7 @@ line_end()
 	END
 }
 
-# a_router STACK: it has no rules yet. Hosts ask for ECN.
+# a_router STACK: it has no rules yet. Hosts ask for ECN. A packet on the line has up to $segments.
 a_router()
 {
 	local host n=0
@@ -147,4 +147,20 @@ add_flowtable()
 counted()
 {
 	json_get "$(in_ns "$ns" nft -j list counter "$@")" packets
+}
+
+# check_way upload|download MBIT: one flow of one host, beside six of the other, over IPv$family.
+# The shaper counts IP packets, as under "overhead 0".
+check_way()
+{
+	local address=198.51.100.1 headers=52 one=from=$h1 six=from=$h2 common=to=$isp result rate
+
+	((${family:-4} == 4)) || address=fd00:f::1 headers=72
+	[[ $1 == upload ]] || one=to=$h1 six=to=$h2 common=from=$isp,type=web,size=99999999
+	result=$("$bin/flowgen" --time 4.5 --warmup 2 "$one,$common,addr=$address,cc=cubic" \
+		"$six,$common,addr=$address,cc=cubic,n=6")
+	rate=$(calc "$(json_get "$result" goodput_bps) / 1e6 * $MTU / ($MTU - $headers)")
+	check_range "the $1's part of its rate" "$(calc "$rate / $2")" 0.97 1.03
+	check_range "the $1's share of the host with one flow" \
+		"$(json_get "${result#*\"groups\"}" share_pct)" 45 55
 }

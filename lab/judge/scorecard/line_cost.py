@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Rows for what finding the rate costs, in the kernel and in the service together."""
+"""Rows for what finding the rate and the download's way cost, in the kernel and the service."""
 from describe import capacity, lines
 from describe.scenario import MBIT, Line, Scenario
 from judge.targets import Ratio, Row, Section
@@ -11,7 +11,7 @@ SHAPED = 1.05 * OFFERED
 BOUNDED = tuple(f"{key} = auto {1.04 * OFFERED:.0f}bit to {SHAPED:.0f}bit"
                 for key in ("upload", "download"))
 WARMUP, TIME = 0.5, 0.9
-FIXED = "a fixed rate"
+FIXED, IFB = "a fixed rate", "an ifb"
 
 
 def row(kind: str) -> Row:
@@ -21,5 +21,12 @@ def row(kind: str) -> Row:
                (Ratio(PER_PACKET, FIXED, per_packet, 1.1, at_most=True),))
 
 
+def download_way() -> Row:
+    ours = row("down").peers[FIXED]
+    return Row("line-cost-way", ours, GOALS,
+               {IFB: lines.with_line(ours, settings=(), by_ifb=round(SHAPED))},
+               (Ratio(PER_PACKET, IFB, per_packet, at_most=True),))
+
+
 SECTIONS = (Section(f"The whole cost at {OFFERED // MBIT} Mbit/s",
-                    tuple(map(row, ("up", "down", "udp")))),)
+                    (*map(row, ("up", "down", "udp")), download_way())),)

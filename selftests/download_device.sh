@@ -1,0 +1,133 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The device of the download's shaper, beyond what the drawn routers cover: its life, and what it
+# does below a line that has a flowtable.
+# shellcheck disable=SC2154,SC2034 source=selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=selftests/lib/setup.sh
+source "$root/selftests/lib/setup.sh"
+# shellcheck source=selftests/lib/router.sh
+source "$root/selftests/lib/router.sh"
+
+links()
+{
+	ip -n "${1:-$ns}" -br link show | cut -d' ' -f1 | xargs
+}
+
+test_it_lives_and_dies_with_its_line()
+{
+	a_device wan
+	ns_add other
+	check_refused 'must name a device' ip -n "$ns" link add name in type ared
+	check_refused 'same namespace' ip -n "$ns" link add link wan name in netns "$other" type ared
+	ip -n "$ns" link add link wan name in up type ared
+	check_refused 'has a device already' ip -n "$ns" link add link wan name again type ared
+	check_eq "the devices" "$(links)" 'lo wan in@wan'
+
+	ip -n "$ns" link set wan netns "$other"
+	check_eq "the devices when the line has moved" "$(links)" 'lo in@NONE'
+	ip -n "$other" link add link wan name back up type ared
+	ip -n "$other" link set back netns "$ns"
+	ip -n "$other" link add link wan name in up type ared
+	ip -n "$other" link del wan
+	check_eq "the devices when it has gone" "$(links "$other")" lo
+}
+
+test_the_root_for_several_queues_is_refused_elsewhere()
+{
+	a_device wan
+	ip -n "$ns" link add card numtxqueues 4 type dummy
+	check_refused 'several queues' tc -n "$ns" qdisc add dev wan root ared_mq
+	check_refused 'no room' tc -n "$ns" qdisc add dev card root handle fffd: ared_mq
+	tc -n "$ns" qdisc add dev card root handle 1: ared_mq
+	check_refused . tc -n "$ns" qdisc replace dev card parent 1:2 handle 9: pfifo
+	check_eq "the handles" "$(tc -n "$ns" qdisc show dev card | cut -d' ' -f3 | sort | xargs)" \
+		'1: 2: 3: 4: 5:'
+}
+
+# shape SETTING...
+shape()
+{
+	configure "$@" 'options = overhead 0'
+	setup start
+}
+
+test_merged_packets_under_two_tags_are_split_and_come_back_whole()
+{
+	local segments=64
+
+	a_router two_tags
+	add_flowtable
+	shape 'download = 4 Mbit'
+	check_way download 4
+	check_eq "the packets that were damaged" \
+		"$(in_ns "$ns" nstat -asz IpInHdrErrors IpExtInTruncatedPkts | awk '{ n += $2 } END { print n }')" 0
+}
+
+test_an_offloaded_upload_is_shaped_with_no_download()
+{
+	a_router bridge
+	add_nat
+	add_flowtable
+	shape 'upload = 3 Mbit'
+	check_way upload 3
+	check_range "the packets that were not offloaded" "$(counted inet fast slow)" 1 300
+}
+
+# What $h1 gets from that address, in Mbit/s.
+download_from()
+{
+	local result
+
+	result=$("$bin/flowgen" --time 2 --warmup 1 "from=$isp,to=$h1,addr=$1,type=web,size=99999999,cc=cubic")
+	calc "$(json_get "$result" goodput_bps) / 1e6"
+}
+
+test_another_vlan_on_the_same_port_is_left_alone()
+{
+	local end n=0 top
+
+	a_router vlan
+	for end in "$isp" "$ns"; do
+		top=wan
+		add_vlan "$end" 8
+		ip -n "$end" address add "192.0.2.$((++n))/24" dev wan.8
+	done
+	ip -n "$isp" route add 10.0.1.0/24 via 192.0.2.2
+	add_flowtable
+	shape 'download = 2 Mbit'
+	check_range "the other's Mbit/s" "$(download_from 192.0.2.1)" 15 20
+	dev=wan.8 shape 'download = 5 Mbit'
+	check_range "the same with a rate of its own" "$(download_from 192.0.2.1)" 4.6 5
+	ip -n "$isp" route del 10.0.1.0/24
+	check_range "the first's" "$(download_from 198.51.100.1)" 1.8 2
+}
+
+test_it_goes_on_shaping_as_a_flowtable_comes_and_goes()
+{
+	a_router pppoe_on_vlan
+	shape 'download = 2 Mbit'
+	add_flowtable
+	check_range "Mbit/s with it" "$(download_from 198.51.100.1)" 1.7 2
+	rules <<<'delete table inet fast'
+	check_range "Mbit/s without" "$(download_from 198.51.100.1)" 1.7 2
+}
+
+# The service has to watch the lowest device, since what the VLAN sees has passed the shaper.
+test_auto_finds_an_offloaded_line()
+{
+	local result
+
+	a_router two_tags
+	add_flowtable
+	tc -n "$isp" qdisc change dev wan root netem delay 10ms rate 4mbit limit 1000
+	configure 'download = auto'
+	follow
+	result=$("$bin/flowgen" --time 7 --warmup 4 --from "$isp" --to "$h1" --addr 10.0.1.1 \
+		n=4,cc=cubic type=probe,size=56,gap=0.05)
+	check_range Mbit/s "$(calc "$(json_get "$result" goodput_bps) / 1e6")" 3.1 3.9
+	check_range "a ping's wait" "$(json_get "$result" ping_ms)" 0 40
+}
+
+needs_exact_time
+run_tests "$@"

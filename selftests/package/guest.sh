@@ -130,6 +130,7 @@ test_settings_are_saved()
 
 	# With no room for a descriptor, it cannot wait for events.
 	prlimit --nofile=0 --pid "$(systemctl show -P MainPID ared@eth0)"
+	ip link set eth0 alias news
 	wait_until 60 is_in_the_journal 'going on with the settings'
 	wait_until 60 systemctl -q is-active ared@eth0
 	has_ared || fail "the failure has taken the qdisc away"

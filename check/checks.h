@@ -29,7 +29,6 @@ void check_signatures(void);
 void check_plugin(void);
 void check_ecn(void);
 void check_queues(int ifindex);
-void check_downloads(int ifindex);
 void check_holders(void);
 
 /* modules.c: once, however often it is called. */

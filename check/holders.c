@@ -4,6 +4,8 @@
  */
 #include <string.h>
 #include <unistd.h>
+#include <linux/ared.h>
+#include <linux/pkt_sched.h>
 
 #include "checks.h"
 #include "netns.h"
@@ -31,10 +33,15 @@ static long report_default_qdisc(const struct module *m, const struct netns *ns)
 	return 1;
 }
 
+/* Nothing goes until all are listed, or the listing would skip some. */
 static const char *delete_all_command(const struct netns *ns)
 {
-	return str("%stc qdisc show | sed -En '%s' | %stc -force -batch -", ns->enter,
-		   "s/^qdisc ared [^0][^ ]* (dev [^ ]+ (root|parent [^ ]+)).*/qdisc del \\1/p",
+	const char *wanted = "$2 ~ /^ared/ && $3 != \"0:\" && !root[$5]";
+	const char *line = "\"qdisc del dev \" $5 (root[$5] ? \" root\" : \" parent \" $7) ORS";
+	const char *script = str("%s { root[$5] = $6 == \"root\"; s = s %s } END { print s }",
+				 wanted, line);
+
+	return str("%stc qdisc show | awk '%s' | %stc -force -batch -", ns->enter, script,
 		   ns->enter);
 }
 
@@ -44,12 +51,17 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 	struct qdiscs list = get_qdiscs(&links, 0);
 	const char *devices = NULL, *fix = NULL, *deletions = NULL;
 	long count = 0, device_count = 0, deletable = 0;
-	const struct link *last = NULL;
+	const struct link *last = NULL, *emptied = NULL;
 
 	for_each_qdisc(q, &list) {
-		if (!is_ared(q))
+		if (!is_ared(q) && strcmp(q->kind, ARED_MQ_KIND))
 			continue;
 		count++;
+		/* The root is listed first, and takes the rest with it. */
+		if (q->link == emptied)
+			continue;
+		if (q->parent == TC_H_ROOT)
+			emptied = q->link;
 		if (q->link != last && device_count++ < LIST_MOST)
 			devices = append(devices, ", ", q->link->name);
 		/* One that the kernel made by default has no handle, and cannot be deleted. */

@@ -4,10 +4,10 @@
 #include <string.h>
 #include <net/ethernet.h>
 #include <net/if_arp.h>
+#include <linux/ared.h>
 #include <linux/rtnetlink.h>
 
 #include "links.h"
-#include "service.h"
 #include "util.h"
 
 static void add_link(const void *header, const struct attrs *attrs, void *arg)
@@ -29,8 +29,6 @@ static void add_link(const void *header, const struct attrs *attrs, void *arg)
 
 	snprintf(link.name, sizeof(link.name), "%s", attr_string(attrs->of[IFLA_IFNAME]));
 	snprintf(link.kind, sizeof(link.kind), "%s", is_loopback ? "loopback" : kind);
-	if (sscanf(attr_string(attrs->of[IFLA_IFALIAS]), SERVICE_ALIAS "%15s", link.line_name) == 1)
-		link.lower = if_nametoindex(link.line_name);
 	links->all = resize(links->all, (links->count + 1) * sizeof(link));
 	links->all[links->count++] = link;
 }
@@ -47,17 +45,19 @@ const struct link *find_link(const struct links *links, int ifindex)
 	return bsearch(&key, links->all, links->count, sizeof(key), by_ifindex);
 }
 
+static bool is_ours(const struct link *link)
+{
+	return !strcmp(link->kind, ARED_LINK_KIND);
+}
+
 struct links get_links(void)
 {
 	struct links links = {};
 
 	dump(RTM_GETLINK, sizeof(struct ifinfomsg), add_link, &links);
 	qsort(links.all, links.count, sizeof(*links.all), by_ifindex);
-	for_each_link(link, &links) {
-		bool shapes_download = !strcmp(link->kind, "ared") || *link->line_name;
-
-		link->line = shapes_download ? find_link(&links, link->lower) ?: link : link;
-	}
+	for_each_link(link, &links)
+		link->line = is_ours(link) ? find_link(&links, link->lower) ?: link : link;
 	return links;
 }
 
@@ -65,5 +65,5 @@ const char *direction_of(const struct link *link)
 {
 	if (is_download(link))
 		return "download";
-	return strcmp(link->kind, "ifb") ? "upload" : NULL;
+	return is_ours(link) || !strcmp(link->kind, "ifb") ? NULL : "upload";
 }

@@ -11,7 +11,6 @@ struct link {
 	int ifindex;
 	char name[IF_NAMESIZE];
 	char kind[IF_NAMESIZE];		/* "veth", "loopback" and so on; empty for hardware */
-	char line_name[IF_NAMESIZE];	/* from the alias of the service's ifb */
 	unsigned int mtu;
 	int lower;			/* the device that it rests on, as a VLAN does; or 0 */
 	bool is_ethernet, is_port, is_up;
@@ -42,7 +41,9 @@ static inline bool is_asked_for(const struct link *link, int ifindex)
 	return !ifindex || ifindex == link->ifindex || ifindex == link->line->ifindex;
 }
 
-/* "upload" or "download"; NULL for an admin's own ifb, which may carry anything. */
+/* "upload" or "download"; NULL for an admin's own ifb, which may carry anything, and for a
+ * download's device whose line has left the namespace.
+ */
 const char *direction_of(const struct link *link);
 
 #endif

@@ -127,7 +127,6 @@ static enum exit_code check(int ifindex, bool json)
 	check_plugin();
 	check_ecn();
 	check_queues(ifindex);
-	check_downloads(ifindex);
 	check_holders();
 	return print_report(json);
 }

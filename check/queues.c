@@ -18,13 +18,25 @@ static bool check_child(const struct queue *queue)
 	return true;
 }
 
+static bool check_reached(const struct queue *queue)
+{
+	const struct link *link = queue->q->link;
+
+	if (!is_download(link) || link->is_up)
+		return false;
+	report(WARNING, "download-bypassed", str("ip link set dev %s up", quoted(link->name)),
+	       "%s does nothing: %s is down, so what arrives is not shaped.", queue->name,
+	       link->name);
+	return true;
+}
+
 static void check_queue(const struct queue *queue)
 {
 	const struct qdisc *q = queue->q;
 	bool reported;
 
-	/* Either would explain whatever else is amiss. */
-	if (check_limit(queue) || check_child(queue))
+	/* Each would explain whatever else is amiss. */
+	if (check_reached(queue) || check_limit(queue) || check_child(queue))
 		return;
 	/* Advice on a rate is of no use where the rate is found. */
 	reported = check_line(queue) || check_waiting(queue);

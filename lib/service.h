@@ -14,12 +14,6 @@
 #define SERVICE_QUEUE(n)	(SERVICE_HANDLE + ((n) << 16))
 #define SERVICE_MQ_HANDLE	0xa4ec0000U
 #define SERVICE_MQ_HANDLE_TEXT	"a4ec:"
-/* Of the filter that leads the download to the ifb. It comes last, since no other filter
- * sees a packet that has been there.
- */
-#define SERVICE_PRIORITY	65000U
-/* Of the ifb; the device's name follows. */
-#define SERVICE_ALIAS		"ared download of "
 /* Bytes per second. Under auto, the shaper has this rate until the line's is known. */
 #define SERVICE_RATE_OPEN	(100000000000ULL / 8)
 

@@ -87,6 +87,72 @@ test_one_direction_is_no_fault()
 	done
 }
 
+# As sqm-scripts names it.
+test_a_download_counts_once_it_has_a_shaper()
+{
+	a_line
+	healthy
+	ip -n "$ns" link add link eth0 name ifb4eth0 type ared
+	check eth0
+	finds error no-qdisc '^eth0 has no ared'
+	tc -n "$ns" qdisc add dev eth0 root ared rate 8mbit
+	check eth0
+	check_eq "the findings" "$status $(subjects)" '0 eth0/upload'
+	check_eq "the metrics" "$(rate_metrics eth0)" 'device=eth0,direction=upload 1000000'
+
+	tc -n "$ns" qdisc add dev ifb4eth0 root ared rate 2mbit
+	goes down 4 1000
+	check eth0
+	finds warning download-bypassed "eth0's download .* ifb4eth0 is down"
+	mend
+	goes down 1.7 2
+	check eth0
+	check_eq "the findings" "$status $(subjects)" '0 eth0/download eth0/upload'
+}
+
+# a_card NAME: $dev, with both directions spread over four queues.
+a_card()
+{
+	dev=$1
+	ip -n "$ns" link add "$dev" up numtxqueues 4 numrxqueues 4 type veth \
+		peer name "far-$dev" numtxqueues 4 numrxqueues 4
+	ip -n "$ns" link set "far-$dev" up
+	configure 'upload = 2 Gbit' 'download = 4 Gbit'
+	setup start
+}
+
+test_many_queues()
+{
+	need_module veth sch_ared
+	healthy
+	a_card wan
+	check wan
+	check_eq "the findings" "$status $(subjects)" '0 wan/download wan/upload'
+	check_eq "the samples" "$(in_ns "$ns" "$checker" -w -i 0.01 -c 1 --csv - wan |
+		cut -d, -f21,29 | sed 1d | sort | uniq -c | xargs)" '4 250000000,upload 4 500000000,download'
+}
+
+# With few devices the command names each, and with many it finds them.
+test_the_command_that_frees_the_module_takes_whole_roots()
+{
+	local cards i
+
+	need_module veth sch_ared
+	healthy
+	fakes=(/lib/modules /var/lib)
+	for cards in 1 5; do
+		for ((i = 0; i < cards; i++)); do
+			a_card "wan$cards$i"
+		done
+		# Or the daemons would repair them.
+		ip netns pids "$ns" | xargs -r kill -KILL
+		check
+		finds note in-use "sch_ared .* on .*wan${cards}0"
+		mend
+		check_eq "what is left" "$(tc -n "$ns" qdisc show | grep ared || :)" ''
+	done
+}
+
 test_an_admins_ifb_is_a_device_by_itself()
 {
 	need_module ifb sch_ared
@@ -129,6 +195,8 @@ test_an_unknown_rate_is_given_no_value()
 
 	kill -KILL "$follower"
 	wait "$follower" 2>/dev/null || :
+	# An idle direction's lease runs from its next packet.
+	in_ns "$rcv" bash -c 'echo >/dev/udp/10.0.1.1/9'
 	wait_until 10 rests_on eth0 lapsed
 	wait_until 10 rests_on ifb-eth0 lapsed
 	check eth0

@@ -6,8 +6,6 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/checker.sh
 source "$root/selftests/lib/checker.sh"
-# shellcheck source=selftests/lib/setup.sh
-source "$root/selftests/lib/setup.sh"
 
 test_ecn_not_requested()
 {
@@ -103,43 +101,6 @@ test_no_qdisc_though_the_service_has_a_file()
 	fake_file /etc/ared/lo.conf 'upload = 1mbit'
 	check lo
 	finds error no-qdisc /etc/ared/lo.conf 'systemctl restart ared@lo$'
-}
-
-# bpf_filter VERDICT: it matches every packet, but that cannot be told by looking.
-bpf_filter()
-{
-	tc -n "$ns" filter replace dev eth0 ingress pref 1 handle 1 bpf bytecode '1,6 0 0 4294967295' \
-		action "$1"
-}
-
-test_a_filter_takes_the_download_past_its_shaper()
-{
-	need_module cls_bpf act_gact
-	a_line
-	healthy
-	configure 'download = 2mbit'
-	setup start
-	bpf_filter continue
-	check eth0
-	lacks download-bypassed
-
-	bpf_filter pass
-	check_during_a_download
-	finds warning download-bypassed 'eth0.*pref 1 bpf.*Only 0 % of the bytes' 'filter del'
-	mend
-	check_during_a_download
-	lacks download-bypassed
-
-	tc -n "$ns" filter add dev eth0 ingress pref 2 matchall action pass
-	check
-	finds warning download-bypassed 'pref 2 matchall.*every packet'
-	tc -n "$ns" filter del dev eth0 ingress
-	check ifb-eth0
-	finds warning download-bypassed 'no filter leads it to ifb-eth0' 'reload eth0$'
-	setup reload
-	ip -n "$ns" link del ifb-eth0
-	check
-	finds error download-cut-off 'arrives at eth0 is dropped' 'reload eth0$'
 }
 
 # Like a NIC, a tun device could push back, so it takes traffic to tell.
@@ -309,7 +270,7 @@ test_limit_meant_in_packets()
 
 test_thresholds_below_one_packet()
 {
-	dumbbell 2mbit 20 ared min 100 max 300
+	dumbbell 2mbit 20 ared min 100 max 300 2>/dev/null
 	traffic 3 n=2
 	finds warning threshold-too-small 'max of 300 bytes, less than one packet of 1500'
 	lacks qdisc
@@ -320,7 +281,7 @@ test_thresholds_below_one_packet()
 	tc -n "$rtr" qdisc change dev to_rcv parent 1:1 ared min 500 max 30000
 	check to_rcv
 	finds note threshold-too-small 'min of 500 bytes' 'min auto$'
-	tc -n "$rtr" qdisc change dev to_rcv parent 1:1 ared min 0 max 900 avpkt 100
+	tc -n "$rtr" qdisc change dev to_rcv parent 1:1 ared min 0 max 900 avpkt 100 2>/dev/null
 	check to_rcv
 	lacks threshold-too-small
 }

@@ -97,14 +97,3 @@ make_tun()
 		my \$request = pack 'a16 s x22', 'tun0', 1; sleep"
 	wait_until 10 ip -n "$1" link set tun0 up 2>/dev/null
 }
-
-# check_during_a_download: of $ns, from a_line.
-check_during_a_download()
-{
-	"$bin/flowgen" --from "$rcv" --to "$snd" --addr 10.0.1.1 --time 3 type=udp,rate=1mbit \
-		>/dev/null &
-	defer stop_process $!
-	sleep 0.3
-	check eth0
-	wait $!
-}

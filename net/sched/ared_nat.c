@@ -12,6 +12,9 @@
 
 #include "ared_nat.h"
 
+/* Packets nearly always pass a qdisc one way, so the other is tried once in so many misses. */
+#define ARED_NAT_MISSES		8
+
 int ared_nat_init(struct ared_nat *nat)
 {
 	nat->query = alloc_skb(sizeof(struct ared_nat_key), GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
@@ -83,7 +86,7 @@ static noinline __be32 ared_nat_search(struct ared_nat *nat, const struct sk_buf
 	if (!nat->arrives)
 		ared_nat_invert(key);
 	host = ared_nat_ask(nat->query);
-	if (host)
+	if (host || nat->misses++ % ARED_NAT_MISSES)
 		return host;
 	ared_nat_invert(key);
 	host = ared_nat_ask(nat->query);

@@ -21,6 +21,7 @@ struct ared_nat {
 	struct sk_buff *query;		/* holds a key, as conntrack takes only packets */
 	struct ared_nat_key fragment;	/* of the last packet that came in fragments */
 	bool arrives;			/* so did the last one found; that way is tried first */
+	u8 misses;
 };
 
 int ared_nat_init(struct ared_nat *nat);

@@ -45,6 +45,62 @@ test_hosts_and_classes_hold_beside_the_words_of_red()
 	done
 }
 
+# A server, 1, has a client with 6 connections and two with one. Then it has a second address.
+test_the_hosts_at_the_other_end_share_a_hosts_part()
+{
+	local about near far kind
+
+	alone rate "$LINK"
+	for about in 'srchost src dst ect' 'dsthost dst src ect6'; do
+		read -r _ near far kind <<<"$about"
+		change "dual-${about%% *}"
+		# Short flows count for less, so they are aged first.
+		streams 0.5 "$kind,gap=3000,$near=1,$far=2,n=6"
+		streams 3 "$kind,gap=3000,$near=1,$far="{2\,n=6,3,4}
+		check_rates 80 80 80
+		streams 3 "$kind,gap=3000,$near="{"1,$far="{2\,n=6,3},"5,$far=2"}
+		check_rates 60 60 120
+	done
+	check_eq "the hosts that tc lists" \
+		"$(tc -n "$ns" class show dev d0 | grep -o '2001:[^ ]*' | xargs)" \
+		'2001:db8:2::1 2001:db8:2::5'
+}
+
+test_many_peers_gain_a_host_nothing_and_delay_none_of_its_sparse_flows()
+{
+	local sparse=ect,len=150,gap=97000,src=1
+
+	alone rate "$LINK" dual-srchost
+	streams 4 "$HEAVY,src="{1\,dst=1\,dsts=30\,n=30,2} "$sparse",{dst=1\,start=2500,start=2550}
+	check_stream 1 per_second 116 124
+	check_unharmed 2 6
+	check_unharmed 3 6
+}
+
+test_a_flood_of_forged_peers_leaves_a_server_half()
+{
+	alone rate "$LINK" dual-dsthost buckets 1000
+	streams 4 "$HEAVY,src=1" syn,n=60000,src=2,srcs=60000,len=200,gap=400,start=200
+	check_stream 0 per_second 110 130
+}
+
+# The page has 30 kB, which half of the link carries in 100 ms.
+test_a_clients_fifty_connections_do_not_starve_anothers_page()
+{
+	local report
+
+	need_cmd jq
+	need_module sch_ared
+	dumbbell 1gbit 20
+	ns_add other
+	dumbbell_port to_other 3 "$other" | ip -n "$rtr" -batch -
+	dumbbell_host "$other" 3
+	tc -n "$snd" qdisc add dev eth0 root ared rate 5mbit nat dual-srchost
+	report=$("$bin/flowgen" --from "$snd" --addr 10.0.1.1 --time 8 --warmup 3 \
+		"to=$rcv,n=50,type=kept,size=1e9" "to=$other,type=web,size=30000,gap=0.2,start=3")
+	check_range "the page's time" "$(jq '.groups[1].completion_ms' <<<"$report")" 70 200
+}
+
 # A sparse flow waits behind a heavy one only if they share a queue.
 test_some_isolations_give_a_host_one_queue()
 {

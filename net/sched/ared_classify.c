@@ -75,8 +75,8 @@ static __always_inline void ared_add_host(struct ared_ticket *ticket, const stru
 }
 
 /* Where hosts have the queues, this also gives the flow. */
-static noinline void ared_find_hosts(const struct sk_buff *skb, const struct ared_sched_data *q,
-				     struct ared_ticket *ticket)
+void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data *q,
+			 struct ared_ticket *ticket)
 {
 	const struct ared_config *c = &q->law.config;
 	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
@@ -122,8 +122,9 @@ static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
 	ticket->ecn = ared_find_ecn(c, h->dsfield, isolation->by_ports && !named);
 	if (isolation->by_ports)
 		ticket->flow = named ? hash_32(named, 32) : ared_flow_hash(skb, h);
-	if (isolation->ends)
-		ared_find_hosts(skb, q, ticket);
+	ticket->has_peer = ared_shares_by_peer(c) && !named && !TC_H_MAJ(ticket->classid);
+	if (isolation->ends && !ticket->has_peer)
+		ared_classify_hosts(skb, q, ticket);
 }
 
 /* Returns NET_XMIT_SUCCESS unless a filter has taken the packet. One queue needs no ticket. */

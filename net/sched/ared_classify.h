@@ -19,6 +19,7 @@ struct ared_ticket {
 	u8 class;
 	u8 ecn;			/* enum ared_ecn */
 	u8 host_count;		/* of two hosts, the busier counts */
+	bool has_peer;		/* its flow is between two hosts, found only if needed */
 	struct ared_address hosts[2];
 
 	/* What that was found from. */
@@ -28,6 +29,8 @@ struct ared_ticket {
 
 int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 		  struct ared_ticket *ticket);
+void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data *q,
+			 struct ared_ticket *ticket);
 
 /* The minor number of a priority that names this qdisc, or 0. */
 static inline u32 ared_priority(const struct sk_buff *skb, const struct Qdisc *sch)

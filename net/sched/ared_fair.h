@@ -11,8 +11,9 @@
  *	  no tag falls     the latest   tag           the furthest
  *	  further behind   turn so far                end is dropped
  *
- * A member is a flow, or a host, whose flows share its turns in the same way. New members
- * wait in a group apart, so that ared_flood.h can hold them back.
+ * A member is a flow, or a host, whose own members share its turns in the same way: its flows,
+ * or its peers, which are the hosts at their other end. New members wait in a group apart, so
+ * that ared_flood.h can hold them back.
  */
 #ifndef _ARED_FAIR_H
 #define _ARED_FAIR_H
@@ -58,6 +59,7 @@ struct ared_pool {
 struct ared_host {
 	struct ared_member member;
 	struct ared_pool flows;
+	struct ared_host *parent;	/* whose peer it is; without bytes, that may be gone */
 	bool known;			/* one of its flows has outlasted being new */
 };
 
@@ -162,15 +164,38 @@ static __always_inline void ared_fair_place(struct ared_member *m, bool is_new, 
 		ared_fair_resize(m, g, bytes);
 }
 
+static inline struct ared_pool *ared_member_pool(struct ared_member *host)
+{
+	return &container_of(host, struct ared_host, member)->flows;
+}
+
+/* The flow that has the next turn in a pool with bytes. */
+static inline struct ared_member *ared_pool_first(const struct ared_pool *p)
+{
+	struct ared_member *m = ared_turn_member(ared_pool_turn(p));
+
+	while (m->is_host)
+		m = ared_turn_member(ared_pool_turn(ared_member_pool(m)));
+	return m;
+}
+
 /* A host's turn comes as early as that of its next flow, so a sparse flow on a busy host
- * waits no longer than on an idle one.
+ * waits no longer than on an idle one. A peer's comes twice as early: its turns are further
+ * apart, and its other flows may have lost several packets since the last.
  */
 static inline void ared_host_update(struct ared_host *host)
 {
-	const struct ared_heap_node *turn = ared_pool_turn(&host->flows);
+	u32 bytes = ared_pool_bytes(&host->flows);
+	const struct ared_member *flow;
+	s64 ahead = 0;
 
-	ared_fair_place(&host->member, !host->known, turn ? turn->key - host->flows.now : 0,
-			ared_pool_bytes(&host->flows));
+	if (bytes) {
+		flow = ared_pool_first(&host->flows);
+		ahead = flow->turn.key - flow->pool->now;
+	}
+	if (ahead < 0 && host->parent)
+		ahead *= 2;
+	ared_fair_place(&host->member, !host->known, ahead, bytes);
 }
 
 /* A flow now has @bytes, of which its first packet has @head. */
@@ -180,7 +205,7 @@ static __always_inline void ared_fair_update(struct ared_member *flow, bool is_n
 	struct ared_host *host = flow->pool->host;
 
 	ared_fair_place(flow, is_new, ared_tag_of(head), bytes);
-	if (unlikely(host)) {
+	for (; unlikely(host); host = host->parent) {
 		host->known |= !is_new;
 		ared_host_update(host);
 	}
@@ -191,7 +216,7 @@ static __always_inline void ared_fair_grow(struct ared_member *flow, struct ared
 					   u32 len)
 {
 	ared_fair_resize(flow, ared_member_group(flow), flow->bytes + len);
-	if (host)
+	for (; host; host = host->parent)
 		ared_fair_resize(&host->member, ared_member_group(&host->member),
 				 host->member.bytes + len);
 }
@@ -257,25 +282,22 @@ static inline struct ared_member *ared_pool_victim(struct ared_pool *p)
 	return ared_end_member(end);
 }
 
-static inline struct ared_pool *ared_member_pool(struct ared_member *host)
-{
-	return &container_of(host, struct ared_host, member)->flows;
-}
-
 /* The bytes by which a member that has the turn is behind. */
 static inline u32 ared_fair_credit(const struct ared_member *m)
 {
 	return clamp_t(s64, (s64)(m->pool->now - m->tag) >> ARED_TAG_SHIFT, 0, U32_MAX);
 }
 
-/* Counts @bytes as sent by a flow's host, and @price by the flow. ared_fair_update() must
- * follow.
+/* Counts @bytes as sent by a flow's host, and @price by the flow and its peer, so a short flow
+ * goes ahead of all its host's others. ared_fair_update() must follow.
  */
 static inline void ared_fair_charge(struct ared_member *flow, u32 bytes, u32 price)
 {
+	struct ared_host *host = flow->pool->host;
+
 	flow->tag += ared_tag_of(price);
-	if (unlikely(flow->pool->host))
-		flow->pool->host->member.tag += ared_tag_of(bytes);
+	for (; unlikely(host); host = host->parent)
+		host->member.tag += ared_tag_of(host->parent ? price : bytes);
 }
 
 /* After a charge. What a flood has made a new flow or host wait is not made up for, or its whole
@@ -286,7 +308,7 @@ static inline void ared_fair_rejoin(struct ared_member *flow, s64 credit)
 	struct ared_host *host = flow->pool->host;
 
 	ared_fair_join(flow, flow->pool, credit);
-	if (host && host->member.is_new)
+	for (; host && host->member.is_new; host = host->parent)
 		ared_fair_join(&host->member, host->member.pool, credit);
 }
 

@@ -12,15 +12,11 @@ static inline struct ared_entry *ared_flow_entry(struct ared_flow *flow)
 	return &container_of(flow, struct ared_flow_entry, flow)->entry;
 }
 
-static inline struct ared_entry *ared_host_entry(struct ared_host *host)
-{
-	return &container_of(host, struct ared_host_entry, host)->entry;
-}
-
 static __always_inline void ared_host_settle(struct ared_flows *fl, struct ared_host *host)
 {
-	if (unlikely(host) && !host->member.bytes)
-		ared_table_rest(&fl->host_table, ared_host_entry(host));
+	for (; unlikely(host) && !host->member.bytes; host = host->parent)
+		ared_table_rest(&fl->tables[host->parent ? ARED_PEER_TABLE : ARED_HOST_TABLE],
+				ared_host_entry(host));
 }
 
 /* After a packet is taken from it: a flow or a host with no more may lose its entry. */
@@ -28,7 +24,7 @@ static __always_inline void ared_flow_settle(struct ared_flows *fl, struct ared_
 {
 	if (flow->head || flow->shared)
 		return;
-	ared_table_rest(&fl->flow_table, ared_flow_entry(flow));
+	ared_table_rest(&fl->tables[ARED_FLOW_TABLE], ared_flow_entry(flow));
 	ared_host_settle(fl, flow->member.pool->host);
 }
 
@@ -40,7 +36,7 @@ static __always_inline void ared_flow_push(struct ared_sched_data *q, struct are
 	ared_sched_push(&q->flows->sched, &q->law, flow, p, class, host);
 	if (flow->member.pool == from || flow->shared)
 		return;
-	if (host)
+	for (; host; host = host->parent)
 		ared_table_hold(ared_host_entry(host));
 	if (from)
 		ared_host_settle(q->flows, from->host);
@@ -51,7 +47,7 @@ static __always_inline void ared_flow_push(struct ared_sched_data *q, struct are
 static __always_inline struct ared_flow *ared_flow_find(struct ared_flows *fl, u32 hash, u8 class,
 							u64 now)
 {
-	struct ared_entry *e = ared_table_find(&fl->flow_table, hash, class, now);
+	struct ared_entry *e = ared_table_find(&fl->tables[ARED_FLOW_TABLE], hash, class, now);
 
 	return e ? &container_of(e, struct ared_flow_entry, entry)->flow : NULL;
 }
@@ -119,7 +115,7 @@ static __always_inline struct sk_buff *ared_flows_next(struct Qdisc *sch, u64 no
 	if (unlikely(d.pick != ARED_UNPICKED))
 		ared_flow_signal(skb, sch, d.flow, d.pick);
 	if (!d.flow->member.is_new)
-		ared_table_establish(&fl->flow_table, ared_flow_entry(d.flow));
+		ared_table_establish(&fl->tables[ARED_FLOW_TABLE], ared_flow_entry(d.flow));
 	ared_flow_settle(fl, d.flow);
 
 	counters->bytes += qdisc_pkt_len(skb);

@@ -71,10 +71,9 @@ static noinline struct ared_flow *ared_flow_create(struct ared_sched_data *q,
 {
 	struct ared_flows *fl = q->flows;
 	struct ared_flow *flow, *shared = &fl->shared[ticket->flow % ARED_SHARED_QUEUES];
-	struct ared_entry *e = ared_table_claim(&fl->flow_table, ticket->flow, ticket->class, now);
+	struct ared_entry *e;
 
-	if (ared_table_is_low(&fl->flow_table))
-		ared_flows_hurry(fl);
+	e = ared_flows_claim(fl, ARED_FLOW_TABLE, ticket->flow, ticket->class, now);
 	if (!e)
 		return shared->packets < ARED_SHARED_PACKETS ? shared : NULL;
 	flow = &container_of(e, struct ared_flow_entry, entry)->flow;
@@ -131,7 +130,7 @@ void ared_flows_glance(struct Qdisc *sch, u32 segs, u64 now)
 	ared_report_max_p(sch, max_p);
 }
 
-int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared_ticket *ticket,
+int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct ared_ticket *ticket,
 		       struct ared_losses *losses)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
@@ -152,8 +151,8 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared
 	       ared_flow_create(q, ticket, now);
 	if (!flow)
 		goto overflow;
-	if (ticket->host_count && !flow->shared)
-		host = ared_hosts_find(fl, ticket, len, now);
+	if ((ticket->has_peer || ticket->host_count) && !flow->shared)
+		host = ared_hosts_find(skb, q, ticket, flow);
 
 	ared_packet_fill(skb, q, ticket->flow, ticket->ecn, now);
 	if (c->ack_filter && ared_ack_filter_applies(skb, &ticket->headers, flow))

@@ -28,9 +28,14 @@ static_assert(offsetof(struct ared_flow_entry, flow.member.turn) == 96);
 static_assert(sizeof(struct ared_flow_entry) == 160);
 #endif
 
-struct ared_host_entry {
+/* A peer's whole entry, and the start of a host's. */
+struct ared_pool_entry {
 	struct ared_entry entry;
 	struct ared_host host;
+};
+
+struct ared_host_entry {
+	struct ared_pool_entry pool;
 	struct ared_load load;
 	struct ared_address address;
 };
@@ -40,8 +45,10 @@ struct ared_class_counters {
 	u64 bytes, marks, drops;
 };
 
+enum { ARED_FLOW_TABLE, ARED_HOST_TABLE, ARED_PEER_TABLE, ARED_TABLES };
+
 struct ared_flows {
-	struct ared_table flow_table, host_table;
+	struct ared_table tables[ARED_TABLES];
 	struct ared_sched sched;
 	u8 class_of[ARED_DSCPS];
 	struct ared_class_counters counters[TC_ARED_CLASSES_MAX];
@@ -54,9 +61,9 @@ struct ared_flows {
 	bool hurried;			/* upkeep is due at once, or has just failed */
 };
 
-/* The memory for a step of both tables. */
+/* The memory for a step of all tables. */
 struct ared_step {
-	struct ared_resize flows, hosts;
+	struct ared_resize tables[ARED_TABLES];
 	bool failed;
 };
 
@@ -85,6 +92,16 @@ static inline bool ared_shares_by_host(const struct ared_config *c)
 	       c->isolation != TC_ARED_ISOLATE_PAIRS;
 }
 
+static inline bool ared_shares_by_peer(const struct ared_config *c)
+{
+	return c->isolation == TC_ARED_ISOLATE_DUAL_SRC || c->isolation == TC_ARED_ISOLATE_DUAL_DST;
+}
+
+static inline struct ared_entry *ared_host_entry(struct ared_host *host)
+{
+	return &container_of(host, struct ared_pool_entry, host)->entry;
+}
+
 static inline struct ared_packet *ared_skb_packet(const struct sk_buff *skb)
 {
 	qdisc_cb_private_validate(skb, sizeof(struct ared_packet));
@@ -97,7 +114,7 @@ static inline struct sk_buff *ared_packet_skb(struct ared_packet *p)
 }
 
 /* ared_flows.c */
-int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, const struct ared_ticket *ticket,
+int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct ared_ticket *ticket,
 		       struct ared_losses *losses);
 void ared_flows_glance(struct Qdisc *sch, u32 segs, u64 now);
 void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *flow,
@@ -107,8 +124,8 @@ void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv);
 
 /* ared_hosts.c */
 u32 ared_address_hash(const struct ared_address *address);
-struct ared_host *ared_hosts_find(struct ared_flows *fl, const struct ared_ticket *ticket, u32 len,
-				  u64 now);
+struct ared_host *ared_hosts_find(const struct sk_buff *skb, struct ared_sched_data *q,
+				  struct ared_ticket *ticket, const struct ared_flow *flow);
 bool ared_hosts_rank(const struct ared_flows *fl, struct ared_ranking *r, u64 now);
 
 /* ared_ack.c */
@@ -126,6 +143,6 @@ size_t ared_flows_bytes(const struct ared_flows *fl);
 int ared_step_prepare(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step);
 void ared_step_take(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step);
 void ared_step_finish(struct ared_flows *fl, struct ared_step *step);
-void ared_flows_hurry(struct ared_flows *fl);
+struct ared_entry *ared_flows_claim(struct ared_flows *fl, int table, u32 hash, u8 class, u64 now);
 
 #endif /* _ARED_FLOWS_H */

@@ -9,18 +9,22 @@
 #include "ared_flows.h"
 
 /* The spare entries of an idle qdisc. */
-#define ARED_SPARE_FLOWS	256
-#define ARED_SPARE_HOSTS	64
+static const u32 ared_spares[ARED_TABLES] = {
+	[ARED_FLOW_TABLE] = 256, [ARED_HOST_TABLE] = 64, [ARED_PEER_TABLE] = 32,
+};
+
 /* How often a table that has grown is looked at. */
 #define ARED_UPKEEP_JIFFIES	(4 * HZ)
 
-static struct kmem_cache *ared_flow_cache __ro_after_init, *ared_host_cache __ro_after_init;
+static struct kmem_cache *ared_caches[ARED_TABLES] __ro_after_init;
 
 int __init ared_memory_init(void)
 {
-	ared_flow_cache = KMEM_CACHE(ared_flow_entry, SLAB_ACCOUNT);
-	ared_host_cache = KMEM_CACHE(ared_host_entry, SLAB_ACCOUNT);
-	if (ared_flow_cache && ared_host_cache)
+	ared_caches[ARED_FLOW_TABLE] = KMEM_CACHE(ared_flow_entry, SLAB_ACCOUNT);
+	ared_caches[ARED_HOST_TABLE] = KMEM_CACHE(ared_host_entry, SLAB_ACCOUNT);
+	ared_caches[ARED_PEER_TABLE] = KMEM_CACHE(ared_pool_entry, SLAB_ACCOUNT);
+	if (ared_caches[ARED_FLOW_TABLE] && ared_caches[ARED_HOST_TABLE] &&
+	    ared_caches[ARED_PEER_TABLE])
 		return 0;
 	ared_memory_exit();
 	return -ENOMEM;
@@ -28,64 +32,77 @@ int __init ared_memory_init(void)
 
 void ared_memory_exit(void)
 {
-	kmem_cache_destroy(ared_flow_cache);
-	kmem_cache_destroy(ared_host_cache);
+	int i;
+
+	for (i = 0; i < ARED_TABLES; i++)
+		kmem_cache_destroy(ared_caches[i]);
 }
 
-static u32 ared_most_hosts(const struct ared_config *c)
+static u32 ared_most_entries(const struct ared_config *c, int table)
 {
-	return ared_shares_by_host(c) ? c->buckets : 0;
+	if (table == ARED_HOST_TABLE && !ared_shares_by_host(c))
+		return 0;
+	return table == ARED_PEER_TABLE && !ared_shares_by_peer(c) ? 0 : c->buckets;
 }
 
-/* A step of both tables, towards the settings in force @c; see ared_table_prepare(). It fails
+/* A step of all tables, towards the settings in force @c; see ared_table_prepare(). It fails
  * only if a table would be left without entries.
  */
 int ared_step_prepare(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step)
 {
 	struct mem_cgroup *memcg = set_active_memcg(fl->memcg);
-	bool no_flows = ared_table_prepare(&fl->flow_table, c->buckets, &step->flows);
-	bool no_hosts = ared_table_prepare(&fl->host_table, ared_most_hosts(c), &step->hosts);
+	int i, err = 0;
 
+	step->failed = false;
+	for (i = 0; i < ARED_TABLES; i++) {
+		if (!ared_table_prepare(&fl->tables[i], ared_most_entries(c, i), &step->tables[i]))
+			continue;
+		step->failed = true;
+		if (!fl->tables[i].size)
+			err = -ENOMEM;
+	}
 	set_active_memcg(memcg);
-	step->failed = no_flows || no_hosts;
-	if ((no_flows && !fl->flow_table.size) || (no_hosts && !fl->host_table.size))
-		return -ENOMEM;
-	return 0;
-}
-
-static bool ared_table_has_grown(const struct ared_table *t)
-{
-	return t->size > min(t->least, t->most);
+	return err;
 }
 
 void ared_step_take(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step)
 {
+	bool again = false, grown = false;
 	u64 now = ktime_get_ns();
-	bool again = ared_table_resize(&fl->flow_table, c->buckets, &step->flows, now);
+	int i;
 
-	again |= ared_table_resize(&fl->host_table, ared_most_hosts(c), &step->hosts, now);
+	for (i = 0; i < ARED_TABLES; i++) {
+		struct ared_table *t = &fl->tables[i];
+
+		again |= ared_table_resize(t, ared_most_entries(c, i), &step->tables[i], now);
+		grown |= t->size > min(t->least, t->most);
+	}
 	/* Without memory, packets must not keep the work spinning. */
 	fl->hurried = again || step->failed;
 	if (again && !step->failed)
 		mod_delayed_work(system_long_wq, &fl->upkeep, 0);
-	else if (step->failed || ared_table_has_grown(&fl->flow_table) ||
-		 ared_table_has_grown(&fl->host_table))
+	else if (step->failed || grown)
 		queue_delayed_work(system_long_wq, &fl->upkeep, ARED_UPKEEP_JIFFIES);
 }
 
 void ared_step_finish(struct ared_flows *fl, struct ared_step *step)
 {
-	ared_table_finish(&fl->flow_table, &step->flows);
-	ared_table_finish(&fl->host_table, &step->hosts);
+	int i;
+
+	for (i = 0; i < ARED_TABLES; i++)
+		ared_table_finish(&fl->tables[i], &step->tables[i]);
 }
 
-/* A table is short of spares. */
-void ared_flows_hurry(struct ared_flows *fl)
+/* As ared_table_claim(), and has the table grow if it is short of spares. */
+struct ared_entry *ared_flows_claim(struct ared_flows *fl, int table, u32 hash, u8 class, u64 now)
 {
-	if (fl->hurried)
-		return;
-	fl->hurried = true;
-	mod_delayed_work(system_long_wq, &fl->upkeep, 0);
+	struct ared_entry *e = ared_table_claim(&fl->tables[table], hash, class, now);
+
+	if (ared_table_is_low(&fl->tables[table]) && !fl->hurried) {
+		fl->hurried = true;
+		mod_delayed_work(system_long_wq, &fl->upkeep, 0);
+	}
+	return e;
 }
 
 /* Only RTNL tells which lock guards a qdisc. Its holder may be waiting for this work to end. */
@@ -123,8 +140,8 @@ struct ared_flows *ared_flows_create(struct Qdisc *sch)
 	fl->sch = sch;
 	fl->memcg = get_mem_cgroup_from_mm(current->mm);
 	INIT_DELAYED_WORK(&fl->upkeep, ared_upkeep);
-	ared_table_init(&fl->flow_table, ared_flow_cache, ARED_SPARE_FLOWS);
-	ared_table_init(&fl->host_table, ared_host_cache, ARED_SPARE_HOSTS);
+	for (i = 0; i < ARED_TABLES; i++)
+		ared_table_init(&fl->tables[i], ared_caches[i], ared_spares[i]);
 	ared_flows_set_classes(fl, TC_ARED_BESTEFFORT);
 	for (i = 0; i < ARED_SHARED_QUEUES; i++) {
 		ared_flow_init(&fl->shared[i], 0);
@@ -136,11 +153,13 @@ struct ared_flows *ared_flows_create(struct Qdisc *sch)
 /* Under RTNL, and out of the packets' reach. */
 void ared_flows_destroy(struct ared_flows *fl)
 {
+	int i;
+
 	if (!fl)
 		return;
 	cancel_delayed_work_sync(&fl->upkeep);
-	ared_table_destroy(&fl->flow_table);
-	ared_table_destroy(&fl->host_table);
+	for (i = 0; i < ARED_TABLES; i++)
+		ared_table_destroy(&fl->tables[i]);
 	ared_nat_destroy(&fl->nat);
 	mem_cgroup_put(fl->memcg);
 	kfree(fl);
@@ -148,6 +167,10 @@ void ared_flows_destroy(struct ared_flows *fl)
 
 size_t ared_flows_bytes(const struct ared_flows *fl)
 {
-	return roundup_pow_of_two(sizeof(*fl)) + fl->nat.query->truesize +
-	       ared_table_bytes(&fl->flow_table) + ared_table_bytes(&fl->host_table);
+	size_t bytes = roundup_pow_of_two(sizeof(*fl)) + fl->nat.query->truesize;
+	int i;
+
+	for (i = 0; i < ARED_TABLES; i++)
+		bytes += ared_table_bytes(&fl->tables[i]);
+	return bytes;
 }

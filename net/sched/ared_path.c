@@ -23,7 +23,7 @@ int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 	return cause == ARED_OVERFLOW ? NET_XMIT_DROP : NET_XMIT_CN;
 }
 
-static int ared_dispatch(struct sk_buff *skb, struct Qdisc *sch, const struct ared_ticket *ticket,
+static int ared_dispatch(struct sk_buff *skb, struct Qdisc *sch, struct ared_ticket *ticket,
 			 struct ared_losses *losses)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
@@ -52,7 +52,7 @@ static int ared_tell_parents(struct Qdisc *sch, int ret, u32 len, int packets, i
 
 /* Splits a GSO packet that would hold the link. */
 static int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
-				 const struct ared_ticket *ticket, struct ared_losses *losses)
+				 struct ared_ticket *ticket, struct ared_losses *losses)
 {
 	u32 whole = qdisc_pkt_len(skb), payload = skb->len;
 	struct ared_sched_data *q = qdisc_priv(sch);

@@ -2,7 +2,8 @@
 /* The scheduler: a queue for each flow, and whose turn it is. The module and the
  * simulation both run it.
  *
- *		 .- class --+- host -+- flow
+ *		 .- class --+- host -+- peer -+- flow
+ *		 |          |        |        '- flow
  *		 |          |        '- flow
  *	link ----+          '- flow
  *		 '- class ...
@@ -121,29 +122,47 @@ static inline bool ared_sched_wake(struct ared_sched *s, u8 class)
 }
 
 /* @len bytes of a new flow arrive. A known host's flood is its own affair; but hosts can be
- * made up too, so the others' count against the class.
+ * made up too, so the others' count against the pool that they are in.
  */
 static inline void ared_class_count_new(struct ared_class *c, struct ared_host *host, u32 len,
 					u32 burst)
 {
-	if (host && !host->member.bytes)
-		host->flows.flood = (struct ared_flood){};
-	ared_flood_arrive(host && host->known ? &host->flows.flood : &c->pool.flood, len, burst);
+	struct ared_host *idle;
+
+	for (idle = host; idle && !idle->member.bytes; idle = idle->parent)
+		idle->flows.flood = (struct ared_flood){};
+	while (host && !host->known)
+		host = host->parent;
+	ared_flood_arrive(host ? &host->flows.flood : &c->pool.flood, len, burst);
+}
+
+/* @host, which has no bytes, begins to wait in @pool. Returns how far it is behind, or the @lag
+ * of its parent if that is more.
+ */
+static __always_inline s64 ared_host_join(struct ared_host *host, struct ared_pool *pool, s64 lag,
+					  s64 credit)
+{
+	lag = max(lag, ared_fair_join(&host->member, pool, credit));
+	/* What a host leaves unused, its flows do. */
+	host->flows.now += clamp(lag, credit, 2 * credit) - credit;
+	return lag;
 }
 
 /* A flow begins to wait in @pool. Returns whether it is under its share, as it is if its host is
  * and had nothing queued.
  */
-static inline bool ared_class_join(struct ared_class *c, struct ared_flow *flow,
-				   struct ared_pool *pool, s64 credit)
+static __always_inline bool ared_class_join(struct ared_class *c, struct ared_flow *flow,
+					    struct ared_pool *pool, s64 credit)
 {
 	struct ared_host *host = pool->host;
 	s64 lag = 0;
 
 	if (host && !host->member.bytes) {
-		lag = ared_fair_join(&host->member, &c->pool, credit);
-		/* What a host leaves unused, its flows do. */
-		pool->now += clamp(lag, credit, 2 * credit) - credit;
+		struct ared_host *parent = host->parent;
+
+		if (parent && !parent->member.bytes)
+			lag = ared_host_join(parent, &c->pool, lag, credit);
+		lag = ared_host_join(host, parent ? &parent->flows : &c->pool, lag, credit);
 	}
 	lag = max(lag, ared_fair_join(&flow->member, pool, credit));
 	if (lag > ARED_SPARSE_CREDITS * credit)
@@ -274,7 +293,7 @@ static inline struct ared_packet *ared_sched_peek(struct ared_sched *s, const st
 {
 	struct ared_member *m = ared_turn_member(ared_pool_turn(ared_sched_pool(s, law)));
 
-	if (m->is_host)
+	while (m->is_host)
 		m = ared_turn_member(ared_pool_turn(ared_member_pool(m)));
 	return ared_member_flow(m)->head;
 }
@@ -284,15 +303,15 @@ static __always_inline struct ared_flow *ared_sched_next(struct ared_sched *s,
 							 const struct ared_law *law)
 {
 	struct ared_member *m = ared_pool_next(ared_sched_pool(s, law));
+	struct ared_host *host;
 	struct ared_flow *flow;
 
-	if (unlikely(m->is_host)) {
-		flow = ared_member_flow(ared_pool_next(ared_member_pool(m)));
-		ared_fair_serve(m, flow->head->len);
-	} else {
-		flow = ared_member_flow(m);
-	}
-	ared_fair_serve(&flow->member, flow->head->len);
+	while (unlikely(m->is_host))
+		m = ared_pool_next(ared_member_pool(m));
+	flow = ared_member_flow(m);
+	ared_fair_serve(m, flow->head->len);
+	for (host = m->pool->host; unlikely(host); host = host->parent)
+		ared_fair_serve(&host->member, flow->head->len);
 	if (unlikely(s->diffserv->count > 1))
 		ared_sched_charge(s, law, flow->class, flow->head->len);
 	return flow;
@@ -334,7 +353,9 @@ static inline struct ared_flow *ared_sched_victim(struct ared_sched *s)
 		if (ared_class_bytes(c) > ared_class_bytes(most))
 			most = c;
 	m = ared_pool_victim(&most->pool);
-	return ared_member_flow(m->is_host ? ared_pool_victim(ared_member_pool(m)) : m);
+	while (m->is_host)
+		m = ared_pool_victim(ared_member_pool(m));
+	return ared_member_flow(m);
 }
 
 /* A packet is about to join @flow. Returns whether the flow's first is to be dropped. */

@@ -93,13 +93,20 @@ static inline struct ared_entry **ared_table_chain(const struct ared_table *t, u
 	return &t->chains[reciprocal_scale(hash, t->chain_count)];
 }
 
+/* A packet has come for @e. Returns NULL if it has been forgotten, which a held one never is. */
+static inline struct ared_entry *ared_table_touch(struct ared_table *t, struct ared_entry *e,
+						  u64 now)
+{
+	return e->seen != (u16)ared_period(now) ? ared_table_revisit(t, e, now) : e;
+}
+
 static inline struct ared_entry *ared_table_find(struct ared_table *t, u32 hash, u8 class, u64 now)
 {
 	struct ared_entry *e = *ared_table_chain(t, hash);
 
 	while (e && (e->hash != hash || e->class != class))
 		e = e->next;
-	return e && e->seen != (u16)ared_period(now) ? ared_table_revisit(t, e, now) : e;
+	return e ? ared_table_touch(t, e, now) : NULL;
 }
 
 #endif /* _ARED_TABLE_H */

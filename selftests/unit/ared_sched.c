@@ -5,6 +5,7 @@
 
 #define FLOWS	64
 #define HOSTS	8
+#define PEERS	16
 #define PACKETS	4096
 #define CREDIT	3000
 #define BURST	16000
@@ -13,7 +14,7 @@ enum { BULK, BEST_EFFORT, VIDEO, VOICE };
 
 static struct ared_sched sched;
 static struct ared_law law;
-static struct ared_host hosts[HOSTS];
+static struct ared_host hosts[HOSTS], peers[PEERS];
 static struct ared_packet packets[PACKETS], *unused;
 
 static struct flow {
@@ -40,6 +41,10 @@ static void start_at(enum tc_ared_diffserv diffserv, u64 now)
 	}
 	for (int i = 0; i < HOSTS; i++)
 		ared_host_init(&hosts[i]);
+	for (int i = 0; i < PEERS; i++) {
+		ared_host_init(&peers[i]);
+		peers[i].parent = &hosts[i % HOSTS];
+	}
 	for (int i = 0; i < FLOWS; i++) {
 		flows[i] = (struct flow){ .len = 1000, .class = sched.diffserv->usual };
 		ared_flow_age(&flows[i].flow.law, ARED_SHORT_PACKETS);
@@ -205,6 +210,58 @@ TEST(a_sparse_host_goes_ahead_of_the_sparse_flows_of_busy_ones)
 			arrive(id, id % 2);
 		}
 	}
+}
+
+TEST(peers_split_their_hosts_share_and_gain_it_nothing)
+{
+	start();
+	for (int id = 0; id < 36; id++) {
+		peers[id % PEERS].parent = &hosts[0];
+		flows[id].host = id ? &peers[id < 2 ? 0 : id < 6 ? 1 : 2] : &hosts[1];
+		flows[id].len = unit_between(100, 1500);
+		arrive(id, 1 + id % 2);
+	}
+	while (flows[0].sent < 3600000)
+		saturate(1);
+	for (int id = 1; id < 36; id++)
+		CHECK_NEAR(flows[id].sent, 1200000 / (id < 2 ? 1 : id < 6 ? 4 : 30), 2 * CREDIT);
+}
+
+TEST(a_sparse_flow_to_a_busy_peer_goes_first_even_after_a_drop)
+{
+	start();
+	for (int id = 1; id < FLOWS; id++) {
+		flows[id].host = &peers[id % PEERS];
+		arrive(id, 2);
+	}
+	flows[0].host = &peers[0];
+	flows[0].len = 150;
+	for (int i = 0; i < 100; i++) {
+		struct ared_flow *loser = &flows[PEERS].flow;
+
+		saturate(unit_between(500, 600));
+		ared_fair_charge(&loser->member, 1000, 1000);
+		arrive(gone(loser, ared_sched_remove(&sched, loser, NULL)), 1);
+		arrive(0, 1);
+		CHECK_EQ(depart(), 0);
+	}
+}
+
+TEST(a_known_peer_pays_for_its_own_flood)
+{
+	start();
+	for (int id = 0; id < FLOWS; id++)
+		flows[id].host = &peers[id ? HOSTS : 0];
+	arrive(0, 2);
+	arrive(1, 2);
+	for (int i = 0; i < 4000; i++) {
+		int id = depart();
+
+		if (!newcomer(2))
+			CHECK(overflow() >= 2 && newcomer(2));
+		arrive(id, id < 2);
+	}
+	CHECK(flows[0].sent >= 2000000 - 2 * CREDIT);
 }
 
 TEST(new_flows_gain_a_host_no_more_than_its_share)
@@ -434,9 +491,10 @@ TEST(a_flow_far_under_its_share_is_no_part_of_the_crowd)
 
 static void check_books(void)
 {
-	u32 of_class[TC_ARED_CLASSES_MAX] = {}, of_host[HOSTS] = {};
+	u32 of_class[TC_ARED_CLASSES_MAX] = {}, of_host[HOSTS] = {}, of_peer[PEERS] = {};
 
 	for (struct flow *f = flows; f < flows + FLOWS; f++) {
+		struct ared_host *host = f->flow.head ? f->flow.member.pool->host : NULL;
 		u32 count = 0;
 
 		for (struct ared_packet *p = f->flow.head; p; p = p->next, count++)
@@ -444,8 +502,10 @@ static void check_books(void)
 		CHECK_EQ(f->flow.packets, count);
 		CHECK_EQ(f->flow.member.bytes, count * f->len);
 		of_class[f->flow.class] += count * f->len;
-		if (count && f->flow.member.pool->host)
-			of_host[f->flow.member.pool->host - hosts] += count * f->len;
+		if (host && host->parent)
+			of_peer[host - peers] += count * f->len;
+		if (host)
+			of_host[(host->parent ?: host) - hosts] += count * f->len;
 	}
 	for (int class = 0; class < TC_ARED_CLASSES_MAX; class++) {
 		CHECK_EQ(ared_class_bytes(&sched.classes[class]), of_class[class]);
@@ -453,6 +513,8 @@ static void check_books(void)
 	}
 	for (int host = 0; host < HOSTS; host++)
 		CHECK_EQ(hosts[host].member.bytes, of_host[host]);
+	for (int peer = 0; peer < PEERS; peer++)
+		CHECK_EQ(peers[peer].member.bytes, of_peer[peer]);
 }
 
 TEST(any_arrivals_moves_drops_and_departures_keep_the_books)
@@ -469,6 +531,8 @@ TEST(any_arrivals_moves_drops_and_departures_keep_the_books)
 		}
 		f->class = host % 4;
 		f->host = unit_random() % 4 ? &hosts[host] : NULL;
+		if (unit_random() % 2)
+			f->host = &peers[host + unit_random() % 2 * HOSTS];
 		if (!sched.waiting || unit_random() % 2)
 			arrive(f - flows, 1);
 		else if (first && first->next && unit_random() % 2)

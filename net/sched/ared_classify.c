@@ -45,6 +45,16 @@ static noinline int ared_run_filters(struct sk_buff *skb, struct Qdisc *sch,
 	return NET_XMIT_SUCCESS;
 }
 
+/* The tuple is at hand, and rules out nearly all that is not. */
+static __always_inline bool ared_is_incoming_multicast(const struct sk_buff *skb,
+						       const struct ared_config *c,
+						       const struct ared_headers *h)
+{
+	const u8 *dst = (const u8 *)h->tuple.addresses + h->tuple.address_len;
+
+	return c->ingress && unlikely(*dst >= ARED_MULTICAST_BYTE) && ared_is_multicast(skb);
+}
+
 static u8 ared_find_class(const struct sk_buff *skb, struct Qdisc *sch,
 			  const struct ared_headers *h)
 {
@@ -57,6 +67,8 @@ static u8 ared_find_class(const struct sk_buff *skb, struct Qdisc *sch,
 		return mark - 1;
 	if (priority && priority <= count)
 		return priority - 1;
+	if (ared_is_incoming_multicast(skb, &q->law.config, h))
+		return ARED_MULTICAST;
 	return q->flows->class_of[h->ethertype == htons(ETH_P_ARP) ? ARED_DSCP_CONTROL :
 								      h->dsfield >> 2];
 }
@@ -111,13 +123,14 @@ static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
 	const struct ared_headers *h = &ticket->headers;
 	u32 named = TC_H_MIN(ticket->classid);
 
-	ticket->class = 0;
 	ticket->flow = 0;
 	ticket->host_count = 0;
-	if (c->diffserv != TC_ARED_BESTEFFORT)
+	if (c->diffserv != TC_ARED_BESTEFFORT) {
 		ticket->class = ared_find_class(skb, sch, h);
-	else
+	} else {
+		ticket->class = ared_is_incoming_multicast(skb, c, h) ? ARED_MULTICAST : 0;
 		named = ared_priority(skb, sch) ?: named;
+	}
 
 	ticket->ecn = ared_find_ecn(c, h->dsfield, isolation->by_ports && !named);
 	if (isolation->by_ports)

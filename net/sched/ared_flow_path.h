@@ -106,7 +106,7 @@ static __always_inline struct sk_buff *ared_flows_next(struct Qdisc *sch, u64 no
 	struct ared_sched_data *q = qdisc_priv(sch);
 	struct ared_flows *fl = q->flows;
 	struct ared_departure d = ared_sched_pop(&fl->sched, &q->law, q->held, ared_us(now));
-	struct ared_class_counters *counters = &fl->counters[d.flow->class];
+	struct ared_class_counters *counters = ared_counters_of(fl, d.flow->class);
 	struct sk_buff *skb = ared_packet_skb(d.packet);
 
 	*segs = ared_qdisc_segs(skb);

@@ -38,7 +38,7 @@ static int ared_flows_drop(struct sk_buff *skb, struct Qdisc *sch, u8 class,
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	q->flows->counters[class].drops += ared_qdisc_segs(skb);
+	ared_counters_of(q->flows, class)->drops += ared_qdisc_segs(skb);
 	return ared_drop(skb, sch, losses->to_free, cause);
 }
 
@@ -185,7 +185,7 @@ void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *
 	if (may_mark && ared_mark(skb)) {
 		ared_flow_marked(&flow->law);
 		ared_count_mark(sch, skb, pick);
-		q->flows->counters[flow->class].marks += segs;
+		ared_counters_of(q->flows, flow->class)->marks += segs;
 		if (ared_skb_packet(skb)->ecn == ARED_L4S)
 			q->counters.l4s_marks += segs;
 	} else if ((may_mark && q->law.config.nodrop) || !ared_flow_owe(&flow->law)) {

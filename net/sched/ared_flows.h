@@ -97,6 +97,11 @@ static inline bool ared_shares_by_peer(const struct ared_config *c)
 	return c->isolation == TC_ARED_ISOLATE_DUAL_SRC || c->isolation == TC_ARED_ISOLATE_DUAL_DST;
 }
 
+static inline struct ared_class_counters *ared_counters_of(struct ared_flows *fl, u8 class)
+{
+	return &fl->counters[ared_class_shown(&fl->sched, class)];
+}
+
 static inline struct ared_entry *ared_host_entry(struct ared_host *host)
 {
 	return &container_of(host, struct ared_pool_entry, host)->entry;

@@ -140,6 +140,21 @@ bool ared_is_handshake(const struct sk_buff *skb)
 	return tcp && tcp->syn && tcp->doff >= sizeof(copy) / 4;
 }
 
+/* By the outermost IP header, since anyone could tunnel such an address here. */
+bool ared_is_multicast(const struct sk_buff *skb)
+{
+	struct ared_network n = ared_network(skb);
+	bool ipv4 = n.ethertype == htons(ETH_P_IP);
+	int field = ipv4 ? offsetof(struct iphdr, daddr) : offsetof(struct ipv6hdr, daddr);
+	const u8 *first;
+	u8 copy;
+
+	if (!ipv4 && n.ethertype != htons(ETH_P_IPV6))
+		return false;
+	first = skb_header_pointer(skb, n.offset + field, sizeof(copy), &copy);
+	return first && (ipv4 ? (*first & 0xf0) == ARED_MULTICAST_BYTE : *first == 0xff);
+}
+
 /* The first bytes after a UDP header; 0 if there are none. */
 static u32 ared_udp_word(const struct sk_buff *skb, const struct ared_tuple *t)
 {

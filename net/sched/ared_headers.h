@@ -20,6 +20,9 @@
 #define ARED_GENEVE_PORT	6081
 #define ARED_WIREGUARD_WORD	0x04000000
 
+/* No multicast address, of IPv4 or IPv6, begins with less. */
+#define ARED_MULTICAST_BYTE	0xe0
+
 /* What tells a flow. */
 struct ared_tuple {
 	u32 addresses[8];	/* the source, and right after it the destination */
@@ -49,6 +52,7 @@ struct ared_network ared_skip_tags(const struct sk_buff *skb);
 void ared_read_other_headers(const struct sk_buff *skb, struct ared_headers *h);
 u32 ared_udp_hash(const struct sk_buff *skb, const struct ared_tuple *t);
 bool ared_is_handshake(const struct sk_buff *skb);
+bool ared_is_multicast(const struct sk_buff *skb);
 bool ared_mark(struct sk_buff *skb);
 void ared_wash(struct sk_buff *skb, const struct ared_headers *h);
 

@@ -132,11 +132,11 @@ static bool ared_is_busier(const struct ared_host_info *a, const struct ared_hos
 	return a->rate != b->rate ? a->rate > b->rate : a->bytes > b->bytes;
 }
 
-static void ared_rank(struct ared_ranking *r, const struct ared_host_entry *h, u64 now)
+static void ared_rank(struct ared_ranking *r, const struct ared_host_entry *h, u8 class, u64 now)
 {
 	struct ared_host_info info = {
 		h->address, ared_load_rate(&h->load, now), h->load.bytes,
-		h->pool.host.member.bytes, h->pool.entry.class,
+		h->pool.host.member.bytes, class,
 	};
 	u32 at = r->count;
 
@@ -154,11 +154,15 @@ bool ared_hosts_rank(const struct ared_flows *fl, struct ared_ranking *r, u64 no
 	const struct ared_table *t = &fl->tables[ARED_HOST_TABLE];
 	u32 end = min(r->chains + ARED_RANK_CHAINS, t->chain_count);
 	struct ared_entry *e;
+	u8 class;
 
-	for (; r->chains < end; r->chains++)
-		for (e = t->chains[r->chains]; e; e = e->next)
-			if (e->class < fl->sched.diffserv->count && !ared_entry_forgotten(e, now))
+	for (; r->chains < end; r->chains++) {
+		for (e = t->chains[r->chains]; e; e = e->next) {
+			class = ared_class_shown(&fl->sched, e->class);
+			if (class < fl->sched.diffserv->count && !ared_entry_forgotten(e, now))
 				ared_rank(r, container_of(e, struct ared_host_entry, pool.entry),
-					  now);
+					  class, now);
+		}
+	}
 	return end < t->chain_count;
 }

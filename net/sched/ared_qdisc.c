@@ -192,7 +192,7 @@ static void ared_finish(struct Qdisc *sch, struct ared_plan *plan)
 static bool ared_regroups(const struct ared_config *a, const struct ared_config *b)
 {
 	return a->flows != b->flows || a->isolation != b->isolation || a->nat != b->nat ||
-	       a->diffserv != b->diffserv || a->fwmark != b->fwmark;
+	       a->diffserv != b->diffserv || a->fwmark != b->fwmark || a->ingress != b->ingress;
 }
 
 /* Locked as ared_apply() is. */

@@ -6,11 +6,15 @@
  *		 |          |        |        '- flow
  *		 |          |        '- flow
  *	link ----+          '- flow
- *		 '- class ...
+ *		 |- class ...
+ *		 '- multicast ...
  *
  * Under a rate, the highest class that is within its threshold goes first, and one that is
  * beyond it gets what the others leave. Without one, the classes share in proportion to their
  * thresholds. Within a class, ared_fair.h gives the turns.
+ *
+ * Multicast on its way in has used the link already, and cannot slow down. It has a class apart,
+ * which gets no signals, and goes before the others as long as they keep an eighth.
  */
 #ifndef _ARED_SCHED_H
 #define _ARED_SCHED_H
@@ -27,6 +31,9 @@
 #define ARED_IDLE_BYTES		(1 << 20)
 #define ARED_LEN_BITS		28
 #define ARED_LEN_MAX		((1U << ARED_LEN_BITS) - 1)
+/* The class of multicast, and the bytes that it may send for each byte of the others. */
+#define ARED_MULTICAST		TC_ARED_CLASSES_MAX
+#define ARED_MULTICAST_WEIGHT	7LL
 
 /* It fits the 20 bytes that an skb keeps for its qdisc. */
 struct ared_packet {
@@ -59,7 +66,8 @@ struct ared_sched {
 	const struct ared_diffserv *diffserv;
 	u64 sent;		/* bytes; without a rate, the latest due so far */
 	u32 waiting;		/* a bit for each class that has packets */
-	struct ared_class classes[TC_ARED_CLASSES_MAX];
+	s64 multicast_deficit;	/* bytes that it may send before the others' next turn */
+	struct ared_class classes[ARED_MULTICAST + 1];
 };
 
 /* What ared_sched_pop() has taken. */
@@ -90,6 +98,12 @@ static inline bool ared_is_newcomer(const struct ared_flow *flow)
 static inline u32 ared_class_bytes(const struct ared_class *c)
 {
 	return ared_pool_bytes(&c->pool);
+}
+
+/* The class among whose statistics a class is counted. */
+static inline u8 ared_class_shown(const struct ared_sched *s, u8 class)
+{
+	return unlikely(class == ARED_MULTICAST) ? s->diffserv->usual : class;
 }
 
 /* Whether one more packet, or a flow that moves in, could overflow the counts. */
@@ -241,7 +255,7 @@ ared_sched_remove(struct ared_sched *s, struct ared_flow *flow, struct ared_pack
 static inline u8 ared_sched_choose(const struct ared_sched *s, bool priority)
 {
 	u64 due, least = s->sent + S64_MAX / 2;
-	u32 left = s->waiting;
+	u32 left = s->waiting & ~(1U << ARED_MULTICAST);
 	u8 class, best = fls(left) - 1;
 
 	for (; left; left &= ~(1U << class)) {
@@ -277,25 +291,51 @@ static inline void ared_sched_charge(struct ared_sched *s, const struct ared_law
 	}
 }
 
+/* Whether multicast goes before the pool of the @others. A flow under its share may borrow a
+ * credit from their eighth, so that a call does not wait for a burst.
+ */
+static inline bool ared_multicast_is_next(const struct ared_sched *s, const struct ared_law *law,
+					  const struct ared_pool *others)
+{
+	if (!(s->waiting & 1U << ARED_MULTICAST) || s->multicast_deficit < 0)
+		return false;
+	return s->multicast_deficit >= ARED_MULTICAST_WEIGHT * law->credit ||
+	       !ared_pool_first(others)->rested;
+}
+
+/* @flow has the turn while multicast waits. Returns whether it is multicast, which has no share
+ * to exceed, and owes nothing for a link that nobody else wanted.
+ */
+static inline bool ared_multicast_charge(struct ared_sched *s, struct ared_flow *flow)
+{
+	if (flow->class != ARED_MULTICAST) {
+		s->multicast_deficit += ARED_MULTICAST_WEIGHT * flow->head->len;
+		return false;
+	}
+	if (s->waiting != 1U << ARED_MULTICAST)
+		s->multicast_deficit -= flow->head->len;
+	flow->member.rested = true;
+	return true;
+}
+
 /* Of the class that has the next turn. */
 static __always_inline struct ared_pool *ared_sched_pool(struct ared_sched *s,
 							 const struct ared_law *law)
 {
+	struct ared_pool *pool;
+
 	if (likely(s->waiting == 1))
 		return &s->classes[0].pool;
 	if (!(s->waiting & (s->waiting - 1)))
 		return &s->classes[fls(s->waiting) - 1].pool;
-	return &s->classes[ared_sched_choose(s, law->config.rate)].pool;
+	pool = &s->classes[ared_sched_choose(s, law->config.rate)].pool;
+	return ared_multicast_is_next(s, law, pool) ? &s->classes[ARED_MULTICAST].pool : pool;
 }
 
 /* The packet that would leave next. */
 static inline struct ared_packet *ared_sched_peek(struct ared_sched *s, const struct ared_law *law)
 {
-	struct ared_member *m = ared_turn_member(ared_pool_turn(ared_sched_pool(s, law)));
-
-	while (m->is_host)
-		m = ared_turn_member(ared_pool_turn(ared_member_pool(m)));
-	return ared_member_flow(m)->head;
+	return ared_member_flow(ared_pool_first(ared_sched_pool(s, law)))->head;
 }
 
 /* Gives the next turn. The caller must charge the flow, and remove its first packet. */
@@ -312,6 +352,8 @@ static __always_inline struct ared_flow *ared_sched_next(struct ared_sched *s,
 	ared_fair_serve(m, flow->head->len);
 	for (host = m->pool->host; unlikely(host); host = host->parent)
 		ared_fair_serve(&host->member, flow->head->len);
+	if (unlikely(s->waiting & 1U << ARED_MULTICAST) && ared_multicast_charge(s, flow))
+		return flow;
 	if (unlikely(s->diffserv->count > 1))
 		ared_sched_charge(s, law, flow->class, flow->head->len);
 	return flow;
@@ -346,10 +388,10 @@ ared_sched_pop(struct ared_sched *s, struct ared_law *law, u32 backlog, u32 now_
 /* The flow that must make room: in the class that holds the most. */
 static inline struct ared_flow *ared_sched_victim(struct ared_sched *s)
 {
-	struct ared_class *c, *most = s->classes;
+	struct ared_class *c, *most = &s->classes[ARED_MULTICAST];
 	struct ared_member *m;
 
-	for (c = s->classes + 1; c < s->classes + s->diffserv->count; c++)
+	for (c = s->classes; c < s->classes + s->diffserv->count; c++)
 		if (ared_class_bytes(c) > ared_class_bytes(most))
 			most = c;
 	m = ared_pool_victim(&most->pool);

@@ -149,11 +149,15 @@ void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
 	s->debt = min_t(u64, (u64)s->debt + ared_shaper_bytes(s, c, skb), c->limit);
 }
 
-/* What a packet of @len holds the wire for beyond that: drops, and the arrivals' lead. */
-static u32 ared_shaper_extra(struct ared_shaper *s, u32 len, s64 now)
+/* What a packet of @len holds the wire for beyond that: drops, and the arrivals' lead. To hold
+ * multicast back would slow no sender.
+ */
+static u32 ared_shaper_extra(struct ared_shaper *s, const struct sk_buff *skb, u32 len, s64 now)
 {
 	u32 most = len / ARED_EXTRA_PART, extra = min(s->debt, most);
 
+	if ((!extra && s->arrived_by <= now) || ared_is_multicast(skb))
+		return 0;
 	s->debt -= extra;
 	if (s->arrived_by <= now)
 		return extra;
@@ -186,7 +190,7 @@ void ared_shaper_send(struct ared_shaper *s, const struct ared_law *law,
 	s->awaited = more;
 	s->last_bytes = ared_shaper_bytes(s, c, skb);
 	if (c->ingress)
-		s->last_bytes += ared_shaper_extra(s, s->last_bytes, s->now);
+		s->last_bytes += ared_shaper_extra(s, skb, s->last_bytes, s->now);
 	else
 		s->wire_bytes += s->last_bytes;
 	/* At 100 Gbit/s a small packet takes 5 ns, so the fractions add up. */

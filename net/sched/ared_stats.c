@@ -77,6 +77,8 @@ static void ared_read_classes(const struct ared_flows *fl, struct tc_ared_xstats
 			.name		= fl->sched.diffserv->classes[i].name,
 		};
 	}
+	stats->classes[ared_class_shown(&fl->sched, ARED_MULTICAST)].backlog +=
+		ared_class_bytes(&fl->sched.classes[ARED_MULTICAST]);
 }
 
 static void ared_read_lease(const struct ared_lease *lease, struct tc_ared_xstats *stats, u64 now)

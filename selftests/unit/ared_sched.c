@@ -418,6 +418,61 @@ TEST(a_class_within_its_threshold_goes_first)
 	}
 }
 
+TEST(a_flood_of_multicast_gets_seven_eighths_and_the_classes_share_the_rest)
+{
+	start_at(TC_ARED_DIFFSERV4, 0);
+	flows[0].class = ARED_MULTICAST;
+	flows[1].class = VOICE;
+	for (int id = 0; id < 3; id++) {
+		flows[id].len = unit_between(100, 1500);
+		arrive(id, 1);
+	}
+	while (flows[0].sent < 2800000)
+		saturate(1);
+	CHECK_NEAR(flows[1].sent, 100000, 2 * CREDIT);
+	CHECK_NEAR(flows[2].sent, 300000, 2 * CREDIT);
+}
+
+TEST(multicast_owes_nothing_for_a_link_that_nobody_else_wanted_and_saves_nothing_up)
+{
+	for (int alone = 0; alone < 2; alone++) {
+		start();
+		flows[0].class = ARED_MULTICAST;
+		arrive(alone, 2);
+		saturate(1000);
+		arrive(!alone, 2);
+		saturate(80);
+		CHECK_NEAR(flows[1].sent - alone * 1000000, 10000, 1000);
+	}
+}
+
+TEST(a_sparse_flow_goes_ahead_of_a_flood_of_multicast)
+{
+	start();
+	flows[0].class = ARED_MULTICAST;
+	flows[2].len = 150;
+	arrive(0, 2);
+	arrive(1, 2);
+	for (int i = 0; i < 100; i++) {
+		saturate(unit_between(50, 60));
+		arrive(2, 1);
+		CHECK_EQ(depart(), 2);
+	}
+}
+
+TEST(multicast_is_never_picked_and_makes_room_only_if_it_holds_the_most)
+{
+	start();
+	flows[0].class = ARED_MULTICAST;
+	arrive(0, 110);
+	for (u32 ms = 1000; ms < 1100; ms++)
+		CHECK_EQ(ared_sched_pop(&sched, &law, 0, ms * USEC_PER_MSEC).pick, ARED_UNPICKED);
+	arrive(1, 9);
+	CHECK_EQ(overflow(), 0);
+	arrive(2, 1);
+	CHECK(overflow());
+}
+
 TEST(code_points_fall_into_the_classes_of_their_names)
 {
 	const struct ared_diffserv *d = ared_diffserv_of(TC_ARED_DIFFSERV4);
@@ -491,7 +546,7 @@ TEST(a_flow_far_under_its_share_is_no_part_of_the_crowd)
 
 static void check_books(void)
 {
-	u32 of_class[TC_ARED_CLASSES_MAX] = {}, of_host[HOSTS] = {}, of_peer[PEERS] = {};
+	u32 of_class[ARED_MULTICAST + 1] = {}, of_host[HOSTS] = {}, of_peer[PEERS] = {};
 
 	for (struct flow *f = flows; f < flows + FLOWS; f++) {
 		struct ared_host *host = f->flow.head ? f->flow.member.pool->host : NULL;
@@ -507,7 +562,7 @@ static void check_books(void)
 		if (host)
 			of_host[(host->parent ?: host) - hosts] += count * f->len;
 	}
-	for (int class = 0; class < TC_ARED_CLASSES_MAX; class++) {
+	for (int class = 0; class <= ARED_MULTICAST; class++) {
 		CHECK_EQ(ared_class_bytes(&sched.classes[class]), of_class[class]);
 		CHECK_EQ(sched.waiting >> class & 1, !!of_class[class]);
 	}
@@ -529,7 +584,7 @@ TEST(any_arrivals_moves_drops_and_departures_keep_the_books)
 			ared_flow_init(&f->flow, 0);
 			f->len = unit_any_size(1, 65536);
 		}
-		f->class = host % 4;
+		f->class = host ? host % 4 : ARED_MULTICAST;
 		f->host = unit_random() % 4 ? &hosts[host] : NULL;
 		if (unit_random() % 2)
 			f->host = &peers[host + unit_random() % 2 * HOSTS];

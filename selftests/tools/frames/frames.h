@@ -46,6 +46,7 @@ int find_kind(const char *name);
 void put16(u8 *at, u16 value);
 void frame_build(struct frame *f, int kind, int len);
 void frame_end_packet(struct frame *f, int end);
+void frame_to_group(struct frame *f);
 void frame_address(struct frame *f, u16 src, u16 dst, int tos);
 void frame_mark(struct frame *f);
 

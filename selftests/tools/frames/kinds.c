@@ -250,6 +250,15 @@ void frame_end_packet(struct frame *f, int end)
 	put16(f->data + f->ip + (ipv6 ? 4 : 2), end - f->ip - (ipv6 ? 40 : 0));
 }
 
+/* Makes the outermost IP header's destination a multicast group. Its checksum is then due. */
+void frame_to_group(struct frame *f)
+{
+	if (f->data[f->ip] >> 4 == 6)
+		put16(f->data + f->ip + 24, 0xff3e);
+	else
+		put16(f->data + f->ip + 16, 0xe9fc);
+}
+
 /* Sets the ends of the outermost IP header's addresses, and its DS field unless @tos < 0. */
 void frame_address(struct frame *f, u16 src, u16 dst, int tos)
 {

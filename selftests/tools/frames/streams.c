@@ -32,6 +32,7 @@ enum key {
 	DST,
 	SRCS,		/* that the flows take turns at, from SRC on */
 	DSTS,
+	GROUP,		/* 1: that destination is a multicast group */
 	MARK,		/* the skb's */
 	PRIORITY,
 	ACK,		/* TCP without data, whose ACK number grows by this */
@@ -42,7 +43,8 @@ enum key {
 
 static char *const keys[] = {
 	"n", "len", "gap", "burst", "start", "count", "vary", "socket",
-	"tos", "src", "dst", "srcs", "dsts", "mark", "priority", "ack", "flags", "wire", NULL
+	"tos", "src", "dst", "srcs", "dsts", "group", "mark", "priority", "ack", "flags", "wire",
+	NULL
 };
 
 /* At the end of each frame, or of each segment. */
@@ -149,6 +151,8 @@ static void send_one(int fd, struct stream *s, u32 flow)
 		put16(frame.data + frame.tunnel, rand());
 	if (s->key[ACK])
 		make_bare_ack(s, s->flows[flow].sent);
+	if (s->key[GROUP])
+		frame_to_group(&frame);
 	frame_address(&frame, s->key[SRC] + flow % s->key[SRCS], s->key[DST] + flow % s->key[DSTS],
 		      s->key[TOS]);
 	if (s->key[MARK] != mark)

@@ -31,7 +31,7 @@ $(filter bin/unit/line_%,$(UNITS)): $(shell find ../service -name '*.[ch]')
 bin/unit/%: unit/%.c $(wildcard unit/*.h) $(LAWS) $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 \
-		-I../service -o $@ $< -lm
+		-I../service -I../lib -o $@ $< -lm
 
 bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	@mkdir -p $(@D)

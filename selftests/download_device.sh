@@ -14,7 +14,7 @@ links()
 	ip -n "${1:-$ns}" -br link show | cut -d' ' -f1 | xargs
 }
 
-test_it_lives_and_dies_with_its_line()
+test_it_has_one_line_until_either_leaves()
 {
 	a_device wan
 	ns_add other
@@ -30,7 +30,19 @@ test_it_lives_and_dies_with_its_line()
 	ip -n "$other" link set back netns "$ns"
 	ip -n "$other" link add link wan name in up type ared
 	ip -n "$other" link del wan
-	check_eq "the devices when it has gone" "$(links "$other")" lo
+	check_eq "the devices when it has gone" "$(links "$other")" 'lo in@NONE'
+}
+
+test_a_long_chain_of_them_does_not_exhaust_the_stack()
+{
+	local n
+
+	a_device d0
+	for n in {1..150}; do
+		echo "link add link d$((n - 1)) name d$n type ared"
+	done | ip -n "$ns" -batch -
+	ip -n "$ns" link del d0
+	check_match "the devices" "$(links)" '^lo d1@NONE d2@d1 '
 }
 
 test_the_root_for_several_queues_is_refused_elsewhere()
@@ -111,6 +123,68 @@ test_it_goes_on_shaping_as_a_flowtable_comes_and_goes()
 	check_range "Mbit/s with it" "$(download_from 198.51.100.1)" 1.7 2
 	rules <<<'delete table inet fast'
 	check_range "Mbit/s without" "$(download_from 198.51.100.1)" 1.7 2
+}
+
+# answers COUNT ADDRESS: so many of five pings from the ISP are answered.
+answers()
+{
+	check_match "the pings" "$(in_ns "$isp" ping -qc5 -i0.1 -W1 "$2" || :)" " $1 received"
+}
+
+shaped_packets()
+{
+	json_get "$(tc -n "$ns" -s -j qdisc show dev "$1" root)" packets
+}
+
+test_rules_see_a_tunnel_under_a_tag_as_before()
+{
+	local end n=0
+
+	need_module vxlan
+	a_router vlan
+	for end in "$isp" "$ns"; do
+		ip -n "$end" link add vx up type vxlan id 1 remote "198.51.100.$((3 - ++n))" dstport 4789
+		ip -n "$end" address add "192.0.2.$n/24" dev vx
+	done
+	dev=wan shape 'download = 2 Mbit'
+	answers 5 192.0.2.2
+	rules <<-END
+		add table netdev fw
+		add chain netdev fw in { type filter hook ingress device wan priority 0; }
+		add rule netdev fw in ip saddr 198.51.100.1 drop
+	END
+	answers 0 192.0.2.2
+}
+
+# What returns from the ifb has lost its connection and gained an input device, as if offloaded.
+test_an_upload_through_an_ifb_is_sent_once()
+{
+	need_module ifb sch_ingress cls_matchall act_mirred
+	a_router vlan
+	add_flowtable
+	ip -n "$ns" link add own up type ifb
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev $dev clsact
+		filter add dev $dev egress protocol ip matchall action mirred egress redirect dev own
+	END
+	shape 'upload = 2 Mbit'
+	answers 5 198.51.100.2
+	check_eq "what has crossed the ifb" "$(in_ns "$ns" cat /sys/class/net/own/statistics/rx_packets)" 5
+}
+
+test_a_port_that_takes_other_tags_than_it_sends_is_shaped()
+{
+	local before
+
+	a_router bridge
+	answers 5 198.51.100.2
+	ip -n "$ns" link set br0 type bridge vlan_filtering 1
+	bridge -n "$ns" vlan add dev wan vid 1 pvid
+	add_flowtable
+	shape 'download = 2 Mbit'
+	before=$(shaped_packets ifb-br0)
+	in_ns "$isp" ping -qc20 -i0.02 -W0.1 198.51.100.2 >/dev/null || :
+	check_range "the packets that were shaped" $(($(shaped_packets ifb-br0) - before)) 20 26
 }
 
 # The service has to watch the lowest device, since what the VLAN sees has passed the shaper.

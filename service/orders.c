@@ -38,9 +38,11 @@ static void frame(struct datagram *d, const char *bytes, size_t size)
 static int open_socket(int folder, bool owns)
 {
 	const struct sockaddr_un address = { AF_UNIX, STATE_CONTROL };
-	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0), back = open(".", O_PATH | O_CLOEXEC);
+	const struct sockaddr *to = (const struct sockaddr *)&address;
+	int fd = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	int back = open(".", O_PATH | O_CLOEXEC);
 	bool done = fd >= 0 && back >= 0 && !fchdir(folder) &&
-		    !(owns ? bind : connect)(fd, (const struct sockaddr *)&address, sizeof(address));
+		    !(owns ? bind(fd, to, sizeof(address)) : connect(fd, to, sizeof(address)));
 	int error = errno;
 
 	if (back >= 0 && fchdir(back))

@@ -68,4 +68,14 @@ static inline bool ared_skb_from_ingress(const struct sk_buff *skb)
 #endif
 }
 
+/* skb_reset_redirect() leaves this bit. False where the kernel cannot tell. */
+static inline bool ared_skb_never_redirected(const struct sk_buff *skb)
+{
+#ifdef CONFIG_NET_REDIRECT
+	return !skb->from_ingress;
+#else
+	return false;
+#endif
+}
+
 #endif /* _ARED_COMPAT_LINK_H */

@@ -203,7 +203,7 @@ bool bring_up(const struct link *ifb, unsigned int mtu)
 	return change(message, "bring up", ifb->name);
 }
 
-/* It may have gone meanwhile, with the device that it rests on. */
+/* It may have gone meanwhile. */
 bool delete_link(const struct link *link)
 {
 	return try_ask(link_message(RTM_DELLINK, 0, link->index), 0, NULL, NULL) ||

@@ -21,7 +21,7 @@
 enum {
 	IFLA_ARED_UNSPEC,
 	IFLA_ARED_PORT,		/* u32, the index of the lower device that has most of them */
-	IFLA_ARED_VLANS,	/* u16[], the VLANs that they have there, the outer first */
+	IFLA_ARED_VLANS,	/* u16[ARED_VLANS_MAX], theirs there, the outer first; 0 for none */
 	__IFLA_ARED_MAX
 };
 

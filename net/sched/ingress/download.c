@@ -16,11 +16,13 @@ static bool ared_port_claims(struct ared_port *port, const struct sk_buff *skb)
 		return false;
 	WRITE_ONCE(port->packets, READ_ONCE(port->packets) + 1);
 	for (i = 0; i < ARED_VLANS_MAX; i++)
-		WRITE_ONCE(port->vlans[i], path.vlans[i]);
+		WRITE_ONCE(port->vlans[i], path.vlans[i].id);
 	return true;
 }
 
-/* At DEV: whether ared_port_claims() has held for this packet on its way up. */
+/* At DEV: whether ared_port_claims() has held for this packet on its way up. A bridge may take in
+ * frames with other tags than it sends, so there the path alone does not tell.
+ */
 static bool ared_claimed_below(struct ared_line *line, const struct sk_buff *skb)
 {
 	const u8 *peer = NULL;
@@ -29,7 +31,8 @@ static bool ared_claimed_below(struct ared_line *line, const struct sk_buff *skb
 	if (!ared_has_lower_ports(line))
 		return false;
 	if (skb->dev->type == ARPHRD_ETHER) {
-		if (!ether_addr_equal(eth_hdr(skb)->h_dest, skb->dev->dev_addr))
+		if (ared_skb_never_redirected(skb) ||
+		    !ether_addr_equal(eth_hdr(skb)->h_dest, skb->dev->dev_addr))
 			return false;
 		peer = eth_hdr(skb)->h_source;
 	}

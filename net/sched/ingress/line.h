@@ -19,10 +19,15 @@
 
 #define ARED_SURVEY_JIFFIES	(HZ / 4)
 
+struct ared_vlan {
+	__be16 protocol;
+	u16 id;
+};
+
 /* What the line's frames look like on the lowest device. */
 struct ared_path {
 	int ifindex;			/* of that device; 0 if there is no path */
-	u16 vlans[ARED_VLANS_MAX];	/* the outer first */
+	struct ared_vlan vlans[ARED_VLANS_MAX];	/* the outer first */
 	u16 vlan_count;
 	u16 session;			/* of PPPoE, or 0 */
 	u8 peer[ETH_ALEN];		/* under PPPoE */
@@ -49,7 +54,7 @@ struct ared_exit {
 /* The private area of ifb-DEV. RTNL guards changes, and RCU the readers of the ports. */
 struct ared_line {
 	struct net_device *dev;
-	struct net_device *top;		/* DEV; NULL once it has left the namespace */
+	struct net_device *top;		/* DEV; NULL once either has left the namespace */
 	int top_index;
 	bool stacked;			/* DEV may have lower devices */
 	struct ared_exit *exits;
@@ -100,6 +105,7 @@ bool ared_path_carries(const struct ared_port *port, const struct sk_buff *skb, 
 		       struct ared_path *path);
 
 /* ports.c */
+bool ared_has_flowtable(const struct net_device *dev);
 int ared_ports_start(struct ared_line *line);
 void ared_ports_stop(struct ared_line *line);
 void ared_ports_forget(struct ared_line *line, const struct net_device *dev);

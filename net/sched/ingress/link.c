@@ -5,18 +5,16 @@
 #include "../ared_module.h"
 #include "line.h"
 
-/* A packet is to come back as it went, so nothing may segment it, sum it or insert its tag. */
+/* A packet is to come back as it went. With its tag inserted, rules for IP would not match it. */
 #define ARED_LINK_FEATURES	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HIGHDMA |	\
-				 NETIF_F_HW_CSUM | NETIF_F_SCTP_CRC | NETIF_F_GSO_MASK)
-#define ARED_LINK_TAGS		(NETIF_F_HW_VLAN_CTAG_TX | NETIF_F_HW_VLAN_STAG_TX)
+				 NETIF_F_HW_CSUM | NETIF_F_SCTP_CRC | NETIF_F_GSO_MASK |	\
+				 NETIF_F_HW_VLAN_CTAG_TX | NETIF_F_HW_VLAN_STAG_TX)
 
 /* Those that have their DEV. Under RTNL. */
 static LIST_HEAD(ared_lines);
 
 static void ared_line_detach(struct ared_line *line)
 {
-	if (!line->top)
-		return;
 	ared_ports_stop(line);
 	list_del(&line->list);
 	line->top = NULL;
@@ -89,19 +87,13 @@ static void ared_link_setup(struct net_device *dev)
 	dev->flags = IFF_NOARP;
 	dev->priv_flags &= ~IFF_TX_SKB_SHARING;
 	dev->priv_flags |= IFF_DONT_BRIDGE;
-	dev->features = ARED_LINK_FEATURES | ARED_LINK_TAGS;
+	dev->features = ARED_LINK_FEATURES;
 	dev->vlan_features = ARED_LINK_FEATURES;
 	dev->hw_enc_features = ARED_LINK_FEATURES;
 	dev->mpls_features = ARED_LINK_FEATURES;
 	dev->min_mtu = 0;
 	dev->max_mtu = 0;
 	netif_keep_dst(dev);
-}
-
-static void ared_dellink(struct net_device *dev, struct list_head *head)
-{
-	ared_line_detach(netdev_priv(dev));
-	unregister_netdevice_queue(dev, head);
 }
 
 static bool ared_is_taken(const struct net_device *top)
@@ -142,7 +134,7 @@ static int ared_link_new(struct net *link_net, struct net_device *dev, struct nl
 	list_add(&line->list, &ared_lines);
 	err = ared_ports_start(line);
 	if (err)
-		ared_dellink(dev, NULL);
+		unregister_netdevice(dev);
 	return err;
 }
 
@@ -156,21 +148,20 @@ static size_t ared_link_size(const struct net_device *dev)
 static int ared_link_fill(struct sk_buff *skb, const struct net_device *dev)
 {
 	const struct ared_line *line = netdev_priv(dev);
-	u16 vlans[ARED_VLANS_MAX], count = 0;
+	u16 vlans[ARED_VLANS_MAX];
 	const struct ared_port *port;
-	int index = 0;
+	int index = 0, i;
 
 	rcu_read_lock();
 	port = READ_ONCE(line->busiest);
-	if (port) {
+	if (port)
 		index = ared_port_dev(port)->ifindex;
-		while (count < ARED_VLANS_MAX && (vlans[count] = READ_ONCE(port->vlans[count])))
-			count++;
-	}
+	for (i = 0; port && i < ARED_VLANS_MAX; i++)
+		vlans[i] = READ_ONCE(port->vlans[i]);
 	rcu_read_unlock();
 
 	if (index && (nla_put_u32(skb, IFLA_ARED_PORT, index) ||
-		      nla_put(skb, IFLA_ARED_VLANS, count * sizeof(*vlans), vlans)))
+		      nla_put(skb, IFLA_ARED_VLANS, sizeof(vlans), vlans)))
 		return -EMSGSIZE;
 	return 0;
 }
@@ -180,33 +171,26 @@ static struct rtnl_link_ops ared_link_ops __read_mostly = {
 	.priv_size	= sizeof(struct ared_line),
 	.setup		= ared_link_setup,
 	.newlink	= ared_newlink,
-	.dellink	= ared_dellink,
 	.get_size	= ared_link_size,
 	.fill_info	= ared_link_fill,
 };
 
-/* A move to another namespace is announced as an unregistration too. Its caller may be walking
- * the namespace's devices, so ours then stays, and only lets go.
+/* For a device that goes, or moves to another namespace. Ours stays, and only lets go: to delete
+ * it here would recurse, as deep as someone had chained such devices.
  */
 static int ared_link_event(struct notifier_block *block, unsigned long event, void *info)
 {
 	struct net_device *dev = netdev_notifier_info_to_dev(info);
-	struct ared_line *line, *orphan = NULL;
+	struct ared_line *line, *next;
 
 	if (event != NETDEV_UNREGISTER)
 		return NOTIFY_DONE;
-	if (dev->rtnl_link_ops == &ared_link_ops)
-		ared_line_detach(netdev_priv(dev));
-	list_for_each_entry(line, &ared_lines, list) {
-		if (line->top == dev)
-			orphan = line;
+	list_for_each_entry_safe(line, next, &ared_lines, list) {
+		if (line->top == dev || line->dev == dev)
+			ared_line_detach(line);
 		else
 			ared_ports_forget(line, dev);
 	}
-	if (orphan && dev->reg_state == NETREG_UNREGISTERING)
-		ared_dellink(orphan->dev, NULL);
-	else if (orphan)
-		ared_line_detach(orphan);
 	return NOTIFY_DONE;
 }
 

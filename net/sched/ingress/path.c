@@ -7,12 +7,12 @@
 
 #include "line.h"
 
-static bool ared_add_outer_vlan(struct ared_path *path, u16 id)
+static bool ared_add_outer_vlan(struct ared_path *path, __be16 protocol, u16 id)
 {
 	if (path->vlan_count++ == ARED_VLANS_MAX)
 		return false;
 	path->vlans[1] = path->vlans[0];
-	path->vlans[0] = id;
+	path->vlans[0] = (struct ared_vlan){ protocol, id };
 	return true;
 }
 
@@ -22,11 +22,11 @@ static bool ared_cross_bridge(struct ared_path *path, const struct net_device_pa
 		return true;
 	path->exact = true;
 	if (hop->bridge.vlan_mode == DEV_PATH_BR_VLAN_TAG)
-		return ared_add_outer_vlan(path, hop->bridge.vlan_id);
+		return ared_add_outer_vlan(path, hop->bridge.vlan_proto, hop->bridge.vlan_id);
 	if (!path->vlan_count--)
 		return false;
 	path->vlans[0] = path->vlans[1];
-	path->vlans[1] = 0;
+	path->vlans[1] = (struct ared_vlan){};
 	return true;
 }
 
@@ -39,7 +39,8 @@ static const struct net_device *ared_descend(const struct net_device_path_stack 
 	for (hop = stack->path; hop < stack->path + stack->num_paths; hop++) {
 		switch (hop->type) {
 		case DEV_PATH_VLAN:
-			if (hop->encap.id && !ared_add_outer_vlan(path, hop->encap.id))
+			if (hop->encap.id &&
+			    !ared_add_outer_vlan(path, hop->encap.proto, hop->encap.id))
 				return NULL;
 			break;
 		case DEV_PATH_PPPOE:
@@ -75,15 +76,28 @@ static void ared_path_find(const struct net_device *top, const u8 *peer, struct 
 	ared_forward_path_release(&stack);
 }
 
-/* PPP has one peer, so its path need not be found for each packet. */
+static bool ared_has_any_flowtable(struct net *net)
+{
+	const struct net_device *dev;
+
+	for_each_netdev_rcu(net, dev)
+		if (ared_has_flowtable(dev))
+			return true;
+	return false;
+}
+
+/* PPP has one peer, so its path need not be found for each packet. In older kernels that races
+ * with a hang-up, so we ask only where a flowtable does anyway.
+ */
 void ared_path_refresh(struct ared_line *line)
 {
 	const u8 nobody[ETH_ALEN] __aligned(2) = {};
-	struct ared_path path;
+	struct ared_path path = {};
 
 	if (line->top->type != ARPHRD_PPP)
 		return;
-	ared_path_find(line->top, nobody, &path);
+	if (ared_has_any_flowtable(dev_net(line->top)))
+		ared_path_find(line->top, nobody, &path);
 	write_seqlock_bh(&line->ppp_lock);
 	line->ppp_path = path;
 	write_sequnlock_bh(&line->ppp_lock);
@@ -106,13 +120,17 @@ bool ared_path_to(struct ared_line *line, const u8 *peer, struct ared_path *path
 }
 
 /* Counts a frame's tag against the path's. One with no VLAN only gives a priority. */
-static bool ared_tag_fits(const struct ared_path *path, u16 id, unsigned int *seen)
+static bool ared_tag_fits(const struct ared_path *path, __be16 protocol, u16 tci,
+			  unsigned int *seen)
 {
-	if (!id)
+	const struct ared_vlan *vlan = path->vlans + *seen;
+
+	if (!(tci & VLAN_VID_MASK))
 		return true;
 	if (*seen == path->vlan_count)
 		return !path->exact;
-	return id == path->vlans[(*seen)++];
+	++*seen;
+	return protocol == vlan->protocol && (tci & VLAN_VID_MASK) == vlan->id;
 }
 
 /* @offset is that of the end of the Ethernet header. */
@@ -123,14 +141,15 @@ static bool ared_headers_fit(const struct ared_path *path, const struct sk_buff 
 	struct pppoe_hdr buffer;
 	const struct pppoe_hdr *pppoe;
 
-	if (skb_vlan_tag_present(skb) && !ared_tag_fits(path, skb_vlan_tag_get_id(skb), &seen))
+	if (skb_vlan_tag_present(skb) &&
+	    !ared_tag_fits(path, skb->vlan_proto, skb_vlan_tag_get(skb), &seen))
 		return false;
 	for (depth = 0; depth <= ARED_VLANS_MAX && eth_type_vlan(protocol); depth++) {
 		const struct vlan_hdr *tag;
 		struct vlan_hdr copy;
 
 		tag = skb_header_pointer(skb, offset, sizeof(copy), &copy);
-		if (!tag || !ared_tag_fits(path, ntohs(tag->h_vlan_TCI) & VLAN_VID_MASK, &seen))
+		if (!tag || !ared_tag_fits(path, protocol, ntohs(tag->h_vlan_TCI), &seen))
 			return false;
 		protocol = tag->h_vlan_encapsulated_proto;
 		offset += VLAN_HLEN;

@@ -71,8 +71,8 @@ static void ared_port_remove(struct ared_port *port)
 	kfree_rcu(port, rcu);
 }
 
-/* Only later kernels give a flowtable's hook a type of its own. But chains have theirs. */
-static bool ared_has_flowtable(const struct net_device *dev)
+/* Under RCU. Only later kernels give a flowtable's hook a type, but chains have theirs. */
+bool ared_has_flowtable(const struct net_device *dev)
 {
 	const struct nf_hook_entries *entries = rcu_dereference(dev->nf_hooks_ingress);
 	unsigned int i;

@@ -4,15 +4,21 @@
  */
 #include <linux/if_pppox.h>
 #include <linux/if_vlan.h>
-#include <linux/netfilter/nf_conntrack_common.h>
 #include <linux/ppp_defs.h>
 
 #include "line.h"
 
-/* A packet that is forwarded, and that conntrack has not seen. PPP clears skb_iif. */
-static bool ared_is_offloaded(const struct sk_buff *skb)
+/* One that has come in by a flowtable, which conntrack has not seen, and which has not been
+ * through DEV. Where it has, PPP has cleared skb_iif, and else we have set its type.
+ */
+static bool ared_has_gone_round(const struct sk_buff *skb, struct net *net)
 {
-	return IS_ENABLED(CONFIG_NF_FLOW_TABLE) && skb->skb_iif && !skb_get_nfct(skb);
+	const struct net_device *in;
+
+	if (!skb->skb_iif || skb_get_nfct(skb) || skb->pkt_type == PACKET_OUTGOING)
+		return false;
+	in = dev_get_by_index_rcu(net, skb->skb_iif);
+	return in && ared_has_flowtable(in);
 }
 
 /* The path's tags, and those among them that only give a priority. */
@@ -55,19 +61,20 @@ unsigned int ared_egress_hook(void *priv, struct sk_buff *skb, const struct nf_h
 {
 	const struct ared_port *port = priv;
 	struct net_device *top = port->line->top;
-	bool at_top = ared_port_dev(port) == top;
 	struct ared_path path;
 
 	ared_survey_soon(port->line);
-	if (!ared_is_offloaded(skb) || !ared_has_lower_ports(port->line))
+	if (ared_port_dev(port) == top) {
+		if (skb->skb_iif && ared_has_lower_ports(port->line))
+			skb->pkt_type = PACKET_OUTGOING;
 		return NF_ACCEPT;
-	if (!at_top && !(ared_has_own_qdisc(top) && ared_path_carries(port, skb, false, &path)))
+	}
+	if (!ared_has_gone_round(skb, state->net) || !ared_has_own_qdisc(top) ||
+	    !ared_path_carries(port, skb, false, &path))
 		return NF_ACCEPT;
 
-	/* From here on it passes for an ordinary packet, and so goes through DEV once. */
-	skb_set_nfct(skb, IP_CT_UNTRACKED);
-	if (at_top)
-		return NF_ACCEPT;
+	/* Here too, so that it comes round once at most, whatever becomes of DEV's hook. */
+	skb->pkt_type = PACKET_OUTGOING;
 	if (!ared_strip_tags(skb, &path) || (path.session && !ared_strip_pppoe(skb)))
 		return NF_DROP;
 	skb->dev = top;

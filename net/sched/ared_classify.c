@@ -100,6 +100,8 @@ void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data
 	} else {
 		if (c->nat && ared_nat_applies(h))
 			ared_nat_undo(&q->flows->nat, skb, h);
+		else if (c->nat && h->ethertype == htons(ETH_P_IPV6))
+			ared_nat6_undo(&q->flows->nat6, skb, &h->tuple);
 		if (isolation->ends & ARED_DST)
 			ared_add_host(ticket, &h->tuple, true);
 		if (isolation->ends & ARED_SRC)

@@ -8,6 +8,7 @@
 #include "ared_classify.h"
 #include "ared_meter.h"
 #include "ared_nat.h"
+#include "ared_nat6.h"
 #include "ared_sched.h"
 #include "ared_table.h"
 
@@ -54,6 +55,7 @@ struct ared_flows {
 	struct ared_class_counters counters[TC_ARED_CLASSES_MAX];
 	struct ared_flow shared[ARED_SHARED_QUEUES];
 	struct ared_nat nat;
+	struct ared_nat6 nat6;
 
 	struct Qdisc *sch;
 	struct delayed_work upkeep;

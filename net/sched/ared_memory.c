@@ -161,6 +161,7 @@ void ared_flows_destroy(struct ared_flows *fl)
 	for (i = 0; i < ARED_TABLES; i++)
 		ared_table_destroy(&fl->tables[i]);
 	ared_nat_destroy(&fl->nat);
+	ared_nat6_destroy(&fl->nat6);
 	mem_cgroup_put(fl->memcg);
 	kfree(fl);
 }

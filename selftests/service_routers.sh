@@ -31,14 +31,15 @@ add_chains()
 	chains=0
 	for device in $(printf '%s\n' wan "$dev" | sort -u); do
 		for priority in -500 500; do
+			((++chains))
 			rules <<-END
-				add chain netdev fw c$((++chains)) { type filter hook ingress device $device priority $priority; }
+				add chain netdev fw c$chains { type filter hook ingress device $device priority $priority; }
 				add rule netdev fw c$chains meta length $ALLOWED-$((ALLOWED + HEADERS)) counter name seen
 			END
 		done
 	done
 	rules <<-END
-		add chain netdev fw block { type filter hook ingress device ${!blocker} priority 0; }
+		add chain netdev fw block { type filter hook ingress device ${blocker/top/$dev} priority 0; }
 		add rule netdev fw block meta length $BLOCKED-$((BLOCKED + HEADERS)) drop
 	END
 }
@@ -116,14 +117,14 @@ check_firewall()
 # try_router STACK [FLOWTABLE]: the rest is drawn.
 try_router()
 {
-	local stack=$1 flowtable family nat when blocker segments lowest=wan
+	local stack=$1 flowtable family nat when blocker segments
 
 	state=$(cksum <<<"${ARED_SEED:-1} $*" | cut -d' ' -f1)
 	draw flowtable before after
 	draw family 4 6
 	draw nat true true false
 	draw when before after
-	draw blocker lowest dev
+	draw blocker wan top
 	draw segments 1 1 64
 	[[ $stack != any ]] || draw stack "${STACKS[@]}"
 	flowtable=${2:-$flowtable}

@@ -125,9 +125,11 @@ static bool give_order(const struct device *dev, const struct order *order)
 static enum status give_file(const struct device *dev, enum verb verb)
 {
 	struct plan plan;
-	bool done = read_own_plan(dev, &plan) &&
-		    give_order(dev, &(struct order){ verb, plan.settings.bytes, plan.settings.size });
+	struct order order;
+	bool done = read_own_plan(dev, &plan);
 
+	order = order_of(verb, &plan.settings);
+	done = done && give_order(dev, &order);
 	free_plan(&plan);
 	return status_of(done);
 }
@@ -157,9 +159,11 @@ static bool start_following(struct daemon *d, const struct plan *plan)
 	if (!daemon_listen(d))
 		return false;
 	/* A direction that has failed is tried again, as long as the other is worth staying for. */
-	if (plan)
-		obey_as_owner(d, &(struct order){ VERB_RELOAD, plan->settings.bytes,
-						  plan->settings.size });
+	if (plan) {
+		const struct order order = order_of(VERB_RELOAD, &plan->settings);
+
+		obey_as_owner(d, &order);
+	}
 	if (!upkeep_shapes(&d->upkeep)) {
 		d->started = upkeep_has_plan(&d->upkeep);
 		return false;
@@ -176,10 +180,11 @@ static bool start_following(struct daemon *d, const struct plan *plan)
 
 static bool follow(const struct device *dev, const struct plan *plan)
 {
+	const struct order yield = { .verb = VERB_YIELD };
 	static struct daemon d;
 	bool done;
 
-	if (!has_module() || ask_or_own(dev, &(struct order){ .verb = VERB_YIELD }, &d) != ANSWER_NONE)
+	if (!has_module() || ask_or_own(dev, &yield, &d) != ANSWER_NONE)
 		return false;
 	done = start_following(&d, plan) &&
 	       (daemon_run(&d) || fail("%s stays shaped, but is no longer followed", dev->name)) &&

@@ -209,7 +209,10 @@ static bool wait_for_news(struct daemon *d, s64 due)
 		[TRAFFIC] = { d->autorate ? autorate_alarm(d->autorate) : -1, POLLIN, 0 },
 	};
 	s64 wait = max_t(s64, due - monotonic_us(), 0);
-	const struct timespec timeout = { wait / USEC_PER_SEC, wait % USEC_PER_SEC * NSEC_PER_USEC };
+	const struct timespec timeout = {
+		.tv_sec = wait / USEC_PER_SEC,
+		.tv_nsec = wait % USEC_PER_SEC * NSEC_PER_USEC,
+	};
 	bool news = false;
 
 	if (ppoll(fds, SOURCES, due == NEVER ? NULL : &timeout, NULL) < 0 && errno != EINTR)

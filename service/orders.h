@@ -20,6 +20,11 @@ struct order {
 	size_t size;
 };
 
+static inline struct order order_of(enum verb verb, const struct settings *s)
+{
+	return (struct order){ verb, s->bytes, s->size };
+}
+
 enum answer { ANSWER_NONE, ANSWER_DONE, ANSWER_FAILED };
 
 /* @folder is the device's state. Waits for the answer, and shows what the daemon has said. */

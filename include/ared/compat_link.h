@@ -12,21 +12,21 @@
 #include <net/sch_generic.h>
 #include <net/sock.h>
 
-/* Defines name as a newlink op that calls fn(link_net, dev, tb, extack). */
+/* The head of a newlink op, which has dev and extack; and in its body, the namespace of IFLA_LINK
+ * and the attributes.
+ */
 #ifdef ARED_HAVE_NEWLINK_PARAMS
-#define ARED_NEWLINK(name, fn)								\
-static int name(struct net_device *dev, struct rtnl_newlink_params *params,		\
-		struct netlink_ext_ack *extack)						\
-{											\
-	return fn(rtnl_newlink_link_net(params), dev, params->tb, extack);		\
-}
+#define ARED_NEWLINK(name)	int name(struct net_device *dev,			\
+					 struct rtnl_newlink_params *params,		\
+					 struct netlink_ext_ack *extack)
+#define ARED_NEWLINK_NET	rtnl_newlink_link_net(params)
+#define ARED_NEWLINK_ATTRS	(params->tb)
 #else
-#define ARED_NEWLINK(name, fn)								\
-static int name(struct net *net, struct net_device *dev, struct nlattr **tb,		\
-		struct nlattr **data, struct netlink_ext_ack *extack)			\
-{											\
-	return fn(net, dev, tb, extack);						\
-}
+#define ARED_NEWLINK(name)	int name(struct net *net, struct net_device *dev,	\
+					 struct nlattr **attrs, struct nlattr **data,	\
+					 struct netlink_ext_ack *extack)
+#define ARED_NEWLINK_NET	net
+#define ARED_NEWLINK_ATTRS	attrs
 #endif
 
 /* The devices and headers between dev and a neighbour. Release the stack after a success. */

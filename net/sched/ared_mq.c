@@ -30,11 +30,11 @@ static int ared_mq_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 	struct ared_mq *mq = qdisc_priv(sch);
 
 	if (sch->parent != TC_H_ROOT || !netif_is_multiqueue(dev)) {
-		NL_SET_ERR_MSG(extack, "ared_mq: it must be the root of a device with several queues");
+		NL_SET_ERR_MSG(extack, "ared_mq: only for the root, with several queues");
 		return -EOPNOTSUPP;
 	}
 	if ((sch->handle >> 16) + dev->num_tx_queues >= TC_H_INGRESS >> 16) {
-		NL_SET_ERR_MSG(extack, "ared_mq: the handle leaves no room for those of the queues");
+		NL_SET_ERR_MSG(extack, "ared_mq: the handle leaves no room for the queues'");
 		return -EINVAL;
 	}
 	sch->flags |= TCQ_F_MQROOT;

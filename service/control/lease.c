@@ -38,7 +38,9 @@ static void keep_counters(const void *header, const struct attrs *attrs, void *a
 
 static void keep_received(const void *header, const struct attrs *attrs, void *arg)
 {
-	*(struct counters *)arg = (struct counters){ .bytes = attr_u64(attrs->of[ARED_A_RX_BYTES]) };
+	struct counters *counters = arg;
+
+	*counters = (struct counters){ .bytes = attr_u64(attrs->of[ARED_A_RX_BYTES]) };
 }
 
 /* One with no rate counts no bytes. */

@@ -14,7 +14,7 @@ struct shaper {
 /* It has no padding, so that two can be compared. */
 struct site {
 	int device;		/* the one that faces the line */
-	int tap;		/* the lowest that the download is taken at, and so is seen before that */
+	int tap;		/* where the download is taken: there it has not been shaped yet */
 	uint16_t vlans[ARED_VLANS_MAX];	/* that the line's packets have there */
 	struct shaper shapers[WAYS];
 };

@@ -216,8 +216,9 @@ bool set_root(const struct link *link, bool spread, const struct options *option
 		.tcm_parent = TC_H_ROOT,
 		.tcm_handle = spread ? SERVICE_MQ_HANDLE : SERVICE_HANDLE,
 	};
-	struct nlmsghdr *message = tc_message(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, link, tcm);
+	struct nlmsghdr *message;
 
+	message = tc_message(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, link, tcm);
 	mnl_attr_put_strz(message, TCA_KIND, spread ? ARED_MQ_KIND : "ared");
 	options_put(message, options);
 	return change(message, "set the qdisc of", link->name);

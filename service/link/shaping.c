@@ -58,7 +58,8 @@ static bool unset_shaper(const struct link *link)
 {
 	struct qdiscs q;
 
-	return !link->index || (read_qdiscs(link, &q) && (!has_our_handle(&q) || delete_root(link)));
+	return !link->index ||
+	       (read_qdiscs(link, &q) && (!has_our_handle(&q) || delete_root(link)));
 }
 
 static bool is_aliased(const struct device *dev, const struct link *ifb)

@@ -146,7 +146,8 @@ static s64 look_over(struct upkeep *u, struct inspection *found)
 		const char *why = found->damage[way];
 
 		if (u->failed[way])
-			why = way == UPLOAD ? "the upload is not set up" : "the download is not set up";
+			why = way == UPLOAD ? "the upload is not set up" :
+					      "the download is not set up";
 		else if (!*why && is_due_to_spread(u, found, way))
 			why = "the line is too fast for one queue";
 		due[way] = *why;

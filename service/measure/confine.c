@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <endian.h>
 #include <errno.h>
 #include <grp.h>
 #include <link.h>
@@ -26,7 +25,7 @@ extern const ElfW(Ehdr) __ehdr_start;
 static bool forbid_calls(void)
 {
 	const unsigned int arch = __ehdr_start.e_machine | (sizeof(long) == 8 ? ARCH_64BIT : 0) |
-				  (BYTE_ORDER == LITTLE_ENDIAN ? ARCH_LE : 0);
+				  (__ehdr_start.e_ident[EI_DATA] == ELFDATA2LSB ? ARCH_LE : 0);
 	struct sock_filter code[] = {
 		BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, arch)),
 		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, arch, 0, 4),

@@ -106,9 +106,10 @@ static bool ared_is_taken(const struct net_device *top)
 	return false;
 }
 
-static int ared_link_new(struct net *link_net, struct net_device *dev, struct nlattr **tb,
-			 struct netlink_ext_ack *extack)
+static ARED_NEWLINK(ared_newlink)
 {
+	struct net *link_net = ARED_NEWLINK_NET;
+	struct nlattr **tb = ARED_NEWLINK_ATTRS;
 	struct ared_line *line = netdev_priv(dev);
 	struct net_device *top = NULL;
 	int err;
@@ -137,8 +138,6 @@ static int ared_link_new(struct net *link_net, struct net_device *dev, struct nl
 		unregister_netdevice(dev);
 	return err;
 }
-
-ARED_NEWLINK(ared_newlink, ared_link_new)
 
 static size_t ared_link_size(const struct net_device *dev)
 {

@@ -67,14 +67,16 @@ offload()
 		add table inet f
 		add flowtable inet f fast { hook ingress priority 0; devices = { to_rcv, to_snd, to_other }; }
 		add chain inet f slow { type filter hook forward priority 0; }
-		add rule inet f slow meta l4proto tcp counter flow add @fast
+		add rule inet f slow meta l4proto tcp flow add @fast
+		add rule inet f slow meta length gt 1000 counter
 	END
 }
 
+# ACKs are left out: those that come back from an ifb skip the flowtable.
 check_offloaded()
 {
-	check_range "packets that were not offloaded" \
-		"$(json_get "$(in_ns "$rtr" nft -j list chain inet f slow)" packets)" 1 200
+	check_range "full packets that were not offloaded" \
+		"$(json_get "$(in_ns "$rtr" nft -j list chain inet f slow)" packets)" 0 100
 }
 
 # shape_arrivals DEVICE WORD...: on ifb9.

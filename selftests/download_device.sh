@@ -163,6 +163,7 @@ test_an_upload_through_an_ifb_is_sent_once()
 	a_router vlan
 	add_flowtable
 	ip -n "$ns" link add own up type ifb
+	rules <<<'add flowtable inet fast f { hook ingress priority 0; devices = { own }; }'
 	tc -n "$ns" -batch - <<-END
 		qdisc add dev $dev clsact
 		filter add dev $dev egress protocol ip matchall action mirred egress redirect dev own

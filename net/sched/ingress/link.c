@@ -50,15 +50,16 @@ static int ared_link_init(struct net_device *dev)
 	return 0;
 }
 
-/* Nothing is sent any more, and a tasklet that has run has left no packet. */
-static int ared_link_stop(struct net_device *dev)
+/* As it leaves its namespace. Nothing is sent by then, which under noqueue is not yet so when it
+ * is closed; and a tasklet that has run has left no packet.
+ */
+static void ared_link_drain(struct net_device *dev)
 {
 	struct ared_line *line = netdev_priv(dev);
 	unsigned int i;
 
 	for (i = 0; i < dev->num_tx_queues; i++)
 		tasklet_kill(&line->exits[i].tasklet);
-	return 0;
 }
 
 static int ared_link_iflink(const struct net_device *dev)
@@ -70,7 +71,6 @@ static int ared_link_iflink(const struct net_device *dev)
 
 static const struct net_device_ops ared_netdev_ops = {
 	.ndo_init		= ared_link_init,
-	.ndo_stop		= ared_link_stop,
 	.ndo_start_xmit		= ared_line_xmit,
 	.ndo_get_stats64	= dev_get_tstats64,
 	.ndo_get_iflink		= ared_link_iflink,
@@ -184,6 +184,8 @@ static int ared_link_event(struct notifier_block *block, unsigned long event, vo
 
 	if (event != NETDEV_UNREGISTER)
 		return NOTIFY_DONE;
+	if (dev->netdev_ops == &ared_netdev_ops)
+		ared_link_drain(dev);
 	list_for_each_entry_safe(line, next, &ared_lines, list) {
 		if (line->top == dev || line->dev == dev)
 			ared_line_detach(line);

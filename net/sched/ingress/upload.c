@@ -11,14 +11,16 @@
 /* One that has come in by a flowtable, which conntrack has not seen, and which has not been
  * through DEV. Where it has, PPP has cleared skb_iif, and else we have set its type.
  */
-static bool ared_has_gone_round(const struct sk_buff *skb, struct net *net)
+static bool ared_is_offloaded(const struct sk_buff *skb, struct net *net)
 {
 	const struct net_device *in;
 
 	if (!skb->skb_iif || skb_get_nfct(skb) || skb->pkt_type == PACKET_OUTGOING)
 		return false;
 	in = dev_get_by_index_rcu(net, skb->skb_iif);
-	return in && ared_has_flowtable(in);
+	/* What an ifb hands back has lost its connection too, and names the ifb. */
+	return in && ared_has_flowtable(in) &&
+	       !(in->rtnl_link_ops && !strcmp(in->rtnl_link_ops->kind, "ifb"));
 }
 
 /* The path's tags, and those among them that only give a priority. */
@@ -61,20 +63,19 @@ unsigned int ared_egress_hook(void *priv, struct sk_buff *skb, const struct nf_h
 {
 	const struct ared_port *port = priv;
 	struct net_device *top = port->line->top;
+	bool at_top = ared_port_dev(port) == top;
 	struct ared_path path;
 
 	ared_survey_soon(port->line);
-	if (ared_port_dev(port) == top) {
-		if (skb->skb_iif && ared_has_lower_ports(port->line))
-			skb->pkt_type = PACKET_OUTGOING;
+	if (!ared_has_lower_ports(port->line) || !ared_is_offloaded(skb, state->net))
 		return NF_ACCEPT;
-	}
-	if (!ared_has_gone_round(skb, state->net) || !ared_has_own_qdisc(top) ||
-	    !ared_path_carries(port, skb, false, &path))
+	if (!at_top && !(ared_has_own_qdisc(top) && ared_path_carries(port, skb, false, &path)))
 		return NF_ACCEPT;
 
-	/* Here too, so that it comes round once at most, whatever becomes of DEV's hook. */
+	/* It is going through DEV, and must not be led there again. */
 	skb->pkt_type = PACKET_OUTGOING;
+	if (at_top)
+		return NF_ACCEPT;
 	if (!ared_strip_tags(skb, &path) || (path.session && !ared_strip_pppoe(skb)))
 		return NF_DROP;
 	skb->dev = top;

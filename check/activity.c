@@ -37,6 +37,19 @@ static bool look(const struct links *links, const struct qdiscs *first, int ifin
 	return moved;
 }
 
+static void count_received(const struct qdiscs *list, struct activity *all)
+{
+	struct links now = get_links();
+
+	for_each_qdisc(q, list) {
+		const struct link *before = q->link->line, *line = find_link(&now, before->ifindex);
+
+		if (line && line->received > before->received)
+			all[q - list->all].received = line->received - before->received;
+	}
+	free(now.all);
+}
+
 const struct activity *observe(const struct links *links, const struct qdiscs *list, int ifindex)
 {
 	size_t size = list->count * sizeof(struct activity);
@@ -49,5 +62,6 @@ const struct activity *observe(const struct links *links, const struct qdiscs *l
 		elapsed = seconds(CLOCK_MONOTONIC) - start;
 		moved = look(links, list, ifindex, all, elapsed);
 	} while (elapsed < (moved ? BUSY_SECONDS : IDLE_SECONDS));
+	count_received(list, all);
 	return all;
 }

@@ -9,6 +9,7 @@ struct activity {
 	double seconds;
 	unsigned long long packets, bytes;
 	unsigned long long signals;	/* marks and drops */
+	unsigned long long received;	/* packets, by the line's own device */
 	unsigned int looks;
 	unsigned int occupied;		/* the looks that found a packet waiting */
 };

@@ -10,6 +10,7 @@
 #include "checks.h"
 #include "netns.h"
 #include "qdiscs.h"
+#include "service.h"
 
 /* These commands undo a working set-up, so nobody may take them for a repair. */
 #define IF_YOU_WANT	"If you want to unload it:"
@@ -49,7 +50,7 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 {
 	struct links links = get_links();
 	struct qdiscs list = get_qdiscs(&links, 0);
-	const char *devices = NULL, *fix = NULL, *deletions = NULL;
+	const char *devices = NULL, *fix = NULL, *deletions = NULL, *first = "";
 	long count = 0, device_count = 0, deletable = 0;
 	const struct link *last = NULL, *emptied = NULL;
 
@@ -57,6 +58,8 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 		if (!is_ared(q) && strcmp(q->kind, ARED_MQ_KIND))
 			continue;
 		count++;
+		if (is_service_shaper(q->handle))
+			first = "Stop the service first, or it sets them up again. ";
 		/* The root is listed first, and takes the rest with it. */
 		if (q->link == emptied)
 			continue;
@@ -81,8 +84,8 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 	if (deletions)
 		fix = fix ? append(deletions, "; ", fix) : deletions;
 	if (count)
-		report(NOTE, "in-use", fix, "%s cannot be unloaded while it is on %s%s. %s",
-		       m->name, devices, ns->where, IF_YOU_WANT);
+		report(NOTE, "in-use", fix, "%s cannot be unloaded while it is on %s%s. %s%s",
+		       m->name, devices, ns->where, first, IF_YOU_WANT);
 	return count;
 }
 

@@ -25,8 +25,11 @@ static void add_link(const void *header, const struct attrs *attrs, void *arg)
 		.is_port = attrs->of[IFLA_MASTER],
 		.is_up = info->ifi_flags & IFF_UP,
 	};
+	struct rtnl_link_stats64 stats = {};
 	struct links *links = arg;
 
+	attr_struct(attrs->of[IFLA_STATS64], &stats, sizeof(stats));
+	link.received = stats.rx_packets;
 	snprintf(link.name, sizeof(link.name), "%s", attr_string(attrs->of[IFLA_IFNAME]));
 	snprintf(link.kind, sizeof(link.kind), "%s", is_loopback ? "loopback" : kind);
 	links->all = resize(links->all, (links->count + 1) * sizeof(link));

@@ -13,6 +13,7 @@ struct link {
 	char kind[IF_NAMESIZE];		/* "veth", "loopback" and so on; empty for hardware */
 	unsigned int mtu;
 	int lower;			/* the device that it rests on, as a VLAN does; or 0 */
+	unsigned long long received;	/* packets */
 	bool is_ethernet, is_port, is_up;
 	const struct link *line;	/* whose download it shapes; else itself */
 };

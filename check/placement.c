@@ -37,6 +37,8 @@ const char *why_it_needs_a_rate(const struct link *link)
 	/* Hardware stops its queue when it is full. Of the other devices, only these do. */
 	if (!*kind || is_one_of(kind, " tun can ipoib "))
 		return NULL;
+	if (is_download(link))
+		return "what arrives is passed on at once";
 	return str("%s devices send at once", kind);
 }
 

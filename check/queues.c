@@ -2,6 +2,9 @@
 /* Is there an ared, and is each one doing its work? */
 #include "queue.h"
 
+/* Fewer packets than these say nothing of where they go. */
+#define ENOUGH_PACKETS	30
+
 static bool check_child(const struct queue *queue)
 {
 	const struct qdisc *child = queue->q;
@@ -18,12 +21,40 @@ static bool check_child(const struct queue *queue)
 	return true;
 }
 
+/* By all the device's queues together. */
+static unsigned long long packets_met(const struct queue *queue)
+{
+	const struct activity *all = queue->now - (queue->q - queue->list->all);
+	unsigned long long met = 0;
+
+	for_each_qdisc(q, queue->list)
+		if (q->link == queue->q->link)
+			met += all[q - queue->list->all].packets + all[q - queue->list->all].signals;
+	return met;
+}
+
+static bool check_diverted(const struct queue *queue)
+{
+	unsigned long long received = queue->now->received, met = packets_met(queue);
+
+	if (received < ENOUGH_PACKETS || 2 * met >= received)
+		return false;
+	report(WARNING, "download-bypassed",
+	       str("tc filter show dev %s ingress", quoted(queue->q->link->line->name)),
+	       "%s has met only %llu of the %llu packets that have just arrived. %s %s", queue->name,
+	       met, received, "A filter or program redirects or drops the rest first.",
+	       "If that leads to an old ifb, delete it.");
+	return true;
+}
+
 static bool check_reached(const struct queue *queue)
 {
 	const struct link *link = queue->q->link;
 
-	if (!is_download(link) || link->is_up)
+	if (!is_download(link))
 		return false;
+	if (link->is_up)
+		return check_diverted(queue);
 	report(WARNING, "download-bypassed", str("ip link set dev %s up", quoted(link->name)),
 	       "%s does nothing: %s is down, so what arrives is not shaped.", queue->name,
 	       link->name);

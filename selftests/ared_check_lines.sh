@@ -110,6 +110,28 @@ test_a_download_counts_once_it_has_a_shaper()
 	check_eq "the findings" "$status $(subjects)" '0 eth0/download eth0/upload'
 }
 
+test_a_filter_to_an_old_ifb_is_noticed()
+{
+	need_module ifb sch_ingress cls_matchall act_mirred
+	a_line
+	healthy
+	ip -n "$ns" link add old up type ifb
+	tc -n "$ns" -batch - <<-END
+		qdisc add dev eth0 ingress
+		filter add dev eth0 ingress matchall action mirred egress redirect dev old
+	END
+	configure 'download = 2mbit'
+	setup start
+	spawn "$rcv" "$bin/flowgen" --from "$rcv" --to "$snd" --addr 10.0.1.1 --time 100 \
+		type=udp,rate=5mbit >/dev/null
+	sleep 0.5
+	check eth0
+	finds warning download-bypassed 'only 0 of the [0-9]+ packets' '^tc filter show dev eth0 ingress$'
+	tc -n "$ns" qdisc del dev eth0 ingress
+	check eth0
+	lacks download-bypassed
+}
+
 # a_card NAME: $dev, with both directions spread over four queues.
 a_card()
 {

@@ -194,6 +194,17 @@ test_check_says_what_start_will_replace()
 	check_eq "the lines of the summary then" "$(setup check | wc -l)" 2
 }
 
+test_a_child_that_was_grafted_by_hand_gives_way()
+{
+	a_device wan
+	configure 'upload = 2mbit' 'share = flows'
+	setup start
+	tc -n "$ns" qdisc add dev wan parent a4ed:1 pfifo
+	configure 'upload = 1mbit'
+	setup reload
+	check_eq "the qdiscs" "$(tc -n "$ns" qdisc show dev wan | wc -l) $(rates)" '1 wan=1Mbit'
+}
+
 test_needs_no_other_program()
 {
 	a_line

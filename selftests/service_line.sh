@@ -227,6 +227,15 @@ test_measure_gives_a_fixed_rate()
 	setup check >/dev/null
 }
 
+test_measure_names_a_shaper_that_hides_the_line()
+{
+	a_modem download
+	configure 'download = 1mbit'
+	setup start
+	load n=2,cc=cubic
+	check_refused "download reached .* the shaper's rate" setup measure
+}
+
 lease()
 {
 	in_ns "$ns" "$bin/rawqdisc" change "$dev" "$@"

@@ -125,22 +125,24 @@ static bool watch(struct meter *m, struct tally tallies[WAYS])
 	return true;
 }
 
-bool advise(const char *name, struct site site, const struct sockaddr_storage *probe)
+bool advise(const struct link *link, const struct link *ifb, const struct sockaddr_storage *probe)
 {
+	struct site site = site_of(link, ifb);
 	struct tally tallies[WAYS] = {};
 	struct meter meter;
 	bool found;
 
-	/* Only to tell when it is the limit. For the download, the device's own count will do. */
-	site.shapers[UPLOAD] = (struct shaper){ site.device, SERVICE_HANDLE };
+	/* Only to tell when one is the limit. They need not be there. */
+	site.shapers[UPLOAD] = (struct shaper){ link->index, SERVICE_HANDLE };
+	site.shapers[DOWNLOAD] = (struct shaper){ ifb->index, SERVICE_HANDLE };
 	found = meter_open(&meter, &site, probe);
 	if (found) {
-		say("watching %s for %d s; keep its line loaded", name, SPELLS);
+		say("watching %s for %d s; keep its line loaded", link->name, SPELLS);
 		found = watch(&meter, tallies);
 		meter_close(&meter);
 	}
 	if (!found)
-		return fail("cannot watch %s: %s", name, strerror(errno));
+		return fail("cannot watch %s: %s", link->name, strerror(errno));
 	found = print_way(&tallies[UPLOAD], UPLOAD);
 	found |= print_way(&tallies[DOWNLOAD], DOWNLOAD);
 	return found;

@@ -7,6 +7,6 @@
 #include "site.h"
 
 /* Watches a line, and prints the fixed rates to use. False if it finds none. */
-bool advise(const char *name, struct site site, const struct sockaddr_storage *probe);
+bool advise(const struct link *link, const struct link *ifb, const struct sockaddr_storage *probe);
 
 #endif

@@ -140,6 +140,7 @@ static void keep_qdisc(const void *header, const struct attrs *attrs, void *arg)
 		q->spread = q->handle == SERVICE_MQ_HANDLE && !strcmp(kind, ARED_MQ_KIND);
 		q->ours = q->spread || (q->handle == SERVICE_HANDLE && !strcmp(kind, "ared"));
 	}
+	q->grafted |= is_service_shaper(TC_H_MAJ(tcm->tcm_parent));
 	if (strcmp(kind, "ared"))
 		return;
 	options = nested(attrs->of[TCA_OPTIONS]);

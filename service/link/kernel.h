@@ -30,6 +30,7 @@ struct qdiscs {
 	uint32_t handle;	/* the root's */
 	bool ours;
 	bool spread;		/* it is our root for several queues */
+	bool grafted;		/* one of our shapers has been given a child */
 	unsigned int sharers;	/* its children that share the rate */
 	uint64_t rate;		/* of ours, in bytes a second */
 };

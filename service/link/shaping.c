@@ -32,6 +32,14 @@ static bool has_our_handle(const struct qdiscs *q)
 	return q->handle == SERVICE_HANDLE || q->handle == SERVICE_MQ_HANDLE;
 }
 
+/* A handle that is in use cannot go to another kind of qdisc, or to another place. And a child
+ * that was grafted by hand would have most settings refused.
+ */
+static bool is_in_the_way(const struct qdiscs *q, bool spread)
+{
+	return has_our_handle(q) && (!q->ours || (q->spread && !spread) || q->grafted);
+}
+
 /* Where the qdisc is there already, the queued packets stay. */
 static bool set_shaper(const struct shaping *shaping, enum dir way, const struct link *link)
 {
@@ -47,8 +55,7 @@ static bool set_shaper(const struct shaping *shaping, enum dir way, const struct
 		 (when == SPREAD_ALWAYS || q.spread || shaping->fast[way]);
 	config.rate = rate_for(shaping, way, &q);
 	config.shared |= spread;
-	/* A handle that is in use cannot go to another kind of qdisc, or to another place. */
-	if (has_our_handle(&q) && (!q.ours || (q.spread && !spread)) && !delete_root(link))
+	if (is_in_the_way(&q, spread) && !delete_root(link))
 		return false;
 	options = options_of(&config);
 	return set_root(link, spread, &options);

@@ -310,6 +310,8 @@ test_ss_shows_the_expected_rate()
 	local shown
 
 	need_cmd ss
+	# Its first run waits for the host's files, and the path's clock would leap meanwhile.
+	sh -c 'ss -tin' >/dev/null
 	on_path time=2200ms "at=2s:run=ss -tin >$tmp/ss"
 	shown=$(<"$tmp/ss")
 	check_match "ss" "$shown" 'vegas_afr .* cwnd:([0-9]+) .* send ([0-9]+)bps'

@@ -76,15 +76,19 @@ test_merged_packets_under_two_tags_are_split_and_come_back_whole()
 		"$(in_ns "$ns" nstat -asz IpInHdrErrors IpExtInTruncatedPkts | awk '{ n += $2 } END { print n }')" 0
 }
 
-test_an_offloaded_upload_is_shaped_with_no_download()
+# upload_alone STACK
+upload_alone()
 {
-	a_router bridge
+	a_router "$1"
 	add_nat
 	add_flowtable
 	shape 'upload = 3 Mbit'
 	check_way upload 3
 	check_range "the packets that were not offloaded" "$(counted inet fast slow)" 1 300
 }
+
+test_an_offloaded_upload_alone_on_a_bridge()	{ upload_alone bridge; }
+test_an_offloaded_upload_alone_on_pppoe()	{ upload_alone pppoe; }
 
 # What $h1 gets from that address, in Mbit/s.
 download_from()

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "json.h"
+#include "text.h"
 #include "util.h"
 
 void add_string(struct json_object *object, const char *key, const char *text)

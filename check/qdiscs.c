@@ -7,6 +7,7 @@
 
 #include "qdiscs.h"
 #include "service.h"
+#include "text.h"
 #include "util.h"
 
 struct query {

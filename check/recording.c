@@ -5,6 +5,7 @@
 
 #include "recording.h"
 #include "sample.h"
+#include "text.h"
 #include "util.h"
 
 #define FEWEST_COLUMNS	18	/* that any release has recorded */

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <ctype.h>
+#include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <wchar.h>
 #include <wctype.h>
 
 #include "text.h"
-#include "util.h"
 
 /* These count as printable, but turn the rest of a line round. */
 #define BIDI_CONTROLS	L"\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
@@ -91,4 +92,16 @@ const char *rate_text(double bytes_per_second)
 	for (; rate >= 1000 && prefix[1]; prefix++)
 		rate /= 1000;
 	return str("%.4g %cbit/s", rate, *prefix);
+}
+
+void die(const char *format, ...)
+{
+	char message[1024];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(message, sizeof(message), format, args);
+	va_end(args);
+	fprintf(stderr, "ared-check: %s\n", as_text(message));
+	exit(EXIT_UNKNOWN);
 }

@@ -5,6 +5,8 @@
 
 #include <net/if.h>
 
+#include "util.h"
+
 /* A byte that is not part of a printable UTF-8 character becomes a colon and two hexadecimal
  * digits. No device's name holds a colon, so two devices never become one.
  */
@@ -23,5 +25,8 @@ const char *quoted(const char *word);
 
 /* With its unit, and no exponent. */
 const char *rate_text(double bytes_per_second);
+
+/* Says it as text, and exits. */
+PRINTF(1, 2) _Noreturn void die(const char *format, ...);
 
 #endif

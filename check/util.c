@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -8,20 +9,7 @@
 #include <unistd.h>
 #include <sys/wait.h>
 
-#include "text.h"
 #include "util.h"
-
-void die(const char *format, ...)
-{
-	char message[1024];
-	va_list args;
-
-	va_start(args, format);
-	vsnprintf(message, sizeof(message), format, args);
-	va_end(args);
-	fprintf(stderr, "ared-check: %s\n", as_text(message));
-	exit(EXIT_UNKNOWN);
-}
 
 static _Noreturn void out_of_memory(void)
 {
@@ -149,7 +137,7 @@ char *output_of(const char *const argv[])
 
 	pid = pipe2(ends, O_CLOEXEC) ? -1 : fork();
 	if (pid < 0)
-		die("cannot run %s: %s", argv[0], strerror(errno));
+		err(EXIT_UNKNOWN, "cannot run %s", argv[0]);
 	if (!pid) {
 		dup2(ends[1], STDOUT_FILENO);
 		dup2(ends[1], STDERR_FILENO);
@@ -168,7 +156,7 @@ void dump(int type, size_t header_size, answer_fn each, void *arg)
 	const struct request request = { NETLINK_ROUTE, type, NULL, header_size, header_size };
 
 	if (!try_dump(&request, each, arg))
-		die("cannot ask the kernel: %s", strerror(errno));
+		err(EXIT_UNKNOWN, "cannot ask the kernel");
 }
 
 char *install_command(const char *debian, const char *fedora, const char *arch)

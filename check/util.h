@@ -17,7 +17,6 @@
 /* As monitoring systems expect them. */
 enum exit_code { EXIT_FINE, EXIT_WARNING, EXIT_ERROR, EXIT_UNKNOWN };
 
-PRINTF(1, 2) _Noreturn void die(const char *format, ...);
 PRINTF(1, 2) char *str(const char *format, ...);
 void *resize(void *memory, size_t size);
 

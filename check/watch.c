@@ -9,6 +9,7 @@
 #include "hosts.h"
 #include "recording.h"
 #include "sample.h"
+#include "text.h"
 #include "util.h"
 #include "watch.h"
 

@@ -99,7 +99,7 @@ void ared_exit_run(struct tasklet_struct *tasklet);
 unsigned int ared_egress_hook(void *priv, struct sk_buff *skb, const struct nf_hook_state *state);
 
 /* path.c; all under RCU */
-void ared_path_refresh(struct ared_line *line);
+void ared_ppp_path_refresh(struct ared_line *line, bool wanted);
 bool ared_path_to(struct ared_line *line, const u8 *peer, struct ared_path *path);
 bool ared_path_carries(const struct ared_port *port, const struct sk_buff *skb, bool arrives,
 		       struct ared_path *path);

@@ -76,27 +76,13 @@ static void ared_path_find(const struct net_device *top, const u8 *peer, struct 
 	ared_forward_path_release(&stack);
 }
 
-static bool ared_has_any_flowtable(struct net *net)
-{
-	const struct net_device *dev;
-
-	for_each_netdev_rcu(net, dev)
-		if (ared_has_flowtable(dev))
-			return true;
-	return false;
-}
-
-/* PPP has one peer, so its path need not be found for each packet. In older kernels that races
- * with a hang-up, so we ask only where a flowtable does anyway.
- */
-void ared_path_refresh(struct ared_line *line)
+/* PPP has one peer, so its path need not be found for each packet. Unless @wanted, it has none. */
+void ared_ppp_path_refresh(struct ared_line *line, bool wanted)
 {
 	const u8 nobody[ETH_ALEN] __aligned(2) = {};
 	struct ared_path path = {};
 
-	if (line->top->type != ARPHRD_PPP)
-		return;
-	if (ared_has_any_flowtable(dev_net(line->top)))
+	if (wanted)
 		ared_path_find(line->top, nobody, &path);
 	write_seqlock_bh(&line->ppp_lock);
 	line->ppp_path = path;

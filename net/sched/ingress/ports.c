@@ -87,6 +87,16 @@ bool ared_has_flowtable(const struct net_device *dev)
 	return false;
 }
 
+static bool ared_has_any_flowtable(struct net *net)
+{
+	const struct net_device *dev;
+
+	for_each_netdev_rcu(net, dev)
+		if (ared_has_flowtable(dev))
+			return true;
+	return false;
+}
+
 /* The next change that the ports need. The pointers outlast RCU only under RTNL. */
 struct ared_survey {
 	struct ared_line *line;
@@ -117,8 +127,11 @@ static bool ared_survey_finds(struct ared_line *line, struct ared_survey *found)
 	rcu_read_lock();
 	busiest = READ_ONCE(line->busiest);
 	*found = (struct ared_survey){ .line = line, .busiest = busiest };
-	/* PPP is linked to no lower device. */
-	ared_path_refresh(line);
+	/* PPP is linked to no lower device. In older kernels, to ask for its path races with a
+	 * hang-up, so we do that only where a flowtable does anyway.
+	 */
+	if (line->top->type == ARPHRD_PPP)
+		ared_ppp_path_refresh(line, ared_has_any_flowtable(dev_net(line->top)));
 	if (line->ppp_path.ifindex)
 		lowest = dev_get_by_index_rcu(dev_net(line->top), line->ppp_path.ifindex);
 	if (lowest)

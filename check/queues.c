@@ -27,9 +27,12 @@ static unsigned long long packets_met(const struct queue *queue)
 	const struct activity *all = queue->now - (queue->q - queue->list->all);
 	unsigned long long met = 0;
 
-	for_each_qdisc(q, queue->list)
+	for_each_qdisc(q, queue->list) {
+		const struct activity *a = &all[q - queue->list->all];
+
 		if (q->link == queue->q->link)
-			met += all[q - queue->list->all].packets + all[q - queue->list->all].signals;
+			met += a->packets + a->signals;
+	}
 	return met;
 }
 
@@ -41,8 +44,8 @@ static bool check_diverted(const struct queue *queue)
 		return false;
 	report(WARNING, "download-bypassed",
 	       str("tc filter show dev %s ingress", quoted(queue->q->link->line->name)),
-	       "%s has met only %llu of the %llu packets that have just arrived. %s %s", queue->name,
-	       met, received, "A filter or program redirects or drops the rest first.",
+	       "%s has met only %llu of the %llu packets that have just arrived. %s %s",
+	       queue->name, met, received, "A filter or program redirects or drops the rest first.",
 	       "If that leads to an old ifb, delete it.");
 	return true;
 }

@@ -351,6 +351,8 @@ test_steering_sends_no_event()
 	configure 'upload = auto' 'download = auto'
 	follow
 	wait_until 20 leased 2
+	# The kernel may be a second late to announce the new devices' state, and the daemon then looks.
+	sleep 2
 	spawn "$ns" tc monitor >"$tmp/events"
 	spawn "$ns" strace -o "$tmp/calls" -e trace=socket,sendto -yy -p "$follower" 2>/dev/null
 	"$bin/flowgen" --from "$snd" --to "$rcv" --time 2 type=udp,rate=1mbit >/dev/null

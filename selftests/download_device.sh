@@ -123,7 +123,7 @@ test_it_goes_on_shaping_as_a_flowtable_comes_and_goes()
 {
 	a_router pppoe_on_vlan
 	shape 'download = 2 Mbit'
-	add_flowtable
+	add_flowtable_later
 	check_range "Mbit/s with it" "$(download_from 198.51.100.1)" 1.7 2
 	rules <<<'delete table inet fast'
 	check_range "Mbit/s without" "$(download_from 198.51.100.1)" 1.7 2

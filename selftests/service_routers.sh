@@ -138,7 +138,7 @@ try_router()
 	[[ $when != before ]] || { add_chains && add_filters; }
 	configure "upload = $UP Mbit" "download = $DOWN Mbit" 'options = overhead 0'
 	setup start
-	[[ $flowtable != after ]] || add_flowtable
+	[[ $flowtable != after ]] || add_flowtable_later
 	[[ $when != after ]] || { add_chains && add_filters; }
 
 	check_way download $DOWN

@@ -143,6 +143,14 @@ add_flowtable()
 	END
 }
 
+# A new one is noticed within a quarter of a second of traffic. Flows that began before that would
+# overshoot, and hand over what they had got out of order while they are measured.
+add_flowtable_later()
+{
+	add_flowtable
+	in_ns "$ns" ping -qc2 -i0.3 -W1 198.51.100.1 >/dev/null
+}
+
 # counted FAMILY TABLE COUNTER: its packets.
 counted()
 {

@@ -6,14 +6,12 @@
 #include <stdbool.h>
 
 /* Of its shaper. Where the transmit queues share the rate, that is the first queue's, the
- * others' follow, and the mq above them has the one before.
+ * others' follow, and the ared_mq above them has the one before.
  */
 #define SERVICE_HANDLE		0xa4ed0000U
-#define SERVICE_HANDLE_TEXT	"a4ed:"
 #define SERVICE_QUEUES_MAX	256U
 #define SERVICE_QUEUE(n)	(SERVICE_HANDLE + ((n) << 16))
 #define SERVICE_MQ_HANDLE	0xa4ec0000U
-#define SERVICE_MQ_HANDLE_TEXT	"a4ec:"
 /* Bytes per second. Under auto, the shaper has this rate until the line's is known. */
 #define SERVICE_RATE_OPEN	(100000000000ULL / 8)
 

@@ -35,7 +35,7 @@ static void print_sample(const struct statistic *stat, const struct qdisc *q, un
 		printf(",class=\"%s\"", class_name(&q->stats, class).s);
 
 	if (!stat->quantity)
-		printf(",basis=\"%s\"} 1\n", basis_name(value));
+		printf(",%s=\"%s\"} 1\n", stat->name, stat->word(value));
 	else if (stat->quantity == &ared_time)
 		printf("} %.15g\n", value / 1e6);
 	else

@@ -8,7 +8,7 @@
 static void print_pair(FILE *f, const struct statistic *stat, __u64 value)
 {
 	fprintf(f, " %s %s", stat->name,
-		stat->quantity ? quantity_format(stat->quantity, value).s : basis_name(value));
+		stat->quantity ? quantity_format(stat->quantity, value).s : stat->word(value));
 }
 
 static void print_pairs(FILE *f, const struct stats *s, enum stat_group group, unsigned int class)
@@ -65,7 +65,7 @@ static void add_members(struct output *out, const struct stats *s, enum stat_gro
 		if (stat->quantity)
 			json_member(out, stat->name, "%s", quantity_json(stat->quantity, value).s);
 		else
-			json_member(out, stat->name, "\"%s\"", basis_name(value));
+			json_member(out, stat->name, "\"%s\"", stat->word(value));
 	}
 }
 

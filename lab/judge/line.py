@@ -12,7 +12,7 @@ from run.store import Result
 
 Span = tuple[float, float]
 # enum tc_ared_basis
-BASES = ("none", "lapsed", "unknown", "idle", "blind", "tcp", "probe", "loss")
+BASES = ("none", "lapsed", "unknown", "idle", "blind", "tcp", "probe", "loss", "peer")
 
 
 def measured(result: Result) -> Span:

@@ -80,3 +80,10 @@ const char *basis_name(__u64 basis)
 
 	return basis < __TC_ARED_BASIS_MAX ? names[basis] : "other";
 }
+
+const char *probe_name(__u64 probe)
+{
+	static const char *const names[] = TC_ARED_PROBE_NAMES;
+
+	return probe < __TC_ARED_PROBE_MAX ? names[probe] : "other";
+}

@@ -37,7 +37,8 @@ struct stat_term {
 struct statistic {
 	enum stat_group group;
 	const char *name;		/* in tc, and in a recording */
-	const struct quantity *quantity;	/* NULL: a value of enum tc_ared_basis */
+	const struct quantity *quantity;	/* NULL: it is an enum, shown as a word */
+	const char *(*word)(__u64 value);
 	struct stat_term terms[2];	/* it is their sum */
 	bool starts_line;		/* in tc's text */
 	unsigned int column;		/* in a recording, from 1; 0: none */
@@ -68,6 +69,7 @@ __u64 stat_value(const struct statistic *stat, const struct stats *s, unsigned i
 /* Its name, or else its number from 1. */
 struct text class_name(const struct stats *s, unsigned int class);
 const char *basis_name(__u64 basis);
+const char *probe_name(__u64 probe);
 
 static inline unsigned long long stats_marks(const struct stats *s)
 {

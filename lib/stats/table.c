@@ -11,6 +11,9 @@
 #define SUM(key, a, b)		ROW(QDISC, key, count, TERM(xstats.a), TERM(xstats.b))
 #define SYNONYM(key, field)	ROW(QDISC, key, count, TERM(xstats.field))
 #define LINE(field, unit)	ROW(LINE, field, unit, TERM(xstats.line_##field))
+#define LINE_WORD(field) \
+	.group = STAT_LINE, .name = #field, .word = field##_name, \
+	.terms = { TERM(xstats.line_##field) }
 #define CLASS(field, unit)	ROW(CLASS, field, unit, TERM(xstats.classes[0].field))
 #define OUTSIDE(field, unit)	ROW(OUTSIDE, field, unit, TERM(field))
 
@@ -82,10 +85,12 @@ const struct statistic ared_statistics[] = {
 	{ LINE(queue, time),
 	  .metric = "line_queue_seconds",
 	  .help = "The queue in the line, where its rate is followed." },
-	{ .group = STAT_LINE, .name = "basis", .terms = { TERM(xstats.line_basis) },
+	{ LINE_WORD(basis),
 	  .metric = "line_basis", .help = "1, with what the line's rate rests on." },
 	{ LINE(flows, count),
 	  .metric = "line_flows", .help = "The flows on which the line's queue was measured." },
+	{ LINE_WORD(probe),
+	  .metric = "line_probe", .help = "1, with the state of the line's probes." },
 
 	{ ROW(SHARING, shared_writes, count, TERM(xstats.shared_writes)) },
 

@@ -24,7 +24,7 @@ struct ared_counters {
 struct ared_lease {
 	u64 rate;
 	u64 ends;	/* ns; 0 until a packet leaves, for one that was given to an idle line */
-	u32 queue, basis, flows;
+	u32 queue, basis, flows, probe;
 };
 
 #define ARED_LEASE_NS	((u64)TC_ARED_LEASE_MS * NSEC_PER_MSEC)

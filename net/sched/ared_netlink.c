@@ -15,7 +15,7 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_OVERHEAD]			= { .type = NLA_S32 },
 	[TCA_ARED_MPU ... TCA_ARED_RAW]		= { .type = NLA_U32 },
 	[TCA_ARED_LINE_RATE]			= { .type = NLA_U64 },
-	[TCA_ARED_LINE_QUEUE ... TCA_ARED_MAX_PACKETS] = { .type = NLA_U32 },
+	[TCA_ARED_LINE_QUEUE ... TCA_ARED_LINE_PROBE] = { .type = NLA_U32 },
 };
 
 static_assert(TC_ARED_AUTO_MASK <= U32_MAX);
@@ -39,9 +39,10 @@ static int ared_read_lease(struct nlattr **tb, const struct ared_config *c,
 			   struct ared_lease *lease, struct netlink_ext_ack *extack)
 {
 	const struct nlattr *rate = tb[TCA_ARED_LINE_RATE], *basis = tb[TCA_ARED_LINE_BASIS];
+	const struct nlattr *probe = tb[TCA_ARED_LINE_PROBE];
 
 	if (!rate) {
-		if (basis || tb[TCA_ARED_LINE_QUEUE] || tb[TCA_ARED_LINE_FLOWS])
+		if (basis || probe || tb[TCA_ARED_LINE_QUEUE] || tb[TCA_ARED_LINE_FLOWS])
 			return ared_refuse(extack, NULL, "ared: a lease needs the line's rate");
 		if (tb[TCA_ARED_RATE])
 			*lease = (struct ared_lease){};
@@ -54,11 +55,14 @@ static int ared_read_lease(struct nlattr **tb, const struct ared_config *c,
 		.queue	= ared_u32_or_0(tb[TCA_ARED_LINE_QUEUE]),
 		.basis	= basis ? nla_get_u32(basis) : TC_ARED_BASIS_UNKNOWN,
 		.flows	= ared_u32_or_0(tb[TCA_ARED_LINE_FLOWS]),
+		.probe	= ared_u32_or_0(probe),
 	};
 	if (lease->rate < TC_ARED_RATE_MIN || lease->rate > TC_ARED_RATE_MAX)
 		return ared_refuse(extack, rate, "ared: a leased rate must be from 8kbit to 1Tbit");
 	if (lease->basis < TC_ARED_BASIS_UNKNOWN || lease->basis >= __TC_ARED_BASIS_MAX)
-		return ared_refuse(extack, basis, "ared: a lease's basis must be from 2 to 7");
+		return ared_refuse(extack, basis, "ared: a lease's basis must be from 2 to 8");
+	if (lease->probe >= __TC_ARED_PROBE_MAX)
+		return ared_refuse(extack, probe, "ared: a lease's probe must be from 0 to 5");
 	if (!c->rate)
 		return ared_refuse(extack, rate, "ared: a lease needs a rate to fall back on");
 	return 0;

@@ -91,6 +91,7 @@ static void ared_read_lease(const struct ared_lease *lease, struct tc_ared_xstat
 	stats->line_queue = lease->queue;
 	stats->line_basis = lease->basis;
 	stats->line_flows = lease->flows;
+	stats->line_probe = lease->probe;
 }
 
 static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_xstats *stats)

@@ -66,6 +66,7 @@ bool send_lease(const struct module *m, const struct shaper *shaper, const struc
 	mnl_attr_put_u32(message, TCA_ARED_LINE_QUEUE, lease->queue);
 	mnl_attr_put_u32(message, TCA_ARED_LINE_BASIS, lease->basis);
 	mnl_attr_put_u32(message, TCA_ARED_LINE_FLOWS, lease->flows);
+	mnl_attr_put_u32(message, TCA_ARED_LINE_PROBE, lease->probe);
 	mnl_attr_nest_end(message, terms);
 	if (lease->idle)
 		mnl_attr_put(message, ARED_A_IDLE, 0, "");

@@ -24,6 +24,7 @@ struct lease {
 	u64 rate, usual;	/* bytes a second: now, and once the lease has run out */
 	u32 queue;		/* microseconds */
 	u32 basis, flows;
+	u32 probe;		/* enum tc_ared_probe */
 	bool idle;		/* it starts to run when a packet next leaves */
 };
 

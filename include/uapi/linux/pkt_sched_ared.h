@@ -58,6 +58,7 @@ enum {
 	TCA_ARED_LIMIT_PACKETS,	/* u32, of avpkt; each is dumped only while it sets its size */
 	TCA_ARED_MIN_PACKETS,	/* u32 */
 	TCA_ARED_MAX_PACKETS,	/* u32 */
+	TCA_ARED_LINE_PROBE,	/* u32, enum tc_ared_probe; part of a lease */
 	__TCA_ARED_MAX
 };
 
@@ -96,7 +97,7 @@ enum {
 /* A program that follows the line's rate sends it as TCA_ARED_LINE_RATE, and the shaper
  * keeps to that for so long. Unless it is sent again, TCA_ARED_RATE then holds, so that the
  * program's death cannot leave the shaper at the bottom of a dip. A change that gives RATE
- * alone ends the lease. The other three come with it, and are only shown. All four are
+ * alone ends the lease. The other TCA_ARED_LINE_* come with it, and are only shown. All are
  * dumped in the statistics, not among the options.
  */
 #define TC_ARED_LEASE_MS	3000
@@ -111,15 +112,30 @@ enum tc_ared_basis {
 	TC_ARED_BASIS_LAPSED,		/* something did, and has stopped */
 	TC_ARED_BASIS_UNKNOWN,		/* the line has not been full yet */
 	TC_ARED_BASIS_IDLE,		/* held: the line is not in full use */
-	TC_ARED_BASIS_BLIND,		/* held: there is traffic, but none that can be timed */
+	TC_ARED_BASIS_BLIND,		/* nothing can be timed, so it rises until nothing waits */
 	TC_ARED_BASIS_TCP,		/* the delay of TCP's packets */
 	TC_ARED_BASIS_PROBE,		/* the delay of pings */
-	TC_ARED_BASIS_LOSS,		/* the line drops what is beyond it, and has no queue */
+	TC_ARED_BASIS_LOSS,		/* a ceiling, inferred from loss with no queue */
+	TC_ARED_BASIS_PEER,		/* the delays of one or two far hosts, unconfirmed */
 	__TC_ARED_BASIS_MAX
 };
 
 #define TC_ARED_BASIS_NAMES \
-	{ "none", "lapsed", "unknown", "idle", "blind", "tcp", "probe", "loss" }
+	{ "none", "lapsed", "unknown", "idle", "blind", "tcp", "probe", "loss", "peer" }
+
+/* The state of the probes, which tell whether a queue is the line's. */
+enum tc_ared_probe {
+	TC_ARED_PROBE_NONE,		/* nothing follows the line */
+	TC_ARED_PROBE_OFF,		/* by the settings */
+	TC_ARED_PROBE_IDLE,		/* none has been needed so far */
+	TC_ARED_PROBE_ANSWERED,
+	TC_ARED_PROBE_UNANSWERED,	/* no hop or named host answers often enough */
+	TC_ARED_PROBE_UNSENT,		/* there is no route, or a firewall refuses them */
+	__TC_ARED_PROBE_MAX
+};
+
+#define TC_ARED_PROBE_NAMES \
+	{ "none", "off", "idle", "answered", "unanswered", "unsent" }
 
 enum tc_ared_adapt {
 	TC_ARED_ADAPT_AUTO,
@@ -239,7 +255,7 @@ struct tc_ared_xstats {
 	__u32	line_queue;	/* beyond the shaper, microseconds */
 	__u32	line_basis;	/* enum tc_ared_basis */
 	__u32	line_flows;	/* that the queue was measured on */
-	__u32	unused2;	/* 0 */
+	__u32	line_probe;	/* enum tc_ared_probe */
 	__u64	shared_writes;	/* to memory that the instances with one rate have in common */
 };
 

@@ -40,6 +40,10 @@ bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	cp $(@D)/tc-plugin/q_ared.so $@
 
 bin/wordcheck: $(wildcard ../lib/options/*.[ch]) $(LAWS)
+bin/probe: ../service/measure/probe.c ../service/link/nexthop.c ../lib/netlink/netlink.c \
+	$(shell find ../service ../lib -name '*.h')
+bin/probe: INCLUDES += -I../service -I../lib -D_GNU_SOURCE
+bin/probe: LIBS := -lmnl
 bin/flowgen: $(wildcard ../lab/run/flowgen/*.[ch])
 bin/linecost: ../lab/run/linecost/linecost.c \
 	$(addprefix ../lab/run/flowgen/,flowgen.h netns.c util.c)
@@ -49,7 +53,7 @@ bin/linewatch: $(wildcard ../lab/run/linewatch/*.[ch]) \
 .SECONDEXPANSION:
 $(TOOLS): bin/%: $$(wildcard tools/%.c tools/%/*.[ch] tools/*.h) $(UAPI)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(WARNINGS) $(INCLUDES) -Itools -o $@ $(filter %.c,$^) -lm
+	$(CC) $(CFLAGS) $(WARNINGS) $(INCLUDES) -Itools -o $@ $(filter %.c,$^) -lm $(LIBS)
 
 clean:
 	rm -rf bin

@@ -184,6 +184,7 @@ test_check_says_what_start_will_replace()
 		cat <<-END
 			upload: 1544Kbit, one queue, with max_p 0.1
 			download: follows the line, from 64Kbit to 100Gbit, shared by flow
+			probe: pings the line's first hops, only under load
 			start will replace the root qdisc, htb 7:, and all below it; stop does not bring it back.
 			start will delete ifb4wan, which has the download now.
 		END
@@ -191,7 +192,7 @@ test_check_says_what_start_will_replace()
 	check_eq "the set-up" "$(everything)" "$before"
 	defer setup stop
 	setup start
-	check_eq "the lines of the summary then" "$(setup check | wc -l)" 2
+	check_eq "the lines of the summary then" "$(setup check | wc -l)" 3
 }
 
 test_a_child_that_was_grafted_by_hand_gives_way()
@@ -273,7 +274,16 @@ test_auto_takes_bounds_and_a_probe()
 	a_device wan
 	for entry in "${BOUNDS[@]}"; do
 		configure "download = ${entry%|*}" 'probe = 2001:db8::1'
-		check_match "$entry" "$(setup check)" "from ${entry#*|},.*2001:db8::1 is pinged"
+		check_match "$entry" "$(setup check)" "from ${entry#*|},.*pings 2001:db8::1,"
+	done
+	for entry in "Auto|pings the line's first hops" 'off|off, so nothing is sent' \
+		'192.0.2.1,192.0.2.2 2001:db8::1, 192.0.2.3|pings 192.0.2.1,.* 192.0.2.3,'; do
+		configure 'download = auto' "probe = ${entry%|*}"
+		check_match "$entry" "$(setup check)" "probe: ${entry#*|}"
+	done
+	for entry in auto off; do
+		configure 'download = 1mbit' "probe = $entry"
+		check_match "$entry, with a fixed rate" "$(setup check)" 'shared by host$'
 	done
 }
 
@@ -358,6 +368,11 @@ MISTAKES=(
 	'probe = 127.0.0.1|cannot be a host beyond the line'
 	'probe = ff02::1|cannot be a host beyond the line'
 	'probe =|has no value'
+	'probe = ,|has no value'
+	'probe = auto, 192.0.2.1|"auto" must stand alone'
+	'probe = 192.0.2.1 127.0.0.1|"127.0.0.1" cannot be a host'
+	'probe = 2001:db8::1 2001:DB8:0::1|twice'
+	'probe = 192.0.2.1 192.0.2.2 192.0.2.3 192.0.2.4 192.0.2.5|at most 4 addresses'
 )
 
 test_a_mistake_names_its_line_and_changes_nothing()

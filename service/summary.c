@@ -55,6 +55,15 @@ static void print_way(const struct plan *plan, enum dir way, const struct link *
 	putchar('\n');
 }
 
+static void print_probe(const struct settings *s)
+{
+	if (s->probe.off)
+		puts("probe: off, so nothing is sent, and only TCP is timed");
+	else
+		printf("probe: pings %s, only under load\n",
+		       s->probe.count ? s->values[KEY_PROBE] : "the line's first hops");
+}
+
 /* The system's default qdisc has no handle, and comes back at a stop. */
 static bool print_losses(const struct device *dev, const struct plan *plan, const struct link *link)
 {
@@ -79,8 +88,8 @@ bool print_summary(const struct device *dev, const struct plan *plan)
 		return false;
 	for (enum dir way = UPLOAD; way < WAYS; way++)
 		print_way(plan, way, &link);
-	if (plan->settings.probe.ss_family != AF_UNSPEC)
-		printf("While no TCP passes, %s is pinged.\n", plan->settings.values[KEY_PROBE]);
+	if (has_auto(&plan->settings))
+		print_probe(&plan->settings);
 	if (link.index)
 		return print_losses(dev, plan, &link) &&
 		       (!is_shaped(plan, DOWNLOAD) || ifb_name_is_free(dev));

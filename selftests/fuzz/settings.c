@@ -36,6 +36,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 			check_rate(&s->rates[way]);
 			assert(plan.ways[way].config.rate == s->rates[way].range.max);
 		}
+		assert(s->probe.count <= PROBE_HOSTS && !(s->probe.off && s->probe.count));
+		assert(!s->probe.count || has_auto(s));
 		for (int key = 0; key < KEYS; key++)
 			assert(!strpbrk(s->values[key], "#;\t\r\n") &&
 			       (s->lines[key] || !*s->values[key]));

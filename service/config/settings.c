@@ -199,10 +199,10 @@ bool check_settings(const struct settings *s, const char *shown, struct mistake 
 	*m = (struct mistake){};
 	if (s->rates[UPLOAD].kind == RATE_OFF && s->rates[DOWNLOAD].kind == RATE_OFF)
 		return refuse(m, "%s sets no rate: give upload, download or both", shown);
-	if (s->probe.ss_family == AF_UNSPEC || has_auto(s))
+	if (!s->probe.count || has_auto(s))
 		return true;
 	m->line = s->lines[KEY_PROBE];
-	return refuse(m, "probe is of no use unless upload or download is auto");
+	return refuse(m, "a host to probe is of no use unless upload or download is auto");
 }
 
 bool report_mistake(const char *shown, const struct mistake *m)

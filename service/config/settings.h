@@ -21,7 +21,7 @@ extern const char *const key_names[KEYS];
 
 struct settings {
 	struct rate rates[WAYS];
-	struct sockaddr_storage probe;
+	struct probe_setting probe;
 	bool by_flow;
 	unsigned int lines[KEYS];	/* 0 for what is not set */
 	const char *values[KEYS];	/* in text; empty for what is not set */

@@ -226,26 +226,45 @@ static bool is_far_ipv6(const struct in6_addr *address)
 	       !IN6_IS_ADDR_MULTICAST(address) && !IN6_IS_ADDR_V4MAPPED(address);
 }
 
-bool read_probe(const char *text, struct sockaddr_storage *address, struct mistake *m)
+static bool read_host(const char *text, struct in6_addr *host, struct mistake *m)
 {
-	struct sockaddr_in6 v6 = { .sin6_family = AF_INET6 };
-	struct sockaddr_in v4 = { .sin_family = AF_INET };
+	struct in_addr ipv4;
 	bool far;
 
-	*address = (struct sockaddr_storage){ .ss_family = AF_UNSPEC };
-	if (!*text)
-		return refuse(m, "probe has no value: give an address, or off");
-	if (is_off(text))
-		return true;
-	if (inet_pton(AF_INET, text, &v4.sin_addr) == 1) {
-		far = is_far_ipv4(&v4.sin_addr);
-		memcpy(address, &v4, sizeof(v4));
-	} else if (inet_pton(AF_INET6, text, &v6.sin6_addr) == 1) {
-		far = is_far_ipv6(&v6.sin6_addr);
-		memcpy(address, &v6, sizeof(v6));
+	if (inet_pton(AF_INET, text, &ipv4) == 1) {
+		far = is_far_ipv4(&ipv4);
+		*host = address_of_ipv4(&ipv4);
+	} else if (inet_pton(AF_INET6, text, host) == 1) {
+		far = is_far_ipv6(host);
+	} else if (is_off(text) || !strcasecmp(text, "auto")) {
+		return refuse(m, "probe is auto, off or addresses: \"%s\" must stand alone", text);
 	} else {
-		return refuse(m, "probe \"%.200s\" is not an IPv4 or IPv6 address; %s", text,
+		return refuse(m, "probe \"%s\" is not an IPv4 or IPv6 address; %s", text,
 			      "names are not looked up");
 	}
 	return far || refuse(m, "probe \"%s\" cannot be a host beyond the line", text);
+}
+
+bool read_probe(const char *text, struct probe_setting *probe, struct mistake *m)
+{
+	*probe = (struct probe_setting){ .off = is_off(text) };
+	if (probe->off || !strcasecmp(text, "auto"))
+		return true;
+	for (text += strspn(text, ", "); *text; text += strspn(text, ", ")) {
+		int len = strcspn(text, ", ");
+		char word[VALUE_SIZE];
+		struct in6_addr host;
+
+		snprintf(word, sizeof(word), "%.*s", len, text);
+		text += len;
+		if (!read_host(word, &host, m))
+			return false;
+		for (unsigned int i = 0; i < probe->count; i++)
+			if (is_same_address(&probe->hosts[i], &host))
+				return refuse(m, "probe names %s twice", word);
+		if (probe->count == PROBE_HOSTS)
+			return refuse(m, "probe takes at most %d addresses", PROBE_HOSTS);
+		probe->hosts[probe->count++] = host;
+	}
+	return probe->count || refuse(m, "probe has no value: give auto, off or addresses");
 }

@@ -3,9 +3,8 @@
 #ifndef SERVICE_VALUES_H
 #define SERVICE_VALUES_H
 
-#include <sys/socket.h>
-
 #include "log.h"
+#include "measure/probe_format.h"
 #include "way.h"
 
 struct mistake {
@@ -22,6 +21,6 @@ struct rate {
 PRINTF(2, 3) bool refuse(struct mistake *m, const char *format, ...);
 bool read_rate(const char *name, const char *text, struct rate *rate, struct mistake *m);
 bool read_share(const char *text, bool *by_flow, struct mistake *m);
-bool read_probe(const char *text, struct sockaddr_storage *address, struct mistake *m);
+bool read_probe(const char *text, struct probe_setting *probe, struct mistake *m);
 
 #endif

@@ -125,7 +125,7 @@ static bool watch(struct meter *m, struct tally tallies[WAYS])
 	return true;
 }
 
-bool advise(const struct link *link, const struct link *ifb, const struct sockaddr_storage *probe)
+bool advise(const struct link *link, const struct link *ifb, const struct probe_setting *probe)
 {
 	struct site site = site_of(link, ifb);
 	struct tally tallies[WAYS] = {};

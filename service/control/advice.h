@@ -2,11 +2,10 @@
 #ifndef SERVICE_ADVICE_H
 #define SERVICE_ADVICE_H
 
-#include <sys/socket.h>
-
+#include "measure/probe_format.h"
 #include "site.h"
 
 /* Watches a line, and prints the fixed rates to use. False if it finds none. */
-bool advise(const struct link *link, const struct link *ifb, const struct sockaddr_storage *probe);
+bool advise(const struct link *link, const struct link *ifb, const struct probe_setting *probe);
 
 #endif

@@ -3,16 +3,15 @@
 #ifndef SERVICE_AUTORATE_H
 #define SERVICE_AUTORATE_H
 
-#include <sys/socket.h>
-
 #include "clock.h"
+#include "measure/probe_format.h"
 #include "site.h"
 
 struct autorate_settings {
 	struct site site;
 	struct auto_range range[WAYS];
 	uint64_t rate[WAYS];		/* that each shaper has now */
-	struct sockaddr_storage probe;	/* AF_UNSPEC for none */
+	struct probe_setting probe;
 };
 
 struct autorate;

@@ -29,7 +29,7 @@ static void read_counters(struct meter *m, enum dir way)
 
 static bool open_samples(struct meter *m)
 {
-	struct reader_setup setup = { .ping_id = m->probe.fd < 0 ? -1 : m->probe.id };
+	struct reader_setup setup = { .ping_id = m->targets.count ? (u16)m->probe.cookie : -1 };
 
 	/* Early in a boot there is no randomness yet, and this key is not worth a wait. */
 	if (getrandom(&setup.key, sizeof(setup.key), GRND_NONBLOCK) < 0)
@@ -39,15 +39,15 @@ static bool open_samples(struct meter *m)
 	       reader_start(&m->reader, m->sampler.fd, &setup);
 }
 
-bool meter_open(struct meter *m, const struct site *site, const struct sockaddr_storage *probe)
+bool meter_open(struct meter *m, const struct site *site, const struct probe_setting *probe)
 {
 	*m = (struct meter){
 		.site = *site,
 		.now = monotonic_us(),
-		.probe.fd = -1,
+		.targets = *probe,
 		.sampler.fd = -1,
 	};
-	if (!open_module(&m->module) || !probe_open(&m->probe, site->device, probe, m->now) ||
+	if (!open_module(&m->module) || !probe_open(&m->probe, site->device, m->now) ||
 	    !open_samples(m)) {
 		meter_close(m);
 		return false;
@@ -97,9 +97,9 @@ static void steer_probe(struct meter *m, const struct line_law laws[WAYS])
 			LESS_FULL * min(fullness[way], 1.0) >= min(fullness[!way], 1.0);
 		wanted |= line_has_traffic(&laws[way]) && m->now - m->ways[way].tcp_at > NO_TCP_US;
 	}
-	if (m->probe.fd < 0 || !wanted || m->now - m->probed_at < PROBE_US)
+	if (!m->targets.count || !wanted || m->now - m->probed_at < PROBE_US)
 		return;
-	probe_send(&m->probe);
+	probe_send(&m->probe, m->targets.hosts, PROBE_TTL);
 	m->probed_at = m->now;
 }
 

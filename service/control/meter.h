@@ -31,11 +31,12 @@ struct meter {
 	struct reader reader;
 	struct reader_task task;	/* the next */
 	struct probe probe;
+	struct probe_setting targets;
 	struct meter_way ways[WAYS];
 };
 
 /* These return false, with errno set, if they cannot. */
-bool meter_open(struct meter *m, const struct site *site, const struct sockaddr_storage *probe);
+bool meter_open(struct meter *m, const struct site *site, const struct probe_setting *probe);
 /* Reads what has happened since the last time, and steps both laws with it. */
 bool meter_step(struct meter *m, struct line_law laws[WAYS]);
 void meter_close(struct meter *m);

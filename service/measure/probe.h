@@ -1,20 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Pings to a host that the admin has named. The sampler times them, as it does TCP. */
+/* Sends the probes. It reads nothing: the sampler sees their answers. */
 #ifndef SERVICE_PROBE_H
 #define SERVICE_PROBE_H
 
-#include <sys/socket.h>
-#include <ared/fixed.h>
+#include "link/nexthop.h"
+#include "probe_format.h"
 
+/* One that is all zeros is closed. */
 struct probe {
-	int fd;			/* -1 without an address */
-	struct sockaddr_storage address;
-	u16 id, number;
+	bool open;
+	u32 cookie;		/* its lower half is also the echo's id */
+	u16 sequence;		/* of the last one that was sent */
+	struct probe_family {
+		int fd;		/* -1 if the kernel lacks the family */
+		struct nexthops hops;
+	} ipv4, ipv6;
 };
 
-/* False, with errno set, if it cannot. */
-bool probe_open(struct probe *p, int device, const struct sockaddr_storage *address, u16 id);
-void probe_send(struct probe *p);
+/* These return false, with errno set, if they cannot. */
+bool probe_open(struct probe *p, int device, u32 cookie);
+/* ENETUNREACH: no route by the device, in any table. EADDRNOTAVAIL: no address to send from.
+ * EPERM: the firewall forbids it. EAGAIN: too many earlier ones have yet to leave.
+ */
+bool probe_send(struct probe *p, const struct in6_addr *to, u8 ttl);
 void probe_close(struct probe *p);
 
 #endif

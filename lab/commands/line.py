@@ -80,6 +80,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         default="1m", help="the modem's, each way, in bytes (%(default)s)")
     parser.add_argument("--flows", type=options.whole(1, 1000), default=lines.FLOWS, metavar="N",
                         help="on each loaded way (%(default)s)")
+    parser.add_argument("--traffic", choices=lines.TRAFFIC, default="tcp", help="udp is like QUIC, "
+                        "with CUBIC; tunnel is TCP inside one flow of UDP (%(default)s)")
     parser.add_argument("--sender", default="cubic", help="(%(default)s)")
     parser.add_argument("--jitter", type=options.quantity(options.MILLISECONDS, "0ms", "1s"),
                         default=0, help="each way adds up to this much, such as 10ms")
@@ -108,11 +110,14 @@ def make_scenario(args: argparse.Namespace) -> Scenario:
         raise LabError(f"{warmup:g} s to {time:g} s is too short to measure: it takes 1 s")
     scenario = lines.loaded({way: c.steps(time) for way, c in courses.items()}, time, warmup)
     scenario = lines.with_line(scenario, rtt_ms=args.rtt, buffer=round(args.buffer), ipv6=args.ipv6,
-                               jitter_ms=args.jitter, loss_pct=args.loss, police=round(args.police))
+                               jitter_ms=args.jitter, loss_pct=args.loss, police=round(args.police),
+                               access_ms=(args.rtt / 4, 0))
     if not all(lines.usual_rates(scenario)):
         raise LabError(f"the line carries nothing from {warmup:g} s to {time:g} s")
-    return replace(scenario, offloads=args.offloads,
-                   flows=tuple(lines.bulk(way, args.flows, args.sender) for way in courses))
+    if args.traffic == "udp" and args.sender != "cubic":
+        raise LabError("--traffic udp has only the sender cubic")
+    return replace(scenario, offloads=args.offloads, flows=tuple(
+        lines.bulk(way, args.flows, args.sender, args.traffic) for way in courses))
 
 
 def behind(scenario: Scenario, gateway: str) -> Scenario:
@@ -146,7 +151,8 @@ def main(args: argparse.Namespace) -> int:
     firsts = {gateway: outcome.results[0] for gateway, outcome in outcomes.items()}
     for gateway, result in firsts.items() if args.series else ():
         print(f"{gateway}:\n{line.as_text(result, args.series)}\n")
-    print(f"{args.flows} {args.sender} flows {' and '.join(scenario.loaded_ways())}, "
+    carried = {"tcp": "", "udp": " over UDP", "tunnel": " in a tunnel"}[args.traffic]
+    print(f"{args.flows} {args.sender} flows{carried} {' and '.join(scenario.loaded_ways())}, "
           f"{args.rtt:g} ms; measured from {scenario.warmup:g} s to {scenario.time:g} s.")
     print(provenance(outcomes.values()), end="\n\n")
     print(tables.outcome_table("Gateway", outcomes, line.columns(scenario)), end="\n\n")

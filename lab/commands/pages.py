@@ -3,7 +3,7 @@
 import argparse
 
 from commands import publishing
-from show import documents, results, scorecard_pages, survey_pages
+from show import data, documents, results, scorecard_pages, survey_pages
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -15,8 +15,9 @@ def main(args: argparse.Namespace) -> int:
     records = scorecard_pages.read(args.docs)
     parts = scorecard_pages.parts(records)
     parts += [results.part(args.docs, name) for name in results.EXPERIMENTS]
-    for half in survey_pages.SENDERS, survey_pages.QUEUE:
-        parts += survey_pages.parts(args.docs, half)
+    for half in survey_pages.SENDERS, survey_pages.QUEUE, survey_pages.LINE:
+        if data.path_of(args.docs, half.totals).exists():
+            parts += survey_pages.parts(args.docs, half)
     documents.write(args.docs, parts)
     scorecard_pages.draw(args.docs, records)
     return 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Set-ups drawn by seed, which hold subtcp against cubic, and ared against cake."""
+"""Set-ups drawn by seed: subtcp against cubic, ared against cake, and auto against no shaper."""
 import argparse
 import re
 from collections.abc import Iterable
@@ -7,19 +7,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from commands import options, publishing
-from describe import draws, loads
+from describe import days, draws, loads
 from describe.scenario import LabError, Scenario
+from judge import days as judge_days
 from judge import loads as judge_loads
 from judge.outcome import Outcome, Outcomes, provenance
 from judge.survey import findings
+from show import days as show_days
 from show import documents, survey, survey_pages
 from show import loads as show_loads
 
-# The page's two parts, and how many set-ups of each kind they draw.
+# The page's three parts, and how many set-ups of each kind they draw.
 SENDERS = {"path": 100, "server": 1, "crowd": 20}
 QUEUE = {"home": 30, "router": 30}
-WHOLE = SENDERS | QUEUE
-SHORT = {"path": 40, "crowd": 5, "home": 5, "router": 5}
+LINE = {"line": 50}
+WHOLE = SENDERS | QUEUE | LINE
+SHORT = {"path": 40, "crowd": 5, "home": 5, "router": 5, "line": 15}
 
 
 def setup_name(text: str) -> str:
@@ -32,7 +35,7 @@ def setup_name(text: str) -> str:
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("setups", nargs="*", type=setup_name, metavar="SETUP",
                         help="for subtcp, path, server or crowd; for ared, home or router; "
-                        "or one of them such as path-7 (default: all)")
+                        "for auto, line; or one of them such as path-7 (default: all)")
     parser.add_argument("--seed", type=options.whole(0, 10**9), default=1, metavar="N",
                         help="of the draws (%(default)s)")
     parser.add_argument("--short", action="store_true",
@@ -43,8 +46,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
                         metavar="MODULE.NAME=VALUE", help="a module parameter for our side")
     parser.add_argument("--plot", type=Path, metavar="FILE",
                         help="save the spread of subtcp's results as a picture")
+    parser.add_argument("--each", action="store_true",
+                        help="print each day of the line's part on one line")
+    options.add_series_option(parser)
     parser.add_argument("--write", action="store_true",
-                        help="update the survey's data and pages: both parts, or the one named")
+                        help="update the survey's data and pages: all parts, or the one named")
     publishing.add_docs_option(parser)
     options.add_run_options(parser, seeds=None)
 
@@ -98,11 +104,32 @@ def queue_part(args: argparse.Namespace, drawn: list[loads.Load], measured: Outc
     return not any(finding.missed() for finding in found)
 
 
+def line_part(args: argparse.Namespace, drawn: list[days.Day], measured: Outcomes) -> bool:
+    """Returns whether the targets are met."""
+    lived, half = [judge_days.Lived.of(day, measured) for day in drawn], survey_pages.LINE
+    for one in lived:
+        if args.series or one.day.name in args.setups:
+            print(show_days.account(one, args.series), end="\n\n")
+    if args.each:
+        print(show_days.each(lived), end="\n\n")
+    runs = pooled(measured, (day.scenario for day in drawn))
+    totals = show_days.totals(lived, args.seed, runs)
+    print(documents.page(
+        f"Seed {args.seed}. {provenance(measured[day.scenario] for day in drawn)}",
+        survey_pages.totals_table(half, totals),
+        survey_pages.replay_table(half, show_days.cases(lived, args.worst), replay(args))))
+    if args.write:
+        survey_pages.update(args.docs, half, totals, show_days.cases(lived, max(1, args.worst)))
+    return all(total.verdict != "missed" for total in totals)
+
+
 def check(args: argparse.Namespace) -> None:
-    whole_parts = set(args.setups) in (set(), set(SENDERS), set(QUEUE), set(WHOLE))
+    whole_parts = set(args.setups) in (set(), set(SENDERS), set(QUEUE), set(LINE), set(WHOLE))
     if args.write and (not whole_parts or args.short or args.param):
         raise LabError("--write is for the whole survey, as it stands, or for a whole part: "
-                       f"{' '.join(SENDERS)}, or {' '.join(QUEUE)}")
+                       f"{' '.join(SENDERS)}, or {' '.join(QUEUE)}, or line")
+    if (args.series or args.each) and not names(args, LINE):
+        raise LabError("--series and --each are for auto's part: line")
     if args.plot and not args.plot.parent.is_dir():
         raise LabError(f"--plot: {args.plot.parent} is not a folder")
     if args.plot and not names(args, SENDERS):
@@ -117,12 +144,18 @@ def main(args: argparse.Namespace) -> int:
     setups = [replace(s, scenario=replace(s.scenario, params=params)) for s in setups]
     drawn = [loads.draw(args.seed, name) for name in names(args, QUEUE)]
     drawn = [replace(load, scenario=replace(load.scenario, params=params)) for load in drawn]
+    lines = [days.draw(args.seed, name) for name in names(args, LINE)]
+    lines = [replace(day, scenario=replace(day.scenario, params=params)) for day in lines]
     args.seeds = [args.seed]
     measured = publishing.session(args, args.write).measure(
         [run for setup in setups for run in setup.runs()]
-        + [run for load in drawn for run in load.runs()])
+        + [run for load in drawn for run in load.runs()]
+        + [run for day in lines for run in day.runs().values()])
     senders_met = not setups or senders_part(args, setups, measured)
     if setups and drawn:
         print()
     queue_met = not drawn or queue_part(args, drawn, measured)
-    return int(not (senders_met and queue_met))
+    if (setups or drawn) and lines:
+        print()
+    line_met = not lines or line_part(args, lines, measured)
+    return int(not (senders_met and queue_met and line_met))

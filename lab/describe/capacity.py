@@ -2,14 +2,14 @@
 """A line's rate over time: steady, in steps, a random walk, or a recorded trace."""
 import math
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from describe.scenario import KBIT, MBIT, LabError, Steps
 
 SLICE_MS = 250  # a walk or a trace holds each rate for this long
 LEAST_RATE = 100 * KBIT
-MAX_STEPS = 4000  # the modem's schedule holds a few more, for an outage
+MAX_STEPS = 4000  # the modem's schedule holds a few more, for detours
 TRACE_PACKET_BITS = 8 * 1500
 # A walk is in the logarithm of the rate, and is drawn back to its middle. As on LTE, the rate
 # changes by a fifth from one slice to the next, and strays by half over some seconds.
@@ -29,6 +29,13 @@ def in_steps(steps: Iterable[tuple[float, float]]) -> Steps:
     if len(made) > MAX_STEPS:
         raise LabError(f"that is {len(made):,} steps, and a line holds {MAX_STEPS:,}")
     return tuple(made)
+
+
+def stalled(steps: Steps, spans: Sequence[tuple[float, float]]) -> Steps:
+    """With a rate of 0 between those seconds."""
+    times = sorted({*(at for at, _ in steps), *(at for span in spans for at in span)})
+    return tuple((at, 0 if any(begin <= at < end for begin, end in spans)
+                  else [rate for start, rate in steps if start <= at][-1]) for at in times)
 
 
 def slices(seconds: float) -> int:

@@ -7,16 +7,21 @@ from describe.homes import downloads, uploads
 from describe.scenario import MBIT, Flows, Line, Scenario, Steps
 
 WAYS = ("up", "down")
+TRAFFIC = ("tcp", "udp", "tunnel")
 FLOWS = 4
+QUIC_BYTES = 1350
 # Of a way that carries only ACKs and pings.
 IDLE = capacity.steady(20 * MBIT)
 AUTO = ("upload = auto", "download = auto")
 SERIES_S = 0.25  # the flows' goodput is sampled this often
 
 
-def bulk(way: str, n: int = FLOWS, cc: str = "cubic") -> Flows:
+def bulk(way: str, n: int = FLOWS, cc: str = "cubic", traffic: str = "tcp") -> Flows:
     """Without ECN, as most are."""
-    return replace((uploads if way == "up" else downloads)(n, cc=cc), spread=0.1)
+    flows = replace((uploads if way == "up" else downloads)(n, cc=cc), spread=0.1)
+    if traffic == "udp":
+        return replace(flows, cc="", kind="quic", size=QUIC_BYTES)
+    return replace(flows, tunnel=traffic == "tunnel")
 
 
 def loaded(rates: dict[str, Steps], time: float, warmup: float = 0) -> Scenario:

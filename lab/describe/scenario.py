@@ -62,7 +62,30 @@ class Server:
     extra_ms: float = 0  # to the round trip
     rate: int = 0  # of a bottleneck of its own
     buffer_ms: float = 0  # that bottleneck's
-    ack_delay_ms: int = 0  # as a Client's
+    silent: bool = False  # it answers no echo request
+
+
+@dataclass(frozen=True)
+class Hop:
+    """How a router answers probes. What it forwards is not touched."""
+    late_ms: float = 0  # by up to this much
+    per_second: int | None = None  # at most so often; 0 is never
+
+
+@dataclass(frozen=True)
+class Detour:
+    """For a while, the round trip is longer."""
+    begin: float
+    end: float
+    ms: float
+    far: bool  # beyond the hops; else on the line's way up
+
+
+@dataclass(frozen=True)
+class Restart:
+    when: float
+    signal: str
+    pause: float  # seconds until the service is started again
 
 
 @dataclass(frozen=True)
@@ -74,16 +97,23 @@ class Line:
     cake: tuple[int, int] | None = None  # in its place, at these rates up and down
     rtt_ms: float = 40
     buffer: int = 1000_000  # the modem's, each way, in bytes
+    buffer_ms: float = 0  # in its place, so long at each way's mean rate
     police: int = 0  # a policer's bucket in place of that buffer
+    aqm: str = ""  # the modem's queue, as typed for tc, in place of a FIFO
+    small_first: int = 0  # the modem sends packets of under so many bytes first
+    atm: bool = False
+    access_ms: tuple[float, float] = (10, 0)  # the line's own part of the round trip, up and down
     jitter_ms: float = 0  # each way adds up to this much; it does not reorder
     loss_pct: float = 0
     ipv6: bool = False
     servers: tuple[Server, ...] = (Server(),)
-    outage: tuple[float, float] | None = None  # between these seconds, all is lost
-    rest: tuple[float, float] | None = None  # between these, not even a ping is sent
-    reroute: tuple[float, float] | None = None  # from that second on, the round trip is this
-    wifi: tuple[float, float] | None = None  # from then on, host 1's link stalls for up to these ms
-    liar: tuple[float, str] | None = None  # from then on, this host or server lies: "h1", "s1"
+    hops: tuple[Hop, Hop, Hop] = (Hop(), Hop(), Hop())  # the modem, and two beyond the line
+    detours: tuple[Detour, ...] = ()
+    no_timestamps: tuple[int, ...] = ()  # hosts whose TCP has none
+    cap: tuple[int, int] | None = None  # the router holds what it sends this host to this rate
+    restart: Restart | None = None  # of ared-setup
+    ping_bytes: int = 56
+    rests: tuple[tuple[float, float], ...] = ()  # between these seconds, no ping is sent
     bursts: str = ""  # linecost's frames in place of the flows and the modem: "up", "down" or "udp"
     by_ifb: int = 0  # with bursts: the service's qdiscs at this rate, by hand and behind a real ifb
 
@@ -93,8 +123,11 @@ class Line:
     def rate_at(self, way: str, when: float) -> int:
         return [rate for start, rate in self.steps(way) if start <= when][-1]
 
+    def detour_ms(self, when: float, far: bool) -> float:
+        return sum(d.ms for d in self.detours if d.far == far and d.begin <= when < d.end)
+
     def rtt_at(self, when: float) -> float:
-        return self.reroute[1] if self.reroute and when >= self.reroute[0] else self.rtt_ms
+        return self.rtt_ms + self.detour_ms(when, False) + self.detour_ms(when, True)
 
     def bits(self, way: str, begin: float, end: float) -> float:
         """That it can carry between those seconds."""
@@ -139,6 +172,8 @@ class Flows:
     fresh: bool = False  # each datagram of "udp" is a new flow
     server: int = 0  # on a line, the other end
     tx_queue: int | None = None  # of the first link's, from 0
+    tunnel: bool = False  # on a line, inside UDP from the host to the server; one host at most
+    near: str = ""  # on this side of a line: from the "modem", or from the router to a "client"
 
     def served(self) -> bool:
         """Whether the receiver connects, and asks the sender for its data."""
@@ -146,6 +181,7 @@ class Flows:
 
     def demand(self, time: float) -> float:
         """About how many bytes clients and media will want; other flows take what they can."""
+        time = min(time, self.stop - self.start) if self.stop else time
         if self.kind == "media" and self.size and self.gap:
             return self.n * self.size * time / self.gap
         if not self.served() or not self.size:
@@ -194,6 +230,15 @@ class Scenario:
     def packet_bytes(self) -> int:
         return self.mss + HEADER_BYTES
 
+    def line_bits(self, way: str) -> float:
+        """About how many cross a line that way. Flows that stop together share it."""
+        bits = 0.0
+        for stop in {f.stop for f in self.flows}:
+            if own := [f for f in self.flows if f.stop == stop and f.reverse == (way == "up")]:
+                bits += min(self.the_line().bits(way, min(f.start for f in own), stop or self.time),
+                            sum(8 * f.demand(self.time) for f in own))
+        return bits
+
     def link_packets(self) -> int:
         """About how many cross the links."""
         bits = sum(link.rate for link in self.links) * self.time * (1 + self.both_ways())
@@ -203,9 +248,7 @@ class Scenario:
             bits = self.line.bits("up", 0, self.time) if self.line else bits
             return round(bits / 8 / self.packet_bytes() / 4)
         if self.line:
-            rest = self.line.rest or (0, 0)
-            bits = sum(self.line.bits(way, 0, self.time) - self.line.bits(way, *rest)
-                       for way in self.loaded_ways())
+            bits = sum(map(self.line_bits, self.loaded_ways()))
         bits = min(bits, sum(8 * f.demand(self.time) for f in self.flows if f.kind != "probe"))
         # A flood costs its packets even where the link drops them.
         bits = max(bits, sum(f.n * (f.rate or 0) for f in self.flows) * self.time)
@@ -223,6 +266,8 @@ class Scenario:
         flows = " + ".join(f"{f.n} {f.cc or f.kind}" for f in self.flows[:3])
         if kind := self.offers_bursts():
             return f"bursts, {kind}, {self.line.gateway() if self.line else self.links[0].queue}"
+        if self.line and len(self.flows) > 3:
+            return f"{len(self.flows)} groups of flows on a line, {self.line.gateway()}"
         if self.line:
             ways = " and ".join(self.loaded_ways())
             return f"{flows}, a line loaded {ways}, {self.line.gateway()}"

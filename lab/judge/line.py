@@ -57,16 +57,6 @@ def rate_mbits(result: Result, way: str, span: Span) -> float:
     return statistics.fmean(samples(result, f"gateway_{way}", "rate_bps", span) or [0]) / MBIT
 
 
-def rate_moved_pct(result: Result, way: str, span: Span) -> float:
-    rates = samples(result, f"gateway_{way}", "rate_bps", span) or [0]
-    return 100 * (max(rates) - min(rates)) / max(1, *rates)
-
-
-def blind_pct(result: Result, way: str, span: Span) -> float:
-    bases = samples(result, f"gateway_{way}", "basis", span) or [0]
-    return 100 * bases.count(BASES.index("blind")) / len(bases)
-
-
 def goodput_mbits(result: Result, way: str, span: Span) -> float:
     """Of all the flows that go that way."""
     total = 0.0

@@ -36,16 +36,22 @@ set_sysctls()
 	nsenter "--net=/run/netns/$namespace" sysctl -qw "${@/#/net.}"
 }
 
+gateway_follow()
+{
+	ARED_CONFIG_DIR=$GATEWAY ARED_RUN_DIR=$GATEWAY/run ARED_STATE_DIR=$GATEWAY/state \
+		exec nsenter --net=/run/netns/router "$SERVICE/ared-setup" follow wan \
+		&>>"$GATEWAY/said"
+}
+
 # gateway_start SETTING...: runs the service on the router's wan, until gateway_stop.
 gateway_start()
 {
 	local tries
 
 	rm -rf "$GATEWAY"
-	mkdir "$GATEWAY"
+	mkdir -p "$GATEWAY/state"
 	printf '%s\n' "$@" >"$GATEWAY/wan.conf"
-	ARED_CONFIG_DIR=$GATEWAY ARED_RUN_DIR=$GATEWAY/run nsenter --net=/run/netns/router \
-		"$SERVICE/ared-setup" follow wan &>"$GATEWAY/said" &
+	gateway_follow &
 	gateway=$!
 	for ((tries = 0; tries < 1000; tries++)); do
 		sleep 0.1
@@ -58,6 +64,21 @@ gateway_start()
 	done
 	echo "ared-setup did not start: $(<"$GATEWAY/said")" >&2
 	return 1
+}
+
+# gateway_restart SECONDS SIGNAL PAUSE: after so long, ends the service and starts it again.
+gateway_restart()
+{
+	{
+		sleep "$1"
+		kill -s "$2" "$gateway"
+		while [[ -d /proc/$gateway ]]; do
+			sleep 0.01
+		done
+		sleep "$3"
+		gateway_follow
+	} &
+	gateway=$!
 }
 
 # Prints what the service has said.

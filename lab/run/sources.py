@@ -36,7 +36,7 @@ def modules_of(scenario: Scenario) -> list[str]:
     if scenario.home or scenario.bursts:
         names |= set(household.MODULES)
     if scenario.line:
-        names |= set(line.modules(scenario.line))
+        names |= set(line.modules(scenario))
     names |= {f"tcp_{flows.cc}" for flows in scenario.flows if flows.cc}
     names |= {param.split(".")[0] for param in scenario.params}
     return sorted(names)
@@ -88,7 +88,8 @@ def fingerprint(part: str) -> str | None:
     """Comments and layout do not count, except in the service."""
     if part == "ared-setup":
         return digest(service().hex())
-    files = own_files(part) if part == "flowgen" else with_headers(own_files(part))
+    # These two take only statistics from our headers, and those are only ever appended.
+    files = own_files(part) if part in ("flowgen", "linewatch") else with_headers(own_files(part))
     texts = [STRING_OR_BLANK.sub(lambda m: m[1] or " ", file.read_text()) for file in files]
     return digest("".join(texts)) if files else None
 

@@ -210,7 +210,7 @@ def script(scenario: Scenario, seed: int) -> str:
     lines = [shlex.join(["set_param", *param.replace(".", "=", 1).split("=", 2)])
              for param in scenario.params]
     if scenario.line:
-        lines += line.before_network(scenario.line, seed)
+        lines += line.before_network(scenario, seed)
     lines += set_up(build_network(scenario))
     lines += queues.after_network(scenario)
     if scenario.home or scenario.line:

@@ -23,12 +23,6 @@ def columns(scenario: Scenario) -> tables.Columns:
             "Pings lost %": line.pings_lost_pct}
 
 
-def shown_span(scenario: Scenario) -> line.Span:
-    """A long rest would leave no room for what follows it."""
-    rest = scenario.the_line().rest
-    return rest[1] if rest else 0, scenario.time
-
-
 def draw_rates(ax: Any, way: str, results: Mapping[str, Result]) -> None:
     scenario = next(iter(results.values())).scenario
     times, rates = zip(*scenario.the_line().steps(way))
@@ -51,13 +45,13 @@ def plot(path: Path, results: Mapping[str, Result]) -> None:
         for ax, way in zip(rate_axes, ways):
             draw_rates(ax, way, results)
         for result, colour in zip(results.values(), plots.COLOURS):
-            pings = line.pings(result, shown_span(result.scenario))
+            pings = line.pings(result, (0, result.scenario.time))
             wait_ax.plot([t for t, _ in pings], [math.nan if ms is None else ms for _, ms in pings],
                          color=colour, linewidth=0.8)
         wait_ax.set_yscale("symlog", linthresh=10)
         wait_ax.yaxis.set_major_formatter("{x:g}")
         wait_ax.set(ylabel="A ping's wait (ms)", ylim=(0, None), xlabel="Time (s)",
-                    xlim=shown_span(scenario))
+                    xlim=(0, scenario.time))
         plots.legend(rate_axes[0], 4)
 
 
@@ -81,17 +75,16 @@ def way_cells(result: Result, way: str, span: line.Span) -> list[str]:
 def as_text(result: Result, every: float) -> str:
     """A line of text for each `every` seconds, and then what the service said."""
     scenario = result.scenario
-    ways, (rest_from, rest_to) = scenario.loaded_ways(), scenario.the_line().rest or (0, 0)
+    ways = scenario.loaded_ways()
     header = ["s", *(name for way in ways for name in (
         f"{way}:line", "rate", "sent", "modem_ms", "seen_ms", "held_kB", "basis")), "ping_ms"]
     rows = [header]
     for i in range(math.floor(scenario.time / every + 1e-9)):
         span = i * every, (i + 1) * every
-        if span[1] <= rest_from or span[0] >= rest_to:
-            waits = [ms for _, ms in line.pings(result, span) if ms is not None]
-            rows.append([f"{span[1]:.2f}",
-                         *(cell for way in ways for cell in way_cells(result, way, span)),
-                         f"{max(waits):.0f}" if waits else "-"])
+        waits = [ms for _, ms in line.pings(result, span) if ms is not None]
+        rows.append([f"{span[1]:.2f}",
+                     *(cell for way in ways for cell in way_cells(result, way, span)),
+                     f"{max(waits):.0f}" if waits else "-"])
     widths = [max(map(len, column)) for column in zip(*rows)]
     lines = [" ".join(cell.rjust(width) for cell, width in zip(row, widths)) for row in rows]
     return "\n".join(lines + result.report.get("said", []))

@@ -14,8 +14,8 @@ in_the_lab()
 		import argparse, json, math, sys
 		from dataclasses import replace
 		from pathlib import Path
-		from describe import capacity, lines, troubles
-		from describe.scenario import MBIT
+		from describe import capacity, lines
+		from describe.scenario import MBIT, Flows
 		from judge import line
 		from run.store import Result
 		$(cat)
@@ -105,8 +105,7 @@ test_the_measures_of_a_known_run()
 		result = Result(Path(), scenario, "", "", {"line": watched})
 		for measure, span, known in (
 		        (line.use_pct, (0, 2), 75), (line.use_pct, (1, 2), 50),
-		        (line.modem_loss_pct, (0, 2), 10), (line.rate_mbits, (1, 2), 0.75),
-		        (line.rate_moved_pct, (0, 2), 50), (line.blind_pct, (1, 2), 100)):
+		        (line.modem_loss_pct, (0, 2), 10), (line.rate_mbits, (1, 2), 0.75)):
 		    assert measure(result, "up", span) == known, (measure, measure(result, "up", span))
 		assert line.waits_ms(result, (0, 2)) == [10, 30, 460]
 		assert (line.wait_p95_ms(result), line.pings_lost_pct(result)) == (460, 25)
@@ -136,10 +135,11 @@ test_the_modem_follows_its_schedule()
 		asked = [commands.line.behind(commands.line.make_scenario(args), g) for g in args.gateways]
 		steps = capacity.in_steps([(2 * MBIT, 1), (0, 0.5), (MBIT / 2, 1.5)])
 		flood = replace(lines.unshaped(lines.loaded({"up": steps}, 3)),
-		                flows=(replace(troubles.FLOOD, rate=3 * MBIT),))
+		                flows=(Flows(1, "", 0, spread=0, kind="udp", size=1472, rate=3 * MBIT,
+		                             reverse=True),))
 		runs = [lines.with_line(flood, buffer=20_000),
 		        lines.with_line(flood, up=capacity.steady(MBIT), police=3000),
-		        lines.with_line(flood, up=capacity.steady(9 * MBIT), loss_pct=20, outage=(1, 2))]
+		        lines.with_line(flood, up=capacity.steady(9 * MBIT), loss_pct=20)]
 		measured = Session(args).measure([*runs, *asked])
 		queued, policed, lossy = (measured[run].results[0] for run in runs)
 		print(json.dumps({
@@ -147,7 +147,7 @@ test_the_modem_follows_its_schedule()
 		             for span in ((0, 1), (1, 1.5), (1.5, 3))],
 		    "full": line.waits_ms(queued, (2, 2.5))[-1],
 		    "policed": [line.use_pct(policed, "up", (0, 3)), line.wait_p95_ms(policed)],
-		    "lost": [line.modem_loss_pct(lossy, "up", span) for span in ((0, 0.95), (1.05, 1.95))]}))
+		    "lost": line.modem_loss_pct(lossy, "up", (0, 3))}))
 	END
 	)
 	check_range "a second at 2 Mbit/s" "$(jq '.mbit[0]' <<<"$report")" 1.94 2.01
@@ -156,8 +156,7 @@ test_the_modem_follows_its_schedule()
 	check_range "the wait behind 20 kB there" "$(jq .full <<<"$report")" 290 325
 	check_range "a policer's use" "$(jq '.policed[0]' <<<"$report")" 97 102
 	check_range "its wait" "$(jq '.policed[1]' <<<"$report")" 0 1
-	check_range "random loss" "$(jq '.lost[0]' <<<"$report")" 12 28
-	check_range "an outage" "$(jq '.lost[1]' <<<"$report")" 100 100
+	check_range "random loss" "$(jq .lost <<<"$report")" 12 28
 
 	output=$("$lab" line "${words[@]}" --stored --series 1 2>&1) || fail "$output"
 	check_match "the capacities of the last second" "$output" $'\n3.00 +1.00 [ 0-9.]+ none +1.00 '

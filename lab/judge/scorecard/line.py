@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 """Rows for a gateway that finds the line's rate: on lines that change, and on steady ones."""
+from dataclasses import replace
+
 from describe import capacity, lines
 from describe.scenario import KBIT, MBIT, Scenario
 from judge import line
-from judge.targets import Goal, Row, Section
+from judge.targets import Goal, Ratio, Row, Section
 
 STEPS = capacity.in_steps((rate * MBIT, 10) for rate in (4, 1, 6, 2))
 WALK_SECONDS = 25
@@ -16,6 +18,7 @@ SETTLE_SECONDS = 5
 STEADY = {"500k": (500 * KBIT, 20), "2m": (2 * MBIT, 10), "20m": (20 * MBIT, 4),
           "200m": (200 * MBIT, 1)}
 STEADY_USE = {"up": 95, "down": 90}
+USE_WITHOUT_TCP = {"up": 85, "down": 75}
 
 
 def waits(mean: float, p95: float) -> tuple[Goal, Goal]:
@@ -47,6 +50,20 @@ def changing() -> Section:
                    plotted=("Use %", "Wait ms"))
 
 
+def without_tcp() -> Section:
+    rows = []
+    for traffic in "udp", "tunnel":
+        for way, use in USE_WITHOUT_TCP.items():
+            tcp = lines.loaded({way: STEPS}, COURSES["steps"][1])
+            ours = replace(tcp, flows=(lines.bulk(way, traffic=traffic),))
+            wait = Ratio("Wait ms", "TCP", line.wait_ms, 2, at_most=True)
+            rows.append(Row(f"line-steps-{traffic}-{way}", ours, goals(way, use, float("inf")),
+                            {"TCP": tcp}, (wait,)))
+    return Section("The steps, with only UDP or a tunnel", tuple(rows),
+                   claim="It needs no TCP for that",
+                   shown=(("line-steps-udp-up", "Use %"), ("line-steps-udp-up", "Wait ms")))
+
+
 def both_ways() -> Section:
     """Within 10 points of each way's own target, and twice the waits of the stricter."""
     rows = []
@@ -72,4 +89,26 @@ def steady() -> Section:
                    shown=(("line-20m-up", "Use %"), ("line-20m-up", "Wait ms")))
 
 
-SECTIONS = (changing(), both_ways(), steady())
+def kinds() -> Section:
+    def loaded(way: str, rate: int, seconds: int) -> Scenario:
+        return lines.loaded({way: capacity.steady(rate)}, SETTLE_SECONDS + seconds, SETTLE_SECONDS)
+
+    rows = []
+    for name in "100", "ipv6", "offloads":
+        for way in lines.WAYS:
+            # More slowly, a crowd's least windows would not fit, and TCP would hand over single
+            # segments.
+            fast = loaded(way, 20 * MBIT, 2)
+            ours = {"100": replace(fast, flows=(replace(lines.bulk(way, 100), spread=1),)),
+                    "ipv6": lines.with_line(loaded(way, 4 * MBIT, 4), ipv6=True),
+                    "offloads": replace(fast, offloads=True)}[name]
+            # A crowd costs something even where the rate is known.
+            peers = {"cake at 95 %": lines.caked(ours, *lines.usual_rates(ours))}
+            rows.append(Row(f"line-{name}-{way}", ours, steady_goals(way, ours),
+                            peers if name == "100" else {}))
+    return Section("Other traffic on a steady line", tuple(rows),
+                   claim="It copes with crowds, IPv6 and offloads",
+                   shown=(("line-offloads-down", "Use %"),))
+
+
+SECTIONS = (changing(), without_tcp(), both_ways(), steady(), kinds())

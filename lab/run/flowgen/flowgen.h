@@ -71,7 +71,7 @@ uint64_t netns_ce_packets(const struct netns *ns);
 
 enum flow_type {
 	FLOW_BULK, FLOW_SHORT, FLOW_UDP, FLOW_PROBE, FLOW_WEB, FLOW_KEPT, FLOW_ROUNDS,
-	FLOW_MEDIA, FLOW_PRAGUE
+	FLOW_MEDIA, FLOW_PRAGUE, FLOW_QUIC
 };
 
 struct listener {
@@ -92,7 +92,7 @@ struct flow_count {
 	double segs, retrans, acks;
 };
 
-/* The start of each datagram of media and prague. An echo adds the receiver's counts. */
+/* The start of each datagram of a pair. An echo adds the receiver's counts. */
 struct stamp {
 	uint32_t flow, number;
 	uint32_t received, marked;
@@ -103,6 +103,7 @@ struct pair {
 	struct sockaddr_storage peer;	/* the end that connects, as the listener sees it */
 	struct timer hello_timer;
 	uint32_t sent, received, marked;
+	uint32_t unsent;		/* of those measured, for want of a hello */
 	uint32_t overtaken;		/* all before this number have arrived, or never will */
 	struct series measured_at;	/* when those after the warm-up were sent */
 };
@@ -112,6 +113,14 @@ struct prague {
 	struct stamp last, round_began;	/* echoes */
 	uint32_t landed;		/* the first number still in flight */
 	uint32_t round_end, cut_end;	/* the first sent in this round, and since the last cut */
+};
+
+struct quic {
+	double rtt, least_rtt, heard_at;
+	double peak, cut_at;	/* the window before the last cut, and when that was */
+	struct stamp last;	/* echo */
+	uint32_t cut_end;	/* the first sent since the last cut */
+	int timeouts;		/* in a row */
 };
 
 struct flow {
@@ -139,9 +148,10 @@ struct flow {
 	int fetches;
 	bool connecting, waiting;
 
-	/* In media and prague. */
+	/* In media, prague and quic. */
 	struct pair pair;
 	struct prague prague;
+	struct quic quic;
 	size_t frames;
 };
 
@@ -164,13 +174,13 @@ struct group {
 
 	/* In rounds: a worker has connected, replied or failed. */
 	void (*one_done)(void);
-	/* In a pair whose sender wants each datagram echoed. */
+	/* In a pair whose sender wants echoes. A hello is an echo of nothing. */
 	void (*echoed)(struct flow *f, const struct stamp *echo);
 };
 
 static inline bool is_pair(const struct group *g)
 {
-	return g->type == FLOW_MEDIA || g->type == FLOW_PRAGUE;
+	return g->type == FLOW_MEDIA || g->type == FLOW_PRAGUE || g->type == FLOW_QUIC;
 }
 
 static inline bool is_udp(const struct group *g)
@@ -226,7 +236,7 @@ void probe_listen(struct listener *l);
 void probe_send(struct timer *t);
 size_t probes_settled(void);
 
-/* pair.c, media.c and prague.c */
+/* pair.c, media.c, prague.c and quic.c */
 
 void pair_listen(struct listener *l);
 void pair_open(struct flow *f);
@@ -235,6 +245,8 @@ size_t pairs_settled(const struct group *g);
 void media_send(struct timer *t);
 void prague_listen(struct listener *l);
 void prague_send(struct timer *t);
+void quic_listen(struct listener *l);
+void quic_tick(struct timer *t);
 
 /* server.c, client.c and rounds.c */
 

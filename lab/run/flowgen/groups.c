@@ -18,6 +18,7 @@ static const struct {
 	[FLOW_ROUNDS]	= { server_listen, client_open },
 	[FLOW_MEDIA]	= { pair_listen, media_send },
 	[FLOW_PRAGUE]	= { prague_listen, prague_send },
+	[FLOW_QUIC]	= { quic_listen, quic_tick },
 };
 
 void group_abort(struct group *g)

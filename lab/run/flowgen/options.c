@@ -42,8 +42,9 @@ static const char usage[] =
 "  type=media          sends a frame of size=BYTES every gap=S, in datagrams of up\n"
 "                      to 1200 bytes, and reports their delay one way and their loss\n"
 "  type=prague         an L4S sender of datagrams of size=BYTES; reports as media\n"
-"  hello=1             for media and prague: the receiver speaks first, as from\n"
-"                      behind NAT\n"
+"  type=quic           as prague, but with CUBIC, no ECN, and half as many echoes\n"
+"  hello=1             for media, prague and quic: the receiver speaks first, as\n"
+"                      from behind NAT\n"
 "  type=probe          one flow, which sends size=BYTES every gap=S on average,\n"
 "                      and reports their delay one way and their loss\n"
 "  type=web            the receiver connects, asks for size=BYTES (or shape=X),\n"
@@ -121,13 +122,13 @@ static void parse_command(char *list)
 static enum flow_type parse_type(const char *text)
 {
 	static const char * const names[] = {
-		"bulk", "short", "udp", "probe", "web", "kept", "rounds", "media", "prague"
+		"bulk", "short", "udp", "probe", "web", "kept", "rounds", "media", "prague", "quic"
 	};
 
-	for (enum flow_type type = FLOW_BULK; type <= FLOW_PRAGUE; type++)
+	for (enum flow_type type = FLOW_BULK; type <= FLOW_QUIC; type++)
 		if (!strcmp(text, names[type]))
 			return type;
-	errx(2, "type must be bulk, short, udp, probe, web, kept, rounds, media or prague");
+	errx(2, "type must be bulk, short, udp, probe, web, kept, rounds, media, prague or quic");
 }
 
 static int parse_list(const char *key, char *list, const char **items)
@@ -217,10 +218,11 @@ static void check_group(const struct group *g)
 	if (g->type == FLOW_MEDIA && (!g->gap || g->size < sizeof(struct stamp) || g->size > 1e6))
 		errx(2, "type=media needs a gap, and a size from %zu to 1000000",
 		     sizeof(struct stamp));
-	if (g->type == FLOW_PRAGUE && (g->size < sizeof(struct stamp) || g->size > 65507))
-		errx(2, "type=prague needs a size from %zu to 65507", sizeof(struct stamp));
+	if ((g->type == FLOW_PRAGUE || g->type == FLOW_QUIC) &&
+	    (g->size < sizeof(struct stamp) || g->size > 65507))
+		errx(2, "type=prague or quic needs a size from %zu to 65507", sizeof(struct stamp));
 	if (g->hello && !is_pair(g))
-		errx(2, "hello is for type=media and type=prague");
+		errx(2, "hello is for type=media, prague and quic");
 	if (g->fresh && g->type != FLOW_UDP)
 		errx(2, "fresh is for type=udp");
 	if (count_flows(FLOW_PROBE) > 1)

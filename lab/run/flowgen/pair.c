@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The two ends of a media or prague flow, and the delay and loss between them.
+/* The two ends of a media, prague or quic flow, and the delay and loss between them.
  * One end connects, and the other answers to the address that it heard from.
  * With hello=1 it is the receiver that connects, which opens the way through NAT.
  */
 #include "flowgen.h"
 
 #include <errno.h>
+#include <math.h>
 #include <netinet/ip.h>
 #include <string.h>
 #include <sys/epoll.h>
@@ -41,8 +42,10 @@ void pair_send(struct flow *f, size_t size)
 	struct pair *p = &f->pair;
 	struct stamp stamp = { .flow = f - f->group->flows, .number = p->sent++, .sent_at = now() };
 
-	if (stamp.sent_at >= cfg.warmup)
+	if (stamp.sent_at >= cfg.warmup) {
 		series_add(&p->measured_at, stamp.sent_at);
+		p->unsent += f->group->hello && !p->peer.ss_family;
+	}
 	f->closed.segs++;
 	transmit(f, f->group->hello, &stamp, size);
 }
@@ -50,6 +53,7 @@ void pair_send(struct flow *f, size_t size)
 static void data_arrived(struct flow *f, struct stamp *stamp, size_t size, bool ce)
 {
 	struct pair *p = &f->pair;
+	bool in_order = stamp->number == p->overtaken;
 
 	f->closed.bytes += size;
 	stamp->received = ++p->received;
@@ -59,7 +63,8 @@ static void data_arrived(struct flow *f, struct stamp *stamp, size_t size, bool 
 		p->overtaken = stamp->number + 1;
 	if (stamp->sent_at >= cfg.warmup)
 		series_add(&f->group->delay_ms, 1000 * (now() - stamp->sent_at));
-	if (f->group->echoed)
+	/* QUIC acknowledges every second datagram, and a gap at once. */
+	if (f->group->echoed && !(f->group->type == FLOW_QUIC && in_order && p->received % 2))
 		transmit(f, !f->group->hello, stamp, sizeof(*stamp));
 }
 
@@ -100,7 +105,7 @@ static void receive(int fd, struct group *g, bool at_listener)
 		f->pair.peer = from;
 	if (at_listener != g->hello)
 		data_arrived(f, &stamp, n, has_ce(&msg));
-	else if (stamp.received && g->echoed)	/* else it is a hello */
+	else if (g->echoed)
 		g->echoed(f, &stamp);
 }
 
@@ -168,7 +173,8 @@ void pair_open(struct flow *f)
 /* The measured datagrams that arrived or are lost: the last few may still be on their way. */
 size_t pairs_settled(const struct group *g)
 {
-	double overdue = measures.ended - series_quantile(&g->delay_ms, 1) / 1000 - PATIENCE;
+	double ended = fmin(measures.ended, g->stop);
+	double overdue = ended - series_quantile(&g->delay_ms, 1) / 1000 - PATIENCE;
 	size_t settled = 0;
 
 	for (const struct flow *f = g->flows; f < g->flows + g->n; f++) {

@@ -154,9 +154,12 @@ static double group_bytes(const struct group *g)
 
 static void put_delays(const struct group *g)
 {
-	size_t settled = pairs_settled(g);
+	size_t settled = pairs_settled(g), unsent = 0;
 
+	for (int i = 0; i < g->n; i++)
+		unsent += g->flows[i].pair.unsent;
 	put("datagrams", settled);
+	put("unsent", unsent);
 	put("lost_pct", 100 * ratio((double)settled - g->delay_ms.len, settled));
 	put("delay_ms", series_mean(&g->delay_ms));
 	put("delay_p99_ms", series_quantile(&g->delay_ms, 0.99));

@@ -7,8 +7,10 @@
 
 /* ping.c */
 
+#define MAX_PING_BYTES	1200
+
 void ping_prepare(const char *from, const char *to, const char *address);
-void ping_send(void);
+void ping_send(size_t bytes);
 void ping_report(void);
 
 /* qdiscs.c */

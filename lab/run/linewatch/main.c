@@ -19,11 +19,14 @@ static const char usage[] =
 "\n"
 "  --ping FROM,TO,ADDRESS  two namespaces, and the second's address\n"
 "  --qdisc NAME,NS,DEV     that device's root qdisc; may be repeated\n"
-"  --rest S,S              no pings and no samples between these times\n"
+"  --size BYTES            of a ping's payload (56)\n"
+"  --rest S,S              no pings between these times; may be repeated\n"
 "  --start FILE            write to it as the clock starts\n"
 "  --seed N                for the pings' moments\n";
 
-static double seconds, rest_from, rest_to;
+static double seconds;
+static size_t ping_bytes = 56;
+static struct series rest_from, rest_to;
 static const char *start_file;
 static uint64_t seed;
 
@@ -47,6 +50,7 @@ static void read_options(int argc, char **argv)
 		{ "time", required_argument, NULL, 't' },
 		{ "ping", required_argument, NULL, 'p' },
 		{ "qdisc", required_argument, NULL, 'q' },
+		{ "size", required_argument, NULL, 'b' },
 		{ "rest", required_argument, NULL, 'r' },
 		{ "start", required_argument, NULL, 'f' },
 		{ "seed", required_argument, NULL, 's' },
@@ -67,9 +71,12 @@ static void read_options(int argc, char **argv)
 		case 'q':
 			with_fields(optarg, qdisc_add);
 			break;
+		case 'b':
+			ping_bytes = atoi(optarg);
+			break;
 		case 'r':
-			rest_from = atof(field(&optarg));
-			rest_to = atof(field(&optarg));
+			series_add(&rest_from, atof(field(&optarg)));
+			series_add(&rest_to, atof(field(&optarg)));
 			break;
 		case 'f':
 			start_file = optarg;
@@ -79,7 +86,8 @@ static void read_options(int argc, char **argv)
 			break;
 		}
 	}
-	if (option != -1 || optind < argc || !pings || !(seconds > 0)) {
+	if (option != -1 || optind < argc || !pings || !(seconds > 0) ||
+	    ping_bytes < sizeof(uint32_t) || ping_bytes > MAX_PING_BYTES) {
 		fputs(usage, stderr);
 		exit(2);
 	}
@@ -87,26 +95,31 @@ static void read_options(int argc, char **argv)
 
 static void ping_due(struct timer *t)
 {
-	ping_send();
+	ping_send(ping_bytes);
+}
+
+static bool rests_at(double when)
+{
+	for (size_t i = 0; i < rest_from.len; i++)
+		if (when >= rest_from.v[i] && when < rest_to.v[i])
+			return true;
+	return false;
 }
 
 static void slot_begins(struct timer *t)
 {
 	static struct timer ping = { ping_due };
 	static long slot;
+	double when = (slot + uniform(&seed)) * SLOT;
 
 	qdiscs_sample();
 	if (slot >= lround(seconds / SLOT)) {
 		loop_stop();
 		return;
 	}
-	if (rest_to > rest_from && slot == lround(rest_from / SLOT)) {
-		slot = lround(rest_to / SLOT);
-	} else {
-		timer_add(&ping, (slot + uniform(&seed)) * SLOT);
-		slot++;
-	}
-	timer_add(t, slot * SLOT);
+	if (!rests_at(when))
+		timer_add(&ping, when);
+	timer_add(t, ++slot * SLOT);
 }
 
 int main(int argc, char **argv)

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Numbered datagrams of a ping's size, and their echoes. */
+/* Numbered datagrams, and their echoes. */
 #include "linewatch.h"
 
 #include <netdb.h>
 #include <sys/epoll.h>
 
 #define ECHO_PORT	"7"
-#define PING_BYTES	56
 
 union ping {
 	uint32_t number;
-	char bytes[PING_BYTES];
+	char bytes[MAX_PING_BYTES];
 };
 
 static struct watcher near, far;
@@ -19,7 +18,7 @@ static struct series sent_at, out_ms, round_ms;
 
 static void note(struct series *times, ssize_t size, const union ping *ping)
 {
-	if (size == sizeof(*ping) && ping->number < sent_at.len)
+	if (size >= (ssize_t)sizeof(ping->number) && ping->number < sent_at.len)
 		times->v[ping->number] = 1000 * (now() - sent_at.v[ping->number]);
 }
 
@@ -66,7 +65,7 @@ void ping_prepare(const char *from, const char *to, const char *address)
 }
 
 /* One that cannot be sent counts as lost. */
-void ping_send(void)
+void ping_send(size_t bytes)
 {
 	union ping ping = { .bytes = "" };
 
@@ -74,7 +73,7 @@ void ping_send(void)
 	series_add(&sent_at, now());
 	series_add(&out_ms, 0);
 	series_add(&round_ms, 0);
-	send(near.fd, &ping, sizeof(ping), 0);
+	send(near.fd, &ping, bytes, 0);
 }
 
 void ping_report(void)

@@ -3,7 +3,9 @@
 #include "linewatch.h"
 
 #include <net/if.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
 #include <linux/pkt_sched_ared.h>
@@ -19,7 +21,8 @@ static const char * const figure_names[FIGURES] = {
 
 static struct qdisc {
 	const char *name;
-	int fd, ifindex;
+	int fd;
+	struct ifreq device;
 	struct series figures[FIGURES];
 } qdiscs[MAX_QDISCS];
 
@@ -34,9 +37,9 @@ void qdisc_add(const char *name, const char *ns, const char *dev)
 		errx(2, "there can be only %d qdiscs", MAX_QDISCS);
 	netns_enter(netns_get(ns));
 	q->name = name;
-	q->ifindex = if_nametoindex(dev);
+	snprintf(q->device.ifr_name, IFNAMSIZ, "%s", dev);
 	q->fd = socket(AF_NETLINK, SOCK_RAW, NETLINK_ROUTE);
-	if (!q->ifindex || q->fd < 0)
+	if (q->fd < 0 || ioctl(q->fd, SIOCGIFINDEX, &q->device))
 		err(1, "device %s", dev);
 }
 
@@ -81,6 +84,7 @@ static void record(struct qdisc *q, const struct rtattr *attributes, int len)
 	series_add(&q->figures[BASIS], ared.line_basis);
 }
 
+/* While a gateway restarts, its qdisc and its device are gone: all figures are 0 then. */
 static void sample(struct qdisc *q)
 {
 	const struct {
@@ -90,7 +94,7 @@ static void sample(struct qdisc *q)
 		.hdr.nlmsg_len = sizeof(request),
 		.hdr.nlmsg_type = RTM_GETQDISC,
 		.hdr.nlmsg_flags = NLM_F_REQUEST | NLM_F_ECHO,
-		.tc.tcm_ifindex = q->ifindex,
+		.tc.tcm_ifindex = q->device.ifr_ifindex,
 		.tc.tcm_parent = TC_H_ROOT,
 	};
 	static union {
@@ -100,8 +104,11 @@ static void sample(struct qdisc *q)
 
 	if (send(q->fd, &request, sizeof(request), 0) < 0 ||
 	    recv(q->fd, &reply, sizeof(reply), MSG_DONTWAIT) < 0 ||
-	    reply.hdr.nlmsg_type != RTM_NEWQDISC)
-		errx(1, "cannot read the qdisc %s", q->name);
+	    reply.hdr.nlmsg_type != RTM_NEWQDISC) {
+		ioctl(q->fd, SIOCGIFINDEX, &q->device);
+		record(q, NULL, 0);
+		return;
+	}
 	record(q, TCA_RTA(NLMSG_DATA(&reply.hdr)), TCA_PAYLOAD(&reply.hdr));
 }
 

@@ -40,7 +40,7 @@ bin/1.0.0/q_ared.so: 1.0.0/plugin.tar.gz
 	cp $(@D)/tc-plugin/q_ared.so $@
 
 bin/wordcheck: $(wildcard ../lib/options/*.[ch]) $(LAWS)
-bin/probe: ../service/measure/probe.c ../service/link/nexthop.c ../lib/netlink/netlink.c \
+bin/probe: ../service/measure/probe.c ../service/measure/nexthop.c ../lib/netlink/netlink.c \
 	$(shell find ../service ../lib -name '*.h')
 bin/probe: INCLUDES += -I../service -I../lib -D_GNU_SOURCE
 bin/probe: LIBS := -lmnl

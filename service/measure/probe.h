@@ -3,7 +3,7 @@
 #ifndef SERVICE_PROBE_H
 #define SERVICE_PROBE_H
 
-#include "link/nexthop.h"
+#include "nexthop.h"
 #include "probe_format.h"
 
 /* One that is all zeros is closed. */

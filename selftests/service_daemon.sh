@@ -116,7 +116,7 @@ test_the_found_rate_outlives_a_crash_and_a_reload()
 	check_eq "the rates below a new bound" "$(rates)" wan=5Mbit
 	configure 'upload = auto up to 20 Mbit'
 	setup reload
-	check_eq "the rates when that is raised" "$(rates)" wan=20Mbit
+	check_eq "the rates when that is raised" "$(rates)" wan=7Mbit
 }
 
 # unit KEY

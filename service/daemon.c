@@ -22,6 +22,7 @@ static void stop_steering(struct daemon *d)
 {
 	autorate_stop(d->autorate);
 	d->autorate = NULL;
+	memory_flush(&d->upkeep.memory);
 }
 
 static void fail_steering(struct daemon *d)
@@ -182,7 +183,7 @@ static void take_signal(struct daemon *d)
 /* Returns when it is next due. */
 static s64 step_steering(struct daemon *d)
 {
-	s64 due;
+	s64 due, store_at;
 
 	if (!d->autorate)
 		return NEVER;
@@ -191,12 +192,18 @@ static s64 step_steering(struct daemon *d)
 		return NEVER;
 	}
 	for (enum dir way = UPLOAD; way < WAYS; way++) {
+		const struct auto_range *range = &d->upkeep.plan.settings.rates[way].range;
+		u64 usual = autorate_usual(d->autorate, way);
+
+		if (usual)
+			memory_note(&d->upkeep.memory, way, range, usual);
 		if (!d->upkeep.fast[way] && autorate_is_fast(d->autorate, way)) {
 			d->upkeep.fast[way] = true;
 			look_by(d, 0);
 		}
 	}
-	return due;
+	store_at = memory_tend(&d->upkeep.memory);
+	return min(due, store_at);
 }
 
 static bool wait_for_news(struct daemon *d, s64 due)

@@ -5,7 +5,7 @@
 # configure LINE...: the file of $dev.
 configure()
 {
-	export ARED_CONFIG_DIR=$tmp ARED_RUN_DIR=$tmp/run
+	export ARED_CONFIG_DIR=$tmp ARED_RUN_DIR=$tmp/run ARED_STATE_DIR=$tmp/state
 	printf '%s\n' "$@" >"$tmp/$dev.conf"
 }
 

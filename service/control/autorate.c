@@ -154,6 +154,11 @@ void autorate_wake(struct autorate *a)
 		a->due = 0;
 }
 
+u64 autorate_usual(const struct autorate *a, enum dir way)
+{
+	return a->ways[way].lease.usual;
+}
+
 bool autorate_is_fast(const struct autorate *a, enum dir way)
 {
 	return a->ways[way].fast;

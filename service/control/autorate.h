@@ -29,6 +29,8 @@ int autorate_alarm(const struct autorate *autorate);
 /* For that packet, or because a shaper may have been changed. */
 void autorate_wake(struct autorate *autorate);
 
+/* The proven rate that its last lease left in the shaper, or 0 if it has sent none. */
+u64 autorate_usual(const struct autorate *autorate, enum dir way);
 /* Whether more than SPREAD_RATE has passed, for a second, in a direction that it steers. */
 bool autorate_is_fast(const struct autorate *autorate, enum dir way);
 

@@ -15,15 +15,17 @@ bool can_spread(const struct link *link)
 }
 
 /* The rate that a running shaper has learnt from the line, within the new bounds; or else the
- * plan's. One that is at its upper bound has learnt nothing that holds under another.
+ * remembered one. One that is at its upper bound has learnt nothing that holds under another.
  */
 static uint64_t rate_for(const struct shaping *shaping, enum dir way, const struct qdiscs *running)
 {
 	const struct auto_range *range = &shaping->plan->settings.rates[way].range;
 	const struct auto_range *before = &shaping->before->rates[way].range;
 
-	if (!before->on || !running->ours || !running->rate || running->rate >= before->max)
+	if (!range->on)
 		return range->max;
+	if (!before->on || !running->ours || !running->rate || running->rate >= before->max)
+		return memory_recall(shaping->memory, way, range);
 	return clamp(running->rate, range->min, range->max);
 }
 

@@ -11,6 +11,7 @@
 #define SERVICE_SHAPING_H
 
 #include "config/plan.h"
+#include "control/memory.h"
 #include "device.h"
 #include "kernel.h"
 
@@ -18,6 +19,7 @@ struct shaping {
 	const struct plan *plan;
 	const struct settings *before;	/* that were in force */
 	const bool *fast;		/* by way: more than SPREAD_RATE has passed */
+	struct memory *memory;
 };
 
 /* Brings one direction into line with the plan, whatever becomes of the other. */

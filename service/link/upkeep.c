@@ -16,6 +16,7 @@ void upkeep_load(struct upkeep *u, const struct device *dev)
 	struct mistake m;
 
 	*u = (struct upkeep){ .dev = dev, .index = known_index(dev->name) };
+	u->memory.name = dev->name;
 	if (!read_plan(&u->plan, state_path(dev->name, STATE_CONF), dev->config, &m))
 		free_plan(&u->plan);
 }
@@ -38,7 +39,7 @@ static bool move_to(struct upkeep *u, int index)
 static bool set_up(struct upkeep *u, const struct plan *plan, const struct link *link,
 		   const bool due[WAYS])
 {
-	const struct shaping shaping = { plan, &u->plan.settings, u->fast };
+	const struct shaping shaping = { plan, &u->plan.settings, u->fast, &u->memory };
 	bool moved = move_to(u, link->index);
 
 	for (enum dir way = UPLOAD; way < WAYS; way++)

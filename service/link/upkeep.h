@@ -15,6 +15,7 @@ struct upkeep {
 	int index;			/* of the device that is set up, or 0 */
 	bool fast[WAYS];		/* more than SPREAD_RATE has passed */
 	bool failed[WAYS];		/* at the last try */
+	struct memory memory;
 
 	s64 repaired_at;
 	unsigned int repairs;		/* since the last calm */

@@ -348,7 +348,8 @@ test_an_idle_device_does_not_wake_the_daemon()
 test_steering_sends_no_event()
 {
 	a_line
-	configure 'upload = auto' 'download = auto'
+	# The first probe reads the routes.
+	configure 'upload = auto' 'download = auto' 'probe = off'
 	follow
 	wait_until 20 leased 2
 	# The kernel may be a second late to announce the new devices' state, and the daemon then looks.

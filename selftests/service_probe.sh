@@ -258,13 +258,30 @@ test_it_says_why_not_and_follows_the_routes()
 	two_lines
 	send 64 'Network is unreachable'
 	routes table 7
-	sleep 3.5
+	sleep 2.5
 	are_answered
 	rules <<-END
 		add table inet t
 		add chain inet t out { type filter hook output priority 0; policy drop; }
 	END
 	send 64 'Operation not permitted'
+}
+
+test_steady_routes_are_read_once()
+{
+	local n
+
+	need_cmd strace
+	two_lines
+	routes table 7
+	# The kernel may be a second late to announce the new devices' state.
+	sleep 2
+	for n in 1 2 3; do
+		printf '%s 64\n' "${TARGETS[@]}"
+		sleep 2.5
+	done | in_ns "$ns" strace -o "$tmp/calls" -e trace=sendto "$bin/probe" wan 1 >/dev/null
+	has "$ns" InEchoReps 3
+	check_eq "the dumps of routes, rules and addresses" "$(grep -c AF_NETLINK "$tmp/calls")" 5
 }
 
 test_a_host_with_ipv6_disabled()

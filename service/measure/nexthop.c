@@ -6,9 +6,29 @@
 #include "netlink/netlink.h"
 #include "nexthop.h"
 
-#define FRESH_US	MSEC(3000)
-/* A full Internet table is slow to read, so reading gets at most this part of the time. */
+/* Reading takes RTNL, so it waits for a change. While changes go on it comes this far apart, and
+ * gets at most this part of the time, as a full Internet table is slow to read.
+ */
+#define READ_GAP_US	MSEC(2000)
 #define TIME_PART	100
+#define EVENTS_MAX	256
+
+/* A device that goes down, or loses its address, loses IPv4's routes with no event of theirs. */
+#define IPV4_GROUPS	(RTMGRP_LINK | RTMGRP_IPV4_IFADDR | RTMGRP_IPV4_ROUTE | RTMGRP_IPV4_RULE)
+#define IPV6_GROUPS	(RTMGRP_IPV6_IFADDR | RTMGRP_IPV6_ROUTE | 1U << (RTNLGRP_IPV6_RULE - 1))
+
+bool nexthops_open(struct nexthops *hops, int family, int device)
+{
+	*hops = (struct nexthops){ .family = family, .device = device, .is_stale = true };
+	hops->changes = open_netlink(NETLINK_ROUTE, family == AF_INET ? IPV4_GROUPS : IPV6_GROUPS);
+	return hops->changes;
+}
+
+void nexthops_close(struct nexthops *hops)
+{
+	close_netlink(hops->changes);
+	hops->changes = NULL;
+}
 
 static struct in6_addr address_in(const struct nlattr *attr)
 {
@@ -154,6 +174,26 @@ static bool read_nexthops(struct nexthops *hops)
 	       dump(hops, RTM_GETADDR, sizeof(struct ifaddrmsg), keep_source);
 }
 
+/* Any event counts, unread, and so does the loss of some. */
+static void refresh(struct nexthops *hops)
+{
+	int fd = mnl_socket_get_fd(hops->changes);
+	s64 now = monotonic_us();
+
+	if (now < hops->read_after)
+		return;
+	for (int i = 0; i < EVENTS_MAX; i++) {
+		if (recv(fd, NULL, 0, MSG_DONTWAIT) < 0 && errno == EAGAIN)
+			break;
+		hops->is_stale = true;
+	}
+	if (!hops->is_stale)
+		return;
+	hops->is_stale = !read_nexthops(hops);
+	hops->error = hops->is_stale ? errno : 0;
+	hops->read_after = now + max(READ_GAP_US, TIME_PART * (monotonic_us() - now));
+}
+
 static bool is_better(const struct nexthop *a, const struct nexthop *b)
 {
 	if (a->to.bits != b->to.bits)
@@ -168,12 +208,8 @@ static bool is_better(const struct nexthop *a, const struct nexthop *b)
 const struct nexthop *find_nexthop(struct nexthops *hops, const struct in6_addr *to)
 {
 	const struct nexthop *best = NULL;
-	s64 now = monotonic_us();
 
-	if (now >= hops->stale_at) {
-		hops->error = read_nexthops(hops) ? 0 : errno;
-		hops->stale_at = now + max(FRESH_US, TIME_PART * (monotonic_us() - now));
-	}
+	refresh(hops);
 	for (const struct nexthop *h = hops->of; h < hops->of + hops->count; h++)
 		if (covers(&h->to, to) && (!best || is_better(h, best)))
 			best = h;

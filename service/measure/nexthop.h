@@ -23,14 +23,20 @@ struct nexthop {
 	int source_rank;
 };
 
-/* One family's routes by a device. To begin with, set the first two and zero the rest. */
+/* One family's routes by a device. */
 struct nexthops {
 	int family, device;
-	s64 stale_at;
+	struct mnl_socket *changes;
+	bool is_stale;
+	s64 read_after;
 	int error;			/* of the last reading */
 	unsigned int count;
 	struct nexthop of[NEXTHOPS_MAX];
 };
+
+/* False, with errno set, if it cannot. Closing takes one that is all zeros too. */
+bool nexthops_open(struct nexthops *hops, int family, int device);
+void nexthops_close(struct nexthops *hops);
 
 /* It may be a few seconds out of date. NULL, with errno set, if there is none. */
 const struct nexthop *find_nexthop(struct nexthops *hops, const struct in6_addr *to);

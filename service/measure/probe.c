@@ -30,27 +30,31 @@ union socket_address {
 };
 
 /* ICMP's errors go to ICMP's sockets, and so never to these. */
-static bool open_family(struct probe_family *f)
+static bool open_family(struct probe_family *f, int family, int device)
 {
 	struct sock_filter nothing = BPF_STMT(BPF_RET | BPF_K, 0);
 	const struct sock_fprog deaf = { 1, &nothing };
 
-	f->fd = socket(f->hops.family, SOCK_RAW | SOCK_CLOEXEC | SOCK_NONBLOCK, IPPROTO_RAW);
+	if (!nexthops_open(&f->hops, family, device))
+		return false;
+	f->fd = socket(family, SOCK_RAW | SOCK_CLOEXEC | SOCK_NONBLOCK, IPPROTO_RAW);
 	if (f->fd < 0)
 		return errno == EAFNOSUPPORT;
 	return !setsockopt(f->fd, SOL_SOCKET, SO_ATTACH_FILTER, &deaf, sizeof(deaf)) &&
-	       !setsockopt(f->fd, SOL_SOCKET, SO_BINDTOIFINDEX, &f->hops.device, sizeof(int));
+	       !setsockopt(f->fd, SOL_SOCKET, SO_BINDTOIFINDEX, &device, sizeof(device));
+}
+
+static void close_family(struct probe_family *f)
+{
+	if (f->fd >= 0)
+		close(f->fd);
+	nexthops_close(&f->hops);
 }
 
 bool probe_open(struct probe *p, int device, u32 cookie)
 {
-	*p = (struct probe){
-		.open = true,
-		.cookie = cookie,
-		.ipv4 = { -1, { .family = AF_INET, .device = device } },
-		.ipv6 = { -1, { .family = AF_INET6, .device = device } },
-	};
-	if (open_family(&p->ipv4) && open_family(&p->ipv6))
+	*p = (struct probe){ .open = true, .cookie = cookie, .ipv4.fd = -1, .ipv6.fd = -1 };
+	if (open_family(&p->ipv4, AF_INET, device) && open_family(&p->ipv6, AF_INET6, device))
 		return true;
 	probe_close(p);
 	return false;
@@ -60,10 +64,10 @@ void probe_close(struct probe *p)
 {
 	int error = errno;
 
-	if (p->open && p->ipv4.fd >= 0)
-		close(p->ipv4.fd);
-	if (p->open && p->ipv6.fd >= 0)
-		close(p->ipv6.fd);
+	if (p->open) {
+		close_family(&p->ipv4);
+		close_family(&p->ipv6);
+	}
 	p->open = false;
 	errno = error;
 }

@@ -26,8 +26,9 @@ static bool look(const struct links *links, const struct qdiscs *first, int ifin
 			continue;
 		a = &all[old - first->all];
 		a->seconds = elapsed;
-		a->packets = q->stats.packets - old->stats.packets;
-		a->bytes = q->stats.bytes - old->stats.bytes;
+		a->exempt = q->stats.xstats.exempt_packets - old->stats.xstats.exempt_packets;
+		a->packets = less_exempt(q->stats.packets - old->stats.packets, a->exempt);
+		a->bytes = shaped_bytes(&q->stats, &old->stats);
 		a->signals = marks(q) + drops(q) - marks(old) - drops(old);
 		a->looks++;
 		a->occupied += q->stats.qlen > 0;

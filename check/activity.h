@@ -7,7 +7,8 @@
 
 struct activity {
 	double seconds;
-	unsigned long long packets, bytes;
+	unsigned long long packets, bytes;	/* of the line */
+	unsigned long long exempt;	/* packets */
 	unsigned long long signals;	/* marks and drops */
 	unsigned long long received;	/* packets, by the line's own device */
 	unsigned int looks;

@@ -31,7 +31,7 @@ static unsigned long long packets_met(const struct queue *queue)
 		const struct activity *a = &all[q - queue->list->all];
 
 		if (q->link == queue->q->link)
-			met += a->packets + a->signals;
+			met += a->packets + a->exempt + a->signals;
 	}
 	return met;
 }

@@ -84,7 +84,7 @@ static void print_row(const struct qdisc *q, const struct qdisc *old, double ela
 		snprintf(peak, sizeof(peak), "%.1f", s->peak_wait / 1e3);
 	}
 	printf("%-*s %8.2f %8.1f %7.1f %8.3g %7.0f %7.0f %5s %7s %7s %s", width, row_name(q).s,
-	       (s->bytes - old->stats.bytes) * 8 / 1e6 / elapsed, s->backlog / 1e3,
+	       shaped_bytes(s, &old->stats) * 8 / 1e6 / elapsed, s->backlog / 1e3,
 	       s->xstats.avg_queue / 1e3, (double)s->xstats.cur_max_p / TC_ARED_PROB_ONE,
 	       (marks(q) - marks(old)) / elapsed, (drops(q) - drops(old)) / elapsed, flows, mean,
 	       peak, bar);

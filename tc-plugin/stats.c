@@ -23,6 +23,11 @@ static bool has_line(const struct stats *s)
 	return s->xstats.line_basis != TC_ARED_BASIS_NONE;
 }
 
+static bool has_exempt(const struct stats *s)
+{
+	return s->xstats.exempt_prefixes || s->xstats.exempt_packets;
+}
+
 static void as_text(const struct output *out, const struct stats *s)
 {
 	const char *newline = "";
@@ -38,6 +43,10 @@ static void as_text(const struct output *out, const struct stats *s)
 	if (has_line(s)) {
 		fprintf(out->f, "%s  line", newline);
 		print_pairs(out->f, s, STAT_LINE, 0);
+	}
+	if (has_exempt(s)) {
+		fprintf(out->f, "%s  exempt", newline);
+		print_pairs(out->f, s, STAT_EXEMPT, 0);
 	}
 	if (s->xstats.shared_writes) {
 		fprintf(out->f, "%s ", newline);
@@ -75,6 +84,11 @@ static void as_json(struct output *out, const struct stats *s)
 	if (has_line(s)) {
 		json_open(out, "line", '{');
 		add_members(out, s, STAT_LINE, 0);
+		json_close(out, '}');
+	}
+	if (has_exempt(s)) {
+		json_open(out, "exempt", '{');
+		add_members(out, s, STAT_EXEMPT, 0);
 		json_close(out, '}');
 	}
 	if (s->xstats.shared_writes)

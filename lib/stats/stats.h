@@ -26,6 +26,7 @@ enum stat_group {
 	STAT_QDISC,
 	STAT_LINE,		/* of a lease */
 	STAT_SHARING,
+	STAT_EXEMPT,
 	STAT_CLASS,		/* has a value for each class */
 	STAT_OUTSIDE,		/* not in xstats */
 };
@@ -70,6 +71,18 @@ __u64 stat_value(const struct statistic *stat, const struct stats *s, unsigned i
 struct text class_name(const struct stats *s, unsigned int class);
 const char *basis_name(__u64 basis);
 const char *probe_name(__u64 probe);
+
+/* The kernel reads the two counts one after the other, so the exempt may be ahead. */
+static inline unsigned long long less_exempt(unsigned long long sent, unsigned long long exempt)
+{
+	return sent > exempt ? sent - exempt : 0;
+}
+
+static inline unsigned long long shaped_bytes(const struct stats *s, const struct stats *before)
+{
+	return less_exempt(s->bytes - before->bytes,
+			   s->xstats.exempt_bytes - before->xstats.exempt_bytes);
+}
 
 static inline unsigned long long stats_marks(const struct stats *s)
 {

@@ -14,6 +14,7 @@
 #define LINE_WORD(field) \
 	.group = STAT_LINE, .name = #field, .word = field##_name, \
 	.terms = { TERM(xstats.line_##field) }
+#define EXEMPT(field)		ROW(EXEMPT, field, count, TERM(xstats.exempt_##field))
 #define CLASS(field, unit)	ROW(CLASS, field, unit, TERM(xstats.classes[0].field))
 #define OUTSIDE(field, unit)	ROW(OUTSIDE, field, unit, TERM(field))
 
@@ -93,6 +94,15 @@ const struct statistic ared_statistics[] = {
 	  .metric = "line_probe", .help = "1, with the state of the line's probes." },
 
 	{ ROW(SHARING, shared_writes, count, TERM(xstats.shared_writes)) },
+
+	{ EXEMPT(prefixes),
+	  .metric = "exempt_prefixes", .help = "Prefixes and hosts on this side of the line." },
+	{ EXEMPT(packets),
+	  .metric = "exempt_packets_total", .help = "Packets sent past the shaper." },
+	{ EXEMPT(bytes),
+	  .metric = "exempt_bytes_total", .help = "Bytes sent past the shaper." },
+	{ EXEMPT(drops),
+	  .metric = "exempt_drops_total", .help = "Exempt packets dropped, as the device was full." },
 
 	{ CLASS(packets, count),
 	  .metric = "class_sent_packets_total", .help = "Packets sent, by class." },

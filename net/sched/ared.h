@@ -47,7 +47,18 @@ struct ared_request {
 	bool rated;		/* it gives a rate, or a lease */
 };
 
-/* Packets wait in a child, or else in the qdisc's own list and, after those, in
+/* Packets that do not cross the line. They are in the qdisc's qlen and backlog, and in nothing
+ * that the law or the shaper sees.
+ */
+struct ared_exempt {
+	u32 qlen;
+	s32 lead;		/* bytes that they are ahead of the line's; below 0 it is their turn */
+	struct ared_prefixes *prefixes;
+	struct Qdisc *queue;	/* from the first prefix on */
+	u64 packets, bytes;	/* sent */
+};
+
+/* The line's packets wait in a child, or else in the qdisc's own list and, after those, in
  * their flows' queues. Under flows the list holds only what was peeked at, or was
  * queued before a change. All of it is guarded by the root qdisc's lock.
  */
@@ -59,6 +70,7 @@ struct ared_sched_data {
 	bool classifies;		/* no packet goes straight to the list */
 	bool plain_flows;		/* of a packet, only its flow and its ECN matter */
 	struct tcf_proto __rcu *filters;
+	struct ared_exempt exempt;
 	struct tcf_block *block;
 	struct ared_law law;
 	struct ared_counters counters;
@@ -85,6 +97,19 @@ static inline u32 ared_backlog(const struct ared_sched_data *q)
 	if (!q->child)
 		return q->held;
 	return q->child->q.qlen ? q->child->qstats.backlog : 0;
+}
+
+/* Whether any packet is queued that is not exempt. */
+static inline bool ared_line_waits(struct Qdisc *sch)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+
+	return sch->q.qlen != q->exempt.qlen;
+}
+
+static inline u64 ared_drops(const struct ared_counters *c)
+{
+	return c->early_drops + c->forced_drops + c->overflow_drops;
 }
 
 /* An empty queue takes any one packet. */
@@ -137,6 +162,8 @@ int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 extern const struct Qdisc_class_ops ared_class_ops;
 
 /* ared_qdisc.c */
+struct Qdisc *ared_create_inner(struct Qdisc *outer);
+void ared_choose_path(struct ared_sched_data *q);
 void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart);
 void ared_set_rate(struct Qdisc *sch, u64 rate, const struct ared_lease *lease);
 void ared_end_lease(struct Qdisc *sch);

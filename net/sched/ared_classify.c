@@ -3,6 +3,7 @@
  * mark says otherwise.
  */
 #include "ared_classify.h"
+#include "ared_exempt.h"
 #include "ared_flows.h"
 
 enum { ARED_SRC = 1, ARED_DST = 2, ARED_BOTH = ARED_SRC | ARED_DST };
@@ -142,7 +143,9 @@ static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
 		ared_classify_hosts(skb, q, ticket);
 }
 
-/* Returns NET_XMIT_SUCCESS unless a filter has taken the packet. One queue needs no ticket. */
+/* Returns NET_XMIT_SUCCESS unless a filter has taken the packet, or it is ARED_EXEMPT. One queue
+ * needs no ticket.
+ */
 int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 		  struct ared_ticket *ticket)
 {
@@ -156,6 +159,8 @@ int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fr
 		if (ret != NET_XMIT_SUCCESS)
 			return ret;
 	}
+	if (ared_is_exempt(q, skb))
+		return ARED_EXEMPT;
 	if (!q->law.config.flows && !q->law.config.wash)
 		return NET_XMIT_SUCCESS;
 	ared_read_headers(skb, &ticket->headers);

@@ -27,6 +27,9 @@ struct ared_ticket {
 	u32 classid;		/* a filter's host:flow, where 0 leaves either to the headers */
 };
 
+/* From ared_classify(), beside the NET_XMIT_* codes. */
+#define ARED_EXEMPT	(-1)
+
 int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
 		  struct ared_ticket *ticket);
 void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data *q,

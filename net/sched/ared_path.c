@@ -3,10 +3,12 @@
  *
  *				  .-- ared_flow_path.h --.
  *	ared_classify.c -- split -+                      +-- ared_shaper.h
- *				  '-- ared_single.h -----'
+ *		|		  '-- ared_single.h -----'
+ *		'-- ared_exempt.c
  *
  * A plain packet skips the first two.
  */
+#include "ared_exempt.h"
 #include "ared_flow_path.h"
 #include "ared_single.h"
 
@@ -87,6 +89,15 @@ static int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 				 packets - losses->packets, bytes - losses->bytes);
 }
 
+static noinline int ared_enqueue_exempt(struct sk_buff *skb, struct Qdisc *sch,
+					struct sk_buff **to_free)
+{
+	u32 len = qdisc_pkt_len(skb), qlen = sch->q.qlen, backlog = sch->qstats.backlog;
+	int ret = ared_exempt_enqueue(skb, sch, to_free);
+
+	return ared_tell_parents(sch, ret, len, sch->q.qlen - qlen, sch->qstats.backlog - backlog);
+}
+
 static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *sch,
 					    struct sk_buff **to_free)
 {
@@ -98,12 +109,12 @@ static noinline int ared_enqueue_classified(struct sk_buff *skb, struct Qdisc *s
 
 	ret = ared_classify(skb, sch, to_free, &ticket);
 	if (ret != NET_XMIT_SUCCESS)
-		return ret;
+		return ret == ARED_EXEMPT ? ared_enqueue_exempt(skb, sch, to_free) : ret;
 	if (q->law.config.flows || q->law.config.rate)
 		ared_shaper_clock(&q->shaper);
 	if (q->law.config.ingress && q->law.config.rate)
 		ared_shaper_arrive(&q->shaper, &q->law.config, skb);
-	if (ared_qdisc_segs(skb) > 1 && ared_law_splits(&q->law, len, sch->q.qlen))
+	if (ared_qdisc_segs(skb) > 1 && ared_law_splits(&q->law, len, ared_line_waits(sch)))
 		return ared_enqueue_segments(skb, sch, &ticket, &losses);
 
 	ret = ared_dispatch(skb, sch, &ticket, &losses);
@@ -152,12 +163,11 @@ static __always_inline bool ared_may_send(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	return sch->q.qlen && !ared_shaper_asleep(&q->shaper) &&
+	return ared_line_waits(sch) && !ared_shaper_asleep(&q->shaper) &&
 	       ared_shaper_open(&q->shaper, ared_next_bytes(sch));
 }
 
-/* Returns the packet that is to leave next, and leaves it where it is counted. */
-struct sk_buff *ared_peek(struct Qdisc *sch)
+static struct sk_buff *ared_peek_line(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 segs;
@@ -171,13 +181,27 @@ struct sk_buff *ared_peek(struct Qdisc *sch)
 	return sch->q.head;
 }
 
+/* Returns the packet that is to leave next, and leaves it where it is counted. */
+struct sk_buff *ared_peek(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_exempt *e = &q->exempt;
+	struct sk_buff *skb = e->qlen && e->lead < 0 ? NULL : ared_peek_line(sch);
+
+	if (skb || !e->qlen)
+		return skb;
+	/* It keeps the turn, though the line's packet may be due by the time that it is taken. */
+	e->lead = min(e->lead, -1);
+	return ared_peek(e->queue);
+}
+
 /* The link's rate is measured by a fresh reading of the clock, but only once in many packets. */
 static noinline struct sk_buff *ared_time_departure(struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 max_p = q->law.red.max_p;
 
-	ared_law_departed(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), sch->q.qlen,
+	ared_law_departed(&q->law, qdisc_pkt_len(skb), ared_qdisc_segs(skb), ared_line_waits(sch),
 			  ktime_get_ns());
 	ared_report_max_p(sch, max_p);
 	return skb;
@@ -193,7 +217,7 @@ static __always_inline struct sk_buff *ared_depart(struct sk_buff *skb, struct Q
 	if (unlikely(len > q->counters.maxpacket))
 		q->counters.maxpacket = len;
 	/* Idle time starts here: a parent that sees no packets may not ask again. */
-	if (ared_law_depart(&q->law, len, segs, sch->q.qlen))
+	if (ared_law_depart(&q->law, len, segs, ared_line_waits(sch)))
 		return ared_time_departure(skb, sch);
 	return skb;
 }
@@ -227,7 +251,7 @@ static __always_inline struct sk_buff *ared_take(struct Qdisc *sch, u64 now)
 	struct ared_sched_data *q = qdisc_priv(sch);
 	u32 len;
 
-	if (!skb && !sch->q.qlen)
+	if (!skb && !ared_line_waits(sch))
 		return NULL;
 	if (!skb)
 		return ared_flows_waiting(q->flows) ? ared_take_flows(sch, now) :
@@ -244,9 +268,36 @@ static noinline struct sk_buff *ared_take_shaped(struct Qdisc *sch)
 
 	if (!skb)
 		return NULL;
-	ared_shaper_send(&q->shaper, &q->law, skb, sch->q.qlen);
+	ared_shaper_send(&q->shaper, &q->law, skb, ared_line_waits(sch));
 	if (q->law.leased && unlikely(q->shaper.now >= q->lease.ends))
 		ared_end_lease(sch);
+	return skb;
+}
+
+static __always_inline struct sk_buff *ared_take_line(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	return q->law.config.rate ? ared_take_shaped(sch) : ared_take(sch, 0);
+}
+
+/* Where both have packets to send, the line and the exempt get equal bytes. */
+static noinline struct sk_buff *ared_take_either(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_exempt *e = &q->exempt;
+	struct sk_buff *skb;
+
+	if (e->lead >= 0) {
+		skb = ared_take_line(sch);
+		if (skb) {
+			e->lead -= qdisc_pkt_len(skb);
+			return skb;
+		}
+		e->lead = 0;
+	}
+	skb = ared_exempt_dequeue(sch);
+	e->lead += qdisc_pkt_len(skb);
 	return skb;
 }
 
@@ -254,5 +305,5 @@ struct sk_buff *ared_dequeue(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	return q->law.config.rate ? ared_take_shaped(sch) : ared_take(sch, 0);
+	return unlikely(q->exempt.qlen) ? ared_take_either(sch) : ared_take_line(sch);
 }

@@ -8,6 +8,7 @@
 #include <linux/mm.h>
 #include <linux/module.h>
 
+#include "ared_exempt.h"
 #include "ared_flows.h"
 #include "ared_module.h"
 
@@ -17,6 +18,7 @@ static void ared_reset(struct Qdisc *sch)
 
 	if (q->child)
 		qdisc_reset(q->child);
+	ared_exempt_reset(&q->exempt);
 	ared_flows_flush(sch);
 	qdisc_reset_queue(sch);
 	q->held = 0;
@@ -25,17 +27,24 @@ static void ared_reset(struct Qdisc *sch)
 	ared_shaper_reset(&q->shaper);
 }
 
+void ared_choose_path(struct ared_sched_data *q)
+{
+	const struct ared_config *c = &q->law.config;
+
+	q->classifies = c->flows || c->wash || c->rate;
+	q->plain_flows = c->flows && c->isolation == TC_ARED_ISOLATE_FLOWS && !c->wash &&
+			 c->diffserv == TC_ARED_BESTEFFORT && !c->ack_filter && !c->ingress &&
+			 !q->exempt.prefixes;
+}
+
 /* Under the tree's lock, unless no packet can have come yet. */
 void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	const struct ared_config *c = &q->law.config;
 
 	ared_law_configure(&q->law, asked, restart, ktime_get_ns());
-	q->classifies = c->flows || c->wash || c->rate;
-	q->plain_flows = c->flows && c->isolation == TC_ARED_ISOLATE_FLOWS && !c->wash &&
-			 c->diffserv == TC_ARED_BESTEFFORT && !c->ack_filter && !c->ingress;
-	ared_shaper_configure(&q->shaper, c, sch->q.qlen);
+	ared_choose_path(q);
+	ared_shaper_configure(&q->shaper, &q->law.config, ared_line_waits(sch));
 }
 
 /* For a packet that leaves after the lease's end. */
@@ -50,7 +59,7 @@ void ared_end_lease(struct Qdisc *sch)
 	q->law.leased = 0;
 	ared_law_reshape(&q->law, ktime_get_ns());
 	ared_law_refit(&q->law);
-	ared_shaper_configure(&q->shaper, &q->law.config, sch->q.qlen);
+	ared_shaper_configure(&q->shaper, &q->law.config, ared_line_waits(sch));
 }
 
 /* Locked as ared_apply() is. */
@@ -206,6 +215,7 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 	ared_shaper_share(&q->shaper, plan->wire);
 	ared_take_lease(q, &plan->asked.lease);
 	ared_apply(sch, &plan->asked.config, plan->asked.restart);
+	ared_exempt_configure(q);
 	if (!q->flows)
 		return;
 	if (q->flows->sched.diffserv != ared_diffserv_of(plan->modes.diffserv))
@@ -238,16 +248,13 @@ static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext
 	return 0;
 }
 
-static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+static int ared_start(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct ared_plan plan = { .asked.config = ARED_CONFIG_DEFAULT, .is_new = true };
 	struct ared_sched_data *q = qdisc_priv(sch);
 	int err;
 
-	/* First, since reset and destroy follow a failure too. */
-	qdisc_watchdog_init(&q->shaper.watchdog, sch);
-	err = tcf_block_get(&q->block, &q->filters, sch, extack) ?:
-	      ared_prepare(sch, opt, &plan, extack);
+	err = ared_prepare(sch, opt, &plan, extack);
 	if (err)
 		return err;
 
@@ -260,6 +267,15 @@ static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_a
 	return 0;
 }
 
+static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+
+	/* First, since reset and destroy follow a failure too. */
+	qdisc_watchdog_init(&q->shaper.watchdog, sch);
+	return tcf_block_get(&q->block, &q->filters, sch, extack) ?: ared_start(sch, opt, extack);
+}
+
 static void ared_destroy(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
@@ -269,7 +285,39 @@ static void ared_destroy(struct Qdisc *sch)
 	tcf_block_put(q->block);
 	if (q->child)
 		qdisc_put(q->child);
+	ared_exempt_destroy(&q->exempt);
 	ared_flows_destroy(q->flows);
+}
+
+/* With no init: the kernel would need RTNL to undo one that fails. */
+static const struct Qdisc_ops ared_inner_ops = {
+	.id		= "ared",
+	.priv_size	= sizeof(struct ared_sched_data),
+	.enqueue	= ared_enqueue,
+	.dequeue	= ared_dequeue,
+	.peek		= ared_peek,
+	.reset		= ared_reset,
+	.destroy	= ared_destroy,
+	.owner		= THIS_MODULE,
+};
+
+/* An ared with the default settings, under the lock of @outer, which tc cannot see or reach.
+ * RTNL must not be held. Returns NULL for want of memory.
+ */
+struct Qdisc *ared_create_inner(struct Qdisc *outer)
+{
+	struct Qdisc *sch = qdisc_create_dflt(outer->dev_queue, &ared_inner_ops, outer->handle, NULL);
+	struct ared_sched_data *q;
+
+	if (!sch)
+		return NULL;
+	sch->flags |= TCQ_F_NOPARENT;
+	q = qdisc_priv(sch);
+	qdisc_watchdog_init(&q->shaper.watchdog, sch);
+	if (!ared_start(sch, NULL, NULL))
+		return sch;
+	qdisc_put_unlocked(sch);
+	return NULL;
 }
 
 struct Qdisc_ops ared_qdisc_ops __read_mostly = {

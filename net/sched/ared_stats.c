@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What sch_ared tells of itself: counters, tracepoints, and their dump. */
+#include "ared_exempt.h"
 #include "ared_flows.h"
 
 #define CREATE_TRACE_POINTS
@@ -94,6 +95,20 @@ static void ared_read_lease(const struct ared_lease *lease, struct tc_ared_xstat
 	stats->line_probe = lease->probe;
 }
 
+static void ared_read_exempt(const struct ared_exempt *e, struct tc_ared_xstats *stats)
+{
+	const struct ared_sched_data *inner;
+
+	if (!e->queue)
+		return;
+	inner = qdisc_priv(e->queue);
+	stats->exempt_packets = e->packets;
+	stats->exempt_bytes = e->bytes;
+	stats->exempt_drops = ared_drops(&inner->counters);
+	stats->exempt_prefixes = ared_prefixes_count(e->prefixes);
+	stats->memory += ared_flows_bytes(inner->flows);
+}
+
 static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_xstats *stats)
 {
 	const struct ared_counters *c = &q->counters;
@@ -116,6 +131,7 @@ static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_x
 		.shared_writes	= q->shaper.share.writes,
 	};
 	ared_read_lease(&q->lease, stats, now);
+	ared_read_exempt(&q->exempt, stats);
 	if (!q->law.config.flows)
 		return;
 	stats->active_flows = ared_census_flows(&q->law.census, ared_us(now));

@@ -85,8 +85,8 @@ test_statistics()
 	local fields
 
 	fields=$(sed -n '/^struct tc_ared_xstats/,/^}/s/^\t__u..\t\([a-z0-9_]*\);.*/\1/p' \
-		include/uapi/linux/pkt_sched_ared.h | grep -vxE 'unused|class_count|wire_bytes|line_.*' |
-		grep -vx shared_writes | words)
+		include/uapi/linux/pkt_sched_ared.h | grep -vxE 'unused2?|class_count|wire_bytes|line_.*' |
+		grep -vxE 'shared_writes|exempt_.*' | words)
 	check_eq "the table's" "$(in_table QDISC | words)" "$fields"
 	fields=$(sed -n '/^struct tc_ared_class_stats/,/^}/s/^\t__u..\t\(\w*\);.*/\1/p' \
 		include/uapi/linux/pkt_sched_ared.h | grep -vx name | words)
@@ -94,7 +94,7 @@ test_statistics()
 	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \
 		"$({ in_table 'QDISC|SUM|SYNONYM|CLASS'
 			sed -En 's/^\t\{ "(\w*).*/\1/p' tc-plugin/hosts.c
-			echo other host line shared_writes; } | words)"
+			echo other host line exempt shared_writes; } | words)"
 	check_eq "the bases and the probes' states" \
 		"$(section tc-ared.8 OUTPUT | sed -n 's/^\.It \([a-z]*\)$/\1/p' | words)" \
 		"$(grep -A1 'define TC_ARED_.*_NAMES' include/uapi/linux/pkt_sched_ared.h |

@@ -32,13 +32,15 @@ enum {
 #define ARED_GENL_VERSION	1
 
 /* A shaper is the ared at the root of a device, or all of those that are right below the root.
- * It is named by IFINDEX and HANDLE. While the device is down there is none: ENOENT.
+ * It is named by IFINDEX and HANDLE. While the device is down, only ARED_CMD_EXEMPT finds it;
+ * the others give ENOENT.
  */
 enum {
 	ARED_CMD_UNSPEC,
 	ARED_CMD_GET_SHAPER,	/* gives BYTES, DROPS, QLEN and RATE */
 	ARED_CMD_GET_DEVICE,	/* of IFINDEX; gives BYTES and RX_BYTES */
 	ARED_CMD_LEASE,		/* takes LEASE and perhaps IDLE; needs CAP_NET_ADMIN */
+	ARED_CMD_EXEMPT,	/* takes PREFIXES and perhaps SOURCE; needs CAP_NET_ADMIN */
 	__ARED_CMD_MAX
 };
 
@@ -54,7 +56,21 @@ enum {
 	ARED_A_RATE,		/* u64, bytes per second that hold without a lease */
 	ARED_A_LEASE,		/* nested: TCA_ARED_RATE and TCA_ARED_LINE_* */
 	ARED_A_IDLE,		/* flag: the lease starts to run when a packet next leaves */
+	ARED_A_PREFIXES,	/* struct ared_prefix[], in any order; none if it is absent */
+	ARED_A_SOURCE,		/* flag: they are matched with the source, not the destination */
 	__ARED_A_MAX
+};
+
+/* ARED_CMD_EXEMPT replaces all of a shaper's prefixes. A packet that matches one, by its outermost
+ * IP header, is not shaped, and is in none of BYTES, DROPS and QLEN. After ENOMEM some of the
+ * shaper's queues may have the old ones still.
+ */
+#define ARED_PREFIXES_MAX	320
+
+/* IPv4's are mapped: 192.0.2.0/24 is ::ffff:192.0.2.0/120. None may hold all of IPv4. */
+struct ared_prefix {
+	__u8	address[16];	/* 0 beyond the length */
+	__u32	length;		/* bits */
 };
 
 #endif /* _UAPI_LINUX_ARED_H */

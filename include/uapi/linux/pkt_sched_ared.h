@@ -257,6 +257,11 @@ struct tc_ared_xstats {
 	__u32	line_flows;	/* that the queue was measured on */
 	__u32	line_probe;	/* enum tc_ared_probe */
 	__u64	shared_writes;	/* to memory that the instances with one rate have in common */
+	__u64	exempt_packets;	/* sent past the shaper; see ARED_CMD_EXEMPT */
+	__u64	exempt_bytes;
+	__u64	exempt_drops;	/* not among the drops above */
+	__u32	exempt_prefixes;	/* in force, but for those that another holds */
+	__u32	unused2;	/* 0 */
 };
 
 /* Class 1 is the child's place. Where the isolation is by source or destination, the

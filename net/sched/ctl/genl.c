@@ -2,19 +2,21 @@
 /* What a program that follows the line does 50 times a second: read a shaper, and lease it a rate.
  * Through tc's netlink each would take RTNL, and be announced to every listener.
  *
- * Only qdiscs that are active on a transmit queue are touched. The kernel deactivates one, and
- * waits for RCU's readers, before it resets or destroys it.
+ * Those touch only qdiscs that are active on a transmit queue. The kernel deactivates one, and
+ * waits for RCU's readers, before it resets or destroys it. Exempt prefixes must also reach a
+ * device that is down, so that command holds a reference instead.
  */
 #include <linux/ared.h>
 
-#include "../ared.h"
+#include "../ared_exempt.h"
 #include "../ared_module.h"
 
 typedef void ared_visitor(struct Qdisc *sch, void *arg);
 
-static bool ared_is_shaper(const struct Qdisc *sch, u32 root)
+/* A root is on every queue, and counts for the first. */
+static bool ared_is_shaper(const struct Qdisc *sch, const struct netdev_queue *txq, u32 root)
 {
-	return sch->ops == &ared_qdisc_ops &&
+	return sch->ops == &ared_qdisc_ops && sch->dev_queue == txq &&
 	       root == (sch->parent == TC_H_ROOT ? sch->handle : TC_H_MAJ(sch->parent));
 }
 
@@ -41,8 +43,7 @@ static int ared_visit_shaper(struct genl_info *info, ared_visitor *visit, void *
 		struct netdev_queue *txq = netdev_get_tx_queue(dev, i);
 		struct Qdisc *sch = rcu_dereference(txq->qdisc);
 
-		/* A root is on every queue. */
-		if (sch->dev_queue != txq || !ared_is_shaper(sch, nla_get_u32(handle)))
+		if (!ared_is_shaper(sch, txq, nla_get_u32(handle)))
 			continue;
 		spin_lock_bh(qdisc_lock(sch));
 		visit(sch, arg);
@@ -88,12 +89,13 @@ no_room:
 static void ared_add_reading(struct Qdisc *sch, void *arg)
 {
 	const struct ared_sched_data *q = qdisc_priv(sch);
-	const struct ared_counters *c = &q->counters;
 	struct ared_reading *sum = arg;
 
 	sum->bytes += q->shaper.wire_bytes;
-	sum->drops += c->early_drops + c->forced_drops + c->overflow_drops;
-	sum->qlen += sch->q.qlen;
+	sum->drops += ared_drops(&q->counters);
+	/* What the driver has given back has passed the shaper, or was exempt. */
+	sum->qlen += sch->q.qlen - q->exempt.qlen - skb_queue_len(&sch->gso_skb) -
+		     skb_queue_len(&sch->skb_bad_txq);
 	sum->rate = q->law.asked.rate;
 }
 
@@ -151,17 +153,74 @@ static int ared_lease(struct sk_buff *request, struct genl_info *info)
 	return ared_visit_shaper(info, ared_accept_offer, &offer);
 }
 
+static struct Qdisc *ared_hold_shaper(struct netdev_queue *txq, u32 root)
+{
+	struct Qdisc *sch;
+
+	rcu_read_lock();
+	/* Older kernels do not mark it __rcu, but free it by RCU all the same. */
+	sch = rcu_dereference_raw(txq->qdisc_sleeping);
+	sch = ared_is_shaper(sch, txq, root) ? qdisc_refcount_inc_nz(sch) : NULL;
+	rcu_read_unlock();
+	return sch;
+}
+
+static int ared_exempt_queues(struct net_device *dev, u32 root, struct ared_prefixes *prefixes)
+{
+	/* So that all queues end up with the same. */
+	static DEFINE_MUTEX(turn);
+	int err = -ENOENT;
+	unsigned int i;
+
+	mutex_lock(&turn);
+	for (i = 0; i < dev->num_tx_queues && err != -ENOMEM; i++) {
+		struct Qdisc *sch = ared_hold_shaper(netdev_get_tx_queue(dev, i), root);
+
+		if (!sch)
+			continue;
+		err = ared_exempt_set(sch, prefixes);
+		/* It takes RTNL only if the qdisc has been deleted meanwhile. */
+		qdisc_put_unlocked(sch);
+	}
+	mutex_unlock(&turn);
+	return err;
+}
+
+static int ared_exempt(struct sk_buff *request, struct genl_info *info)
+{
+	struct nlattr **attrs = info->attrs;
+	struct ared_prefixes *prefixes;
+	struct net_device *dev;
+	int err = -ENODEV;
+
+	if (!attrs[ARED_A_IFINDEX] || !attrs[ARED_A_HANDLE])
+		return -EINVAL;
+	prefixes = ared_prefixes_create(attrs[ARED_A_PREFIXES], attrs[ARED_A_SOURCE], info->extack);
+	if (IS_ERR(prefixes))
+		return PTR_ERR(prefixes);
+	dev = dev_get_by_index(genl_info_net(info), nla_get_u32(attrs[ARED_A_IFINDEX]));
+	if (dev) {
+		err = ared_exempt_queues(dev, nla_get_u32(attrs[ARED_A_HANDLE]), prefixes);
+		dev_put(dev);
+	}
+	ared_prefixes_put(prefixes);
+	return err;
+}
+
 static const struct nla_policy ared_genl_policy[__ARED_A_MAX] = {
 	[ARED_A_IFINDEX]	= { .type = NLA_U32 },
 	[ARED_A_HANDLE]		= { .type = NLA_U32 },
 	[ARED_A_LEASE]		= { .type = NLA_NESTED },
 	[ARED_A_IDLE]		= { .type = NLA_FLAG },
+	[ARED_A_PREFIXES]	= { .type = NLA_BINARY },
+	[ARED_A_SOURCE]		= { .type = NLA_FLAG },
 };
 
 static const struct genl_small_ops ared_genl_ops[] = {
 	{ .cmd = ARED_CMD_GET_SHAPER, .doit = ared_get_shaper },
 	{ .cmd = ARED_CMD_GET_DEVICE, .doit = ared_get_device },
 	{ .cmd = ARED_CMD_LEASE, .doit = ared_lease, .flags = GENL_UNS_ADMIN_PERM },
+	{ .cmd = ARED_CMD_EXEMPT, .doit = ared_exempt, .flags = GENL_UNS_ADMIN_PERM },
 };
 
 struct genl_family ared_genl_family __ro_after_init = {

@@ -45,6 +45,10 @@ bin/probe: ../service/measure/probe.c ../service/measure/nexthop.c ../lib/netlin
 bin/probe: INCLUDES += -I../service -I../lib -D_GNU_SOURCE
 bin/probe: LIBS := -lmnl
 bin/flowgen: $(wildcard ../lab/run/flowgen/*.[ch])
+bin/shaper: ../service/control/exempt.c ../service/control/lease.c ../lib/netlink/netlink.c \
+	$(shell find ../service ../lib -name '*.h')
+bin/shaper: INCLUDES += -I../service -I../lib -D_GNU_SOURCE
+bin/shaper: LIBS := -lmnl
 bin/linecost: ../lab/run/linecost/linecost.c \
 	$(addprefix ../lab/run/flowgen/,flowgen.h netns.c util.c)
 bin/linewatch: $(wildcard ../lab/run/linewatch/*.[ch]) \

@@ -39,7 +39,7 @@ static void fail_steering(struct daemon *d)
 static void steer(struct daemon *d, const struct inspection *found)
 {
 	const struct settings *s = &d->upkeep.plan.settings;
-	struct autorate_settings wanted = { .probe = s->probe };
+	struct autorate_settings wanted = { .probe = s->probe, .exempt = s->exempt };
 	bool needed = false;
 
 	wanted.site = site_of(&found->link, &found->ifb);

@@ -90,6 +90,9 @@ bool print_summary(const struct device *dev, const struct plan *plan)
 		print_way(plan, way, &link);
 	if (has_auto(&plan->settings))
 		print_probe(&plan->settings);
+	if (plan->settings.exempt.count)
+		printf("exempt: %s, neither shaped nor counted\n",
+		       plan->settings.values[KEY_EXEMPT]);
 	if (link.index)
 		return print_losses(dev, plan, &link) &&
 		       (!is_shaped(plan, DOWNLOAD) || ifb_name_is_free(dev));

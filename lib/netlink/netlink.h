@@ -31,7 +31,7 @@ struct mnl_socket *open_netlink(int bus, unsigned int groups);
 void close_netlink(struct mnl_socket *kernel);
 
 /* With room for MESSAGE_SIZE in all. It holds until the next is made, or try_dump() is called. */
-#define MESSAGE_SIZE	1024
+#define MESSAGE_SIZE	8192
 struct nlmsghdr *new_message(int type, int flags, const void *header, size_t size);
 
 /* The id of a generic netlink family, whose module this loads if need be. 0 if there is none. */

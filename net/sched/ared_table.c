@@ -115,7 +115,8 @@ static u32 ared_chains_for(const struct ared_table *t, u32 size)
 
 /* A step towards a size that suits the use, of at most @most entries, has three parts. This
  * one allocates; ared_table_resize() needs the qdisc's lock; and ared_table_finish() frees.
- * All need RTNL. The step may be taken even if this fails, unless the table is empty.
+ * All need RTNL, once others can reach the qdisc. The step may be taken even if this fails,
+ * unless the table is empty.
  */
 int ared_table_prepare(const struct ared_table *t, u32 most, struct ared_resize *r)
 {

@@ -24,6 +24,18 @@ static void check_rate(const struct rate *rate)
 	assert(again.range.min == low && again.range.max == high);
 }
 
+static void check_exempt(const struct prefixes *exempt)
+{
+	assert(exempt->count <= NAMED_PREFIXES_MAX);
+	for (const struct ared_prefix *p = exempt->all; p < exempt->all + exempt->count; p++) {
+		struct in6_addr first;
+
+		memcpy(&first, p->address, sizeof(first));
+		assert(p->length && p->length <= ADDRESS_BITS && prefix_holds(p, &first));
+		assert(is_within(exempt, &first) && (!is_ipv4(&first) || p->length > MAPPED_BITS));
+	}
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct plan plan;
@@ -38,6 +50,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		}
 		assert(s->probe.count <= PROBE_HOSTS && !(s->probe.off && s->probe.count));
 		assert(!s->probe.count || has_auto(s));
+		check_exempt(&s->exempt);
 		for (int key = 0; key < KEYS; key++)
 			assert(!strpbrk(s->values[key], "#;\t\r\n") &&
 			       (s->lines[key] || !*s->values[key]));

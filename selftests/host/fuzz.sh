@@ -69,6 +69,7 @@ test_settings()
 	fuzz settings 'upload = 9500kbit\ndownload = 45 Mbit/s # cable\noptions = overhead 34\n' \
 		'upload = auto 2 Mbit to 1,5 Gibit\ndownload = auto up to 9 500 k\nprobe = 192.0.2.1' \
 		'Upload rate: "auto from 8kbit";\r\nprobe 2001:db8::1, 192.0.2.2 ; far\rshare = per-flow' \
+		'upload=1m\nexempt = 192.168.1.0/24, 10.0.0.1 fd00::/8,::ffff:10.0.0.0/104 1.0.0.0/1' \
 		'\xef\xbb\xbfexport UPLOAD=unlimited\ndownload_options\xc2\xa0\xe2\x80\x9cwash\x27' \
 		'\xff\xfeu\0p\0l\0o\0a\0d\0=\0001\0m\0#\0\x3d\xd8\0\xde' 'upload = 9.500 kbps'
 }

@@ -123,7 +123,7 @@ test_commands_and_settings_of_the_service()
 	check_eq "the settings" "$(section ared-setup.8 SETTINGS | sed -n 's/^\.It Ic //p' | words)" \
 		"$(sed -n 's/^\t\[.*= "\([a-z_]*\)",$/\1/p' service/config/settings.c | words)"
 	check_eq "the settings in the message" \
-		"$(sed -n 's/^#define ALL_KEYS//; T; s/ and / /p' service/config/settings.c | words)" \
+		"$(sed -n '/^#define ALL_KEYS/{n; s/ and / /p}' service/config/settings.c | words)" \
 		"$(section ared-setup.8 SETTINGS | sed -n 's/^\.It Ic //p' | words)"
 }
 

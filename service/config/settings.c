@@ -8,15 +8,18 @@
 #include <unistd.h>
 #include <sys/stat.h>
 
+#include "exempt.h"
 #include "settings.h"
 
-#define ALL_KEYS "upload, download, probe, share, options, upload_options and download_options"
+#define ALL_KEYS \
+	"upload, download, probe, share, exempt, options, upload_options and download_options"
 
 const char *const key_names[KEYS] = {
 	[UPLOAD]			= "upload",
 	[DOWNLOAD]			= "download",
 	[KEY_PROBE]			= "probe",
 	[KEY_SHARE]			= "share",
+	[KEY_EXEMPT]			= "exempt",
 	[KEY_OPTIONS]			= "options",
 	[KEY_WAY_OPTIONS + UPLOAD]	= "upload_options",
 	[KEY_WAY_OPTIONS + DOWNLOAD]	= "download_options",
@@ -80,6 +83,8 @@ static bool read_value(struct settings *s, int key, const char *value, struct mi
 		return read_probe(value, &s->probe, m);
 	case KEY_SHARE:
 		return read_share(value, &s->by_flow, m);
+	case KEY_EXEMPT:
+		return read_exempt(value, &s->exempt, m);
 	}
 	if (has_word(value, "rate") || has_word(value, "norate") || has_word(value, "unlimited"))
 		return refuse(m, "the rate belongs in upload or download, not in %s",

@@ -3,6 +3,7 @@
 #ifndef SERVICE_SETTINGS_H
 #define SERVICE_SETTINGS_H
 
+#include "prefixes.h"
 #include "text.h"
 #include "values.h"
 
@@ -12,6 +13,7 @@
 enum key {
 	KEY_PROBE = WAYS,
 	KEY_SHARE,
+	KEY_EXEMPT,
 	KEY_OPTIONS,
 	KEY_WAY_OPTIONS,
 	KEYS = KEY_WAY_OPTIONS + WAYS
@@ -23,6 +25,7 @@ struct settings {
 	struct rate rates[WAYS];
 	struct probe_setting probe;
 	bool by_flow;
+	struct prefixes exempt;
 	unsigned int lines[KEYS];	/* 0 for what is not set */
 	const char *values[KEYS];	/* in text; empty for what is not set */
 	char *text;

@@ -5,6 +5,7 @@
 
 #include "clock.h"
 #include "measure/probe_format.h"
+#include "prefixes.h"
 #include "site.h"
 
 struct autorate_settings {
@@ -12,6 +13,7 @@ struct autorate_settings {
 	struct auto_range range[WAYS];
 	uint64_t rate[WAYS];		/* that each shaper has now */
 	struct probe_setting probe;
+	struct prefixes exempt;		/* named, and in force already */
 };
 
 struct autorate;

@@ -16,7 +16,7 @@ void close_module(struct module *m)
 	m->socket = NULL;
 }
 
-static struct nlmsghdr *message_for(const struct module *m, u8 command, const struct shaper *shaper)
+struct nlmsghdr *shaper_message(const struct module *m, u8 command, const struct shaper *shaper)
 {
 	const struct genlmsghdr header = { .cmd = command, .version = ARED_GENL_VERSION };
 	struct nlmsghdr *message = new_message(m->family, 0, &header, sizeof(header));
@@ -46,19 +46,21 @@ static void keep_received(const void *header, const struct attrs *attrs, void *a
 /* One with no rate counts no bytes. */
 bool read_shaper(const struct module *m, const struct shaper *shaper, struct counters *counters)
 {
-	return try_on(m->socket, message_for(m, ARED_CMD_GET_SHAPER, shaper), GENL_HDRLEN,
+	return try_on(m->socket, shaper_message(m, ARED_CMD_GET_SHAPER, shaper), GENL_HDRLEN,
 		      keep_counters, counters) && counters->rate;
 }
 
 bool read_device(const struct module *m, int device, enum dir way, struct counters *counters)
 {
-	return try_on(m->socket, message_for(m, ARED_CMD_GET_DEVICE, &(struct shaper){ device, 0 }),
-		      GENL_HDRLEN, way == UPLOAD ? keep_counters : keep_received, counters);
+	const struct shaper whole = { .device = device };
+
+	return try_on(m->socket, shaper_message(m, ARED_CMD_GET_DEVICE, &whole), GENL_HDRLEN,
+		      way == UPLOAD ? keep_counters : keep_received, counters);
 }
 
 bool send_lease(const struct module *m, const struct shaper *shaper, const struct lease *lease)
 {
-	struct nlmsghdr *message = message_for(m, ARED_CMD_LEASE, shaper);
+	struct nlmsghdr *message = shaper_message(m, ARED_CMD_LEASE, shaper);
 	struct nlattr *terms = mnl_attr_nest_start(message, ARED_A_LEASE);
 
 	mnl_attr_put_u64(message, TCA_ARED_RATE, lease->usual);

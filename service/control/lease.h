@@ -32,6 +32,9 @@ struct lease {
 bool open_module(struct module *m);
 void close_module(struct module *m);
 
+/* With no more than the shaper's name; see new_message(). */
+struct nlmsghdr *shaper_message(const struct module *m, u8 command, const struct shaper *shaper);
+
 /* Of all queues together. A device that is down has no shaper. */
 bool read_shaper(const struct module *m, const struct shaper *shaper, struct counters *counters);
 /* For a direction without a shaper: the device's own count of bytes. */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
+#include "control/exempt.h"
 #include "service.h"
 #include "shaping.h"
 #include "state.h"
@@ -42,6 +43,17 @@ static bool is_in_the_way(const struct qdiscs *q, bool spread)
 	return has_our_handle(q) && (!q->ours || (q->spread && !spread) || q->grafted);
 }
 
+static bool set_exempt(const struct settings *s, enum dir way, const struct link *link, bool spread)
+{
+	const struct shaper shaper = { link->index, spread ? SERVICE_MQ_HANDLE : SERVICE_HANDLE };
+	struct module m;
+	bool done = (open_module(&m) && send_exempt(&m, &shaper, way, &s->exempt, NULL, 0)) ||
+		    fail("cannot set the exempt prefixes of %s: %s", link->name, refusal());
+
+	close_module(&m);
+	return done;
+}
+
 /* Where the qdisc is there already, the queued packets stay. */
 static bool set_shaper(const struct shaping *shaping, enum dir way, const struct link *link)
 {
@@ -60,7 +72,8 @@ static bool set_shaper(const struct shaping *shaping, enum dir way, const struct
 	if (is_in_the_way(&q, spread) && !delete_root(link))
 		return false;
 	options = options_of(&config);
-	return set_root(link, spread, &options);
+	return set_root(link, spread, &options) &&
+	       set_exempt(&shaping->plan->settings, way, link, spread);
 }
 
 static bool unset_shaper(const struct link *link)

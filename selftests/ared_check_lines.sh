@@ -199,7 +199,7 @@ test_an_unknown_rate_is_given_no_value()
 {
 	a_line
 	healthy
-	configure 'upload = auto' 'download = auto up to 2 Gbit'
+	configure 'upload = auto' 'download = auto up to 2 Gbit' 'probe = off'
 	follow
 	wait_until 10 rests_on ifb-eth0 unknown
 	check eth0
@@ -213,7 +213,7 @@ test_an_unknown_rate_is_given_no_value()
 	defer stop_process $!
 	wait_until 10 rests_on eth0 blind
 	check eth0
-	finds note line-blind 'upload .* is not shaping: '
+	finds note line-blind 'upload .* It is not shaping\.'
 
 	kill -KILL "$follower"
 	wait "$follower" 2>/dev/null || :
@@ -224,6 +224,82 @@ test_an_unknown_rate_is_given_no_value()
 	check eth0
 	finds warning line-lapsed 'upload .* It is not shaping'
 	finds warning line-lapsed download '^ared-setup start eth0$'
+}
+
+# leased BASIS PROBE [RATE]: checks a shaper that has been told so, and sets $said.
+leased()
+{
+	local -A bases=([unknown]=2 [idle]=3 [blind]=4 [tcp]=5 [probe]=6 [loss]=7 [peer]=8)
+	local -A probes=([off]=1 [idle]=2 [answered]=3 [unanswered]=4 [unsent]=5)
+
+	in_ns "$ns" "$bin/shaper" wan 1 lease "${3:-500000}" "${bases[$1]}" "${probes[$2]}"
+	check wan
+	said=$(jq -r '.findings[] | select(.id | startswith("line")) | .message' <<<"$report")
+}
+
+a_leased_shaper()
+{
+	a_device wan
+	healthy
+	tc -n "$ns" qdisc add dev wan root handle 1: ared rate 4mbit
+}
+
+test_only_a_rate_that_the_line_has_shown_is_ok()
+{
+	local basis
+
+	a_leased_shaper
+	for basis in tcp probe idle; do
+		leased "$basis" answered
+		finds ok line 'Its rate is 4 Mbit/s'
+	done
+	leased peer answered
+	finds note line-peer 'one or two far hosts.* It shapes to 4 Mbit/s. Check again'
+	lacks line
+	leased blind idle
+	finds note line-blind 'rises until nothing is held back.* or set a fixed rate\.$'
+	lacks line
+	leased loss answered
+	finds note line-loss 'provisional ceiling'
+	lacks line
+	leased idle idle 12500000000
+	finds note line-unknown 'It is not shaping.* or an upper bound\.$'
+	lacks line
+	check_match "tc" "$(tc -n "$ns" -s qdisc show dev wan)" 'basis idle flows 0 probe idle'
+	check_match "the metrics" "$(in_ns "$ns" "$checker" --metrics)" 'line_probe\{[^}]*,probe="idle"\} 1'
+	check_refused 'probe must be' in_ns "$ns" "$bin/shaper" wan 1 lease 500000 5 6
+	check_refused 'basis must be' in_ns "$ns" "$bin/shaper" wan 1 lease 500000 9 3
+}
+
+test_the_advice_fits_the_state_of_the_probes()
+{
+	local -A advice=([off]='probe = off' [unanswered]='answers pings' [unsent]='echo requests')
+	local pair
+
+	a_leased_shaper
+	for pair in blind:{off,idle,answered,unanswered} unknown:off loss:unanswered peer:unsent; do
+		leased "${pair%:*}" "${pair#*:}"
+		check_eq "the advice for $pair" \
+			"$(grep -oE 'probe = off|answers pings|echo requests' <<<"$said" || :)" \
+			"${advice[${pair#*:}]-}"
+	done
+	finds note line-peer 'log says why' '^journalctl -u ared@wan$'
+}
+
+test_exempt_traffic_is_not_taken_for_the_lines()
+{
+	a_line
+	healthy
+	configure 'upload = 1mbit' 'download = 1mbit' 'exempt = 10.0.2.0/24'
+	setup start
+	spawn "$rcv" "$bin/flowgen" --time 100 "from=$snd,to=$rcv,type=udp,rate=2mbit" \
+		"from=$rcv,to=$snd,addr=10.0.1.1,type=udp,rate=2mbit" >/dev/null
+	sleep 0.3
+	check eth0
+	lacks download-bypassed
+	lacks_in no-queue 'is passing'
+	check_match "the metrics" "$(in_ns "$ns" "$checker" --metrics eth0)" \
+		'ared_exempt_bytes_total\{[^}]*"upload"[^}]*\} [1-9]'
 }
 
 needs_exact_time

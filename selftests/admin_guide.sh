@@ -27,17 +27,96 @@ key_range()
 	check_range "$1" "$(json_get "$result" "$1")" "$2" "$3"
 }
 
+# start DEVICE: the service, in $snd, until the case ends.
+start()
+{
+	defer follow 'Without systemd' 2 "$snd" "$1"
+	follow 'Without systemd' 1 "$snd" "$1"
+}
+
+# is_tamed ADDRESS LO HI: four uploads get so many bit/s, and a ping beside them does not wait.
+is_tamed()
+{
+	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --addr "$1" --time 6 --warmup 3 \
+		n=4,cc=cubic type=probe,size=56,gap=0.05)
+	key_range goodput_bps "$2" "$3"
+	key_range ping_ms 0 30
+}
+
 test_a_gateway_that_finds_its_rate()
 {
 	need_module sch_ared
 	dumbbell 4mbit 30 pfifo limit 1000
 	follow 'A gateway that finds its rate' 1 "$snd" eth0
+	start eth0
+	is_tamed 10.0.2.1 3300000 4000000
+}
+
+# The router's second address plays a client on the LAN.
+test_a_server_on_a_lan()
+{
+	need_module sch_ared
+	dumbbell 4mbit 30 pfifo limit 1000
+	ip -n "$rtr" address add 192.168.1.1/24 dev to_snd
+	follow 'A server on a LAN' 1 "$snd" eth0
+	start eth0
+	is_tamed 10.0.2.1 3300000 4000000
+	result=$("$bin/flowgen" --from "$snd" --to "$rtr" --addr 192.168.1.1 --time 1.5 --warmup 0.5 \
+		type=udp,rate=20mbit,size=1400)
+	key_range goodput_bps 19000000 21000000
+	is_tamed 10.0.2.1 3300000 4000000
+}
+
+test_two_wans()
+{
+	local other
+
+	need_module sch_ared
+	dumbbell 4mbit 30 pfifo limit 1000
+	ip -n "$snd" rule show &>/dev/null || skip "the kernel has no policy routing"
+	ns_add other
+	dumbbell_port to_other 4 "$other" | ip -n "$rtr" -batch -
+	dumbbell_host "$other" 4
+	ip -n "$rtr" -batch - <<-END
+		link add second up type veth peer name eth1 netns $snd
+		address add 10.0.3.2/24 dev second
+	END
+	ip -n "$snd" -batch - <<-END
+		link set eth1 gso_max_segs 1 up
+		address add 10.0.3.1/24 dev eth1
+		route add default via 10.0.3.2 table 2
+		rule add to 10.0.4.1 table 2
+	END
+	tc -n "$rtr" qdisc add dev to_other root netem delay 30ms rate 2mbit limit 1000
 	defer follow 'Without systemd' 2 "$snd" eth0
-	follow 'Without systemd' 1 "$snd" eth0
-	result=$("$bin/flowgen" --from "$snd" --to "$rcv" --time 6 --warmup 3 n=4,cc=cubic \
-		type=probe,size=56,gap=0.05)
-	key_range goodput_bps 3300000 4000000
-	key_range ping_ms 0 30
+	defer follow 'Without systemd' 2 "$snd" eth1
+	follow 'Two WANs' 1 "$snd" eth0
+	is_tamed 10.0.2.1 3300000 4000000
+	result=$("$bin/flowgen" --from "$snd" --to "$other" --addr 10.0.4.1 --time 7 --warmup 4 \
+		n=4,cc=cubic type=probe,size=56,gap=0.05)
+	key_range goodput_bps 1600000 2000000
+	key_range ping_ms 0 70
+}
+
+# IP in IP stands in for WireGuard.
+test_a_tunnel()
+{
+	need_module sch_ared ipip
+	dumbbell 10mbit 20 pfifo limit 1000
+	ip -n "$snd" -batch - <<-END
+		link add wg0 gso_max_segs 1 up type ipip local 10.0.1.1 remote 10.0.2.1
+		address add 10.0.3.1/24 dev wg0
+	END
+	ip -n "$rcv" -batch - <<-END
+		link add wg0 up type ipip local 10.0.2.1 remote 10.0.1.1
+		address add 10.0.3.2/24 dev wg0
+	END
+	follow 'A tunnel' 1 "$snd" eth0
+	start eth0
+	is_tamed 10.0.3.2 8600000 9200000
+	defer follow 'Without systemd' 2 "$snd" wg0
+	follow 'A tunnel' 2 "$snd" eth0
+	is_tamed 10.0.3.2 8000000 8500000
 }
 
 test_a_shaped_uplink()

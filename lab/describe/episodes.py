@@ -77,11 +77,12 @@ class Household:
                         spread=0.1 if n <= 8 else 0.5)
         return [flows], f"{n} {carrier}{' bbr' * (cc == 'bbr')} {way}"
 
-    def load(self, crowds: bool) -> list[Part]:
+    def load(self, long: bool) -> list[Part]:
+        """In a short episode, what a crowd or two ways at once get done would be luck."""
         dice = self.dice
-        ways = dice.choices((["down"], ["up"], ["down", "up"]), (4, 3, 3))[0]
+        ways = dice.choices((["down"], ["up"], ["down", "up"]), (4, 3, 3 * long))[0]
         counts = {way: round(dice.between(1, 8)) for way in ways}
-        if crowds and dice.chance(30):
+        if long and dice.chance(30):
             way = dice.choice(ways)
             downloads = min(100, max(10, dice.between(5, 20) * self.mean_rate("down") / MBIT))
             counts[way] = round(dice.between(100, 400) if way == "up" else downloads)
@@ -141,9 +142,9 @@ class Household:
         if kind == "pages":
             return [self.pages(0.05, 0.3)]
         if kind == "near client":
-            return [self.near_client(), *(self.load(False) if dice.chance(50) else ())]
+            return [self.near_client(), *(self.load(long=False) if dice.chance(50) else ())]
         if kind in ("long", "short"):
-            parts = self.load(crowds=kind == "long")
+            parts = self.load(long=kind == "long")
         else:
             parts = [{"video": self.video, "slow peer": self.slow_peer,
                       "guests": self.guests}[kind]()]

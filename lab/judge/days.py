@@ -25,8 +25,8 @@ def groups(result: Result, episode: Episode, *names: str) -> list[tuple[Flows, A
 
 
 def bulk_bytes(result: Result, episode: Episode, way: str) -> float:
-    return sum(sum(group["flow_bytes"]) for flows, group in groups(result, episode, "bulk", "video")
-               if flows.reverse == (way == "up"))
+    return math.fsum(count for flows, group in groups(result, episode, "bulk", "video")
+                     if flows.reverse == (way == "up") for count in group["flow_bytes"])
 
 
 def call_loss_pct(result: Result, episode: Episode) -> float:

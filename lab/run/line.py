@@ -220,12 +220,13 @@ def sysctls(scenario: Scenario) -> dict[str, list[str]]:
     line = scenario.the_line()
     forward = "ipv6.conf.all.forwarding=1" if line.ipv6 else "ipv4.ip_forward=1"
     silence = "ipv6.icmp.echo_ignore_all=1" if line.ipv6 else "ipv4.icmp_echo_ignore_all=1"
-    values = {"h0": [], **household.sysctls(scenario)}
+    values = household.sysctls(scenario)
     del values["server"]
     for name in "router", *HOPS:
         values[name] = list(dict.fromkeys([*values.get(name, ()), forward]))
     for host in hosts_of(scenario):
-        values[f"h{host}"] += ["ipv4.tcp_timestamps=0"] * (host in line.no_timestamps)
+        values.setdefault(f"h{host}", []).extend(
+            ["ipv4.tcp_timestamps=0"] * (host in line.no_timestamps))
     return values | {f"s{i}": [silence] * server.silent for i, server in enumerate(line.servers)}
 
 

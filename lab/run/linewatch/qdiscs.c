@@ -5,7 +5,6 @@
 #include <net/if.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
 #include <linux/pkt_sched_ared.h>
@@ -20,9 +19,8 @@ static const char * const figure_names[FIGURES] = {
 };
 
 static struct qdisc {
-	const char *name;
-	int fd;
-	struct ifreq device;
+	const char *name, *dev;
+	int fd, ifindex;
 	struct series figures[FIGURES];
 } qdiscs[MAX_QDISCS];
 
@@ -37,9 +35,10 @@ void qdisc_add(const char *name, const char *ns, const char *dev)
 		errx(2, "there can be only %d qdiscs", MAX_QDISCS);
 	netns_enter(netns_get(ns));
 	q->name = name;
-	snprintf(q->device.ifr_name, IFNAMSIZ, "%s", dev);
+	q->dev = dev;
+	q->ifindex = if_nametoindex(dev);
 	q->fd = socket(AF_NETLINK, SOCK_RAW, NETLINK_ROUTE);
-	if (q->fd < 0 || ioctl(q->fd, SIOCGIFINDEX, &q->device))
+	if (!q->ifindex || q->fd < 0)
 		err(1, "device %s", dev);
 }
 
@@ -84,6 +83,43 @@ static void record(struct qdisc *q, const struct rtattr *attributes, int len)
 	series_add(&q->figures[BASIS], ared.line_basis);
 }
 
+/* NULL unless the answer is of that type. */
+static struct nlmsghdr *ask(const struct qdisc *q, const struct nlmsghdr *request, int type)
+{
+	static union {
+		struct nlmsghdr hdr;
+		char bytes[16384];
+	} reply;
+
+	if (send(q->fd, request, request->nlmsg_len, 0) < 0)
+		err(1, "cannot read the qdisc %s", q->name);
+	if (recv(q->fd, &reply, sizeof(reply), MSG_DONTWAIT) < 0 || reply.hdr.nlmsg_type != type)
+		return NULL;
+	return &reply.hdr;
+}
+
+/* For a missing device if_nametoindex() would run modprobe, during which virtual time leaps. */
+static void find_device_again(struct qdisc *q)
+{
+	struct {
+		struct nlmsghdr hdr;
+		struct ifinfomsg link;
+		struct rtattr attribute;
+		char name[IFNAMSIZ];
+	} request = {
+		.hdr.nlmsg_len = sizeof(request),
+		.hdr.nlmsg_type = RTM_GETLINK,
+		.hdr.nlmsg_flags = NLM_F_REQUEST,
+		.attribute = { RTA_LENGTH(IFNAMSIZ), IFLA_IFNAME },
+	};
+	struct nlmsghdr *reply;
+
+	snprintf(request.name, sizeof(request.name), "%s", q->dev);
+	reply = ask(q, &request.hdr, RTM_NEWLINK);
+	if (reply)
+		q->ifindex = ((struct ifinfomsg *)NLMSG_DATA(reply))->ifi_index;
+}
+
 /* While a gateway restarts, its qdisc and its device are gone: all figures are 0 then. */
 static void sample(struct qdisc *q)
 {
@@ -94,22 +130,17 @@ static void sample(struct qdisc *q)
 		.hdr.nlmsg_len = sizeof(request),
 		.hdr.nlmsg_type = RTM_GETQDISC,
 		.hdr.nlmsg_flags = NLM_F_REQUEST | NLM_F_ECHO,
-		.tc.tcm_ifindex = q->device.ifr_ifindex,
+		.tc.tcm_ifindex = q->ifindex,
 		.tc.tcm_parent = TC_H_ROOT,
 	};
-	static union {
-		struct nlmsghdr hdr;
-		char bytes[16384];
-	} reply;
+	struct nlmsghdr *reply = ask(q, &request.hdr, RTM_NEWQDISC);
 
-	if (send(q->fd, &request, sizeof(request), 0) < 0 ||
-	    recv(q->fd, &reply, sizeof(reply), MSG_DONTWAIT) < 0 ||
-	    reply.hdr.nlmsg_type != RTM_NEWQDISC) {
-		ioctl(q->fd, SIOCGIFINDEX, &q->device);
+	if (reply) {
+		record(q, TCA_RTA(NLMSG_DATA(reply)), TCA_PAYLOAD(reply));
+	} else {
 		record(q, NULL, 0);
-		return;
+		find_device_again(q);
 	}
-	record(q, TCA_RTA(NLMSG_DATA(&reply.hdr)), TCA_PAYLOAD(&reply.hdr));
 }
 
 void qdiscs_sample(void)

@@ -10,7 +10,7 @@ bench: ## Print the scorecard, or only the rows in ROWS
 	@scripts/deps test-lab
 	@lab/ared-lab bench $(foreach row,$(ROWS),'$(row)')
 
-survey: ## Hold subtcp against cubic and ared against cake, on drawn set-ups; SURVEY=--short
+survey: ## Hold subtcp, ared and auto against their peers, on drawn set-ups; SURVEY=--short
 	@scripts/deps test-lab
 	@lab/ared-lab survey $(SURVEY)
 

@@ -60,7 +60,7 @@ static void report_unvouched(const struct queue *queue)
 	switch (q->stats.xstats.line_basis) {
 	case TC_ARED_BASIS_PEER:
 		report(NOTE, "line-peer", log, "%s has its rate from %s, and gives it up %s. %s",
-		       queue->name, "the delays of one or two far hosts, which no hop has confirmed",
+		       queue->name, "the delays of one or two far hosts that no hop confirms",
 		       "when other traffic comes",
 		       advice(q, "Check again while several hosts load the line"));
 		break;
@@ -71,7 +71,7 @@ static void report_unvouched(const struct queue *queue)
 		break;
 	case TC_ARED_BASIS_LOSS:
 		report(NOTE, "line-loss", log, "%s has a provisional ceiling, since %s. %s",
-		       queue->name, "the line loses packets and shows no queue, as behind a policer",
+		       queue->name, "the line loses packets with no queue, as behind a policer",
 		       advice(q, "Check the line for faults"));
 		break;
 	default:

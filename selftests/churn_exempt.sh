@@ -7,17 +7,6 @@ source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/stress.sh
 source "$root/selftests/lib/stress.sh"
 
-NEAR=(::ffff:192.0.2.2 2001:db8:2::)
-
-keep_replacing()
-{
-	while [[ ! -e $tmp/done ]]; do
-		"$bin/shaper" out 1 fuzz 5 || return
-		"$bin/shaper" out 1 found "${NEAR[@]}" 2>/dev/null || :
-		sleep 0.02
-	done
-}
-
 upset()
 {
 	local change
@@ -42,24 +31,21 @@ upset()
 
 test_under_load_and_changes()
 {
-	local round replacer
+	local round
 
 	quiet_namespace spare
 	ip -n "$ns" link add out mtu 9000 up numtxqueues 2 type dummy
 	spawn "$ns" "$bin/frames" flood out 1000000 2000 big gso gso6 pppoe6 not-ip
-	export -f keep_replacing
-	spawn "$ns" bash -c "$(declare -p NEAR bin tmp); keep_replacing"
-	replacer=$!
+	spawn "$ns" "$bin/shaper" out 1 toggle ::ffff:192.0.2.2
+	spawn "$ns" "$bin/shaper" out 1 toggle 2001:db8:2:: ::ffff:192.0.2.2
 	for ((round = 0; round < $(effort 2 10); round++)); do
 		upset
 	done
-	check_match "the statistics" "$(<"$tmp/shown")" 'exempt prefixes [0-9]+ packets [1-9]'
+	grep -qE 'exempt prefixes [0-9]+ packets [1-9]' "$tmp/shown" || fail "no packet was exempt"
 
 	tc -n "$ns" qdisc add dev out root handle 1: ared rate 1mbit
 	sleep 0.1
 	ip -n "$ns" link del out
-	touch "$tmp/done"
-	wait "$replacer"
 }
 
 run_tests "$@"

@@ -102,7 +102,7 @@ const struct statistic ared_statistics[] = {
 	{ EXEMPT(bytes),
 	  .metric = "exempt_bytes_total", .help = "Bytes sent past the shaper." },
 	{ EXEMPT(drops),
-	  .metric = "exempt_drops_total", .help = "Exempt packets dropped, as the device was full." },
+	  .metric = "exempt_drops_total", .help = "Exempt packets dropped at a full device." },
 
 	{ CLASS(packets, count),
 	  .metric = "class_sent_packets_total", .help = "Packets sent, by class." },

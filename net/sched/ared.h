@@ -52,7 +52,7 @@ struct ared_request {
  */
 struct ared_exempt {
 	u32 qlen;
-	s32 lead;		/* bytes that they are ahead of the line's; below 0 it is their turn */
+	s32 lead;		/* over the line's, in bytes; below 0 it is their turn */
 	struct ared_prefixes *prefixes;
 	struct Qdisc *queue;	/* from the first prefix on */
 	u64 packets, bytes;	/* sent */

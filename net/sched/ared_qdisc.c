@@ -306,9 +306,10 @@ static const struct Qdisc_ops ared_inner_ops = {
  */
 struct Qdisc *ared_create_inner(struct Qdisc *outer)
 {
-	struct Qdisc *sch = qdisc_create_dflt(outer->dev_queue, &ared_inner_ops, outer->handle, NULL);
 	struct ared_sched_data *q;
+	struct Qdisc *sch;
 
+	sch = qdisc_create_dflt(outer->dev_queue, &ared_inner_ops, outer->handle, NULL);
 	if (!sch)
 		return NULL;
 	sch->flags |= TCQ_F_NOPARENT;

@@ -4,6 +4,7 @@
  *	shaper DEV HANDLE read		prints what the service reads, as JSON
  *	shaper DEV HANDLE lease RATE BASIS PROBE	in numbers; it holds until a packet leaves
  *	shaper DEV HANDLE found HOST...	as the service sends found hosts for an upload
+ *	shaper DEV HANDLE toggle HOST...	those and none in turn, for ever, whatever fails
  *	shaper DEV HANDLE raw BYTES PREFIX	so many bytes of that one over and over, unchecked
  *	shaper DEV HANDLE fuzz ROUNDS		made-up sets: only the sound must be accepted
  *
@@ -13,6 +14,7 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 #include <arpa/inet.h>
 #include <net/if.h>
 
@@ -69,6 +71,15 @@ static bool send_found(int count, char **hosts)
 	return send_exempt(&module, &shaper, UPLOAD, &none, found, count);
 }
 
+static void toggle(int count, char **hosts)
+{
+	for (;;) {
+		send_found(0, hosts);
+		send_found(count, hosts);
+		usleep(1000);
+	}
+}
+
 static bool send_raw(size_t size, char *text)
 {
 	struct in6_addr address = address_of(strsep(&text, "/"));
@@ -100,7 +111,6 @@ static bool invent(struct ared_prefix *prefix, bool spoil)
 	       (prefix->length > MAPPED_BITS || !prefix_holds(prefix, &any_ipv4));
 }
 
-/* The shaper may come and go meanwhile. */
 static bool fuzz(int rounds)
 {
 	srand(atoi(getenv("ARED_SEED") ?: "1"));
@@ -111,7 +121,7 @@ static bool fuzz(int rounds)
 
 		for (int i = 0; i < count; i++)
 			sound &= invent(&set[i], i == spoilt);
-		if (sound != (send_set(count * sizeof(*set) + extra) || errno != EINVAL))
+		if (sound != send_set(count * sizeof(*set) + extra))
 			errx(1, "round %d: %s", round, sound ? refusal() : "a bad set was taken");
 	}
 	return true;
@@ -125,6 +135,8 @@ static bool run(const char *command, int count, char **args)
 		return lease(args);
 	if (!strcmp(command, "found"))
 		return send_found(count, args);
+	if (!strcmp(command, "toggle"))
+		toggle(count, args);
 	if (!strcmp(command, "raw") && count == 2)
 		return send_raw(atoi(args[0]), args[1]);
 	if (!strcmp(command, "fuzz") && count == 1)
@@ -135,7 +147,7 @@ static bool run(const char *command, int count, char **args)
 int main(int argc, char **argv)
 {
 	if (argc < 4)
-		errx(2, "Usage: shaper DEV HANDLE read|lease|found|raw|fuzz [ARGUMENT...]");
+		errx(2, "Usage: shaper DEV HANDLE read|lease|found|toggle|raw|fuzz [ARGUMENT...]");
 	shaper = (struct shaper){ if_nametoindex(argv[1]), strtoul(argv[2], NULL, 16) << 16 };
 	if (!open_module(&module) || !run(argv[3], argc - 4, argv + 4))
 		errx(1, "%s", refusal());

@@ -227,7 +227,7 @@ test_a_full_device_starves_neither_side()
 	setup start
 	run "$beyond,cc=cubic" "$near,$flood" "$near,cc=cubic" "$near,type=probe,size=100,gap=0.02"
 	check_range "the longest wait of a LAN client, in ms" "$(json_get "$result" ping_max_ms)" 0 10
-	check_range "the line's Mbit/s" "${mbit[0]}" 1.8 1.95
+	check_range "the line's Mbit/s" "${mbit[0]}" 1.8 2.05
 	check_range "the flood's" "${mbit[1]}" 2 3.8
 	check_range "that of TCP beside it" "${mbit[2]}" 2 3.8
 

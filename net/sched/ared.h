@@ -58,6 +58,9 @@ struct ared_exempt {
 	u64 packets, bytes;	/* sent */
 };
 
+/* What a dequeue has to consider. One comparison with 0 tells all three apart. */
+enum { ARED_TAKE_EITHER = -1, ARED_TAKE_PLAIN, ARED_TAKE_SHAPED };
+
 /* The line's packets wait in a child, or else in the qdisc's own list and, after those, in
  * their flows' queues. Under flows the list holds only what was peeked at, or was
  * queued before a change. All of it is guarded by the root qdisc's lock.
@@ -69,6 +72,7 @@ struct ared_sched_data {
 	u64 memory_used;		/* by those packets */
 	bool classifies;		/* no packet goes straight to the list */
 	bool plain_flows;		/* of a packet, only its flow and its ECN matter */
+	s8 takes;			/* ARED_TAKE_* */
 	struct tcf_proto __rcu *filters;
 	struct ared_exempt exempt;
 	struct tcf_block *block;

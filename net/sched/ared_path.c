@@ -274,13 +274,6 @@ static noinline struct sk_buff *ared_take_shaped(struct Qdisc *sch)
 	return skb;
 }
 
-static __always_inline struct sk_buff *ared_take_line(struct Qdisc *sch)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	return q->law.config.rate ? ared_take_shaped(sch) : ared_take(sch, 0);
-}
-
 /* Where both have packets to send, the line and the exempt get equal bytes. */
 static noinline struct sk_buff *ared_take_either(struct Qdisc *sch)
 {
@@ -288,8 +281,10 @@ static noinline struct sk_buff *ared_take_either(struct Qdisc *sch)
 	struct ared_exempt *e = &q->exempt;
 	struct sk_buff *skb;
 
-	if (e->lead >= 0) {
-		skb = ared_take_line(sch);
+	if (e->lead >= 0 || !e->qlen) {
+		skb = q->law.config.rate ? ared_take_shaped(sch) : ared_take(sch, 0);
+		if (!e->qlen)
+			return skb;
 		if (skb) {
 			e->lead -= qdisc_pkt_len(skb);
 			return skb;
@@ -305,5 +300,7 @@ struct sk_buff *ared_dequeue(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
-	return unlikely(q->exempt.qlen) ? ared_take_either(sch) : ared_take_line(sch);
+	if (q->takes > ARED_TAKE_PLAIN)
+		return ared_take_shaped(sch);
+	return likely(q->takes == ARED_TAKE_PLAIN) ? ared_take(sch, 0) : ared_take_either(sch);
 }

@@ -35,6 +35,10 @@ void ared_choose_path(struct ared_sched_data *q)
 	q->plain_flows = c->flows && c->isolation == TC_ARED_ISOLATE_FLOWS && !c->wash &&
 			 c->diffserv == TC_ARED_BESTEFFORT && !c->ack_filter && !c->ingress &&
 			 !q->exempt.prefixes;
+	if (q->exempt.queue)
+		q->takes = ARED_TAKE_EITHER;
+	else
+		q->takes = c->rate ? ARED_TAKE_SHAPED : ARED_TAKE_PLAIN;
 }
 
 /* Under the tree's lock, unless no packet can have come yet. */

@@ -225,9 +225,10 @@ test_a_full_device_starves_neither_side()
 	a_slow_cable
 	configure 'upload = 2mbit' 'exempt = 10.0.1.0/24'
 	setup start
-	run "$beyond,cc=cubic" "$near,$flood" "$near,cc=cubic" "$near,type=probe,size=100,gap=0.02"
+	run "$beyond,type=udp,size=1400,rate=3mbit" "$near,$flood" "$near,cc=cubic" \
+		"$near,type=probe,size=100,gap=0.02"
 	check_range "the longest wait of a LAN client, in ms" "$(json_get "$result" ping_max_ms)" 0 10
-	check_range "the line's Mbit/s" "${mbit[0]}" 1.8 2.05
+	check_range "the line's Mbit/s" "${mbit[0]}" 1.9 2
 	check_range "the flood's" "${mbit[1]}" 2 3.8
 	check_range "that of TCP beside it" "${mbit[2]}" 2 3.8
 

@@ -29,7 +29,7 @@ $(OUT)/settings: $(SETTINGS) $(HEADERS)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -D_GNU_SOURCE -I../../service -o $@ $(SETTINGS)
 
-PACKETS := packets.c $(addprefix ../../service/measure/,packet.c timing.c gauge.c)
+PACKETS := packets.c $(addprefix ../../service/measure/,packet.c timing.c tcp_delay.c)
 
 $(OUT)/packets: $(PACKETS) $(HEADERS)
 	@mkdir -p $(@D)

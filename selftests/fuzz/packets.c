@@ -8,7 +8,7 @@
 #include <math.h>
 #include <linux/if_ether.h>
 
-#include "measure/gauge.h"
+#include "measure/tcp_delay.h"
 #include "control/line_law.h"
 #include "fuzz.h"
 

@@ -10,7 +10,7 @@
 #define _ARED_LINE_MODEL_H
 
 #include "ared_flow_law.h"
-#include "measure/gauge.c"
+#include "measure/tcp_delay.c"
 #include "control/line_law.h"
 #include "line_model_tcp.h"
 #include "measure/timing.c"

@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 
 #include "confine.h"
-#include "gauge.h"
+#include "tcp_delay.h"
 #include "reader.h"
 
 /* A sample that is so little ahead of the clock belongs to the next task. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* From packets to the line's queue. Times are in milliseconds. */
-#include "measure/gauge.c"
+#include "measure/tcp_delay.c"
 #include "measure/timing.c"
 #include "unit.h"
 

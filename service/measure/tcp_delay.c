@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "gauge.h"
+#include "tcp_delay.h"
 
 /* After this silence a flow gives up its place, and the queue is forgotten. */
 #define STALE_US	USEC_PER_SEC

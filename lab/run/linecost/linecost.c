@@ -84,7 +84,7 @@ static void send_frame(enum side from, long n, long ms)
 {
 	static struct frame f = {
 		.eth.h_dest = { 2 },
-		.ip = { .version = 4, .ihl = 5, .ttl = 64 },
+		.ip = { .version = 4, .ihl = 5 },
 	};
 	const uint16_t ports[SIDES] = { htons(40000 + n % FLOWS), htons(443) };
 	const uint32_t addresses[SIDES] = { htonl(0xc6336401), htonl(0xc6336402) };
@@ -93,6 +93,8 @@ static void send_frame(enum side from, long n, long ms)
 
 	f.eth.h_proto = htons(ETH_P_IP);
 	f.ip.tot_len = htons(size - ETH_HLEN);
+	/* With few routers on its way, the far end would be taken for a host on the LAN. */
+	f.ip.ttl = from == FAR ? 50 : 64;
 	f.ip.protocol = udp ? IPPROTO_UDP : IPPROTO_TCP;
 	f.ip.saddr = addresses[from];
 	f.ip.daddr = addresses[!from];

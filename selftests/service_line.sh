@@ -9,99 +9,164 @@ source "$(dirname "$0")/lib.sh"
 source "$root/selftests/lib/checker.sh"
 # shellcheck source=selftests/lib/setup.sh
 source "$root/selftests/lib/setup.sh"
+# shellcheck source=selftests/lib/line.sh
+source "$root/selftests/lib/line.sh"
 
 LINE_RATE=35 LINE_QUEUE=36 LINE_BASIS=37
-PING=type=probe,size=56,gap=0.05
 
-# a_modem upload|download: 4 Mbit/s with 3 s of buffer, from $snd to $rcv. $ns is the end
-# for which that is the named direction.
-a_modem()
+auto()
 {
-	need_module sch_ared
-	dumbbell 4mbit 30 pfifo limit 1000
-	dev=eth0 ns=$snd
-	[[ $1 == upload ]] || ns=$rcv
-}
-
-modem_rate()
-{
-	echo "tc -n $rtr class change dev to_rcv parent 1: classid 1:1 htb rate $1 quantum 1514"
-}
-
-set_modem()
-{
-	eval "$(modem_rate "$1")"
-}
-
-# flows ARGUMENT...: sets $result.
-flows()
-{
-	result=$("$bin/flowgen" --from "$snd" --to "$rcv" "$@")
-}
-
-# gets LO HI MS: so many Mbit/s of goodput, and a ping waits no longer.
-gets()
-{
-	check_range Mbit/s "$(calc "$(json_get "$result" goodput_bps) / 1e6")" "$1" "$2"
-	check_range "a ping's wait" "$(json_get "$result" ping_ms)" 0 "$3"
-}
-
-# line KEY: of the upload's shaper.
-line()
-{
-	local json
-
-	json=$(tc -n "$ns" -s -j qdisc show dev "$dev" root)
-	json_get "${json#*\"line\":}" "$1"
-}
-
-rests_on()
-{
-	[[ $(line basis) == "$1" ]]
-}
-
-# load GROUP: in the background, until the case ends.
-load()
-{
-	spawn "$snd" "$bin/flowgen" --from "$snd" --to "$rcv" --time 100 "$@" >/dev/null
-	loader=$!
+	configure 'upload = auto' 'download = auto' "$@"
+	follow
 }
 
 test_the_upload_follows_the_line_up_and_down()
 {
-	a_modem upload
-	configure 'upload = auto'
-	follow
-	flows --time 7 --warmup 4 --at "1.5,$(modem_rate 1mbit)" n=4,cc=cubic "$PING"
+	a_line_with_hops
+	auto
+	flows --time 7 --warmup 4 --at "1.5,$(line_rate up 1mbit)" n=4,cc=cubic "$PING"
 	gets 0.85 1 60
-	flows --time 7 --warmup 5 --at "1,$(modem_rate 4mbit)" n=4,cc=cubic "$PING"
+	flows --time 7 --warmup 5 --at "1,$(line_rate up 4mbit)" n=4,cc=cubic "$PING"
 	gets 3.4 3.9 25
 }
 
-test_the_download_is_found_over_ipv6()
+test_a_download_without_timestamps_is_found_over_ipv6()
 {
-	a_modem download
-	configure 'download = auto'
-	follow
-	flows --addr fd00:2::1 --time 6 --warmup 3 n=4,cc=cubic "$PING"
+	a_line_with_hops
+	set_sysctl "$ns" net.ipv4.tcp_timestamps=0
+	goes_by down "$srv" fd00:1::2
+	auto
+	flows --time 8 --warmup 5 n=4,cc=cubic "$PING"
 	gets 3.1 3.9 30
+	check_eq "the basis" "$(line basis ifb-eth0)" probe
 }
 
-# pppoe_end NAMESPACE DEV ITS-NUMBER THE-PEER'S
-pppoe_end()
+test_udp_is_shaped_by_a_few_probes_and_an_idle_line_has_none()
 {
-	spawn "$1" "$bin/pppoe" "$2" "02:00:00:00:01:0$4"
-	wait_until 10 ip -n "$1" link set ppp0 mtu 1492 gso_max_segs 1 up 2>/dev/null
-	ip -n "$1" address add "10.0.3.$3" peer "10.0.3.$4" dev ppp0
+	local sent
+
+	a_line_with_hops
+	count_pings
+	auto
+	flows --time 2 "$PING"
+	check_eq "the probes of an idle line" "$(pings_sent)" 0
+	flows --time 7 --warmup 4 type=udp,rate=5mbit,size=1400 "$PING"
+	check_range "a ping's time" "$(json_get "$result" ping_ms)" 0 45
+	check_eq "the basis" "$(line basis)" probe
+	sleep 1
+	sent=$(pings_sent)
+	check_range "the probes" "$sent" 100 160
+	sleep 5
+	check_eq "the probes later" "$(pings_sent)" "$sent"
+}
+
+test_a_named_host_stands_in_for_silent_hops()
+{
+	need_module nf_tables
+	a_line_with_hops
+	in_ns "$isp" nft 'table inet mute { chain out {
+		type filter hook output priority 0; meta l4proto icmp drop; }; }'
+	set_sysctl "$srv" net.ipv4.icmp_echo_ignore_all=1
+	healthy
+	auto
+	load type=udp,rate=5mbit,size=1400
+	sleep 2
+	check
+	finds note line-blind 'Too few probes are answered'
+	stop_process "$loader" || :
+	sleep 4
+	configure 'upload = auto' 'probe = 10.0.4.2'
+	setup reload
+	flows --time 7 --warmup 4 type=udp,rate=5mbit,size=1400 "$PING"
+	check_range "a ping's time" "$(json_get "$result" ping_ms)" 0 45
+}
+
+test_with_probes_off_nothing_is_sent_and_a_blind_rate_rises()
+{
+	a_line_with_hops
+	count_pings
+	healthy
+	auto 'probe = off'
+	load n=4,cc=cubic
+	wait_until 20 rests_on peer
+	check
+	finds note line-peer 'Remove "probe = off"'
+	stop_process "$loader" || :
+	flows --time 4 --warmup 2 --at "0,$(line_rate up 8mbit)" type=udp,rate=7mbit,size=1400
+	check_range bit/s "$(json_get "$result" goodput_bps)" 6900000 7100000
+	check_eq "the probes" "$(pings_sent)" 0
+}
+
+test_a_slow_peer_and_a_spike_are_not_the_line()
+{
+	a_line_with_hops
+	tc -n "$isp" qdisc add dev port4 root netem rate 500kbit limit 30
+	goes_by up "$far" 10.0.4.2
+	auto
+	flows --time 5 n=2,cc=cubic
+	goes_by up
+	flows --time 5 --at "2,$(line_rate up 4mbit 200)" --at "3,$(line_rate up 4mbit)" \
+		type=media,size=2400,gap=0.02
+	check_eq "the call's loss" "$(json_get "$result" lost_pct)" 0
+	check_eq "the basis" "$(line basis)" unknown
+}
+
+test_a_host_on_this_side_is_neither_shaped_nor_counted()
+{
+	a_line_with_hops
+	auto
+	load n=2,cc=cubic
+	sleep 4
+	goes_by up "$lan" 10.0.1.2
+	flows --time 2 --warmup 0.5 type=media,hello=1,size=24000,gap=0.01
+	check_range "UDP's bit/s" "$(json_get "$result" goodput_bps)" 18500000 20000000
+	goes_by up "$modem" 10.0.1.1
+	flows --time 2 --warmup 0.5 type=short,size=300000,gap=0.2
+	check_range "TCP's ms" "$(json_get "$result" completion_ms)" 0 20
+	check_range "the rate" "$(line rate)" 350000 620000
+}
+
+# modem_drops: in a run of seven uploads, once that has settled.
+modem_drops()
+{
+	flows --time 16 --warmup 8 --queue "$modem,dsl,2:,4mbit" n=7,cc=cubic
+	check_range Mbit/s "$(calc "$(json_get "$result" goodput_bps) / 1e6")" 3.3 3.9
+	drops=$(jq '.queues[0].drops' <<<"$result")
+}
+
+# While the modem drops, it decides the shares.
+test_the_rate_comes_below_that_of_a_modem_with_an_aqm()
+{
+	local aqm unshaped
+
+	need_module sch_tbf sch_pie sch_fq_codel
+	for aqm in pie 'fq_codel noecn'; do
+		a_line_with_hops
+		set_line up 1gbit
+		tc -n "$modem" -batch - <<-END
+			qdisc add dev dsl parent 1:1 handle 2: tbf rate 4mbit burst 1600 limit 1m
+			qdisc add dev dsl parent 2:1 $aqm
+		END
+		modem_drops
+		unshaped=$drops
+		auto
+		modem_drops
+		check_range "the drops of $aqm" "$drops" 0 "$(calc "$unshaped / 2")"
+		stop_process "$follower"
+	done
 }
 
 test_pppoe_on_the_session_and_below_it()
 {
 	need_module ppp_generic pppoe
-	a_modem upload
-	pppoe_end "$snd" eth0 1 2
-	pppoe_end "$rtr" to_snd 2 1
-	ip -n "$snd" route replace default dev ppp0
+	a_line_with_hops
+	spawn "$ns" "$bin/pppoe" eth0 02:00:00:00:01:01
+	spawn "$modem" "$bin/pppoe" port1 02:00:00:00:01:02
+	wait_until 10 ip -n "$ns" link set ppp0 mtu 1492 gso_max_segs 1 up 2>/dev/null
+	wait_until 10 ip -n "$modem" link set ppp0 mtu 1492 up 2>/dev/null
+	ip -n "$ns" address add 10.0.6.2 peer 10.0.6.1 dev ppp0
+	ip -n "$modem" address add 10.0.6.1 peer 10.0.6.2 dev ppp0
+	ip -n "$ns" route replace default dev ppp0
 	for dev in ppp0 eth0; do
 		configure 'upload = auto'
 		follow
@@ -114,12 +179,11 @@ test_pppoe_on_the_session_and_below_it()
 test_a_policer_is_found()
 {
 	need_module sch_ingress cls_matchall act_police
-	a_modem upload
-	set_modem 1gbit
-	tc -n "$rtr" qdisc add dev to_snd ingress
-	tc -n "$rtr" filter add dev to_snd ingress matchall action police rate 4mbit burst 30k drop
-	configure 'upload = auto'
-	follow
+	a_line_with_hops
+	set_line up 1gbit
+	tc -n "$isp" qdisc add dev port2 ingress
+	tc -n "$isp" filter add dev port2 ingress matchall action police rate 4mbit burst 30k drop
+	auto
 	load n=4,cc=cubic
 	wait_until 6 rests_on loss
 	check_range "the rate" "$(line rate)" 380000 620000
@@ -130,7 +194,7 @@ test_a_policer_is_found()
 
 test_bounds_are_obeyed()
 {
-	a_modem upload
+	a_line_with_hops
 	configure 'upload = auto up to 2 Mbit'
 	follow
 	flows --time 3 --warmup 1 n=4,cc=cubic "$PING"
@@ -141,57 +205,19 @@ test_bounds_are_obeyed()
 	check_range "the rate" "$(line rate)" 625000 700000
 }
 
-pings_sent()
+test_the_checker_shows_the_line_and_its_death_leaves_a_rate_below_that()
 {
-	in_ns "$ns" nstat -asz IcmpOutEchos | awk '$1 == "IcmpOutEchos" { print $2 }'
-}
+	local metrics
 
-test_without_tcp_it_holds_its_rate_and_sends_nothing()
-{
-	local before
-
-	a_modem upload
+	a_line_with_hops
 	healthy
 	configure 'upload = auto'
 	follow
 	wait_until 20 rests_on unknown
 	check
 	finds note line-unknown 'has not been full'
-	flows --time 3 n=4,cc=cubic
-	load type=udp,rate=5mbit,size=1400
-	wait_until 20 rests_on blind
-	before=$(line rate)
-	check_range "the rate" "$before" 400000 560000
-	set_modem 2mbit
-	check
-	finds note line-blind 'holds its rate of [34].* Mbit/s.* set a probe'
-	check_eq "the rate later" "$(line rate)" "$before"
-	check_eq "the pings" "$(pings_sent)" 0
-}
-
-test_a_probe_stands_in_for_tcp()
-{
-	a_modem upload
-	configure 'upload = auto' 'probe = 10.0.2.1'
-	follow
-	sleep 1
-	check_eq "the pings of an idle line" "$(pings_sent)" 0
-	flows --time 7 --warmup 4 type=udp,rate=5mbit,size=1400 "$PING"
-	check_range "a ping's wait" "$(json_get "$result" ping_ms)" 0 30
-	check_eq "the basis" "$(line basis)" probe
-	check_range "the pings" "$(pings_sent)" 100 220
-}
-
-test_the_checker_shows_the_line_and_its_death_leaves_a_sane_rate()
-{
-	local metrics
-
-	a_modem upload
-	healthy
-	configure 'upload = auto'
-	follow
 	load n=4,cc=cubic
-	sleep 4
+	sleep 6
 	check
 	finds ok line 'rate is [2-5][0-9.]* Mbit/s.* queue is [0-9.]+ ms.* 4 TCP flows'
 	lacks no-queue
@@ -202,19 +228,19 @@ test_the_checker_shows_the_line_and_its_death_leaves_a_sane_rate()
 
 	kill -KILL "$follower"
 	wait "$follower" 2>/dev/null || :
-	stop_process "$loader" || :
 	wait_until 20 rests_on lapsed
 	check
-	finds warning line-lapsed 'shapes to [34].* Mbit/s' '^ared-setup start eth0$'
-	set_modem 1gbit
-	goes up 3.2 4.2
+	finds warning line-lapsed 'shapes to 3.* Mbit/s' '^ared-setup start eth0$'
+	stop_process "$loader" || :
+	flows --time 4 --warmup 2 n=4,cc=cubic "$PING"
+	gets 3.2 3.8 5
 }
 
 test_measure_gives_a_fixed_rate()
 {
 	local answer
 
-	a_modem upload
+	a_line_with_hops
 	configure
 	rm "$tmp/$dev.conf"
 	load n=4,cc=cubic
@@ -229,7 +255,8 @@ test_measure_gives_a_fixed_rate()
 
 test_measure_names_a_shaper_that_hides_the_line()
 {
-	a_modem download
+	a_line_with_hops
+	goes_by down
 	configure 'download = 1mbit'
 	setup start
 	load n=2,cc=cubic

@@ -52,7 +52,7 @@ a_found_line()
 	need_module sch_ared
 	dumbbell 4mbit 30 pfifo limit 1000
 	ns=$snd dev=eth0
-	configure 'upload = auto'
+	configure 'upload = auto' 'probe = 10.0.2.1'
 	follow
 	load 10
 }

@@ -219,7 +219,7 @@ enum status do_measure(const struct device *dev)
 	else if (link_by_name(dev->name, &link) && !link.index)
 		say("there is no device %s; \"ip link\" lists them", dev->name);
 	else if (link.index && has_module() && ifb_of(&link, &ifb))
-		done = advise(&link, &ifb, &s.probe);
+		done = advise(&link, &ifb, &s.probe, &s.exempt);
 	free_settings(&s);
 	return status_of(done);
 }

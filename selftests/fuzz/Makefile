@@ -29,7 +29,8 @@ $(OUT)/settings: $(SETTINGS) $(HEADERS)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -D_GNU_SOURCE -I../../service -o $@ $(SETTINGS)
 
-PACKETS := packets.c $(addprefix ../../service/measure/,packet.c timing.c tcp_delay.c)
+PACKETS := packets.c $(addprefix ../../service/measure/,packet.c timing.c tcp_delay.c hops.c \
+	near.c gauge.c) $(addprefix ../../service/control/,line_law.c delivery.c policer.c)
 
 $(OUT)/packets: $(PACKETS) $(HEADERS)
 	@mkdir -p $(@D)

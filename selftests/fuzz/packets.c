@@ -8,7 +8,7 @@
 #include <math.h>
 #include <linux/if_ether.h>
 
-#include "measure/tcp_delay.h"
+#include "measure/gauge.h"
 #include "control/line_law.h"
 #include "fuzz.h"
 
@@ -43,25 +43,37 @@ static void see(struct line *l, const u8 *record, u32 size)
 	l->now += record[4] * record[4] * record[4];
 	l->bytes[way] += c.len;
 	assert(is_in_vlans(&c, (u16[]){ 7, 0 }) || !is_in_vlans(&c, (u16[]){ 7, 9 }));
-	if (parse_packet(&c, 1, &p)) {
+	if (parse_packet(&c, &(struct packet_keys){ 1, 0 }, &p)) {
 		assert(p.payload <= c.len);
 		gauge_see(&l->gauge, &p, way, l->now, l->bytes[way]);
 	}
 	free(copy);
 }
 
-static void step(struct line *l, enum dir way, bool waiting)
+static void step(struct line *l, bool waiting)
 {
-	struct reading r = gauge_read(&l->gauge, way, l->now);
-	struct line_news news = line_news_of(&r, l->now, 1);
-	struct line_law *law = &l->laws[way];
+	const struct gauge_load load = line_load(l->laws);
+	struct reading readings[WAYS];
+	struct near_list near;
+	u8 ttl;
 
-	news.bytes = l->bytes[way];
-	news.waiting = waiting;
-	gauge_rebase(&l->gauge, way, line_law_step(law, &news) * USEC_PER_SEC);
-	assert(law->rate >= LEAST && law->rate <= MOST);
-	assert(line_law_usual(law) >= LEAST && line_law_usual(law) <= MOST);
-	assert(law->queue >= 0 && isfinite(law->queue));
+	gauge_read(&l->gauge, &load, l->now, readings);
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
+		const struct line_news news = {
+			.now = (double)l->now / USEC_PER_SEC, .bytes = l->bytes[way],
+			.waiting = 5 * waiting, .weight = 1, .reading = readings[way],
+		};
+		struct line_law *law = &l->laws[way];
+
+		gauge_rebase(&l->gauge, way, line_law_step(law, &news) * USEC_PER_SEC);
+		assert(law->rate >= LEAST && law->rate <= MOST);
+		assert(line_law_usual(law) >= LEAST && line_law_usual(law) <= MOST);
+		assert(law->queue >= 0 && isfinite(law->queue));
+	}
+	ttl = hops_next(&l->gauge.hops, l->now).ttl;
+	assert(ttl <= HOPS || ttl == PROBE_TTL);
+	near_list(&l->gauge.near, &near);
+	assert(near.count <= NEAR_HOSTS);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -69,14 +81,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	static struct line l;
 
 	l = (struct line){ .now = USEC_PER_SEC };
+	gauge_init(&l.gauge, &(struct probe_setting){});
 	for (enum dir way = UPLOAD; way < WAYS; way++)
 		line_law_init(&l.laws[way], way, LEAST, MOST, size % 2 ? 1e6 : 0);
 	while (size > PREFIX) {
 		u32 taken = min_t(size_t, data[0] % (PACKET_HEADERS + 1), size - PREFIX);
 
 		see(&l, data, taken);
-		for (enum dir way = UPLOAD; way < WAYS && !(data[1] & 0x40); way++)
-			step(&l, way, data[1] & 0x20);
+		if (!(data[1] & 0x40))
+			step(&l, data[1] & 0x20);
 		data += PREFIX + taken;
 		size -= PREFIX + taken;
 	}

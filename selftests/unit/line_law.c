@@ -1,19 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The law for a line's rate, in a closed loop. The bounds hold for any seed, and so are wide;
- * the lab has the figures.
+/* The law for a line's rate, in a closed loop. TCP is chaotic, so the bounds are wide; the lab has
+ * the figures.
  */
 #include "line_model.h"
 
 #define for_each_way(way)	for (enum dir (way) = UPLOAD; (way) < WAYS; (way)++)
 
-static struct model *loaded(enum dir way, double mbit)
+enum traffic { STAMPED, UNSTAMPED, OPAQUE, TRAFFICS };
+
+static struct model *line_of(enum dir way, double mbit)
 {
 	struct model *m = model_new();
 
-	m->ways[way].capacity = mbit * MBIT;
-	m->ways[way].flows = 4;
-	model_run(m, 5);
+	m->ways[way].modem.capacity = mbit * MBIT;
 	return m;
+}
+
+static void load(struct model *m, enum dir way, enum traffic traffic)
+{
+	m->servers[0].clock = traffic == STAMPED;
+	model_add(m, 4, (struct model_flow){ .way = way, .opaque = traffic == OPAQUE });
+	model_run(m, 6);
+}
+
+static struct model *loaded(enum dir way, double mbit)
+{
+	struct model *m = line_of(way, mbit);
+
+	load(m, way, STAMPED);
+	return m;
+}
+
+static double usual_mbit(const struct model *m, enum dir way)
+{
+	return line_law_usual(&m->ways[way].law) / MBIT;
 }
 
 /* Over the next seconds: the least use of the line, and a ping's longest mean wait. */
@@ -24,15 +44,40 @@ static struct model *loaded(enum dir way, double mbit)
 	CHECK_NEAR(1000 * model_wait(m), 0, ms);			\
 } while (0)
 
-TEST(any_steady_line_is_found_with_no_guess)
+/* A call begins, and lasts so long. Returns the part of it that is lost. */
+static double call_loss(struct model *m, enum dir way, double mbit, double seconds)
+{
+	const struct model_flow call = { .way = way, .call = mbit * MBIT };
+	struct model_flow *f = model_add(m, 1, call);
+
+	model_run(m, seconds);
+	f->stopped = true;
+	model_run(m, 1);
+	return 1 - (double)f->received / f->sent;
+}
+
+/* Of 300 kB, from the first server. */
+static double page_seconds(struct model *m)
+{
+	const struct model_flow page = { .way = DOWNLOAD, .segments = 200 };
+	struct model_flow *f = model_add(m, 1, page);
+
+	model_run(m, 3);
+	return f->ended ? f->ended - f->tcp.start : INFINITY;
+}
+
+TEST(any_steady_line_is_found_with_any_traffic)
 {
 	for_each_way(way) {
-		for (double mbit = 1; mbit < 100; mbit *= 4) {
-			struct model *m = loaded(way, mbit);
+		for (int i = 0; i < 3 * TRAFFICS; i++) {
+			double mbit = 2 << 2 * (i / TRAFFICS);
+			struct model *m = line_of(way, mbit);
 
-			CHECK_LINE(m, way, 0.85, 10 + 60 / mbit);
-			CHECK_EQ(m->ways[way].law.basis, TC_ARED_BASIS_TCP);
-			CHECK_NEAR(line_law_usual(&m->ways[way].law) / MBIT, mbit, 0.25 * mbit);
+			load(m, way, i % TRAFFICS);
+			model_run(m, 4);
+			CHECK_LINE(m, way, 0.85, 10 + 100 / mbit);
+			CHECK(m->ways[way].law.vouched);
+			CHECK_NEAR(usual_mbit(m, way), 0.9 * mbit, 0.1 * mbit);
 		}
 	}
 }
@@ -40,27 +85,17 @@ TEST(any_steady_line_is_found_with_no_guess)
 TEST(it_follows_a_fall_and_a_rise)
 {
 	for_each_way(way) {
-		struct model *m = loaded(way, 8);
+		for (enum traffic traffic = STAMPED; traffic < TRAFFICS; traffic++) {
+			struct model *m = line_of(way, 8);
 
-		m->ways[way].capacity = 2 * MBIT;
-		model_run(m, 2);
-		CHECK_LINE(m, way, 0.85, 45);
-		m->ways[way].capacity = 8 * MBIT;
-		model_run(m, 3);
-		CHECK_LINE(m, way, 0.85, 20);
-	}
-}
-
-/* The rate comes to lead by so much that nothing waits in the shaper. */
-TEST(a_line_that_the_senders_fill_by_themselves_is_not_idle)
-{
-	for_each_way(way) {
-		struct model *m = loaded(way, 40);
-		struct model_way *w = &m->ways[way];
-
-		w->window = 33;
-		model_run(m, 4);
-		CHECK_EQ(w->law.basis, TC_ARED_BASIS_TCP);
+			load(m, way, traffic);
+			m->ways[way].modem.capacity = 3 * MBIT;
+			model_run(m, 4);
+			CHECK_LINE(m, way, 0.85, 45);
+			m->ways[way].modem.capacity = 8 * MBIT;
+			model_run(m, 5);
+			CHECK_LINE(m, way, 0.85, 20);
+		}
 	}
 }
 
@@ -68,13 +103,12 @@ TEST(a_line_that_the_senders_fill_by_themselves_is_not_idle)
 TEST(a_queue_that_creeps_up_is_no_longer_route)
 {
 	for_each_way(way) {
-		struct model *m = model_new();
+		struct model *m = line_of(way, 200);
 
-		m->ways[way].capacity = 200 * MBIT;
-		m->ways[way].flows = 1;
+		model_add(m, 1, (struct model_flow){ .way = way });
 		model_run(m, 15);
 		model_reset(m);
-		model_run(m, 60);
+		model_run(m, 30);
 		CHECK_NEAR(model_use(m, way), 1, 0.15);
 		CHECK_NEAR(1000 * model_wait(m), 0, 8);
 	}
@@ -84,8 +118,7 @@ TEST(both_ways_are_found_at_once)
 {
 	struct model *m = loaded(UPLOAD, 4);
 
-	m->ways[DOWNLOAD].flows = 4;
-	model_run(m, 5);
+	load(m, DOWNLOAD, STAMPED);
 	for_each_way(way)
 		CHECK_LINE(m, way, 0.85, 36);
 }
@@ -93,11 +126,37 @@ TEST(both_ways_are_found_at_once)
 TEST(the_way_that_carries_only_acks_is_left_alone)
 {
 	for_each_way(way) {
-		struct model *m = loaded(way, 4);
+		for (enum traffic traffic = STAMPED; traffic < TRAFFICS; traffic++) {
+			struct model *m = line_of(way, 4);
 
-		CHECK_EQ(m->ways[!way].law.basis, TC_ARED_BASIS_UNKNOWN);
-		CHECK_EQ(m->ways[!way].law.rate, m->ways[!way].law.most);
+			load(m, way, traffic);
+			CHECK_EQ(m->ways[!way].law.state, LINE_OPEN);
+			CHECK_EQ(m->ways[!way].law.rate, m->ways[!way].law.most);
+		}
 	}
+}
+
+TEST(a_call_is_not_blamed_for_the_other_ways_queue)
+{
+	for_each_way(way) {
+		struct model *m = line_of(way, 4);
+
+		model_add(m, 4, (struct model_flow){ .way = way, .opaque = true });
+		CHECK_NEAR(call_loss(m, !way, 1, 8), 0, 0.005);
+		CHECK(usual_mbit(m, !way) > 20);
+	}
+}
+
+TEST(a_modem_that_sends_small_packets_first_is_found_full)
+{
+	struct model *m = line_of(UPLOAD, 4);
+
+	m->ways[UPLOAD].modem.small_first = true;
+	load(m, DOWNLOAD, STAMPED);
+	load(m, UPLOAD, OPAQUE);
+	model_run(m, 4);
+	CHECK_NEAR(m->ways[UPLOAD].modem.queue.bytes / (4 * MBIT), 0, 0.06);
+	CHECK_LINE(m, UPLOAD, 0.85, 36);
 }
 
 TEST(a_longer_route_is_no_queue)
@@ -111,35 +170,75 @@ TEST(a_longer_route_is_no_queue)
 	}
 }
 
-TEST(a_far_server_that_is_slow_or_lies_does_not_count)
+TEST(a_spike_during_a_call_lowers_nothing)
 {
 	for_each_way(way) {
 		struct model *m = model_new();
+		const struct model_flow call = { .way = way, .call = MBIT };
+		struct model_flow *f = model_add(m, 1, call);
 
-		m->servers = 2;
-		m->ways[way].capacity = 4 * MBIT;
-		m->ways[way].flows = 6;
-		model_run(m, 4);
-		m->server[1].delay = 0.15;
-		CHECK_LINE(m, way, 0.8, 40);
-		m->server[1].lie = 0.3;
-		model_reset(m);
-		model_run(m, 4);
-		CHECK_NEAR(model_use(m, way), 1, 0.2);
+		for (int i = 0; i < 8; i++) {
+			m->delay = i % 2 ? 0.2 : 0.02;
+			model_run(m, 0.7);
+			CHECK_EQ(m->ways[way].law.state, LINE_OPEN);
+		}
+		f->stopped = true;
+		model_run(m, 1);
+		CHECK_EQ(f->received, f->sent);
 	}
 }
 
-TEST(jitter_and_held_acks_do_not_drag_it_down)
+static struct model *with_slow_peer(enum dir way, double hop_gap)
+{
+	struct model *m = line_of(way, 10);
+
+	m->hop_gap = hop_gap;
+	m->servers[1].links[way] = (struct link){ .capacity = MBIT, .buffer = 40000 };
+	model_add(m, 2, (struct model_flow){ .way = way, .server = 1 });
+	model_run(m, 8);
+	return m;
+}
+
+TEST(a_slow_peer_is_not_the_line)
+{
+	for_each_way(way) {
+		struct model *m = with_slow_peer(way, 0);
+
+		CHECK_EQ(m->ways[way].law.state, LINE_OPEN);
+		CHECK_EQ(call_loss(m, way, 3, 3), 0);
+	}
+}
+
+TEST(with_silent_hops_a_slow_peers_rate_gives_way_and_is_not_kept)
+{
+	struct model *m = with_slow_peer(DOWNLOAD, INFINITY);
+
+	CHECK_EQ(line_basis(&m->ways[DOWNLOAD].law), TC_ARED_BASIS_PEER);
+	CHECK(!hops_answer(&m->gauge.hops));
+	CHECK_NEAR(page_seconds(m), 0, 0.6);
+	CHECK_EQ(m->ways[DOWNLOAD].law.proven, 0);
+}
+
+TEST(a_server_that_lies_about_its_clock_does_not_count)
 {
 	for_each_way(way) {
 		struct model *m = loaded(way, 4);
 
-		m->ways[UPLOAD].jitter = 0.01;
-		m->ways[DOWNLOAD].jitter = 0.01;
+		model_add(m, 2, (struct model_flow){ .way = way, .server = 1 });
+		m->servers[1].lie = 0.3;
+		model_run(m, 2);
+		CHECK_LINE(m, way, 0.8, 60);
+	}
+}
+
+TEST(held_acks_and_late_hops_do_not_drag_it_down)
+{
+	for_each_way(way) {
+		struct model *m = loaded(way, 4);
+
+		m->servers[0].ack_delay = 0.04;
+		m->hop_late = 0.05;
 		CHECK_LINE(m, way, 0.8, 40);
-		m = loaded(way, 4);
-		m->server[0].ack_delay = 0.04;
-		CHECK_LINE(m, way, 0.8, 30);
 	}
 }
 
@@ -147,59 +246,64 @@ TEST(jitter_and_held_acks_do_not_drag_it_down)
 TEST(jitter_that_grows_with_the_load_is_no_queue)
 {
 	for_each_way(way) {
-		struct model *m = model_new();
+		struct model *m = line_of(way, 10);
 
-		m->ways[UPLOAD].jitter = 0.02;
-		m->ways[DOWNLOAD].jitter = 0.02;
-		m->ways[way].flows = 8;
-		model_run(m, 10);
+		m->ways[UPLOAD].jitter = 0.05;
+		m->ways[DOWNLOAD].jitter = 0.05;
+		model_add(m, 8, (struct model_flow){ .way = way });
+		model_run(m, 5);
 		model_reset(m);
-		model_run(m, 15);
+		model_run(m, 20);
 		CHECK_NEAR(model_use(m, way), 1, 0.17);
 	}
 }
 
-TEST(an_outage_leaves_the_rate_as_it_was)
+TEST(a_crowd_of_downloads_keeps_its_goodput)
+{
+	struct model *m = line_of(DOWNLOAD, 3);
+
+	model_add(m, 40, (struct model_flow){ .way = DOWNLOAD });
+	model_run(m, 15);
+	CHECK_NEAR(m->ways[DOWNLOAD].goodput / m->ways[DOWNLOAD].modem.offered, 0.96, 0.15);
+}
+
+TEST(an_outage_and_hours_of_idling_leave_the_rate_as_it_was)
 {
 	for_each_way(way) {
 		struct model *m = loaded(way, 10);
+		const struct line_law *law = &m->ways[way].law;
 
-		m->ways[way].loss = 1;
+		m->ways[way].modem.loss = 1;
 		model_run(m, 3);
-		CHECK_NEAR(m->ways[way].law.rate / MBIT, 10, 2);
-		m->ways[way].loss = 0;
-		model_run(m, 5);
-		CHECK_LINE(m, way, 0.8, 30);
-	}
-}
-
-TEST(hours_of_idling_leave_it_too)
-{
-	for_each_way(way) {
-		struct model *m = loaded(way, 4);
-
-		m->ways[way].idle = true;
+		CHECK_NEAR(usual_mbit(m, way), 9, 1.5);
+		m->ways[way].modem.loss = 0;
+		model_stop(m);
 		model_run(m, 3);
 		for (int i = 0; i < 10 * 3600; i++) {
 			m->now++;
-			model_steer(m, way);
+			model_steer(m);
 		}
-		CHECK_EQ(m->ways[way].law.basis, TC_ARED_BASIS_IDLE);
-		CHECK_NEAR(m->ways[way].law.rate / MBIT, 4, 1);
-		m->ways[way].idle = false;
-		model_run(m, 2);
+		CHECK(line_is_at_rest(law) && line_basis(law) == TC_ARED_BASIS_IDLE);
+		CHECK_NEAR(law->rate / MBIT, 11, 3);
+		load(m, way, STAMPED);
 		CHECK_LINE(m, way, 0.85, 30);
 	}
 }
 
-TEST(a_download_without_timestamps_is_not_guessed_at)
+TEST(a_remembered_rate_that_is_too_low_rises_even_blind)
 {
-	struct model *m = loaded(DOWNLOAD, 4);
+	for_each_way(way) {
+		for (int blind = 0; blind < 2; blind++) {
+			struct model *m = line_of(way, 6);
 
-	m->server[0].clock = 0;
-	model_run(m, 3);
-	CHECK_EQ(m->ways[DOWNLOAD].law.basis, TC_ARED_BASIS_BLIND);
-	CHECK_NEAR(m->ways[DOWNLOAD].law.rate / MBIT, 4, 1);
+			m->probe.off = blind;
+			line_law_init(&m->ways[way].law, way, AUTO_RATE_MIN, AUTO_RATE_MAX, MBIT);
+			model_add(m, 4, (struct model_flow){ .way = way, .opaque = true });
+			model_run(m, 3);
+			CHECK_LINE(m, way, 0.85, blind ? INFINITY : 40);
+			CHECK_EQ(line_basis(&m->ways[way].law) == TC_ARED_BASIS_BLIND, blind);
+		}
+	}
 }
 
 TEST(a_queue_from_before_the_start_is_drained)
@@ -207,12 +311,11 @@ TEST(a_queue_from_before_the_start_is_drained)
 	for_each_way(way) {
 		struct model *m = model_new();
 
-		m->ways[way].flows = 4;
 		line_law_init(&m->ways[way].law, way, 1000 * MBIT, 1000 * MBIT, 0);
-		model_run(m, 6);
-		m->gauge = (struct gauge){};
+		load(m, way, STAMPED);
+		gauge_init(&m->gauge, &m->probe);
 		line_law_init(&m->ways[way].law, way, MBIT, 1000 * MBIT, 0);
-		model_run(m, 12);
+		model_run(m, 15);
 		CHECK_LINE(m, way, 0.85, 20);
 	}
 }
@@ -222,132 +325,90 @@ TEST(bounds_are_obeyed)
 	struct model *m = model_new();
 	struct model_way *w = &m->ways[UPLOAD];
 
-	w->flows = 4;
+	model_add(m, 4, (struct model_flow){ .way = UPLOAD });
 	line_law_init(&w->law, UPLOAD, 3 * MBIT, 5 * MBIT, 0);
 	for (int i = 0; i < 200; i++) {
-		w->capacity = (i / 50 % 2 ? 1 : 20) * MBIT;
+		w->modem.capacity = (i / 50 % 2 ? 1 : 20) * MBIT;
 		model_run(m, 0.05);
 		CHECK_NEAR(w->law.rate / MBIT, 4, 1);
-		CHECK_NEAR(line_law_usual(&w->law) / MBIT, 4, 1);
+		CHECK_NEAR(usual_mbit(m, UPLOAD), 4, 1);
 	}
+}
+
+static struct model *policed(enum dir way, double bucket, bool unshaped)
+{
+	struct model *m = line_of(way, 8);
+
+	m->unshaped = unshaped;
+	m->ways[way].modem.polices = true;
+	m->ways[way].modem.buffer = bucket;
+	model_add(m, 8, (struct model_flow){ .way = way });
+	model_run(m, 10);
+	model_reset(m);
+	model_run(m, 10);
+	return m;
+}
+
+static u32 policed_steps;
+
+static void count_policed(const struct model *m)
+{
+	for_each_way(way)
+		policed_steps += m->ways[way].law.state == LINE_POLICED;
 }
 
 TEST(a_policer_is_found)
 {
 	for_each_way(way) {
-		struct model *m = model_new();
-		struct model_way *w = &m->ways[way];
+		struct model *m = policed(way, 50000, false);
 
-		w->capacity = 8 * MBIT;
-		w->bucket = 50000;
-		w->flows = 8;
-		model_run(m, 10);
-		CHECK_LINE(m, way, 0.8, 5);
-		CHECK_EQ(w->law.basis, TC_ARED_BASIS_LOSS);
-		CHECK_NEAR(w->lost / w->carried, 0, 0.03);
+		policed_steps = 0;
+		m->watch = count_policed;
+		model_run(m, 20);
+		CHECK(policed_steps * MODEL_STEP > 3);
+		CHECK_NEAR(model_use(m, way), 1, 0.15);
 	}
 }
 
-static void hear_queue(struct line_law *l, double queue)
+TEST(a_small_policer_costs_little)
 {
-	u64 bytes = l->rate * MODEL_STEP;
-	const struct line_news n = {
-		.now = l->now + MODEL_STEP, .bytes = l->bytes + bytes, .waiting = true,
-		.timed = true, .queue = queue, .rtt = 0.04 + queue,
-		.passed_at = l->now + MODEL_STEP, .passed = l->bytes + bytes,
-	};
+	for_each_way(way) {
+		double unshaped = policed(way, 5000, true)->ways[way].goodput;
 
-	line_law_step(l, &n);
-}
-
-TEST(only_a_plain_queue_that_lasts_lifts_a_policers_ceiling)
-{
-	struct line_law l;
-
-	line_law_init(&l, UPLOAD, MBIT, 1000 * MBIT, 20 * MBIT);
-	l.policer.hold = POLICER_HOLD_MOST;
-	policer_cut(&l.policer, 8 * MBIT / LINE_PACKET);
-	for (int i = 0; i < 50; i++)
-		hear_queue(&l, i == 25 ? 0.1 : 0.005);
-	CHECK_EQ(l.basis, TC_ARED_BASIS_LOSS);
-	hear_queue(&l, 0.1);
-	hear_queue(&l, 0.1);
-	CHECK_EQ(l.basis, TC_ARED_BASIS_TCP);
+		CHECK(policed(way, 5000, false)->ways[way].goodput > 0.8 * unshaped);
+	}
 }
 
 TEST(random_loss_is_put_up_with)
 {
 	for_each_way(way) {
-		struct model *m = model_new();
-		u32 held = 0;
+		double goodput[2];
 
-		m->ways[way].capacity = 100 * MBIT;
-		m->ways[way].loss = 0.015;
-		m->ways[way].flows = 4;
-		for (int i = 0; i < 40; i++) {
-			model_run(m, 1);
-			held += m->ways[way].law.basis == TC_ARED_BASIS_LOSS;
+		for (int unshaped = 0; unshaped < 2; unshaped++) {
+			struct model *m = line_of(way, 100);
+
+			m->unshaped = unshaped;
+			m->ways[way].modem.loss = 0.015;
+			model_add(m, 4, (struct model_flow){ .way = way });
+			model_run(m, 40);
+			goodput[unshaped] = m->ways[way].goodput;
 		}
-		CHECK(held < 30);
+		CHECK(goodput[0] > 0.85 * goodput[1]);
 	}
 }
 
-/* It has half of the flows, and a path whose delay saws up to 300 ms. */
-TEST(one_hosts_own_delay_does_not_hold_back_untimed_traffic)
+TEST(probes_keep_to_their_budget)
 {
-	for_each_way(way) {
-		struct model *m = loaded(way, 10);
+	for (double mbit = 0.25; mbit < 100; mbit *= 4) {
+		struct model *m = line_of(UPLOAD, mbit);
+		u32 before;
 
-		m->servers = 2;
-		m->server[0].opaque = true;
-		for (int i = 0; i < 300; i++) {
-			if (i == 100)
-				model_reset(m);
-			m->server[1].delay = i % 50 * 0.003;
-			model_run(m, 0.1);
-		}
-		CHECK_NEAR(model_use(m, way), 1, 0.2);
+		model_run(m, 5);
+		CHECK_EQ(m->probes, 0);
+		load(m, UPLOAD, OPAQUE);
+		before = m->probes;
+		model_run(m, 20);
+		CHECK(m->probes > before + 20);
+		CHECK((m->probes - before) / 20.0 <= min(21.0, 0.021 * mbit * MBIT / PROBE_FRAME));
 	}
-}
-
-/* Steps the law alone. The traffic takes what it is given, up to @mbit. */
-static void resend(struct line_law *l, double seconds, double mbit, double share)
-{
-	for (double end = l->now + seconds; l->now < end;) {
-		double bytes = min(l->rate, mbit * MBIT) * MODEL_STEP;
-		const struct line_news n = {
-			.now = l->now + MODEL_STEP, .bytes = l->bytes + bytes,
-			.waiting = l->rate < mbit * MBIT, .resent = share * bytes / LINE_PACKET,
-		};
-
-		line_law_step(l, &n);
-	}
-}
-
-TEST(resends_that_no_ceiling_stops_do_not_ratchet_it_down)
-{
-	for_each_way(way) {
-		for (double share = 0.01; share < 0.1; share *= 2) {
-			struct line_law l;
-
-			line_law_init(&l, way, MBIT, 1000 * MBIT, 20 * MBIT);
-			resend(&l, 300, 100, share);
-			CHECK_NEAR(l.bytes / l.now / MBIT, 20, 0.6);
-		}
-	}
-}
-
-TEST(loss_in_a_trickle_leaves_no_ceiling)
-{
-	struct line_law l;
-
-	line_law_init(&l, UPLOAD, 0.1 * MBIT, 1000 * MBIT, 500 * MBIT);
-	resend(&l, 5, 1.5, 0);
-	resend(&l, 0.1, 1.5, 0.5);
-	resend(&l, 1, 1.5, 0);
-	CHECK_EQ(l.rate, 500 * MBIT);
-	resend(&l, 1.2, 1.5, 0.2);
-	CHECK_EQ(line_law_usual(&l), 500 * MBIT);
-	resend(&l, 15, 1.5, 0);
-	CHECK_EQ(l.rate, 500 * MBIT);
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A model of a gateway on a line, with the service's own gauge and law in the loop.
  *
- *	hosts <-> shapers <-> the gauge <-> modem <-> path <-> servers
+ *	hosts <-> shapers <-> the gauge <-> modem <-> path <-> two hops <-> servers
  *
  * The shapers take turns between flows, and drop by the qdisc's law. Times are in seconds,
  * and rates in bytes a second.
@@ -10,119 +10,117 @@
 #define _ARED_LINE_MODEL_H
 
 #include "ared_flow_law.h"
+#include "control/delivery.c"
+#include "control/line_law.c"
+#include "control/policer.c"
+#include "control/probe_budget.h"
+#include "line_model_link.h"
+#include "measure/gauge.c"
+#include "measure/hops.c"
+#include "measure/near.c"
 #include "measure/tcp_delay.c"
-#include "control/line_law.h"
-#include "line_model_tcp.h"
 #include "measure/timing.c"
 
-#define MODEL_FLOWS	100
-#define MODEL_SERVERS	2
-#define MODEL_TICK	0.00025
+#define MODEL_FLOWS	200
+#define MODEL_SERVERS	3
 #define MODEL_STEP	0.02
 #define MODEL_PINGS	4096
-#define MODEL_BUFFER	1e6
 #define MBIT		125000.0
-
-/* First in, first out, and each when it is due. */
-struct pipe {
-	struct segment *segments;
-	u32 first, count, size, bytes;
-};
+/* The modem is the first hop, and the servers come after the last. */
+#define MODEL_HOPS	3
+#define MODEL_PING	MODEL_FLOWS
+#define MODEL_PROBE	(MODEL_FLOWS + 1)
 
 struct model_server {
 	double delay;		/* each way, beyond the line's */
 	double ack_delay;
 	double clock;		/* the pace of its timestamps; 0 for none */
 	double lie;		/* up to this much is added to them */
-	bool opaque;		/* its flows cannot be timed, as with QUIC */
+	struct link links[WAYS];	/* a bottleneck of its own, if they have a capacity */
+	struct pipe paths[WAYS];
+};
+
+struct model_flow {
+	/* A test sets these, and may change them between runs. */
+	enum dir way;
+	u32 server;
+	bool opaque;		/* it cannot be timed, as with QUIC */
+	bool stopped;
+	double window;		/* if not 0, the receiver allows so many packets */
+	u32 segments;		/* if not 0, it ends after so many */
+	double call;		/* if not 0, it is no TCP, and keeps to this rate */
+
+	struct model_tcp tcp;
+	struct ared_flow_law law;
+	struct pipe queue;
+	double ended;
+	u32 sent, received;
 };
 
 struct model_way {
-	/* A test sets these, and may change them between runs. */
-	double capacity;
-	double bucket;		/* if not 0, it polices */
-	double loss, jitter;
-	double window;		/* if not 0, the receivers allow each flow so many packets */
-	u32 flows;
-	bool idle;
+	struct link modem;
+	double jitter;
 
 	struct line_law law;
-	struct model_tcp tcp[MODEL_FLOWS];
-	struct ared_flow_law flow_laws[MODEL_FLOWS];
-	struct pipe queues[MODEL_FLOWS], sparse, modem, path[MODEL_SERVERS];
+	struct pipe sparse, path;
 	u32 turn, waiting, drops;
-	double free_at, credit, next_step;
+	double free_at, arrived_by, goodput;
 	u64 seen;
-
-	/* Since model_reset() */
-	double offered, carried, goodput, lost;
 };
 
 struct model {
 	double now, delay;
-	u32 servers;
-	struct model_server server[MODEL_SERVERS];
+	bool unshaped;
+	struct probe_setting probe;
+	double hop_late;	/* the hops beyond the line answer up to this late */
+	double hop_gap;		/* and leave this time between answers */
+	struct model_server servers[MODEL_SERVERS];
 	struct model_way ways[WAYS];
+	struct model_flow flows[MODEL_FLOWS];
+	u32 count;
+
 	struct gauge gauge;
+	double next_step, saved, hop_free_at[MODEL_HOPS + 1];
+	struct pipe hop_answers;
+	u32 probes;
 	double next_ping, waits[MODEL_PINGS];
 	u32 pings;
-	void (*watch)(const struct model *m, enum dir way);
+	void (*watch)(const struct model *m);
 };
 
-static inline double model_chance(void)
+static inline u32 model_server_of(const struct model *m, const struct segment *s)
 {
-	return unit_random() / 4294967296.0;
-}
-
-static inline struct segment *pipe_at(const struct pipe *p, u32 i)
-{
-	return &p->segments[(p->first + i) & (p->size - 1)];
-}
-
-static inline void pipe_put(struct pipe *p, struct segment s, double due)
-{
-	if (p->count == p->size) {
-		p->segments = realloc(p->segments, 2 * max(p->size, 4U) * sizeof(s));
-		memcpy(p->segments + p->size, p->segments, p->first * sizeof(s));
-		p->size = 2 * max(p->size, 4U);
-	}
-	s.due = due;
-	*pipe_at(p, p->count++) = s;
-	p->bytes += s.len;
-}
-
-static inline bool pipe_take(struct pipe *p, double now, struct segment *s)
-{
-	if (!p->count || pipe_at(p, 0)->due > now)
-		return false;
-	*s = *pipe_at(p, 0);
-	p->first = (p->first + 1) & (p->size - 1);
-	p->count--;
-	p->bytes -= s->len;
-	return true;
+	if (s->flow < MODEL_FLOWS)
+		return m->flows[s->flow].server;
+	return s->flow == MODEL_PROBE && s->host > MODEL_HOPS ? s->host - MODEL_HOPS - 1 : 0;
 }
 
 static inline void model_see(struct model *m, enum dir way, const struct segment *s)
 {
-	const struct model_server *server = &m->server[s->flow % m->servers];
-	u32 flow = 2 * s->flow + (s->data ? way : !way) + 1;
-	const struct packet p = {
-		.flow = flow * 0x9e3779b97f4a7c15ULL,
-		.host = s->flow % m->servers + 1,
-		.payload = s->data ? MODEL_MSS : 0,
+	u32 host = s->flow == MODEL_PROBE ? s->host : MODEL_HOPS + 1 + model_server_of(m, s);
+	struct packet p = {
+		.len = s->len,
+		.far = address_of_ipv4((u8[]){ 192, 0, 2, host }),
+		.host = host,
+		.ttl = way == UPLOAD ? s->ttl : 50,
+		.flow = (s->flow + 1) * 0x9e3779b97f4a7c15ULL,
+		.payload = s->data ? s->len - MODEL_HEADERS : 0,
 		.end = s->data ? s->number * MODEL_MSS : 0,
 		.acked = s->data ? 0 : s->number * MODEL_MSS,
 		.tsval = s->tsval,
 		.tsecr = s->tsecr,
 		.acks = true,
 		.sacks = s->sacks,
-		.stamped = server->clock,
+		.stamped = m->servers[model_server_of(m, s)].clock,
+		.probe = s->number,
 	};
 
+	if (s->flow == MODEL_PROBE)
+		p.kind = way == UPLOAD ? PACKET_PROBE : s->ttl ? PACKET_ECHO : PACKET_EXPIRED;
+	else if (s->flow < MODEL_FLOWS && !m->flows[s->flow].opaque && !m->flows[s->flow].call)
+		p.kind = PACKET_TCP;
 	m->ways[way].seen += s->len;
-	if (s->ping || server->opaque)
-		gauge_see_other(&m->gauge, way, s->len);
-	else
+	if (!m->unshaped)
 		gauge_see(&m->gauge, &p, way, m->now * USEC_PER_SEC, m->ways[way].seen);
 }
 
@@ -137,161 +135,218 @@ static inline struct ared_band model_band(const struct model_way *w, enum dir wa
 
 static inline void model_enqueue(struct model *m, enum dir way, struct segment s)
 {
+	struct model_flow *f = s.data ? &m->flows[s.flow] : NULL;
 	struct model_way *w = &m->ways[way];
-	struct ared_flow_law *law = &w->flow_laws[s.flow];
-	struct pipe *queue = s.data ? &w->queues[s.flow] : &w->sparse;
 	struct ared_band band = model_band(w, way);
 	struct segment dropped;
 
-	if (s.data && law->owes && ared_flow_pay(law, &band, queue->count)) {
-		w->waiting -= pipe_take(queue, m->now, &dropped);
+	if (f && f->law.owes && ared_flow_pay(&f->law, &band, f->queue.count)) {
+		w->waiting -= pipe_take(&f->queue, m->now, &dropped);
 		w->drops++;
 		w->free_at += way == DOWNLOAD ? LINE_PACKET / w->law.rate : 0;
 	}
-	pipe_put(queue, s, m->now);
+	/* The qdisc brakes while a download arrives faster than its rate. */
+	if (way == DOWNLOAD) {
+		w->arrived_by = max(w->arrived_by, m->now - 0.02 - 4 * LINE_PACKET / w->law.rate);
+		w->arrived_by = min(w->arrived_by + s.len / w->law.rate, m->now + 0.1);
+	}
+	pipe_put(f ? &f->queue : &w->sparse, s, m->now);
 	w->waiting++;
 }
 
 static inline bool model_dequeue(struct model *m, enum dir way, struct segment *s)
 {
 	struct model_way *w = &m->ways[way];
+	struct model_flow *f;
 	struct ared_band band;
 	u32 level;
 
 	if (!w->waiting || w->free_at > m->now)
 		return false;
 	if (!pipe_take(&w->sparse, m->now, s)) {
-		do
-			w->turn = (w->turn + 1) % MODEL_FLOWS;
-		while (!pipe_take(&w->queues[w->turn], m->now, s));
+		do {
+			w->turn = (w->turn + 1) % m->count;
+			f = &m->flows[w->turn];
+		} while (f->way != way || !pipe_take(&f->queue, m->now, s));
 		band = model_band(w, way);
-		if (ared_flow_depart(&w->flow_laws[w->turn], &band,
-				     (m->now - s->due) * USEC_PER_SEC, ARED_NOT_ECT,
+		if (ared_flow_depart(&f->law, &band, (m->now - s->due) * USEC_PER_SEC, ARED_NOT_ECT,
 				     (u64)(m->now * USEC_PER_SEC), &level))
-			ared_flow_owe(&w->flow_laws[w->turn]);
+			ared_flow_owe(&f->law);
 	}
 	w->waiting--;
-	w->free_at = max(w->free_at, m->now - MODEL_TICK) + s->len / w->law.rate;
+	w->free_at = max(w->free_at, m->now - MODEL_TICK) +
+		     s->len / w->law.rate * (1 + max(w->arrived_by - m->now, 0.0) / 0.2);
 	return true;
 }
 
-static inline void model_to_modem(struct model *m, enum dir way, struct segment s)
-{
-	struct model_way *w = &m->ways[way];
-
-	if (model_chance() < w->loss ||
-	    w->modem.bytes + s.len > (w->bucket ? w->credit : MODEL_BUFFER))
-		w->lost += s.len;
-	else
-		pipe_put(&w->modem, s, m->now);
-}
-
+/* Packets keep their order, so each waits for the slowest before it. */
 static inline void model_to_path(struct model *m, enum dir way, struct segment s)
 {
-	struct model_way *w = &m->ways[way];
-	u32 server = s.flow % m->servers;
-
-	if (s.ping)
-		s.sent += m->delay + m->server[server].delay;
-	pipe_put(&w->path[server], s,
-		 m->now + m->delay + m->server[server].delay + w->jitter * model_chance());
+	if (s.flow == MODEL_PING)
+		s.sent += m->delay;
+	pipe_put(&m->ways[way].path, s, m->now + m->delay + m->ways[way].jitter * model_chance());
 }
 
 static inline void model_send(struct model *m, enum dir way, struct segment s)
 {
-	const struct model_server *server = &m->server[s.flow % m->servers];
+	struct model_server *server = &m->servers[model_server_of(m, &s)];
 
 	if (way == UPLOAD) {
 		s.tsval = 1000 * m->now;
 		model_enqueue(m, way, s);
 	} else {
 		s.tsval = 1000 * (m->now * server->clock + server->lie * model_chance());
-		model_to_path(m, way, s);
+		link_put(&server->links[way], s, m->now);
 	}
 }
 
 static inline void model_receive(struct model *m, enum dir way, struct segment s)
 {
-	if (s.ping && way == UPLOAD)
-		model_send(m, DOWNLOAD, s);
-	else if (s.ping)
-		m->waits[m->pings++ % MODEL_PINGS] = m->now - s.sent;
-	else if (s.data)
-		tcp_hear_data(&m->ways[way].tcp[s.flow], &s, m->now);
-	else
-		tcp_hear_ack(&m->ways[!way].tcp[s.flow], &s, m->now);
-	m->ways[way].goodput += s.data ? MODEL_MSS : 0;
-}
+	struct model_flow *f = &m->flows[s.flow % MODEL_FLOWS];
 
-static inline void model_run_modem(struct model *m, enum dir way)
-{
-	struct model_way *w = &m->ways[way];
-	struct segment s;
-
-	w->offered += w->capacity * MODEL_TICK;
-	w->credit = (w->modem.count ? w->credit : min(w->credit, w->bucket)) +
-		    w->capacity * MODEL_TICK;
-	while (w->modem.count && pipe_at(&w->modem, 0)->len <= w->credit &&
-	       pipe_take(&w->modem, m->now, &s)) {
-		w->credit -= s.len;
-		w->carried += s.len;
-		if (way == UPLOAD) {
-			model_to_path(m, way, s);
-		} else {
-			model_see(m, way, &s);
-			model_enqueue(m, way, s);
-		}
+	if (s.flow >= MODEL_FLOWS) {
+		if (way == UPLOAD)
+			model_send(m, DOWNLOAD, s);
+		else if (s.flow == MODEL_PING)
+			m->waits[m->pings++ % MODEL_PINGS] = m->now - s.sent;
+	} else if (!s.data) {
+		tcp_hear_ack(&f->tcp, &s, m->now);
+	} else if (f->call) {
+		f->received++;
+	} else {
+		tcp_hear_data(&f->tcp, &s, m->now);
+		m->ways[way].goodput += MODEL_MSS;
+		if (++f->received == f->segments)
+			f->ended = m->now;
 	}
 }
 
-static inline void model_steer(struct model *m, enum dir way)
+/* Whether that hop takes @s, as a probe that is for it or whose TTL runs out there. */
+static inline bool model_hop_takes(struct model *m, u32 hop, struct segment s)
 {
-	struct reading r = gauge_read(&m->gauge, way, m->now * USEC_PER_SEC);
-	struct line_news news = line_news_of(&r, m->now * USEC_PER_SEC, 1);
-	struct model_way *w = &m->ways[way];
-	double stuck;
+	if (s.flow != MODEL_PROBE || (s.host != hop && s.ttl != hop))
+		return false;
+	s.ttl = s.host == hop ? PROBE_TTL : 0;
+	s.host = hop;
+	if (hop == 1) {
+		model_see(m, DOWNLOAD, &s);
+	} else if (m->now >= m->hop_free_at[hop] && m->hop_gap < INFINITY) {
+		m->hop_free_at[hop] = m->now + m->hop_gap;
+		pipe_put(&m->hop_answers, s, m->now + m->hop_late * pow(model_chance(), 3));
+	}
+	return true;
+}
 
-	news.bytes = w->seen;
-	news.waiting = w->waiting && w->free_at > m->now;
-	news.dropped = w->drops;
-	stuck = line_law_step(&w->law, &news);
-	if (stuck)
-		gauge_rebase(&m->gauge, way, stuck * USEC_PER_SEC);
-	w->free_at = min(w->free_at, m->now + LINE_PACKET / w->law.rate);
-	w->drops = 0;
-	w->next_step = m->now + MODEL_STEP;
+static inline void model_run_flow(struct model *m, u32 i)
+{
+	struct model_flow *f = &m->flows[i];
+	double ack_delay = f->way == UPLOAD ? m->servers[f->server].ack_delay : 0;
+	struct segment s = { .data = true, .len = 1200, .flow = i };
+
+	if (f->call) {
+		for (; !f->stopped && f->sent * s.len < f->call * (m->now - f->tcp.start);
+		     f->sent++)
+			model_send(m, f->way, s);
+		return;
+	}
+	f->tcp.window = min(f->tcp.window, f->window ?: INFINITY);
+	f->tcp.last_number = f->segments;
+	while (!f->stopped && !f->ended && tcp_next_data(&f->tcp, i, m->now, &s))
+		model_send(m, f->way, s);
+	if (tcp_next_ack(&f->tcp, i, m->now, ack_delay, &s))
+		model_send(m, !f->way, s);
+}
+
+static inline void model_run_upload(struct model *m)
+{
+	struct model_way *w = &m->ways[UPLOAD];
+	struct segment s;
+
+	while (model_dequeue(m, UPLOAD, &s)) {
+		model_see(m, UPLOAD, &s);
+		if (!model_hop_takes(m, 1, s))
+			link_put(&w->modem, s, m->now);
+	}
+	for (link_tick(&w->modem); link_take(&w->modem, m->now, &s);)
+		model_to_path(m, UPLOAD, s);
+	while (pipe_take(&w->path, m->now, &s)) {
+		struct model_server *server = &m->servers[model_server_of(m, &s)];
+
+		if (s.flow == MODEL_PING)
+			model_to_path(m, DOWNLOAD, s);
+		else if (!model_hop_takes(m, 2, s) && !model_hop_takes(m, 3, s))
+			pipe_put(&server->paths[UPLOAD], s, m->now + server->delay);
+	}
+}
+
+static inline void model_run_server(struct model *m, struct model_server *server)
+{
+	struct segment s;
+
+	while (pipe_take(&server->paths[UPLOAD], m->now, &s))
+		link_put(&server->links[UPLOAD], s, m->now);
+	for (link_tick(&server->links[UPLOAD]); link_take(&server->links[UPLOAD], m->now, &s);)
+		model_receive(m, UPLOAD, s);
+	for (link_tick(&server->links[DOWNLOAD]); link_take(&server->links[DOWNLOAD], m->now, &s);)
+		pipe_put(&server->paths[DOWNLOAD], s, m->now + server->delay);
+	while (pipe_take(&server->paths[DOWNLOAD], m->now, &s))
+		model_to_path(m, DOWNLOAD, s);
+}
+
+static inline void model_run_download(struct model *m)
+{
+	struct model_way *w = &m->ways[DOWNLOAD];
+	struct segment s;
+
+	while (pipe_take(&m->hop_answers, m->now, &s))
+		model_to_path(m, DOWNLOAD, s);
+	while (pipe_take(&w->path, m->now, &s))
+		link_put(&w->modem, s, m->now);
+	for (link_tick(&w->modem); link_take(&w->modem, m->now, &s);) {
+		model_see(m, DOWNLOAD, &s);
+		model_enqueue(m, DOWNLOAD, s);
+	}
+	while (model_dequeue(m, DOWNLOAD, &s))
+		model_receive(m, DOWNLOAD, s);
+}
+
+static inline void model_probe(struct model *m, const struct line_law laws[WAYS])
+{
+	for (int n = m->probe.off ? 0 : probe_budget(&m->saved, laws, MODEL_STEP); n; n--) {
+		struct probe_order order = hops_next(&m->gauge.hops, m->now * USEC_PER_SEC);
+
+		if (!order.ttl)
+			return;
+		m->saved--;
+		model_send(m, UPLOAD, (struct segment){
+			.len = PROBE_FRAME, .flow = MODEL_PROBE, .number = ++m->probes,
+			.host = order.to.s6_addr[15], .ttl = order.ttl });
+	}
+}
+
+static inline void model_steer(struct model *m)
+{
+	const struct line_law laws[] = { m->ways[UPLOAD].law, m->ways[DOWNLOAD].law };
+	const struct gauge_load load = line_load(laws);
+	struct reading readings[WAYS];
+
+	gauge_read(&m->gauge, &load, m->now * USEC_PER_SEC, readings);
+	for (enum dir way = UPLOAD; way < WAYS; way++) {
+		struct model_way *w = &m->ways[way];
+		const struct line_news news = {
+			.now = m->now, .bytes = w->seen, .dropped = w->drops, .weight = 1,
+			.waiting = w->free_at > m->now ? w->waiting : 0, .reading = readings[way],
+		};
+		double no_queue = line_law_step(&w->law, &news);
+
+		if (no_queue)
+			gauge_rebase(&m->gauge, way, no_queue * USEC_PER_SEC);
+		w->free_at = min(w->free_at, m->now + LINE_PACKET / w->law.rate);
+		w->drops = 0;
+	}
+	model_probe(m, laws);
 	if (m->watch)
-		m->watch(m, way);
-}
-
-static inline void model_tick(struct model *m, enum dir way)
-{
-	struct model_way *w = &m->ways[way];
-	struct segment s;
-
-	for (u32 i = 0; i < w->flows; i++) {
-		double ack_delay = way == UPLOAD ? m->server[i % m->servers].ack_delay : 0;
-
-		w->tcp[i].window = min(w->tcp[i].window, w->window ?: INFINITY);
-		while (!w->idle && tcp_next_data(&w->tcp[i], i, m->now, &s))
-			model_send(m, way, s);
-		if (tcp_next_ack(&w->tcp[i], i, m->now, ack_delay, &s))
-			model_send(m, !way, s);
-	}
-	while (model_dequeue(m, way, &s)) {
-		if (way == UPLOAD) {
-			model_see(m, way, &s);
-			model_to_modem(m, way, s);
-		} else {
-			model_receive(m, way, s);
-		}
-	}
-	for (u32 i = 0; i < m->servers; i++)
-		while (pipe_take(&w->path[i], m->now, &s))
-			(way == UPLOAD ? model_receive : model_to_modem)(m, way, s);
-	model_run_modem(m, way);
-	if (m->now >= w->next_step)
-		model_steer(m, way);
+		m->watch(m);
 }
 
 static inline void model_run(struct model *m, double seconds)
@@ -299,36 +354,55 @@ static inline void model_run(struct model *m, double seconds)
 	for (double end = m->now + seconds; m->now < end; m->now += MODEL_TICK) {
 		if (m->now >= m->next_ping) {
 			model_send(m, UPLOAD,
-				   (struct segment){ .ping = true, .len = 98, .sent = m->now });
+				   (struct segment){ .flow = MODEL_PING, .len = 98,
+						     .sent = m->now });
 			m->next_ping = m->now + 0.05 * (0.5 + model_chance());
 		}
-		model_tick(m, UPLOAD);
-		model_tick(m, DOWNLOAD);
+		for (u32 i = 0; i < m->count; i++)
+			model_run_flow(m, i);
+		model_run_upload(m);
+		for (u32 i = 0; i < MODEL_SERVERS; i++)
+			model_run_server(m, &m->servers[i]);
+		model_run_download(m);
+		if (m->now >= m->next_step && !m->unshaped) {
+			model_steer(m);
+			m->next_step = m->now + MODEL_STEP;
+		}
 	}
 }
 
-/* One at a time: an idle line of 20 Mbit/s and 40 ms, with one server. */
+/* So many flows like @like start within a tenth of a second. Returns the first. */
+static inline struct model_flow *model_add(struct model *m, u32 n, struct model_flow like)
+{
+	for (u32 i = 0; i < n; i++) {
+		struct model_flow *f = &m->flows[m->count++];
+
+		*f = like;
+		tcp_open(&f->tcp, m->now + 0.1 * model_chance() * !!i);
+		ared_flow_start(&f->law, m->now * USEC_PER_SEC);
+	}
+	return &m->flows[m->count - n];
+}
+
+static inline void model_stop(struct model *m)
+{
+	for (u32 i = 0; i < m->count; i++)
+		m->flows[i].stopped = true;
+}
+
+/* One at a time: an idle line of 20 Mbit/s and 40 ms, with 1 MB of buffer. */
 static inline struct model *model_new(void)
 {
 	static struct model m;
 
+	pipes_free();
+	m = (struct model){ .now = 100, .delay = 0.02, .saved = PROBES_SAVED };
+	gauge_init(&m.gauge, &m.probe);
+	for (u32 i = 0; i < MODEL_SERVERS; i++)
+		m.servers[i].clock = 1;
 	for (struct model_way *w = m.ways; w < m.ways + WAYS; w++) {
-		for (u32 i = 0; i < MODEL_FLOWS; i++)
-			free(w->queues[i].segments);
-		for (u32 i = 0; i < MODEL_SERVERS; i++)
-			free(w->path[i].segments);
-		free(w->sparse.segments);
-		free(w->modem.segments);
-	}
-	m = (struct model){ .now = 100, .delay = 0.02, .servers = 1,
-			    .server = { { .clock = 1 }, { .clock = 1 } } };
-	for (struct model_way *w = m.ways; w < m.ways + WAYS; w++) {
-		w->capacity = 20 * MBIT;
-		line_law_init(&w->law, w - m.ways, 0.064 * MBIT, 100000 * MBIT, 0);
-		for (u32 i = 0; i < MODEL_FLOWS; i++) {
-			tcp_open(&w->tcp[i], m.now + 0.1 * model_chance());
-			ared_flow_start(&w->flow_laws[i], m.now * USEC_PER_SEC);
-		}
+		w->modem = (struct link){ .capacity = 20 * MBIT, .buffer = 1e6 };
+		line_law_init(&w->law, w - m.ways, AUTO_RATE_MIN, AUTO_RATE_MAX, 0);
 	}
 	return &m;
 }
@@ -336,17 +410,17 @@ static inline struct model *model_new(void)
 static inline void model_reset(struct model *m)
 {
 	for (struct model_way *w = m->ways; w < m->ways + WAYS; w++) {
-		w->offered = 0;
-		w->carried = 0;
+		w->modem.offered = 0;
+		w->modem.carried = 0;
+		w->modem.lost = 0;
 		w->goodput = 0;
-		w->lost = 0;
 	}
 	m->pings = 0;
 }
 
 static inline double model_use(const struct model *m, enum dir way)
 {
-	return m->ways[way].carried / m->ways[way].offered;
+	return m->ways[way].modem.carried / m->ways[way].modem.offered;
 }
 
 /* A ping's mean. */

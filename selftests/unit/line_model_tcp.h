@@ -18,13 +18,15 @@ struct segment {
 	u32 number;		/* of the segment, or the highest that has come */
 	u32 copy, copies;	/* counts resends too; and how many have come in all */
 	u32 tsval, tsecr;
-	bool data, ping, sacks;
+	u8 host, ttl;		/* of a probe */
+	bool data, sacks;
 };
 
 struct model_tcp {
 	double start, window, threshold, peak, epoch, reno;
 	double least_rtt, rtt, heard, backoff;
 	u32 next, sent, answered, lost, to_resend, recover, echo;
+	u32 last_number;	/* 0 if it never ends */
 
 	struct segment last;	/* that the receiver has had */
 	u32 highest, received, holes, unanswered, first_tsval;
@@ -58,10 +60,13 @@ static inline bool tcp_next_data(struct model_tcp *t, u32 flow, double now, stru
 		t->backoff *= 2;
 		t->heard = now;
 	}
-	if (now < t->start || t->sent - t->answered + 1 > t->window)
+	if (now < t->start || t->sent - t->answered + 1 > t->window ||
+	    (t->last_number && t->next == t->last_number && !t->to_resend))
 		return false;
 	*s = (struct segment){
-		.data = true, .len = MODEL_MSS + MODEL_HEADERS, .flow = flow, .sent = now,
+		.data = true, .flow = flow, .sent = now,
+		/* The first stands for the handshake. */
+		.len = MODEL_HEADERS + (t->next ? MODEL_MSS : 1),
 		.number = t->to_resend ? (u32)max(t->next - t->window, 1.0) : ++t->next,
 		.copy = ++t->sent, .tsecr = t->echo,
 	};

@@ -3,7 +3,7 @@
 #include "measure/packet.c"
 #include "unit.h"
 
-#define KEY	7
+#define COOKIE	0xc00c1e05
 
 struct frame {
 	u8 bytes[PACKET_HEADERS];
@@ -58,7 +58,7 @@ static struct frame segment(bool outgoing, bool ipv6, u32 payload, u32 server)
 static bool parse(struct frame f, struct packet *p)
 {
 	f.capture.bytes = f.bytes;
-	return parse_packet(&f.capture, KEY, p);
+	return parse_packet(&f.capture, &(struct packet_keys){ 7, COOKIE }, p);
 }
 
 static struct packet parsed(struct frame f)
@@ -74,7 +74,7 @@ TEST(a_segment_is_read_in_both_versions)
 	for (int ipv6 = 0; ipv6 < 2; ipv6++) {
 		struct packet p = parsed(segment(true, ipv6, 1400, 2));
 
-		CHECK(p.acks && p.sacks && p.stamped && !p.ping && !p.syn);
+		CHECK(p.kind == PACKET_TCP && p.acks && p.sacks && p.stamped && !p.syn);
 		CHECK_EQ(p.payload, 1400);
 		CHECK_EQ(p.end, 2400);
 		CHECK_EQ(p.acked, 8000);
@@ -91,6 +91,8 @@ TEST(both_directions_are_one_flow)
 		struct packet other = parsed(segment(false, ipv6, 0, 3));
 
 		CHECK(out.flow == in.flow && out.host == in.host);
+		CHECK(is_same_address(&out.far, &in.far) && in.far.s6_addr[15] == 2);
+		CHECK_EQ(is_ipv4(&in.far), !ipv6);
 		CHECK(other.flow != in.flow && other.host != in.host);
 	}
 }
@@ -128,32 +130,57 @@ TEST(a_packet_beyond_64_kb_has_the_length_of_its_frame)
 	}
 }
 
-TEST(a_fragment_a_reset_and_a_cut_header_are_passed_over)
+TEST(a_fragment_a_reset_and_a_cut_header_are_not_timed)
 {
 	const struct frame whole = segment(true, false, 10, 2);
 	struct frame f = whole;
 	struct packet p;
 
 	f.bytes[7] = 1;
-	CHECK(!parse(f, &p));
+	CHECK_EQ(parsed(f).kind, PACKET_OPAQUE);
 	f = whole;
 	f.bytes[IPV4_SIZE + 13] |= TH_RST;
-	CHECK(!parse(f, &p));
+	CHECK_EQ(parsed(f).kind, PACKET_OPAQUE);
 	for (f = whole; f.capture.size--;)
-		CHECK(!parse(f, &p));
+		CHECK(!parse(f, &p) || p.kind == PACKET_OPAQUE);
+}
+
+/* With the id and number 77, and @size bytes of payload. */
+static void put_icmp(struct frame *f, bool ipv6, u8 type, u32 size, u32 server)
+{
+	put_ip(f, ipv6, ipv6 ? IPPROTO_ICMPV6 : IPPROTO_ICMP, ICMP_SIZE + size, server);
+	put(f, (u64)type << 56 | 77, ICMP_SIZE);
+	f->capture.len = f->capture.size + size;
 }
 
 TEST(only_our_pings_and_their_replies_count)
 {
-	for (int kind = 0; kind < 4; kind++) {
-		bool outgoing = kind & 1, request = kind & 2;
-		struct frame f = { .capture = { .ethertype = ETH_P_IP, .outgoing = outgoing } };
-		struct packet p;
+	for (int kind = 0; kind < 16; kind++) {
+		bool outgoing = kind & 1, request = kind & 2, ours = kind & 4, ipv6 = kind & 8;
+		const struct icmp_types *types = ipv6 ? &icmp6 : &icmp;
+		struct frame f = segment(outgoing, ipv6, 0, 2);
 
-		put_ip(&f, false, IPPROTO_ICMP, ICMP_SIZE, 2);
-		put(&f, (u64)(request ? ICMP_ECHO : ICMP_ECHOREPLY) << 56 | 77 << 16, ICMP_SIZE);
-		f.capture.len = f.capture.size;
-		CHECK_EQ(parse(f, &p), outgoing == request);
-		CHECK(outgoing != request || (p.ping && p.ping_id == 77));
+		f.capture.size = 0;
+		put_icmp(&f, ipv6, request ? types->request : types->reply, 4, 2);
+		put(&f, ours ? COOKIE : 1, 4);
+		CHECK_EQ(parsed(f).kind, !ours || outgoing != request ? PACKET_OPAQUE :
+					 outgoing ? PACKET_PROBE : PACKET_ECHO);
+		CHECK(parsed(f).kind == PACKET_OPAQUE || parsed(f).probe == 77);
+	}
+}
+
+TEST(a_router_is_named_by_the_shortest_quote)
+{
+	for (int ipv6 = 0; ipv6 < 2; ipv6++) {
+		const struct icmp_types *types = ipv6 ? &icmp6 : &icmp;
+		struct frame f = segment(false, ipv6, 0, 2);
+
+		f.capture.size = 0;
+		put_icmp(&f, ipv6, types->expired, (ipv6 ? IPV6_SIZE : IPV4_SIZE) + ICMP_SIZE, 9);
+		f.bytes[f.capture.size - 1] = 0;
+		put_icmp(&f, ipv6, types->request, 0, 2);
+		CHECK_EQ(parsed(f).kind, PACKET_EXPIRED);
+		CHECK_EQ(parsed(f).probe, 77);
+		CHECK_EQ(parsed(f).far.s6_addr[15], 9);
 	}
 }

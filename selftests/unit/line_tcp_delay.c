@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From packets to the line's queue. Times are in milliseconds. */
+/* From TCP's packets to a queue. Times are in milliseconds. */
 #include "measure/tcp_delay.c"
 #include "measure/timing.c"
 #include "unit.h"
@@ -7,13 +7,13 @@
 #define MSS	1448
 #define MS	1000LL
 
-static struct gauge gauge;
+static struct tcp_delay tcp;
 static s64 now;
 static u32 ends[1000];
 
 static void start(u32 first_end)
 {
-	gauge = (struct gauge){};
+	tcp = (struct tcp_delay){};
 	now = 1000;
 	for (u32 i = 0; i < 1000; i++)
 		ends[i] = first_end;
@@ -24,7 +24,7 @@ static void see(enum dir way, s64 ms, u32 flow, struct packet p)
 	p.flow = (flow + 1) * 0x9e3779b97f4a7c15ULL;
 	p.host = flow + 1;
 	p.acks = true;
-	gauge_see(&gauge, &p, way, ms * MS, 0);
+	tcp_see(&tcp, &p, way, ms * MS, 0, true);
 }
 
 struct trip {
@@ -45,14 +45,14 @@ static void upload(struct trip t)
 		.stamped = !t.unstamped });
 }
 
-/* Reads the gauge once the slowest answer has come. */
+/* Reads once the slowest answer has come. */
 static s64 queue_after(s64 ms, enum dir way)
 {
-	struct reading readings[WAYS];
+	struct delay_sample readings[WAYS];
 
 	now += ms;
 	for (enum dir w = UPLOAD; w < WAYS; w++)
-		readings[w] = gauge_read(&gauge, w, now * MS);
+		readings[w] = tcp_read(&tcp, w, now * MS);
 	return readings[way].timed ? (readings[way].queue + MS / 2) / MS : -1;
 }
 
@@ -151,7 +151,7 @@ TEST(a_flood_of_new_flows_does_not_blind_it)
 		see(UPLOAD, now, flow, (struct packet){ .payload = 1, .end = 1 });
 	upload((struct trip){ .up = 50, .down = 20 });
 	CHECK_EQ(queue_after(70, UPLOAD), 30);
-	CHECK_EQ(gauge_flows(&gauge, UPLOAD, now * MS), 1);
+	CHECK_EQ(tcp_flows(&tcp, UPLOAD, now * MS), 1);
 }
 
 TEST(an_answer_after_a_long_rest_is_no_queue)
@@ -168,15 +168,31 @@ TEST(a_new_connection_between_the_same_ports_is_no_resend)
 	settle((struct trip){ .up = 20, .down = 20 });
 	ends[0] = 0;
 	upload((struct trip){ .up = 20, .down = 20 });
-	CHECK_EQ(gauge_read(&gauge, UPLOAD, now * MS).resent, 0);
+	CHECK_EQ(tcp.ways[UPLOAD].resent, 0);
 }
 
 TEST(a_host_that_fills_the_table_is_not_the_only_voice)
 {
 	start(0);
 	for (u64 i = 1; i < 2000; i++)
-		gauge_see(&gauge, &(struct packet){ .flow = i << 32, .host = 999 }, UPLOAD,
-			  now * MS, 0);
+		tcp_see(&tcp, &(struct packet){ .flow = i << 32, .host = 999 }, UPLOAD, now * MS, 0,
+			true);
 	settle((struct trip){ .up = 20, .down = 20 });
-	CHECK_EQ(gauge_flows(&gauge, UPLOAD, now * MS), 1);
+	CHECK_EQ(tcp_flows(&tcp, UPLOAD, now * MS), 1);
+}
+
+TEST(small_packets_do_not_speak_for_large_ones)
+{
+	start(0);
+	for (int i = 0; i < 6; i++) {
+		struct packet data = { .payload = 50, .end = ends[0] += 50, .tsval = now };
+		struct packet ack = { .acked = ends[0], .tsval = now + 20, .tsecr = now };
+
+		tcp.ways[UPLOAD].bulk = i < 5;
+		data.stamped = true;
+		ack.stamped = true;
+		see(UPLOAD, now, 0, data);
+		see(DOWNLOAD, now + 40, 0, ack);
+		CHECK_EQ(queue_after(40, UPLOAD), i < 5 ? -1 : 0);
+	}
 }

@@ -27,7 +27,7 @@ struct tally {
 	/* Of this spell. */
 	u32 steps, queued;
 	double policed;
-	struct line_point since;
+	struct delivery_point since;
 	u64 bytes;
 };
 
@@ -35,12 +35,14 @@ struct tally {
 static void count_step(struct tally *t, struct line_law *law)
 {
 	t->steps++;
-	t->queued += law->now - law->queued_at < LINE_STALE / 2;
-	t->was_timed |= law->timed_at == law->now && !law->unsure;
-	if (law->policer.ceiling)
-		t->policed = law->policer.level * LINE_PACKET;
-	law->policer.signs += law->policer.ceiling ? POLICER_SIGNS : 0;
-	law->policer.ceiling = 0;
+	t->queued += law->now - law->queued_at < 0.5;
+	t->was_timed |= law->timed_at == law->now;
+	if (law->state == LINE_POLICED) {
+		t->policed = law->capacity;
+		law->policed_until = law->now;
+		law->state = LINE_PROBE_BW;
+	}
+	law->spell.idled = 0;
 	law->spell.unused = 0;
 }
 
@@ -49,7 +51,7 @@ static void end_spell(struct tally *t, const struct meter_way *w, const struct l
 		      s64 us)
 {
 	double rate = (double)(w->bytes - t->bytes) * USEC_PER_SEC / us;
-	const struct line_point *last = law->points;
+	const struct delivery_point *last = delivery_at(&law->delivery, 0);
 
 	if (t->policed)
 		t->full[t->count++] = t->policed;
@@ -88,7 +90,7 @@ static bool print_way(struct tally *t, enum dir way)
 		if (t->was_held)
 			puts("which is the shaper's rate. Stop the service, and measure again.");
 		else if (!t->was_timed && t->most > 4 * LINE_PACKET)
-			puts("with no TCP to time. Load it with TCP, or set a probe.");
+			puts("and could not be timed. Load it with TCP, or name a host as probe.");
 		else
 			puts("and the line was not full. Load it, and measure again.");
 		return false;
@@ -125,7 +127,8 @@ static bool watch(struct meter *m, struct tally tallies[WAYS])
 	return true;
 }
 
-bool advise(const struct link *link, const struct link *ifb, const struct probe_setting *probe)
+bool advise(const struct link *link, const struct link *ifb, const struct probe_setting *probe,
+	    const struct prefixes *exempt)
 {
 	struct site site = site_of(link, ifb);
 	struct tally tallies[WAYS] = {};
@@ -135,7 +138,7 @@ bool advise(const struct link *link, const struct link *ifb, const struct probe_
 	/* Only to tell when one is the limit. They need not be there. */
 	site.shapers[UPLOAD] = (struct shaper){ link->index, SERVICE_HANDLE };
 	site.shapers[DOWNLOAD] = (struct shaper){ ifb->index, SERVICE_HANDLE };
-	found = meter_open(&meter, &site, probe);
+	found = meter_open(&meter, &site, probe, exempt);
 	if (found) {
 		say("watching %s for %d s; keep its line loaded", link->name, SPELLS);
 		found = watch(&meter, tallies);

@@ -3,9 +3,11 @@
 #define SERVICE_ADVICE_H
 
 #include "measure/probe_format.h"
+#include "prefixes.h"
 #include "site.h"
 
 /* Watches a line, and prints the fixed rates to use. False if it finds none. */
-bool advise(const struct link *link, const struct link *ifb, const struct probe_setting *probe);
+bool advise(const struct link *link, const struct link *ifb, const struct probe_setting *probe,
+	    const struct prefixes *exempt);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "autorate.h"
+#include "exempt.h"
 #include "meter.h"
 
 /* While next to nothing passes. */
@@ -21,13 +22,16 @@ struct autorate {
 	struct line_law laws[WAYS];
 	struct steering ways[WAYS];
 	s64 due, counted_at;
+	struct prefixes exempt;
+	struct near_list near;
+	bool near_sent;		/* the shapers have those */
 };
 
 struct autorate *autorate_start(const struct autorate_settings *settings)
 {
 	struct autorate *a = calloc(1, sizeof(*a));
 
-	if (!a || !meter_open(&a->meter, &settings->site, &settings->probe)) {
+	if (!a || !meter_open(&a->meter, &settings->site, &settings->probe, &settings->exempt)) {
 		free(a);
 		return NULL;
 	}
@@ -43,6 +47,7 @@ struct autorate *autorate_start(const struct autorate_settings *settings)
 			line_law_init(&a->laws[way], way, AUTO_RATE_MIN, AUTO_RATE_MAX, rate);
 	}
 	a->counted_at = a->meter.now;
+	a->exempt = settings->exempt;
 	return a;
 }
 
@@ -64,18 +69,34 @@ static void renew(struct autorate *a, enum dir way, bool idle)
 		.rate = law->rate,
 		.usual = line_law_usual(law),
 		.queue = min(law->queue * USEC_PER_SEC, (double)U32_MAX),
-		.basis = law->basis,
+		.basis = line_basis(law),
+		.probe = m->prober.state,
 		.flows = m->ways[way].flows,
 		.idle = idle,
 	};
 
 	if (max(lease.rate, last->rate) - min(lease.rate, last->rate) < lease.rate / WORTH_PART &&
-	    lease.basis == last->basis && m->now - s->sent_at < RENEW_US && !idle)
+	    lease.basis == last->basis && lease.probe == last->probe &&
+	    m->now - s->sent_at < RENEW_US && !idle)
 		return;
 	if (!m->ways[way].shaped || !send_lease(&m->module, &m->site.shapers[way], &lease))
 		return;
 	s->lease = lease;
 	s->sent_at = m->now;
+}
+
+static void exempt_near_hosts(struct autorate *a)
+{
+	const struct meter *m = &a->meter;
+
+	if (a->near_sent && !memcmp(&a->near, &m->near, sizeof(a->near)))
+		return;
+	a->near = m->near;
+	a->near_sent = true;
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		if (m->site.shapers[way].device)
+			a->near_sent &= send_exempt(&m->module, &m->site.shapers[way], way,
+						    &a->exempt, a->near.hosts, a->near.count);
 }
 
 static void count_traffic(struct autorate *a)
@@ -119,6 +140,7 @@ static bool step(struct autorate *a)
 		if (a->laws[way].flow > LINE_PACKET)
 			wait = METER_STEP_MS;
 	}
+	exempt_near_hosts(a);
 	count_traffic(a);
 	a->due = idle ? NEVER : a->meter.now + MSEC(wait);
 	return true;
@@ -150,6 +172,8 @@ int autorate_alarm(const struct autorate *a)
 void autorate_wake(struct autorate *a)
 {
 	sampler_forget_error(&a->meter.sampler);
+	/* A repair leaves only the named prefixes. */
+	a->near_sent &= !a->near.count;
 	if (a->due == NEVER)
 		a->due = 0;
 }

@@ -36,26 +36,11 @@ static void keep_counters(const void *header, const struct attrs *attrs, void *a
 	};
 }
 
-static void keep_received(const void *header, const struct attrs *attrs, void *arg)
-{
-	struct counters *counters = arg;
-
-	*counters = (struct counters){ .bytes = attr_u64(attrs->of[ARED_A_RX_BYTES]) };
-}
-
 /* One with no rate counts no bytes. */
 bool read_shaper(const struct module *m, const struct shaper *shaper, struct counters *counters)
 {
 	return try_on(m->socket, shaper_message(m, ARED_CMD_GET_SHAPER, shaper), GENL_HDRLEN,
 		      keep_counters, counters) && counters->rate;
-}
-
-bool read_device(const struct module *m, int device, enum dir way, struct counters *counters)
-{
-	const struct shaper whole = { .device = device };
-
-	return try_on(m->socket, shaper_message(m, ARED_CMD_GET_DEVICE, &whole), GENL_HDRLEN,
-		      way == UPLOAD ? keep_counters : keep_received, counters);
 }
 
 bool send_lease(const struct module *m, const struct shaper *shaper, const struct lease *lease)

@@ -17,7 +17,7 @@ struct counters {
 	u64 bytes;		/* that have crossed the line */
 	u64 drops;
 	u64 rate;		/* that holds without a lease */
-	bool waiting;
+	u32 waiting;		/* packets */
 };
 
 struct lease {
@@ -37,8 +37,6 @@ struct nlmsghdr *shaper_message(const struct module *m, u8 command, const struct
 
 /* Of all queues together. A device that is down has no shaper. */
 bool read_shaper(const struct module *m, const struct shaper *shaper, struct counters *counters);
-/* For a direction without a shaper: the device's own count of bytes. */
-bool read_device(const struct module *m, int device, enum dir way, struct counters *counters);
 bool send_lease(const struct module *m, const struct shaper *shaper, const struct lease *lease);
 
 #endif

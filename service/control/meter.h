@@ -6,37 +6,37 @@
 #include "clock.h"
 #include "lease.h"
 #include "line_law.h"
-#include "measure/probe.h"
 #include "measure/reader.h"
 #include "measure/sampler.h"
+#include "prober.h"
 
 /* It is read this often while packets pass. */
 #define METER_STEP_MS	20
 
 struct meter_way {
-	bool shaped;		/* the counters are the shaper's */
+	bool shaped;		/* else the bytes are reckoned from the samples */
 	struct counters counters;
 	u64 bytes;		/* in all, whichever counted them */
 	u64 added, drops;	/* in the last step */
 	u32 flows;		/* that have been timed of late */
-	s64 tcp_at;		/* when TCP was last enough to go by */
 };
 
 struct meter {
 	struct site site;
-	s64 now, probed_at;	/* on CLOCK_MONOTONIC */
+	s64 now;		/* on CLOCK_MONOTONIC */
 	bool silent;		/* the last step has seen no packet */
 	struct module module;
 	struct sampler sampler;
 	struct reader reader;
 	struct reader_task task;	/* the next */
-	struct probe probe;
-	struct probe_setting targets;
+	struct prober prober;
+	struct near_list near;
 	struct meter_way ways[WAYS];
 };
 
 /* These return false, with errno set, if they cannot. */
-bool meter_open(struct meter *m, const struct site *site, const struct probe_setting *probe);
+bool meter_open(struct meter *m, const struct site *site, const struct probe_setting *probe,
+		const struct prefixes *exempt);
 /* Reads what has happened since the last time, and steps both laws with it. */
 bool meter_step(struct meter *m, struct line_law laws[WAYS]);
 void meter_close(struct meter *m);

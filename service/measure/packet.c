@@ -93,22 +93,24 @@ static bool skip_tags(struct capture *c)
 /* Returns the protocol within, or -1. */
 static int read_ip(struct capture *c, u64 key, struct packet *p)
 {
-	const u8 *ip = c->bytes, *source;
+	const u8 *ip = c->bytes, *source, *far;
 	u32 header, len, size;
 	int protocol;
 
 	if (c->ethertype == ETH_P_IP && c->size >= IPV4_SIZE && ip[0] >> 4 == 4) {
 		header = (ip[0] & 0xf) * 4;
-		if (header < IPV4_SIZE || be16(ip + 6) & (IP_MF | IP_OFFMASK))
+		if (header < IPV4_SIZE)
 			return -1;
 		len = be16(ip + 2);
-		protocol = ip[9];
+		p->ttl = ip[8];
+		protocol = be16(ip + 6) & (IP_MF | IP_OFFMASK) ? IPPROTO_FRAGMENT : ip[9];
 		source = ip + 12;
 		size = sizeof(struct in_addr);
 	} else if (c->ethertype == ETH_P_IPV6 && c->size >= IPV6_SIZE && ip[0] >> 4 == 6) {
 		header = IPV6_SIZE;
 		len = be16(ip + 4) ? be16(ip + 4) + header : 0;
 		protocol = ip[6];
+		p->ttl = ip[7];
 		source = ip + 8;
 		size = sizeof(struct in6_addr);
 	} else {
@@ -118,7 +120,12 @@ static int read_ip(struct capture *c, u64 key, struct packet *p)
 	if (len)
 		c->len = min(c->len, len);
 
-	key = mix_address(key, c->outgoing ? source + size : source, size);
+	far = c->outgoing ? source + size : source;
+	if (c->ethertype == ETH_P_IP)
+		p->far = address_of_ipv4(far);
+	else
+		memcpy(&p->far, far, size);
+	key = mix_address(key, far, size);
 	p->host = key;
 	p->flow = mix_address(key, c->outgoing ? source : source + size, size);
 	return skip(c, header) ? protocol : -1;
@@ -168,36 +175,49 @@ static bool read_tcp(struct capture *c, struct packet *p)
 	return true;
 }
 
-static bool read_ping(const struct capture *c, u8 request, u8 reply, struct packet *p)
+struct icmp_types {
+	int protocol;
+	u8 request, reply, expired;
+};
+
+static const struct icmp_types icmp = { IPPROTO_ICMP, ICMP_ECHO, ICMP_ECHOREPLY,
+					ICMP_TIME_EXCEEDED };
+static const struct icmp_types icmp6 = { IPPROTO_ICMPV6, ICMP6_ECHO_REQUEST, ICMP6_ECHO_REPLY,
+					 ICMP6_TIME_EXCEEDED };
+
+static bool read_echo(struct capture *c, u8 type, struct packet *p)
 {
-	if (c->size < ICMP_SIZE || c->bytes[0] != (c->outgoing ? request : reply))
+	if (c->size < ICMP_SIZE || c->bytes[0] != type)
 		return false;
-	p->ping = true;
-	p->stamped = true;
-	p->acks = true;
-	p->ping_id = be16(c->bytes + 4);
-	/* In the high half, so that it wraps as a timestamp does. */
-	p->tsval = (u32)be16(c->bytes + 6) << 16;
-	p->tsecr = p->tsval;
-	p->flow = mix(p->flow, p->ping_id);
-	return true;
+	p->probe = be32(c->bytes + 4);
+	return skip(c, ICMP_SIZE);
 }
 
-bool parse_packet(const struct capture *capture, u64 key, struct packet *p)
+/* A router need not quote a ping as far as its cookie. */
+static enum packet_kind read_icmp(struct capture *c, const struct icmp_types *types, u32 cookie,
+				  struct packet *p)
+{
+	struct packet quoted;
+
+	if (!c->outgoing && read_echo(c, types->expired, p))
+		return read_ip(c, 0, &quoted) == types->protocol &&
+		       read_echo(c, types->request, p) ? PACKET_EXPIRED : PACKET_OPAQUE;
+	if (!read_echo(c, c->outgoing ? types->request : types->reply, p) ||
+	    c->size < sizeof(cookie) || be32(c->bytes) != cookie)
+		return PACKET_OPAQUE;
+	return c->outgoing ? PACKET_PROBE : PACKET_ECHO;
+}
+
+bool parse_packet(const struct capture *capture, const struct packet_keys *keys, struct packet *p)
 {
 	struct capture c = *capture;
+	int protocol;
 
-	*p = (struct packet){};
-	if (!skip_tags(&c))
-		return false;
-	switch (read_ip(&c, key, p)) {
-	case IPPROTO_TCP:
-		return read_tcp(&c, p);
-	case IPPROTO_ICMP:
-		return read_ping(&c, ICMP_ECHO, ICMP_ECHOREPLY, p);
-	case IPPROTO_ICMPV6:
-		return read_ping(&c, ICMP6_ECHO_REQUEST, ICMP6_ECHO_REPLY, p);
-	default:
-		return false;
-	}
+	*p = (struct packet){ .len = c.len };
+	protocol = skip_tags(&c) ? read_ip(&c, keys->hash, p) : -1;
+	if (protocol == IPPROTO_TCP && read_tcp(&c, p))
+		p->kind = PACKET_TCP;
+	else if (protocol == IPPROTO_ICMP || protocol == IPPROTO_ICMPV6)
+		p->kind = read_icmp(&c, protocol == IPPROTO_ICMP ? &icmp : &icmp6, keys->cookie, p);
+	return protocol >= 0;
 }

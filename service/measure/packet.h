@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the headers of a TCP segment or of a ping say. */
+/* What the headers of an IP packet say. */
 #ifndef SERVICE_PACKET_H
 #define SERVICE_PACKET_H
 
 #include <ared/fixed.h>
+
+#include "probe_format.h"
 
 /* Two VLAN tags, PPPoE, IPv6 and the longest TCP header. */
 #define PACKET_HEADERS	116
@@ -11,15 +13,35 @@
 /* Longer packets are data, and the rest mostly ACKs. */
 #define SMALL_PACKET	600
 
+enum packet_kind {
+	PACKET_OPAQUE,		/* it cannot be timed */
+	PACKET_TCP,
+	PACKET_PROBE,		/* one of ours, on its way out */
+	PACKET_ECHO,		/* the answer of the host that it was sent to */
+	PACKET_EXPIRED,		/* a router's answer to some ping whose TTL has run out */
+};
+
 struct packet {
+	enum packet_kind kind;
+	u32 len;
+	struct in6_addr far;	/* the far end's address */
+	u32 host;		/* a hash of that */
+	u8 ttl;
+
+	/* Of TCP. */
 	u64 flow;		/* a hash of both ends, the same in both directions */
-	u32 host;		/* a hash of the far end's address */
 	u32 payload;		/* bytes; SYN and FIN count as one */
 	u32 end;		/* the sequence number that follows it */
 	u32 acked;		/* the highest that it acknowledges, selectively or not */
-	u32 tsval, tsecr;	/* of a ping: its number, in the request and in the reply */
-	u16 ping_id;
-	bool ping, syn, acks, sacks, stamped;
+	u32 tsval, tsecr;
+	bool syn, acks, sacks, stamped;
+
+	u32 probe;		/* a probe's id and number, in it and in its answers */
+};
+
+struct packet_keys {
+	u64 hash;		/* keeps others from choosing the hashes */
+	u32 cookie;		/* of the probes */
 };
 
 struct capture {
@@ -33,7 +55,7 @@ struct capture {
 
 /* Whether its outer tags name these VLANs, up to the first that is 0. */
 bool is_in_vlans(const struct capture *capture, const u16 vlans[PACKET_VLANS]);
-/* False for anything else. @key keeps others from choosing the hashes. */
-bool parse_packet(const struct capture *capture, u64 key, struct packet *p);
+/* False if it is not IP. */
+bool parse_packet(const struct capture *capture, const struct packet_keys *keys, struct packet *p);
 
 #endif

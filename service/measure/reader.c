@@ -5,9 +5,9 @@
 #include <sys/socket.h>
 #include <sys/time.h>
 #include <sys/wait.h>
+#include <linux/if_ether.h>
 
 #include "confine.h"
-#include "tcp_delay.h"
 #include "reader.h"
 
 /* A sample that is so little ahead of the clock belongs to the next task. */
@@ -15,70 +15,104 @@
 /* A reader that takes this long to answer is taken for dead. */
 #define PATIENCE_S	2
 
+struct seen {
+	struct packet packet;
+	enum dir way;
+	s64 time;		/* on CLOCK_MONOTONIC */
+	u32 bytes;		/* that have crossed the line */
+};
+
 struct reader_state {
 	struct reader_setup setup;
 	struct ring ring;
 	struct gauge gauge;
+	struct seen seen[RING_FRAMES];
+	u32 count;
 };
 
-static enum dir way_of(const struct sample *s)
+/* False for one that is not the line's. */
+static bool parse_sample(const struct reader_state *r, const struct sample *s, struct packet *p)
 {
-	return s->capture.outgoing ? UPLOAD : DOWNLOAD;
+	return is_in_vlans(&s->capture, r->setup.vlans) &&
+	       parse_packet(&s->capture, &r->setup.keys, p) && !is_within(r->setup.exempt, &p->far);
+}
+
+/* Takes those that are due into r->seen. Returns how many frames that was. */
+static u32 take_samples(struct reader_state *r, const struct reader_task *t)
+{
+	struct sample s;
+	u32 frames;
+
+	r->count = 0;
+	for (frames = 0; ring_peek(&r->ring, frames, &s); frames++) {
+		struct seen *seen = &r->seen[r->count];
+
+		if (s.time > t->realtime && s.time < t->realtime + AHEAD_US)
+			break;
+		if (!parse_sample(r, &s, &seen->packet))
+			continue;
+		seen->time = s.time - t->realtime + t->now;
+		seen->way = s.capture.outgoing ? UPLOAD : DOWNLOAD;
+		seen->bytes = near_has(&r->gauge.near, &seen->packet.far) ? 0 :
+			      s.capture.len + ETH_HLEN;
+		r->count++;
+	}
+	return frames;
 }
 
 /* The counters are read once for a task. Within it, the bytes that were sampled are placed
- * where they were seen, and the others are spread evenly. Returns the number of samples.
+ * where they were seen, and the others are spread evenly.
  */
-static u32 read_samples(struct reader_state *r, const struct reader_task *t)
+static void see_samples(struct reader_state *r, const struct reader_task *t, u64 added[WAYS])
 {
 	u64 sampled[WAYS] = {}, before[WAYS] = {};
-	struct sample s;
-	struct packet p;
-	u32 count;
 
-	for (count = 0; ring_peek(&r->ring, count, &s); count++) {
-		if (s.time > t->realtime && s.time < t->realtime + (s64)AHEAD_US)
-			break;
-		if (is_in_vlans(&s.capture, r->setup.vlans))
-			sampled[way_of(&s)] += s.capture.len;
+	for (const struct seen *s = r->seen; s < r->seen + r->count; s++) {
+		const struct reader_way *w = &t->ways[s->way];
+		bool is_traffic = s->packet.kind == PACKET_TCP || s->packet.kind == PACKET_OPAQUE;
+
+		sampled[s->way] += s->bytes;
+		if (!w->counted)
+			added[s->way] += s->bytes *
+					 (is_traffic ? w->weights[s->bytes > SMALL_PACKET] : 1);
 	}
-	for (u32 i = 0; i < count && ring_peek(&r->ring, i, &s); i++) {
-		s64 time = s.time - t->realtime + t->now;
-		enum dir way = way_of(&s);
-		u64 added = t->ways[way].added, passed;
+	for (const struct seen *s = r->seen; s < r->seen + r->count; s++) {
+		enum dir way = s->way;
+		u64 passed;
 
-		if (!is_in_vlans(&s.capture, r->setup.vlans))
-			continue;
-		before[way] += s.capture.len;
+		before[way] += s->bytes;
 		/* The wall clock has been set, or the packet carries a time of its own. */
-		if (time > t->now || time < t->since - (s64)USEC_PER_MSEC)
+		if (s->time > t->now || s->time < t->since - USEC_PER_MSEC)
 			continue;
-		if (!parse_packet(&s.capture, r->setup.key, &p) ||
-		    (p.ping && p.ping_id != r->setup.ping_id)) {
-			gauge_see_other(&r->gauge, way, s.capture.len);
-			continue;
-		}
-		passed = rise(sampled[way], added) * rise(t->since, time) / (t->now - t->since + 1);
-		passed = t->ways[way].bytes + min(passed + before[way], added);
-		gauge_see(&r->gauge, &p, way, time, passed);
+		passed = rise(sampled[way], added[way]) * rise(t->since, s->time) /
+			 (t->now - t->since + 1);
+		passed = t->ways[way].bytes + min(passed + before[way], added[way]);
+		gauge_see(&r->gauge, &s->packet, way, s->time, passed);
 	}
-	return count;
 }
 
 static void do_task(struct reader_state *r, const struct reader_task *t,
 		    struct reader_result *result)
 {
+	struct gauge *g = &r->gauge;
+
+	*result = (struct reader_result){};
 	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		if (t->ways[way].rebase)
-			gauge_rebase(&r->gauge, way, t->ways[way].rebase);
-		r->gauge.ways[way].is_suspect = t->ways[way].is_suspect;
+			gauge_rebase(g, way, t->ways[way].rebase);
+		result->added[way] = t->ways[way].added;
 	}
-	*result = (struct reader_result){};
-	ring_release(&r->ring, read_samples(r, t), &result->taken);
-	for (enum dir way = UPLOAD; way < WAYS; way++) {
-		result->readings[way] = gauge_read(&r->gauge, way, t->now);
-		result->flows[way] = gauge_flows(&r->gauge, way, t->now);
-	}
+	ring_release(&r->ring, take_samples(r, t), &result->taken);
+	see_samples(r, t, result->added);
+	memset(r->seen, 0, r->count * sizeof(*r->seen));
+
+	gauge_read(g, &t->load, t->now, result->readings);
+	for (enum dir way = UPLOAD; way < WAYS; way++)
+		result->flows[way] = tcp_flows(&g->tcp, way, t->now);
+	for (u32 i = 0; i < min_t(u32, t->probes, READER_PROBES); i++)
+		result->probes[i] = hops_next(&g->hops, t->now);
+	result->answered = hops_answer(&g->hops);
+	near_list(&g->near, &result->near);
 }
 
 /* The child. Its first message is 0, or why it cannot work. It ends when its parent does. */
@@ -90,6 +124,7 @@ static void serve(int socket, int packets, const struct reader_setup *setup)
 	int error;
 
 	r.setup = *setup;
+	gauge_init(&r.gauge, &setup->probe);
 	r.ring.memory = mmap(NULL, RING_SIZE, PROT_READ | PROT_WRITE, MAP_SHARED, packets, 0);
 	error = r.ring.memory != MAP_FAILED && confine(socket) ? 0 : errno;
 	if (write(socket, &error, sizeof(error)) < 0 || error)

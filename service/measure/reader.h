@@ -1,36 +1,49 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The process that reads what strangers have sent. It has the ring and one socket, and can do
- * nothing but answer on that: a fault in it could at worst give a wrong rate.
+ * nothing but answer on that: a fault in it could at worst give a wrong rate, wrong hosts to
+ * exempt, or a wrong address for the probes.
  */
 #ifndef SERVICE_READER_H
 #define SERVICE_READER_H
 
 #include <sys/types.h>
 
-#include "reading.h"
+#include "gauge.h"
+#include "prefixes.h"
 #include "ring.h"
 
+#define READER_PROBES	4
+
 struct reader_setup {
-	u64 key;		/* of the hashes */
-	int ping_id;		/* of the probe, or -1 */
+	struct packet_keys keys;
 	u16 vlans[PACKET_VLANS];	/* of the line; 0 for none */
+	struct probe_setting probe;
+	const struct prefixes *exempt;
 };
 
 /* It has no clock, so it is told the time, in microseconds. */
 struct reader_task {
 	s64 since, now;		/* on CLOCK_MONOTONIC */
 	s64 realtime;		/* now, on the samples' clock */
-	struct {
-		u64 bytes, added;	/* counted until @since, and from then on */
+	struct reader_way {
+		u64 bytes;		/* that have crossed the line until @since */
+		bool counted;		/* a shaper has counted those @added from then on */
+		u64 added;
+		double weights[2];	/* the packets that a sample stands for: small, and large */
 		s64 rebase;		/* for gauge_rebase() */
-		bool is_suspect;
 	} ways[WAYS];
+	struct gauge_load load;
+	u32 probes;		/* that may be sent */
 };
 
 struct reader_result {
 	struct reading readings[WAYS];
+	u64 added[WAYS];	/* by the samples, where no shaper has counted */
 	u32 flows[WAYS];
 	struct sample_counts taken;
+	struct probe_order probes[READER_PROBES];
+	bool answered;		/* a hop answers them often enough */
+	struct near_list near;
 };
 
 struct reader {

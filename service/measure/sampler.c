@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <arpa/inet.h>
 #include <unistd.h>
+#include <netinet/ip_icmp.h>
 #include <sys/socket.h>
 #include <linux/filter.h>
 #include <linux/if_ether.h>
@@ -17,6 +18,7 @@
 #define GLANCE_PER_SEC	20000
 
 #define LOAD_WORD	(BPF_LD | BPF_W | BPF_ABS)
+#define LOAD_BYTE	(BPF_LD | BPF_B | BPF_ABS)
 #define SET_X		(BPF_LDX | BPF_W | BPF_IMM)
 #define MASK_LEN	5
 
@@ -36,15 +38,23 @@ static void put_if(struct filter *f, u16 test, u32 k, u8 yes, u8 no)
 	f->code[f->len++] = (struct sock_filter)BPF_JUMP(BPF_JMP | test, k, yes, no);
 }
 
-/* Takes a packet of @ethertype whose byte at @at is @protocol, if it has the ping's @id. */
-static void take_ping(struct filter *f, u16 ethertype, u32 at, u8 protocol, u32 header, u16 id)
+/* The probes are few, and of no use without their answers, so all are taken. Whatever tags come
+ * first, they end in the cookie. Only IPv4's routers may quote too little for that.
+ */
+static void take_probes(struct filter *f, u32 cookie)
 {
+	put(f, BPF_LD | BPF_W | BPF_LEN, 0);
+	put_if(f, BPF_JGT, 2 * PROBE_BYTES, 11, 0);
+	put(f, BPF_ALU | BPF_SUB, sizeof(cookie));
+	put(f, BPF_MISC | BPF_TAX, 0);
+	put(f, BPF_LD | BPF_W | BPF_IND, 0);
+	put_if(f, BPF_JEQ, cookie, 6, 0);
 	put(f, LOAD_WORD, SKF_AD_OFF + SKF_AD_PROTOCOL);
-	put_if(f, BPF_JEQ, ethertype, 0, 5);
-	put(f, BPF_LD | BPF_B | BPF_ABS, SKF_NET_OFF + at);
-	put_if(f, BPF_JEQ, protocol, 0, 3);
-	put(f, BPF_LD | BPF_H | BPF_ABS, SKF_NET_OFF + header + 4);
-	put_if(f, BPF_JEQ, id, 0, 1);
+	put_if(f, BPF_JEQ, ETH_P_IP, 0, 5);
+	put(f, LOAD_BYTE, SKF_NET_OFF + (int)offsetof(struct iphdr, protocol));
+	put_if(f, BPF_JEQ, IPPROTO_ICMP, 0, 3);
+	put(f, LOAD_BYTE, SKF_NET_OFF + (int)sizeof(struct iphdr));
+	put_if(f, BPF_JEQ, ICMP_TIME_EXCEEDED, 0, 1);
 	put(f, BPF_RET, SNAP_LEN);
 }
 
@@ -63,11 +73,7 @@ static bool attach_filter(const struct sampler *s)
 	struct filter f = {};
 	struct sock_fprog program = { .filter = f.code };
 
-	/* The probe's pings are few, and of no use without their replies, so all are taken. */
-	if (s->ping_id >= 0) {
-		take_ping(&f, ETH_P_IP, 9, IPPROTO_ICMP, 20, s->ping_id);
-		take_ping(&f, ETH_P_IPV6, 6, IPPROTO_ICMPV6, 40, s->ping_id);
-	}
+	take_probes(&f, s->cookie);
 	put(&f, LOAD_WORD, SKF_AD_OFF + SKF_AD_PKTTYPE);
 	put_if(&f, BPF_JEQ, PACKET_OUTGOING, 0, MASK_LEN);
 	mask_by_size(&f, s, UPLOAD, MASK_LEN);
@@ -90,7 +96,7 @@ static bool add_ring(const struct sampler *s)
 	       !setsockopt(s->fd, SOL_PACKET, PACKET_RX_RING, &ring, sizeof(ring));
 }
 
-bool sampler_open(struct sampler *s, int device, int ping_id)
+bool sampler_open(struct sampler *s, int device, u32 cookie)
 {
 	const struct sockaddr_ll address = {
 		.sll_family = AF_PACKET,
@@ -101,7 +107,7 @@ bool sampler_open(struct sampler *s, int device, int ping_id)
 
 	*s = (struct sampler){
 		.fd = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0),
-		.ping_id = ping_id,
+		.cookie = cookie,
 		.open = 1,
 		.kinds = { { { 1, 0 }, { 1, 0 } }, { { 1, 0 }, { 1, 0 } } },
 	};
@@ -169,9 +175,9 @@ void sampler_end_glance(struct sampler *s, s64 now)
 		s->shut_at = now;
 }
 
-double sampler_weight(const struct sampler *s, enum dir way)
+double sampler_weight(const struct sampler *s, enum dir way, bool large)
 {
-	return s->kinds[way][1].one_in / (way == UPLOAD ? s->open : 1);
+	return s->kinds[way][large].one_in / (way == UPLOAD ? s->open : 1);
 }
 
 static void fit_glances(struct sampler *s, s64 span)

@@ -12,7 +12,7 @@
 
 struct sampler {
 	int fd;
-	int ping_id;		/* of the probe, or -1 */
+	u32 cookie;		/* of the probes */
 	/* By way and size, so that a fast download does not crowd out a slow upload's ACKs. */
 	struct {
 		u32 one_in, taken;
@@ -28,7 +28,7 @@ struct sampler {
 };
 
 /* False, with errno set, if it cannot. */
-bool sampler_open(struct sampler *s, int device, int ping_id);
+bool sampler_open(struct sampler *s, int device, u32 cookie);
 void sampler_close(struct sampler *s);
 
 /* Fits the share that is sampled to the traffic, by what the reader has just @taken. */
@@ -38,7 +38,7 @@ bool sampler_takes_all(const struct sampler *s);
 /* A device that goes down leaves an error on the socket, which would end every wait. */
 void sampler_forget_error(const struct sampler *s);
 void sampler_end_glance(struct sampler *s, s64 now);
-/* How many packets of data a sample stands for. */
-double sampler_weight(const struct sampler *s, enum dir way);
+/* How many packets a sample stands for. */
+double sampler_weight(const struct sampler *s, enum dir way, bool large);
 
 #endif

@@ -1,24 +1,27 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The line's queue in each direction, from the delays of all flows. Times are in microseconds.
+/* The queue in each direction, from the delays of all TCP flows. Times are in microseconds.
  *
  * A flow's delay above its least is the line's queue, and any other on its path. So the line's
  * is no longer than the least that any host shows, and one slow or lying host cannot raise it
  * while another is heard.
  */
-#ifndef SERVICE_GAUGE_H
-#define SERVICE_GAUGE_H
+#ifndef SERVICE_TCP_DELAY_H
+#define SERVICE_TCP_DELAY_H
 
 #include "reading.h"
 #include "timing.h"
 
-#define GAUGE_SETS	32
-#define GAUGE_SET_SIZE	4
-#define GAUGE_HOSTS	8
+#define TCP_SETS	32
+#define TCP_SET_SIZE	4
+#define TCP_VOICES	8
+
+/* After this silence a flow gives up its place, and a delay is forgotten. */
+#define STALE_US	USEC_PER_SEC
 
 /* The least delay of a flow's packets of one size, in one direction. */
 struct base {
 	s64 delay;
-	s64 doubt;		/* how much of that may be the line's queue */
+	s64 error;		/* how much of that may be the line's queue */
 	s64 time;		/* of the last sample; 0 before the first */
 	u32 samples;
 	bool exact;		/* it holds no delayed ACK */
@@ -28,45 +31,60 @@ struct flow {
 	u64 key;
 	u32 host;
 	s64 seen;
+	s64 began;			/* or went on, after a rest */
 	struct timing timing;
 	struct base bases[WAYS][2];	/* small packets, and large */
 	bool by_clock;			/* what those were measured by */
 };
 
-/* The longest that the queue can be, by the last word of one host. */
+/* The longest that the queue can be, by the last sample of one host. */
 struct voice {
 	u32 host;
-	s64 most;
+	s64 most, last;		/* the least of a reading's samples, and the latest */
 	s64 fall;		/* of its flows' bases, in all */
 	u32 flows;
 	s64 time, gap;
 	bool fresh;		/* in this reading */
-	bool probe;
 };
 
-struct gauge_way {
-	struct voice voices[GAUGE_HOSTS];
+struct tcp_way {
+	/* The caller keeps these up to date. */
+	s64 known;		/* the queue, by any means */
+	bool bulk;		/* most bytes are in large packets, so small ones say nothing */
+
+	struct voice voices[TCP_VOICES];
 	s64 queue, heard;	/* by the last reading that was timed, and when that was */
+	bool by_clock;		/* that was the delay of this direction alone */
 	s64 least, most;	/* the tightest bounds of this reading */
-	struct reading next;
-	u64 bytes, voiced;	/* sampled of late; and of those, the voices' */
-	bool is_suspect;	/* a round trip's queue may be this direction's */
+	struct delay_sample next;
+	u32 resent;		/* the caller clears it */
 };
 
-struct gauge {
-	struct flow flows[GAUGE_SETS][GAUGE_SET_SIZE];
-	struct gauge_way ways[WAYS];
+struct tcp_delay {
+	struct flow flows[TCP_SETS][TCP_SET_SIZE];
+	struct tcp_way ways[WAYS];
+	s64 round_trip;		/* the queue of both ways by the probes; from the caller too */
 };
 
-/* @passed is the bytes of all flows that have gone that way, with @p. */
-void gauge_see(struct gauge *g, const struct packet *p, enum dir way, s64 time, u64 passed);
-/* One that cannot be timed. */
-void gauge_see_other(struct gauge *g, enum dir way, u32 len);
+/* What a packet has shown of its flow. */
+struct tcp_sight {
+	s64 age;		/* a flow that has no place counts as old */
+	s64 rtt;		/* at most; 0 if it answers nothing */
+};
+
+/* @passed is the bytes of all flows that have gone that way, with @p. A flow that does not
+ * @cross the line is only timed.
+ */
+struct tcp_sight tcp_see(struct tcp_delay *t, const struct packet *p, enum dir way, s64 time,
+			 u64 passed, bool crosses);
 /* What has been seen since the last. */
-struct reading gauge_read(struct gauge *g, enum dir way, s64 now);
+struct delay_sample tcp_read(struct tcp_delay *t, enum dir way, s64 now);
 /* So much of the queue has proved to be the path's own delay. */
-void gauge_rebase(struct gauge *g, enum dir way, s64 delay);
-/* Those that have been timed of late. */
-u32 gauge_flows(const struct gauge *g, enum dir way, s64 now);
+void tcp_rebase(struct tcp_delay *t, enum dir way, s64 delay);
+
+/* These count what has been timed of late. */
+bool tcp_has_host(const struct tcp_delay *t, enum dir way, u32 host, s64 now);
+u32 tcp_hosts(const struct tcp_delay *t, enum dir way, s64 now);
+u32 tcp_flows(const struct tcp_delay *t, enum dir way, s64 now);
 
 #endif

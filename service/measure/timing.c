@@ -86,8 +86,6 @@ static bool may_answer_copy(const struct packet *p, const struct note *note)
 /* Whether @p was sent as soon as @note arrived. */
 static bool is_prompt(const struct timing *t, const struct packet *p, const struct note *note)
 {
-	if (p->ping)
-		return p->tsecr == note->mark;
 	if (!note->payload || p->acked != note->mark)
 		return false;
 	return p->sacks || (!t->wary && note->payload >= FULL_SEGMENT &&
@@ -101,7 +99,7 @@ static void read_clock(struct timing *t, const struct packet *p, s64 time, struc
 {
 	s64 change;
 
-	if (!p->stamped || p->ping || t->bad_clock)
+	if (!p->stamped || t->bad_clock)
 		return;
 	change = time - t->anchor_time - (s64)(s32)(p->tsval - t->anchor_tsval) * TICK_US;
 	if (!t->anchor_time)

@@ -38,7 +38,6 @@ enum {
 enum {
 	ARED_CMD_UNSPEC,
 	ARED_CMD_GET_SHAPER,	/* gives BYTES, DROPS, QLEN and RATE */
-	ARED_CMD_GET_DEVICE,	/* of IFINDEX; gives BYTES and RX_BYTES */
 	ARED_CMD_LEASE,		/* takes LEASE and perhaps IDLE; needs CAP_NET_ADMIN */
 	ARED_CMD_EXEMPT,	/* takes PREFIXES and perhaps SOURCE; needs CAP_NET_ADMIN */
 	__ARED_CMD_MAX
@@ -49,8 +48,7 @@ enum {
 	ARED_A_PAD,
 	ARED_A_IFINDEX,		/* u32 */
 	ARED_A_HANDLE,		/* u32, of the root qdisc */
-	ARED_A_BYTES,		/* u64: a shaper's wire_bytes, or what a device has sent */
-	ARED_A_RX_BYTES,	/* u64 */
+	ARED_A_BYTES,		/* u64, a shaper's wire_bytes */
 	ARED_A_DROPS,		/* u64, packets */
 	ARED_A_QLEN,		/* u32, packets */
 	ARED_A_RATE,		/* u64, bytes per second that hold without a lease */

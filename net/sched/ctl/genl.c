@@ -55,35 +55,27 @@ static int ared_visit_shaper(struct genl_info *info, ared_visitor *visit, void *
 }
 
 struct ared_reading {
-	u64 bytes, rx_bytes, drops, rate;
+	u64 bytes, drops, rate;
 	u32 qlen;
 };
 
 static int ared_genl_reply(struct genl_info *info, const struct ared_reading *r)
 {
-	struct sk_buff *skb = genlmsg_new(5 * nla_total_size_64bit(sizeof(u64)), GFP_KERNEL);
-	u8 command = info->genlhdr->cmd;
+	struct sk_buff *skb = genlmsg_new(4 * nla_total_size_64bit(sizeof(u64)), GFP_KERNEL);
 	void *header;
 
 	if (!skb)
 		return -ENOMEM;
-	header = genlmsg_put_reply(skb, info, &ared_genl_family, 0, command);
-	if (!header || nla_put_u64_64bit(skb, ARED_A_BYTES, r->bytes, ARED_A_PAD))
-		goto no_room;
-	if (command == ARED_CMD_GET_DEVICE) {
-		if (nla_put_u64_64bit(skb, ARED_A_RX_BYTES, r->rx_bytes, ARED_A_PAD))
-			goto no_room;
-	} else if (nla_put_u64_64bit(skb, ARED_A_DROPS, r->drops, ARED_A_PAD) ||
-		   nla_put_u64_64bit(skb, ARED_A_RATE, r->rate, ARED_A_PAD) ||
-		   nla_put_u32(skb, ARED_A_QLEN, r->qlen)) {
-		goto no_room;
+	header = genlmsg_put_reply(skb, info, &ared_genl_family, 0, ARED_CMD_GET_SHAPER);
+	if (!header || nla_put_u64_64bit(skb, ARED_A_BYTES, r->bytes, ARED_A_PAD) ||
+	    nla_put_u64_64bit(skb, ARED_A_DROPS, r->drops, ARED_A_PAD) ||
+	    nla_put_u64_64bit(skb, ARED_A_RATE, r->rate, ARED_A_PAD) ||
+	    nla_put_u32(skb, ARED_A_QLEN, r->qlen)) {
+		nlmsg_free(skb);
+		return -EMSGSIZE;
 	}
 	genlmsg_end(skb, header);
 	return genlmsg_reply(skb, info);
-
-no_room:
-	nlmsg_free(skb);
-	return -EMSGSIZE;
 }
 
 static void ared_add_reading(struct Qdisc *sch, void *arg)
@@ -104,23 +96,6 @@ static int ared_get_shaper(struct sk_buff *request, struct genl_info *info)
 	struct ared_reading sum = {};
 
 	return ared_visit_shaper(info, ared_add_reading, &sum) ?: ared_genl_reply(info, &sum);
-}
-
-static int ared_get_device(struct sk_buff *request, struct genl_info *info)
-{
-	struct rtnl_link_stats64 stats;
-	struct ared_reading r = {};
-	struct net_device *dev;
-
-	rcu_read_lock();
-	dev = ared_genl_dev(info);
-	if (dev) {
-		dev_get_stats(dev, &stats);
-		r.bytes = stats.tx_bytes;
-		r.rx_bytes = stats.rx_bytes;
-	}
-	rcu_read_unlock();
-	return dev ? ared_genl_reply(info, &r) : -ENODEV;
 }
 
 struct ared_offer {
@@ -218,7 +193,6 @@ static const struct nla_policy ared_genl_policy[__ARED_A_MAX] = {
 
 static const struct genl_small_ops ared_genl_ops[] = {
 	{ .cmd = ARED_CMD_GET_SHAPER, .doit = ared_get_shaper },
-	{ .cmd = ARED_CMD_GET_DEVICE, .doit = ared_get_device },
 	{ .cmd = ARED_CMD_LEASE, .doit = ared_lease, .flags = GENL_UNS_ADMIN_PERM },
 	{ .cmd = ARED_CMD_EXEMPT, .doit = ared_exempt, .flags = GENL_UNS_ADMIN_PERM },
 };

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "delivery.h"
+
+/* A rate is measured over this time, so many packets, and so many times the jitter. */
+#define STRETCH_TIME	0.04
+#define STRETCH_PACKETS	3
+#define STRETCH_JITTERS	8
+/* A queue is taken to have lasted through a gap in the points of up to this. */
+#define STRETCH_GAP	0.15
+/* The jitter is a mean over so many points. */
+#define JITTER_POINTS	16
+
+const struct delivery_point *delivery_at(const struct delivery *d, u32 age)
+{
+	return &d->points[(d->newest - age) % DELIVERY_POINTS];
+}
+
+/* A steady rise or fall is no jitter, and one leap counts for little. */
+static void fit_jitter(struct delivery *d)
+{
+	double last = delivery_at(d, 0)->queue - delivery_at(d, 1)->queue;
+	double before = delivery_at(d, 1)->queue - delivery_at(d, 2)->queue;
+	double swing = last * before < 0 ? min(__builtin_fabs(last), __builtin_fabs(before)) : 0;
+
+	d->jitter += (min(2 * swing, 4 * d->jitter + STRETCH_TIME / STRETCH_JITTERS) - d->jitter) /
+		     JITTER_POINTS;
+}
+
+bool delivery_add(struct delivery *d, const struct delivery_point *p)
+{
+	const struct delivery_point *last = delivery_at(d, 0);
+
+	if (d->count && (p->passed <= last->passed || p->time <= last->time))
+		return false;
+	d->points[++d->newest % DELIVERY_POINTS] = *p;
+	d->count = min_t(u32, d->count + 1, DELIVERY_POINTS);
+	if (d->count >= 3)
+		fit_jitter(d);
+	return true;
+}
+
+/* Whether the point of that @age is so near the last that no queue can have come and gone. */
+static bool is_unbroken(const struct delivery *d, u32 age)
+{
+	const struct delivery_point *p = delivery_at(d, age);
+
+	return p->time - delivery_at(d, age + 1)->time < p->queue + STRETCH_GAP;
+}
+
+double delivery_idled(const struct delivery *d, double capacity, double calm)
+{
+	const struct delivery_point *last = delivery_at(d, 0), *prior = delivery_at(d, 1);
+
+	if (d->count < 2 || prior->queue <= calm || !is_unbroken(d, 0))
+		return 0;
+	return last->time - prior->time - (last->passed - prior->passed) / capacity;
+}
+
+struct stretch delivery_stretch(const struct delivery *d, u32 age, double time)
+{
+	const struct delivery_point *end = delivery_at(d, age);
+	double least = end->queue;
+
+	time = max(time, max(STRETCH_TIME, STRETCH_JITTERS * d->jitter));
+	while (++age < d->count) {
+		const struct delivery_point *p = delivery_at(d, age);
+		double bytes = end->passed - p->passed;
+
+		least = is_unbroken(d, age - 1) ? min(least, p->queue) : 0;
+		if (bytes >= STRETCH_PACKETS * LINE_PACKET && end->time - p->time >= time)
+			return (struct stretch){ bytes / (end->time - p->time),
+						 end->queue - p->queue, least, age };
+	}
+	return (struct stretch){ .since = age };
+}

@@ -48,9 +48,10 @@ static inline bool can_be_derived(int attr)
 	return TC_ARED_AUTO_MASK & TC_ARED_BIT(attr);
 }
 
+/* As in the module, a count of 0 leaves the size to the bytes. */
 static inline bool is_in_packets(const struct options *o, const struct parameter *p)
 {
-	return p->packets && is_present(o, p->packets);
+	return p->packets && is_present(o, p->packets) && o->value[p->packets];
 }
 
 static inline bool in_range(const struct parameter *p, __u64 value)

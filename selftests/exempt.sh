@@ -198,6 +198,42 @@ test_under_tags_and_with_a_child()
 	check_drains d0
 }
 
+# Only an ared on a transmit queue is a shaper, so no parent peeks at an exempt packet.
+test_none_are_exempt_under_a_peeking_parent()
+{
+	local about handle
+
+	need_module sch_drr cls_matchall
+	shaped tbf 8mbit rate 800kbit
+	for about in tbf drr; do
+		[[ $about == tbf ]] || tc -n "$ns" -batch - <<-END
+			qdisc del dev d0 root
+			qdisc add dev d0 root handle 1: drr
+			class add dev d0 parent 1: classid 1:1 drr
+			filter add dev d0 parent 1: matchall classid 1:1
+			qdisc add dev d0 parent 1:1 handle 10: ared rate 800kbit
+		END
+		for handle in 1 10; do
+			check_refused 'No such file' shaper d0 $handle found ::ffff:192.0.0.7
+		done
+		streams 1 udp,gap=5000,dst=7
+		check_rates 100
+		check_drains d0
+	done
+}
+
+test_they_pass_a_child_that_holds_packets_back()
+{
+	need_module sch_tbf
+	alone rate 8mbit
+	tc -n "$ns" qdisc add dev d0 parent 10: tbf rate 800kbit burst 1100 limit 5000
+	shaper d0 10 found ::ffff:192.0.0.7
+	streams 1 udp,gap=1000,dst={7,8}
+	check_unharmed 0 1
+	check_stream 1 per_second 97 106
+	check_drains d0
+}
+
 # a_slow_cable: $dev in $ns is itself the bottleneck, at 8 Mbit/s. $far is both near and far.
 a_slow_cable()
 {

@@ -181,7 +181,9 @@ static struct sk_buff *ared_peek_line(struct Qdisc *sch)
 	return sch->q.head;
 }
 
-/* Returns the packet that is to leave next, and leaves it where it is counted. */
+/* Returns the packet that is to leave next, and leaves it where it is counted. Only a qdisc on a
+ * transmit queue is given prefixes, but older kernels let tc move one from there to a parent.
+ */
 struct sk_buff *ared_peek(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);

@@ -184,7 +184,7 @@ static void count_load(struct line_law *l, const struct line_news *n, double ste
 		l->usual_flow += (bytes - l->usual_flow * step) / max(step, LINE_STALE);
 	if (n->waiting > 1 || n->dropped) {
 		l->waiting_at = l->now;
-		l->held += step;
+		l->held += min(step, LINE_FLOW_TIME);
 	}
 	/* A rate that leads the capacity is never reached, however full the line. */
 	if (n->waiting || l->flow > (1 - LINE_STEADY) * min(l->rate, l->capacity ?: l->rate))
@@ -401,8 +401,9 @@ static double heed_sample(struct line_law *l, const struct reading *r)
 	bool had_queue = l->queue > calm(l) && is_running(l);
 	bool is_new = take_sample(l, r, step);
 
+	/* One far host's queue must not hold back the others. */
 	if (r->strangers && !r->vouched)
-		return 0;
+		l->queue = 0;
 	if (!is_running(l))
 		watch_for_queue(l, dropped(l, r));
 	else if (is_waiting(l) ? l->queue > 2 * aim(l) : l->queue > calm(l) && !had_queue)
@@ -458,11 +459,12 @@ static void heed_loss(struct line_law *l, const struct line_news *n, double step
 				 2 : min(4 * l->policed_for, LINE_POLICED_MOST);
 		l->policed_at = l->now;
 		l->policed_until = l->now + l->policed_for;
+		set_capacity(l, l->policer.best * LINE_PACKET);
+		begin_queue(l, l->capacity);
 		l->state = LINE_POLICED;
 		l->vouched = false;
 		l->push = 0;
 		l->loaded_at = l->now;
-		set_capacity(l, l->policer.best * LINE_PACKET);
 		break;
 	case POLICER_REFUTED:
 		rest(l);

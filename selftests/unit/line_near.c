@@ -28,6 +28,16 @@ TEST(it_takes_few_routers_and_a_short_round_trip)
 	CHECK(!is_near_after(from(5, 63), 4 * MS, 0, MS));
 }
 
+TEST(a_host_that_was_quick_only_beside_a_queue_is_dropped)
+{
+	const struct packet p = from(1, 63);
+
+	near = (struct near){};
+	CHECK(is_near_after(p, 30 * MS, 200 * MS, MS));
+	CHECK(is_near_after(from(2, 64), MS, 20 * MS, 2 * MS));
+	CHECK(!near_has(&near, &p.far));
+}
+
 TEST(a_host_behind_a_queue_stands_in_for_the_line_until_that_is_known)
 {
 	const struct packet p = from(1, 63);

@@ -16,7 +16,8 @@ struct near_list {
 
 struct near_host {
 	struct in6_addr address;
-	s64 seen;		/* 0 for a free place */
+	s64 seen;
+	s64 least;		/* of its round trips */
 	s64 slow_since;		/* 0 if its last round trip was short */
 	bool behind_queue;	/* so it stands in for the line, while no other is known */
 };
@@ -24,6 +25,7 @@ struct near_host {
 struct near {
 	struct near_host hosts[NEAR_HOSTS];
 	u32 count;
+	s64 quick;		/* a round trip of less has not crossed the line */
 };
 
 /* By the TTL of a packet that has arrived. */

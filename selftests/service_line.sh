@@ -81,6 +81,17 @@ test_a_named_host_stands_in_for_silent_hops()
 	check_range "a ping's time" "$(json_get "$result" ping_ms)" 0 45
 }
 
+test_a_named_host_before_the_line_is_no_witness()
+{
+	a_line_with_hops
+	auto 'probe = 10.0.1.1'
+	flows --time 6 --warmup 3 n=2,cc=cubic "$PING"
+	gets 3.3 4 30
+	load type=udp,rate=5mbit,size=1400
+	sleep 4
+	check_eq "the basis" "$(line basis)" blind
+}
+
 test_with_probes_off_nothing_is_sent_and_a_blind_rate_rises()
 {
 	a_line_with_hops

@@ -111,6 +111,15 @@ TEST(tags_and_pppoe_are_skipped)
 	}
 }
 
+TEST(an_ipv6_packet_cannot_pass_for_an_ipv4_host)
+{
+	struct frame f = segment(false, true, 100, 2);
+	struct packet p;
+
+	memset(f.bytes + 18, 0xff, 2);
+	CHECK(!parse(f, &p));
+}
+
 TEST(padding_is_no_payload)
 {
 	struct frame f = segment(false, false, 0, 2);

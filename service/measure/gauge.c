@@ -100,7 +100,7 @@ static void judge_claims(struct gauge *g, s64 time)
 /* Returns its round trip, or 0. */
 static s64 see_answer(struct gauge *g, const struct packet *p, s64 time, u64 passed)
 {
-	s64 rtt = hops_see_answer(&g->hops, p, time, passed);
+	s64 rtt = hops_see_answer(&g->hops, p, near_has(&g->near, &p->far), time, passed);
 
 	if (rtt && g->hops.of_line.last->heard == time)
 		judge_claims(g, time);

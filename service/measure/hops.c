@@ -72,8 +72,10 @@ void hops_see_probe(struct hops *h, const struct packet *p, s64 time, u64 passed
 /* A modem that is slow to answer gives itself away beside the next hop. */
 static bool is_beyond(const struct hops *h, const struct hop *hop)
 {
-	return h->named || (hop->heard && hop->least > HOP_FAR_US &&
-			    (hop != h->hops || hop[1].is_peer || 2 * hop->least > hop[1].least));
+	if (h->named)
+		return !hop->is_near;
+	return hop->heard && hop->least > HOP_FAR_US &&
+	       (hop != h->hops || hop[1].is_peer || 2 * hop->least > hop[1].least);
 }
 
 static bool is_answering(const struct hops *h, const struct hop *hop)
@@ -141,10 +143,12 @@ struct probe_order hops_next(struct hops *h, s64 now)
 	return order;
 }
 
+/* A host that has seen one probe could answer the next in another's place. */
 static struct hop_probe *find_probe(struct hops *h, const struct packet *p)
 {
 	for (struct hop_probe *sent = h->pending; sent < h->pending + HOPS_PENDING; sent++)
-		if (sent->time && sent->number == p->probe)
+		if (sent->time && sent->number == p->probe &&
+		    (p->kind != PACKET_ECHO || is_same_address(&p->far, &sent->to)))
 			return sent;
 	return NULL;
 }
@@ -168,7 +172,8 @@ static struct hop *find_hop(struct hops *h, const struct hop_probe *sent, const 
 	if (hop->heard && is_same_address(&hop->address, &p->far))
 		return hop;
 	if ((hop->heard && hop->unanswered[HOP_BY_PING] < HOP_UNANSWERED_MOST / 2) ||
-	    (p->kind == PACKET_ECHO && !is_same_address(&h->peer, &p->far)))
+	    (p->kind == PACKET_ECHO && !is_same_address(&h->peer, &p->far)) ||
+	    !is_routable(&p->far))
 		return NULL;
 	*hop = (struct hop){ .address = p->far, .is_peer = p->kind == PACKET_ECHO };
 	return hop;
@@ -217,7 +222,7 @@ double hops_overflow(const struct hops *h)
 	return loss > 1.3 / HOP_LOSS_PINGS ? loss : 0;
 }
 
-s64 hops_see_answer(struct hops *h, const struct packet *p, s64 time, u64 passed)
+s64 hops_see_answer(struct hops *h, const struct packet *p, bool near, s64 time, u64 passed)
 {
 	struct hop_probe *sent = find_probe(h, p), probe;
 	struct hop_samples *samples;
@@ -250,9 +255,12 @@ s64 hops_see_answer(struct hops *h, const struct packet *p, s64 time, u64 passed
 			hop->base = min(hop->base, h->far_rtt + HOP_FAR_US);
 	}
 	hop->heard = time;
+	hop->is_near = near;
 	hop->least = min(hop->least, rtt);
 	fall = max_t(s64, hop->base - rtt, 0);
 	hop->base -= fall;
+	if (!is_beyond(h, hop))
+		return rtt;
 	/* An answer that has been overtaken was slow for a reason of its own. */
 	if (wanted_hops(h) >> (hop - h->hops) & 1 && probe.time >= samples->last->sent)
 		add_sample(samples, &(struct hop_sample){

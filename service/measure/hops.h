@@ -24,6 +24,7 @@ struct hop {
 	s64 least, base;	/* of its round trips: as seen, and without the line's queue */
 	s64 heard;		/* 0 until it has answered */
 	bool is_peer;		/* it is the traffic's host, so its queue need not be the line's */
+	bool is_near;		/* an admin may name the modem, which sees no queue */
 	bool echoes;		/* it has answered a ping */
 	u8 unanswered[HOP_METHODS];
 };
@@ -79,8 +80,8 @@ void hops_see_traffic(struct hops *h, const struct packet *p, bool close);
 void hops_see_rtt(struct hops *h, s64 rtt, s64 time);
 /* @passed is the bytes that have gone that way, with @p. */
 void hops_see_probe(struct hops *h, const struct packet *p, s64 time, u64 passed);
-/* Returns its round trip, or 0 if it answers no probe. */
-s64 hops_see_answer(struct hops *h, const struct packet *p, s64 time, u64 passed);
+/* Returns its round trip, or 0 if it answers no probe. Its host is @near if on this side. */
+s64 hops_see_answer(struct hops *h, const struct packet *p, bool near, s64 time, u64 passed);
 struct probe_order hops_next(struct hops *h, s64 now);
 
 /* The one of the last two that counts. */

@@ -125,6 +125,9 @@ static int read_ip(struct capture *c, u64 key, struct packet *p)
 		p->far = address_of_ipv4(far);
 	else
 		memcpy(&p->far, far, size);
+	/* It would pass for that IPv4 host. */
+	if (c->ethertype == ETH_P_IPV6 && is_ipv4(&p->far))
+		return -1;
 	key = mix_address(key, far, size);
 	p->host = key;
 	p->flow = mix_address(key, c->outgoing ? source : source + size, size);

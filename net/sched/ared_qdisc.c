@@ -302,7 +302,7 @@ static const struct Qdisc_ops ared_inner_ops = {
 	.peek		= ared_peek,
 	.reset		= ared_reset,
 	.destroy	= ared_destroy,
-	.owner		= THIS_MODULE,
+	/* No owner: the outer qdisc outlives it, and holds the module. */
 };
 
 /* An ared with the default settings, under the lock of @outer, which tc cannot see or reach.

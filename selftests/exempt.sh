@@ -85,6 +85,14 @@ test_as_many_as_may_be_named()
 	check_eq "those exempt" "$(sent_to 10.{0,77,255}.{127,128}.1)" "$(echo 10.{0,77,255}.127.1)"
 }
 
+test_each_prefix_may_be_quoted()
+{
+	a_routed_device
+	configure 'upload = 1mbit' 'exempt = "10.1.0.0/16", "10.3.0.0/16"'
+	setup start
+	check_eq "those exempt" "$(sent_to 10.{1,2,3}.0.1)" '10.1.0.1 10.3.0.1'
+}
+
 test_mistakes_in_the_file_are_explained()
 {
 	local value
@@ -95,7 +103,8 @@ test_mistakes_in_the_file_are_explained()
 		[fd00::1/64]='write fd00::/64 ' [0.0.0.0/0]='whole Internet' [::/0]='whole Internet'
 		[::ffff:0:0/96]='whole Internet' [nas.local]='"nas.local"; names are not looked up'
 		[192.168.1/24]='not "192.168.1"' [10.0.0.0/33]='from 1 to 32' [fd00::/]='from 1 to 128'
-		[10.0.0.0/255.0.0.0]='must be a number' [$(echo 10.0.0.{0..255} ::1)]='at most 256'
+		[10.0.0.0/x]='must be a number' [$(echo 10.0.0.{0..255} ::1)]='at most 256'
+		[10.0.0.0/255.0.0.0]='netmask: write /8 ' ['10.0.0.0 255.255.255.0']='netmask: write /24 '
 	)
 	for value in "${!why[@]}"; do
 		configure 'upload = 1mbit' "exempt = $value"

@@ -337,6 +337,7 @@ MISTAKES=(
 	'download = 10 MB/s|bits or bytes'
 	'download =|has no value'
 	'download = fast|is not a rate'
+	'download = atuo|is not a rate.* nor auto'
 	'download = 1kbit|download "1kbit" is out of range'
 	'download = 0 Mbit|out of range'
 	'download = 1.000 Mbit|fraction or thousands: write 1000mbit, or 1.0000mbit'
@@ -365,6 +366,7 @@ MISTAKES=(
 	'download = auto 50 Mbit to 2 Mbit|wrong way round'
 	'probe = 192.0.2.1|no use unless upload or download is auto'
 	'probe = example.org|not an IPv4 or IPv6 address'
+	'probe = of|nor auto or off'
 	'probe = 127.0.0.1|cannot be a host beyond the line'
 	'probe = ff02::1|cannot be a host beyond the line'
 	'probe =|has no value'
@@ -398,6 +400,7 @@ test_a_mistake_names_its_line_and_changes_nothing()
 	mkdir "$tmp/wan.conf"
 	check_refused 'wan.conf: It is a folder' setup reload
 	check_refused 'cannot be the name of a device' setup start ../wan
+	check_refused 'run ared-check DEV' setup status
 	check_eq "the set-up" "$(everything)" "$before"
 	[[ ! -e ran ]] || fail "the file was run"
 }

@@ -31,7 +31,9 @@ static void usage(FILE *out)
 		"  reload  the same, for a device that is started, even if it is away\n"
 		"  stop    removes all that start has set up\n"
 		"  follow  starts, does so again whenever DEV comes back, and stops when ended\n"
-		"  measure watches the loaded line of DEV, and prints the fixed rates to use\n",
+		"  measure watches the loaded line of DEV, and prints the fixed rates to use\n"
+		"\n"
+		"For the status of DEV, run ared-check DEV.\n",
 		config_dir());
 }
 

@@ -5,7 +5,8 @@
 
 #include "exempt.h"
 
-#define SEPARATORS	", "
+/* Each prefix may have quotes of its own. */
+#define SEPARATORS	", \""
 /* More than any prefix has, so that one which is cut short is refused. */
 #define WORD_SIZE	64
 
@@ -31,6 +32,24 @@ static bool read_length(const char *text, unsigned int most, unsigned int *lengt
 	return *length <= most;
 }
 
+/* The length that @text stands for, or 0. Those shorter than 8 are also addresses in use. */
+static int netmask_length(const char *text)
+{
+	struct in_addr mask;
+	uint32_t hosts;
+
+	if (inet_pton(AF_INET, text, &mask) != 1)
+		return 0;
+	hosts = ~ntohl(mask.s_addr);
+	return hosts >> 24 || hosts & (hosts + 1) ? 0 : 32 - __builtin_popcount(hosts);
+}
+
+static bool refuse_netmask(const char *mask, struct mistake *m)
+{
+	return refuse(m, "%s is a netmask: write /%d straight after the network's address, %s",
+		      mask, netmask_length(mask), "in the form 192.168.1.0/24");
+}
+
 static bool read_prefix(char *word, struct ared_prefix *prefix, struct mistake *m)
 {
 	const struct in6_addr any_ipv4 = address_of_ipv4(&(struct in_addr){});
@@ -43,6 +62,10 @@ static bool read_prefix(char *word, struct ared_prefix *prefix, struct mistake *
 	if (family == AF_UNSPEC)
 		return refuse(m, "exempt takes addresses and prefixes, such as %s, not \"%s\"; %s",
 			      "192.168.1.0/24", text, "names are not looked up");
+	if (!word && netmask_length(text))
+		return refuse_netmask(text, m);
+	if (word && netmask_length(word))
+		return refuse_netmask(word, m);
 	if (word && !read_length(word, length, &length))
 		return refuse(m, "the length in %s/%s must be a number from 1 to %u", text, word,
 			      ADDRESS_BITS - mapped);

@@ -99,8 +99,9 @@ static bool may_be_thousands(const struct amount *a)
 	       (!strcmp(a->prefix, "m") && a->number[whole + 3] == '0');
 }
 
-/* Gives bytes a second. */
-static bool read_amount(const char *name, const char *text, uint64_t *rate, struct mistake *m)
+/* Gives bytes a second. @others ends the refusal of what is no rate at all. */
+static bool read_amount(const char *name, const char *text, const char *others, uint64_t *rate,
+			struct mistake *m)
 {
 	struct amount a;
 	double bytes;
@@ -108,8 +109,8 @@ static bool read_amount(const char *name, const char *text, uint64_t *rate, stru
 	int whole;
 
 	if (!split_amount(text, &a))
-		return refuse(m, "%s \"%.200s\" is not a rate, such as 9500kbit or 9.5 Mbit/s",
-			      name, text);
+		return refuse(m, "%s \"%.200s\" is not a rate, such as 9500kbit or 9.5 Mbit/s%s",
+			      name, text, others);
 	if (!*a.prefix && !*a.unit)
 		return refuse(m, "%s \"%s\" needs a unit: kbit, mbit or gbit", name, text);
 	unclear = may_be_thousands(&a);
@@ -142,7 +143,7 @@ static bool read_bound(const char *name, char *text, uint64_t *bound, struct mis
 	char what[32];
 
 	snprintf(what, sizeof(what), "%s's bound", name);
-	return read_amount(what, trim(text), bound, m);
+	return read_amount(what, trim(text), "", bound, m);
 }
 
 /* Cuts @text short at @words, and returns what follows them; or NULL. */
@@ -188,13 +189,14 @@ bool read_rate(const char *name, const char *text, struct rate *rate, struct mis
 {
 	*rate = (struct rate){ .kind = RATE_OFF };
 	if (!*text)
-		return refuse(m, "%s has no value: give a rate, or off", name);
+		return refuse(m, "%s has no value: give a rate, auto or off", name);
 	if (is_off(text))
 		return true;
 	if (!strncasecmp(text, "auto", 4) && (!text[4] || text[4] == ' '))
 		return read_auto(name, text, rate, m);
 	rate->kind = strcasecmp(text, "unlimited") ? RATE_FIXED : RATE_UNLIMITED;
-	if (rate->kind == RATE_FIXED && !read_amount(name, text, &rate->range.max, m))
+	if (rate->kind == RATE_FIXED &&
+	    !read_amount(name, text, ", nor auto or off", &rate->range.max, m))
 		return false;
 	rate->range.min = rate->range.max;
 	return true;
@@ -239,8 +241,8 @@ static bool read_host(const char *text, struct in6_addr *host, struct mistake *m
 	} else if (is_off(text) || !strcasecmp(text, "auto")) {
 		return refuse(m, "probe is auto, off or addresses: \"%s\" must stand alone", text);
 	} else {
-		return refuse(m, "probe \"%s\" is not an IPv4 or IPv6 address; %s", text,
-			      "names are not looked up");
+		return refuse(m, "probe \"%s\" is not an IPv4 or IPv6 address, nor auto or off; %s",
+			      text, "names are not looked up");
 	}
 	return far || refuse(m, "probe \"%s\" cannot be a host beyond the line", text);
 }

@@ -5,6 +5,7 @@
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
 
+#include "owner.h"
 #include "qdiscs.h"
 #include "service.h"
 #include "text.h"
@@ -42,6 +43,19 @@ static __u64 shaping_rate(const struct qdisc *q)
 	return x->line_basis != TC_ARED_BASIS_NONE && rate == SERVICE_RATE_OPEN ? 0 : rate;
 }
 
+static void verify_lease(struct qdisc *q)
+{
+	struct tc_ared_xstats *x = &q->stats.xstats;
+	enum owner owner;
+
+	if (!x->line_rate || !is_service_shaper(q->handle))
+		return;
+	owner = find_owner(q->link->line);
+	q->may_be_orphan = owner == OWNER_UNKNOWN;
+	if (owner == OWNER_GONE)
+		x->line_basis = TC_ARED_BASIS_LAPSED;
+}
+
 static void read_ared(struct qdisc *q, const struct nlattr *options, const struct nlattr *xstats)
 {
 	struct stats *s = &q->stats;
@@ -55,6 +69,7 @@ static void read_ared(struct qdisc *q, const struct nlattr *options, const struc
 	s->max = option(q, TCA_ARED_MAX);
 	s->limit = option(q, TCA_ARED_LIMIT);
 	s->rate = shaping_rate(q);
+	verify_lease(q);
 }
 
 static void read_netem(struct qdisc *q, const struct nlattr *options)

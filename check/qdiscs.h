@@ -17,6 +17,7 @@ struct qdisc {
 	/* For ared alone. */
 	struct options options;
 	bool is_too_old;		/* its module, to send all the statistics */
+	bool may_be_orphan;		/* the service leased its rate, and may have died since */
 };
 
 struct qdiscs {

@@ -4,6 +4,7 @@
 #define LIB_SERVICE_H
 
 #include <stdbool.h>
+#include <stdlib.h>
 
 /* Of its shaper. Where the transmit queues share the rate, that is the first queue's, the
  * others' follow, and the ared_mq above them has the one before.
@@ -18,6 +19,14 @@
 static inline bool is_service_shaper(unsigned int handle)
 {
 	return handle >= SERVICE_HANDLE && handle < SERVICE_QUEUE(SERVICE_QUEUES_MAX);
+}
+
+/* It has a folder for each started device, whose owner holds a lock on it. */
+static inline const char *service_run_dir(void)
+{
+	const char *dir = getenv("ARED_RUN_DIR");
+
+	return dir && *dir ? dir : "/run/ared";
 }
 
 #endif

@@ -226,13 +226,13 @@ test_an_unknown_rate_is_given_no_value()
 	finds warning line-lapsed download '^ared-setup start eth0$'
 }
 
-# leased BASIS PROBE [RATE]: checks a shaper that has been told so, and sets $said.
+# leased BASIS PROBE [RATE [QUEUE]]: checks a shaper that has been told so, and sets $said.
 leased()
 {
 	local -A bases=([unknown]=2 [idle]=3 [blind]=4 [tcp]=5 [probe]=6 [loss]=7 [peer]=8)
 	local -A probes=([off]=1 [idle]=2 [answered]=3 [unanswered]=4 [unsent]=5)
 
-	in_ns "$ns" "$bin/shaper" wan 1 lease "${3:-500000}" "${bases[$1]}" "${probes[$2]}"
+	in_ns "$ns" "$bin/shaper" wan 1 lease "${3:-500000}" "${bases[$1]}" "${probes[$2]}" "${4:-0}"
 	check wan
 	said=$(jq -r '.findings[] | select(.id | startswith("line")) | .message' <<<"$report")
 }
@@ -251,7 +251,7 @@ test_only_a_rate_that_the_line_has_shown_is_ok()
 	a_leased_shaper
 	for basis in tcp probe idle; do
 		leased "$basis" answered
-		finds ok line 'Its rate is 4 Mbit/s'
+		finds ok line 'shapes to 4 Mbit/s at the moment; its usual rate is 4 Mbit/s'
 	done
 	leased peer answered
 	finds note line-peer 'one or two far hosts.* It shapes to 4 Mbit/s. Check again'
@@ -271,16 +271,59 @@ test_only_a_rate_that_the_line_has_shown_is_ok()
 	check_refused 'basis must be' in_ns "$ns" "$bin/shaper" wan 1 lease 500000 9 3
 }
 
+test_a_long_queue_in_the_line_is_not_ok()
+{
+	a_leased_shaper
+	leased probe answered 500000 200000
+	finds ok line 'queue is 200.0 ms'
+	leased probe answered 500000 1500000
+	finds warning line-queue 'the line, where packets wait 1500 ms.* If that lasts'
+	lacks line
+}
+
+# No packet leaves, so the lease never runs out.
+test_a_service_that_dies_in_its_sleep_is_missed()
+{
+	a_device wan
+	healthy
+	configure 'upload = auto' 'probe = off'
+	follow
+	wait_until 10 rests_on wan unknown
+	kill -STOP "$follower"
+	in_ns "$ns" "$bin/shaper" wan a4ed lease 500000 3 1
+	check wan
+	finds ok line 'not in full use'
+	ARED_RUN_DIR=$tmp/elsewhere check wan
+	finds note line-idle 'whether the service still runs'
+
+	kill -KILL "$follower"
+	wait "$follower" 2>/dev/null || :
+	check wan
+	finds warning line-lapsed 'service has stopped' '^ared-setup start wan$'
+	check_match "the metrics" "$(in_ns "$ns" "$checker" --metrics)" 'basis="lapsed"\} 1'
+}
+
+test_exempt_prefixes_are_no_users_of_the_module()
+{
+	local before
+
+	a_device wan
+	configure 'upload = 1mbit' 'download = 1mbit' 'exempt = 10.0.0.0/8'
+	before=$(</sys/module/sch_ared/refcnt)
+	setup start
+	check_range "more users" $(($(</sys/module/sch_ared/refcnt) - before)) 0 2
+}
+
 test_the_advice_fits_the_state_of_the_probes()
 {
-	local -A advice=([off]='probe = off' [unanswered]='answers pings' [unsent]='echo requests')
+	local -A advice=([off]='probe = off' [unanswered]='the modem' [unsent]='echo requests')
 	local pair
 
 	a_leased_shaper
 	for pair in blind:{off,idle,answered,unanswered} unknown:off loss:unanswered peer:unsent; do
 		leased "${pair%:*}" "${pair#*:}"
 		check_eq "the advice for $pair" \
-			"$(grep -oE 'probe = off|answers pings|echo requests' <<<"$said" || :)" \
+			"$(grep -oE 'probe = off|the modem|echo requests' <<<"$said" || :)" \
 			"${advice[${pair#*:}]-}"
 	done
 	finds note line-peer 'log says why' '^journalctl -u ared@wan$'

@@ -230,7 +230,7 @@ test_the_checker_shows_the_line_and_its_death_leaves_a_rate_below_that()
 	load n=4,cc=cubic
 	sleep 6
 	check
-	finds ok line 'rate is [2-5][0-9.]* Mbit/s.* queue is [0-9.]+ ms.* 4 TCP flows'
+	finds ok line 'shapes to [2-5][0-9.]* Mbit/s.* queue is [0-9.]+ ms.* 4 TCP flows'
 	lacks no-queue
 	metrics=$(in_ns "$ns" "$checker" --metrics)
 	check_match "the basis" "$metrics" 'ared_line_basis\{device="eth0"[^}]*,basis="tcp"\} 1'

@@ -2,7 +2,7 @@
 /* Talks to a shaper by generic netlink. HANDLE is its root's major number, in hex.
  *
  *	shaper DEV HANDLE read		prints what the service reads, as JSON
- *	shaper DEV HANDLE lease RATE BASIS PROBE	in numbers; it holds until a packet leaves
+ *	shaper DEV HANDLE lease RATE BASIS PROBE [QUEUE]	it holds until a packet leaves
  *	shaper DEV HANDLE found HOST...	as the service sends found hosts for an upload
  *	shaper DEV HANDLE toggle HOST...	those and none in turn, for ever, whatever fails
  *	shaper DEV HANDLE raw BYTES PREFIX	so many bytes of that one over and over, unchecked
@@ -57,6 +57,7 @@ static bool lease(char **args)
 		.usual = atoll(args[0]),
 		.basis = atoi(args[1]),
 		.probe = atoi(args[2]),
+		.queue = args[3] ? atoi(args[3]) : 0,
 		.idle = true,
 	});
 }
@@ -131,7 +132,7 @@ static bool run(const char *command, int count, char **args)
 {
 	if (!strcmp(command, "read"))
 		return print_counters();
-	if (!strcmp(command, "lease") && count == 3)
+	if (!strcmp(command, "lease") && (count == 3 || count == 4))
 		return lease(args);
 	if (!strcmp(command, "found"))
 		return send_found(count, args);

@@ -11,6 +11,7 @@
 #include <sys/stat.h>
 
 #include "log.h"
+#include "service.h"
 #include "state.h"
 
 #define STATE_DRAFT	"draft"
@@ -19,10 +20,9 @@
 
 const char *state_path(const char *name, const char *part)
 {
-	const char *dir = getenv("ARED_RUN_DIR");
 	static char path[PATH_MAX];
 
-	snprintf(path, sizeof(path), "%s/%s/%s", dir && *dir ? dir : "/run/ared", name, part);
+	snprintf(path, sizeof(path), "%s/%s/%s", service_run_dir(), name, part);
 	return path;
 }
 

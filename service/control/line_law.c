@@ -279,7 +279,9 @@ static void begin_queue(struct line_law *l, double capacity)
  */
 static void watch_for_queue(struct line_law *l, double dropped)
 {
-	double rate = is_suspect(l) ? queued_rate(l, 0, 3) : 0;
+	/* A short buffer fills too soon to be seen, and then shows only the windows' slow rise. */
+	double rate = !is_suspect(l) ? 0 :
+		      queued_rate(l, 0, 3) ?: queued_rate(l, 2 * LINE_FLOW_TIME, 3);
 
 	/* A burst may fill the buffer before any sample, and then only the drops show it. */
 	if (!rate && is_suspect(l) && dropped &&
@@ -298,8 +300,10 @@ static void fit_capacity(struct line_law *l, double dropped, double step)
 {
 	struct line_spell *s = &l->spell;
 	double rate = queued_rate(l, 0, 2);
+	double idled = delivery_idled(&l->delivery, s->fitted, calm(l));
 
-	s->idled = max(s->idled + delivery_idled(&l->delivery, s->fitted, calm(l)), 0.0);
+	/* A point that is too early makes the next seem late, so the two must cancel. */
+	s->idled = max(s->idled + idled, min(idled, 0.0));
 	if (rate) {
 		l->capacity = min(l->capacity, rate);
 		s->fitted = l->capacity;
@@ -314,7 +318,7 @@ static void fit_capacity(struct line_law *l, double dropped, double step)
 		s->fitted = l->capacity;
 		s->idled = 0;
 	}
-	if (!s->idled)
+	if (s->idled <= 0)
 		s->idled_from = l->queue;
 }
 
@@ -341,7 +345,7 @@ static double write_off_queue(struct line_law *l)
 	l->delivery.count = 0;
 	l->queue = 0;
 	l->push = 0;
-	l->capacity = max(l->capacity, l->spell.capacity);
+	l->capacity = max(l->spell.fitted, l->spell.capacity);
 	if (l->spell.capacity)
 		return delay;
 	rest(l);

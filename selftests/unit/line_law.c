@@ -66,6 +66,51 @@ static double page_seconds(struct model *m)
 	return f->ended ? f->ended - f->tcp.start : INFINITY;
 }
 
+/* A line of 1 Mbit/s that was twice that. The sample of step @early misses 0.1 s of the queue. */
+static double written_off(int early)
+{
+	const double step = 0.05;
+	struct line_news n = { .now = 1, .waiting = 50 };
+	double queue = 0, sum = 0;
+	struct line_law law;
+
+	line_law_init(&law, UPLOAD, AUTO_RATE_MIN, 100 * MBIT, 2 * MBIT);
+	for (int i = 0; i < 60; i++) {
+		double seen;
+
+		n.now += step;
+		n.bytes += law.rate * step;
+		queue = max(queue + step * (law.rate / MBIT - 1), 0.0);
+		seen = max(queue - (i == early ? 0.1 : 0), 0.0);
+		n.reading = (struct reading){
+			.sample = { .timed = true, .queue = seen * USEC_PER_SEC,
+				    .rtt = (seen + 0.3) * USEC_PER_SEC, .passed = n.bytes,
+				    .passed_at = (n.now + seen) * USEC_PER_SEC },
+			.vouched = true,
+		};
+		sum += line_law_step(&law, &n);
+	}
+	return sum;
+}
+
+TEST(one_early_sample_does_not_write_off_a_real_queue)
+{
+	for (int early = 0; early < 30; early++)
+		CHECK_NEAR(written_off(early), 0, 0);
+}
+
+TEST(a_short_buffer_is_found)
+{
+	for (int packets = 10; packets <= 16; packets += 2) {
+		struct model *m = line_of(DOWNLOAD, 2.5);
+
+		m->ways[DOWNLOAD].modem.buffer = packets * LINE_PACKET;
+		model_add(m, 1, (struct model_flow){ .way = DOWNLOAD, .opaque = true });
+		model_run(m, 6);
+		CHECK_LINE(m, DOWNLOAD, 0.8, 15);
+	}
+}
+
 TEST(any_steady_line_is_found_with_any_traffic)
 {
 	for_each_way(way) {

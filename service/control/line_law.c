@@ -270,7 +270,7 @@ static void begin_queue(struct line_law *l, double capacity)
 	l->spell = (struct line_spell){
 		.capacity = l->capacity,
 		.fitted = capacity,
-		.idled_from = l->queue,
+		.idled_from = delivery_at(&l->delivery, 1)->queue,
 	};
 }
 

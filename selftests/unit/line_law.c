@@ -93,7 +93,7 @@ static double written_off(int early)
 	return sum;
 }
 
-TEST(one_early_sample_does_not_write_off_a_real_queue)
+TEST(a_leap_or_an_early_sample_does_not_write_off_a_real_queue)
 {
 	for (int early = 0; early < 30; early++)
 		CHECK_NEAR(written_off(early), 0, 0);

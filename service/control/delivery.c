@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "delivery.h"
 
-/* A rate is measured over this time, so many packets, and so many times the jitter. */
+/* A rate is measured over this time, so many packets, so many times the jitter, and this part of
+ * the queue: the longer that is, the longer an error in the rate adds up.
+ */
 #define STRETCH_TIME	0.04
 #define STRETCH_PACKETS	3
 #define STRETCH_JITTERS	8
+#define STRETCH_QUEUE	0.25
 /* A queue is taken to have lasted through a gap in the points of up to this. */
 #define STRETCH_GAP	0.15
 /* The jitter is a mean over so many points. */
@@ -62,6 +65,7 @@ struct stretch delivery_stretch(const struct delivery *d, u32 age, double time)
 	double least = end->queue;
 
 	time = max(time, max(STRETCH_TIME, STRETCH_JITTERS * d->jitter));
+	time = max(time, STRETCH_QUEUE * end->queue);
 	while (++age < d->count) {
 		const struct delivery_point *p = delivery_at(d, age);
 		double bytes = end->passed - p->passed;

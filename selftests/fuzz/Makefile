@@ -36,7 +36,8 @@ $(OUT)/packets: $(PACKETS) $(HEADERS)
 	@mkdir -p $(@D)
 	$(CLANG) $(FLAGS) -fsanitize=float-divide-by-zero -D_GNU_SOURCE -I../../service -o $@ $(PACKETS)
 
-CHECKER := checker.c $(addprefix ../../check/,sample.c text.c json.c hosts.c qdiscs.c links.c util.c) \
+CHECKER := checker.c $(addprefix ../../check/,sample.c text.c json.c hosts.c qdiscs.c links.c \
+	owner.c util.c) \
 	$(wildcard $(addprefix ../../lib/,netlink/*.c options/*.c stats/*.c))
 
 $(OUT)/checker: $(CHECKER) $(HEADERS) $(wildcard ../../check/*.[ch])

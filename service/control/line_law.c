@@ -330,8 +330,7 @@ static bool is_false_queue(struct line_law *l, double step)
 	s->peak = max(s->peak, l->queue);
 	if (l->queue > plain(l))
 		s->unused += step * max(1 - l->flow / s->fitted, 0.0);
-	/* An upload's samples are as old as its queue is long. */
-	return (s->unused > (1 + l->sends) * s->peak + 2 * lag(l) && 2 * l->queue > s->peak) ||
+	return (s->unused > s->peak + 2 * lag(l) && 2 * l->queue > s->peak) ||
 	       s->idled > LINE_IDLED + 2 * LINE_PACKET / l->capacity +
 			  magnitude(l->queue - s->idled_from);
 }

@@ -144,14 +144,14 @@ test_the_modem_follows_its_schedule()
 		queued, policed, lossy = (measured[run].results[0] for run in runs)
 		print(json.dumps({
 		    "mbit": [8e-6 * line.gained(queued, "modem_up", "bytes", span)
-		             for span in ((0, 1), (1, 1.5), (1.5, 3))],
+		             for span in ((0, 1), (1.05, 1.45), (1.5, 3))],
 		    "full": line.waits_ms(queued, (2, 2.5))[-1],
 		    "policed": [line.use_pct(policed, "up", (0, 3)), line.wait_p95_ms(policed)],
 		    "lost": line.modem_loss_pct(lossy, "up", (0, 3))}))
 	END
 	)
 	check_range "a second at 2 Mbit/s" "$(jq '.mbit[0]' <<<"$report")" 1.94 2.01
-	check_range "a stall" "$(jq '.mbit[1]' <<<"$report")" 0 0.013
+	check_range "a stall" "$(jq '.mbit[1]' <<<"$report")" 0 0
 	check_range "1.5 s at 500 kbit/s" "$(jq '.mbit[2]' <<<"$report")" 0.735 0.765
 	check_range "the wait behind 20 kB there" "$(jq .full <<<"$report")" 290 325
 	check_range "a policer's use" "$(jq '.policed[0]' <<<"$report")" 97 102

@@ -336,7 +336,7 @@ TEST(an_outage_and_hours_of_idling_leave_the_rate_as_it_was)
 			model_steer(m);
 		}
 		CHECK(line_is_at_rest(law) && line_basis(law) == TC_ARED_BASIS_IDLE);
-		CHECK_NEAR(law->rate / MBIT, 11, 3);
+		CHECK_NEAR(law->capacity / MBIT, 11, 3);
 		load(m, way, STAMPED);
 		CHECK_LINE(m, way, 0.85, 30);
 	}

@@ -14,6 +14,7 @@
 #include "control/line_law.c"
 #include "control/policer.c"
 #include "control/probe_budget.h"
+#include "control/spell.c"
 #include "line_model_link.h"
 #include "measure/gauge.c"
 #include "measure/hops.c"

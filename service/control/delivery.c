@@ -10,23 +10,10 @@
 #define STRETCH_QUEUE	0.25
 /* A queue is taken to have lasted through a gap in the points of up to this. */
 #define STRETCH_GAP	0.15
-/* The jitter is a mean over so many points. */
-#define JITTER_POINTS	16
 
 const struct delivery_point *delivery_at(const struct delivery *d, u32 age)
 {
 	return &d->points[(d->newest - age) % DELIVERY_POINTS];
-}
-
-/* A steady rise or fall is no jitter, and one leap counts for little. */
-static void fit_jitter(struct delivery *d)
-{
-	double last = delivery_at(d, 0)->queue - delivery_at(d, 1)->queue;
-	double before = delivery_at(d, 1)->queue - delivery_at(d, 2)->queue;
-	double swing = last * before < 0 ? min(__builtin_fabs(last), __builtin_fabs(before)) : 0;
-
-	d->jitter += (min(2 * swing, 4 * d->jitter + STRETCH_TIME / STRETCH_JITTERS) - d->jitter) /
-		     JITTER_POINTS;
 }
 
 bool delivery_add(struct delivery *d, const struct delivery_point *p)
@@ -35,10 +22,10 @@ bool delivery_add(struct delivery *d, const struct delivery_point *p)
 
 	if (d->count && (p->passed <= last->passed || p->time <= last->time))
 		return false;
+	if (d->count)
+		jitter_add(&d->jitter, p->queue - last->queue);
 	d->points[++d->newest % DELIVERY_POINTS] = *p;
 	d->count = min_t(u32, d->count + 1, DELIVERY_POINTS);
-	if (d->count >= 3)
-		fit_jitter(d);
 	return true;
 }
 
@@ -64,7 +51,7 @@ struct stretch delivery_stretch(const struct delivery *d, u32 age, double time)
 	const struct delivery_point *end = delivery_at(d, age);
 	double least = end->queue;
 
-	time = max(time, max(STRETCH_TIME, STRETCH_JITTERS * d->jitter));
+	time = max(time, max(STRETCH_TIME, STRETCH_JITTERS * d->jitter.mean));
 	time = max(time, STRETCH_QUEUE * end->queue);
 	while (++age < d->count) {
 		const struct delivery_point *p = delivery_at(d, age);
@@ -72,8 +59,26 @@ struct stretch delivery_stretch(const struct delivery *d, u32 age, double time)
 
 		least = is_unbroken(d, age - 1) ? min(least, p->queue) : 0;
 		if (bytes >= STRETCH_PACKETS * LINE_PACKET && end->time - p->time >= time)
-			return (struct stretch){ bytes / (end->time - p->time),
+			return (struct stretch){ bytes / (end->time - p->time), end->time - p->time,
 						 end->queue - p->queue, least, age };
 	}
 	return (struct stretch){ .since = age };
+}
+
+double delivery_slope(const struct delivery *d)
+{
+	struct stretch last = delivery_stretch(d, 0, 0), prior = delivery_stretch(d, last.since, 0);
+
+	return last.time ? (last.rise + prior.rise) / (last.time + prior.time) : 0;
+}
+
+/* A queue also seems to shrink when a flow with a false least delay takes over the samples. That
+ * happens at once, so more than was sent counts only as far as it lasts for two stretches.
+ */
+double delivery_sure_upload(const struct delivery *d)
+{
+	struct stretch s = delivery_stretch(d, 0, 0);
+	double sent = s.rise < 0 ? s.rate * s.time / (s.time - s.rise) : s.rate;
+
+	return min(s.rate, max(sent, delivery_stretch(d, s.since, 0).rate));
 }

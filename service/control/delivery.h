@@ -7,7 +7,7 @@
 #ifndef SERVICE_DELIVERY_H
 #define SERVICE_DELIVERY_H
 
-#include <ared/fixed.h>
+#include "measure/jitter.h"
 
 #define LINE_PACKET	1500.0
 #define DELIVERY_POINTS	128
@@ -21,12 +21,13 @@ struct delivery_point {
 struct delivery {
 	struct delivery_point points[DELIVERY_POINTS];
 	u32 newest, count;
-	double jitter;		/* the mean zigzag of the queue */
+	struct jitter jitter;
 };
 
 /* A stretch of time between two points. */
 struct stretch {
 	double rate;		/* 0 if the points do not reach back so far */
+	double time;
 	double rise;		/* of the queue */
 	double least;		/* of the queue */
 	u32 since;		/* the age of its first point */
@@ -42,5 +43,9 @@ bool delivery_add(struct delivery *d, const struct delivery_point *p);
 double delivery_idled(const struct delivery *d, double capacity, double calm);
 /* The shortest that ends at @age, lasts @time, and is long enough to give a rate. */
 struct stretch delivery_stretch(const struct delivery *d, u32 age, double time);
+/* What the queue has risen by in a second, over the last two stretches. */
+double delivery_slope(const struct delivery *d);
+/* The rate of an upload's last stretch, less what may be an error in its queues. */
+double delivery_sure_upload(const struct delivery *d);
 
 #endif

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* While a line has a queue it sends all that it can, so what passes is its capacity. Then
  *
- *	rate = capacity * gain,		gain = 1 + (aim - queue) / settle + push
+ *	rate = capacity * gain,		gain = 1 + (calm - queue) / settle + push
  *
  * Three rules keep that from doing harm:
  *
@@ -26,7 +26,7 @@
  */
 #include "line_law.h"
 
-/* The aim for the queue is this, and half a packet's time or so many times the jitter. */
+/* The aim for the queue is this, and a third of a packet's time or so many times the jitter. */
 #define LINE_AIM		0.002
 #define LINE_AIM_JITTERS	4
 /* In aims: less is no queue, and more is a plain one. */
@@ -61,12 +61,11 @@
 /* A policer's rate is tried again after 2 s, then after four times as long, up to this. */
 #define LINE_POLICED_MOST	32.0
 
-/* A delay is no queue once the line has had nothing to send for this time and two packets'. */
-#define LINE_IDLED		0.06
-/* A download may waste this part of the line. It saves up at most so much of the line's time for
- * that, and spends it no faster than over that.
+/* A download may waste this part of the line, and this part more for each second of a long queue.
+ * It saves up at most so much of the line's time for that, and spends it no faster than over that.
  */
-#define LINE_WASTE		0.115
+#define LINE_WASTE		0.105
+#define LINE_WASTE_LONG		0.4
 #define LINE_CREDIT_MOST	0.5
 #define LINE_CREDIT_TIME	0.3
 
@@ -81,11 +80,11 @@ static double magnitude(double x)
 	return __builtin_fabs(x);
 }
 
-/* A queue shorter than a packet is none, and one within the jitter cannot be seen. */
+/* A queue much shorter than a packet is none, and one within the jitter cannot be seen. */
 static double aim(const struct line_law *l)
 {
-	return LINE_AIM + max(LINE_PACKET / 2 / max(l->delivered, l->least),
-			      LINE_AIM_JITTERS * l->delivery.jitter);
+	return LINE_AIM + max(LINE_PACKET / 3 / max(l->delivered, l->least),
+			      LINE_AIM_JITTERS * l->delivery.jitter.mean);
 }
 
 static double calm(const struct line_law *l)
@@ -163,13 +162,18 @@ static void rest(struct line_law *l)
 	l->policed_until = 0;
 }
 
-/* What a download's shaper drops or holds back has crossed the line, and is wasted or late. */
+/* What a download's shaper drops or holds back has crossed the line, and is wasted or late. So is
+ * the time that it leaves the line idle, which there is none of behind a plain queue.
+ */
 static void count_waste(struct line_law *l, const struct line_news *n, double step, double bytes)
 {
 	double out = bytes - LINE_PACKET * (n->dropped + n->waiting - l->waiting);
+	double excess = clamp(l->queue - LINE_CREDIT_TIME, 0.0, LINE_STALE);
 
-	l->credit += LINE_WASTE * step;
-	if (l->now - l->waiting_at < 2 * lag(l))
+	l->credit += (LINE_WASTE + LINE_WASTE_LONG * excess) * step;
+	if (l->queue > plain(l))
+		l->credit -= (bytes - out) / l->capacity;
+	else if (l->now - l->waiting_at < 2 * lag(l))
 		l->credit -= step - out / l->capacity;
 	l->credit = clamp(l->credit, -LINE_CREDIT_TIME, LINE_CREDIT_MOST);
 }
@@ -186,8 +190,11 @@ static void count_load(struct line_law *l, const struct line_news *n, double ste
 		l->waiting_at = l->now;
 		l->held += min(step, LINE_FLOW_TIME);
 	}
-	/* A rate that leads the capacity is never reached, however full the line. */
-	if (n->waiting || l->flow > (1 - LINE_STEADY) * min(l->rate, l->capacity ?: l->rate))
+	/* A call's frames wait for a moment, though it leaves room. And a rate that leads the
+	 * capacity is never reached, however full the line.
+	 */
+	if ((n->waiting - 1) * LINE_PACKET > l->rate * LINE_LAG_TCP ||
+	    l->flow > (1 - LINE_STEADY) * min(l->rate, l->capacity ?: l->rate))
 		l->loaded_at = l->now;
 	if (!l->sends && is_running(l) && is_loaded(l))
 		count_waste(l, n, step, bytes);
@@ -206,10 +213,36 @@ static double dropped(const struct line_law *l, const struct reading *r)
 {
 	double part = max(l->policer.loss, r->overflow / 2);
 
-	/* Under a deep cut, that is old news. */
-	if (!l->sends || l->rate < LINE_GAIN_PROBE_RTT * l->capacity)
+	/* With no queue, or under a deep cut, that is old news. */
+	if (!l->sends || l->queue < calm(l) || l->rate < LINE_GAIN_PROBE_RTT * l->capacity)
 		return 0;
 	return part > LINE_PUSH_MOST / 2 ? part : 0;
+}
+
+/* Flows that disagree look like jitter, and a longer aim would keep them from ever agreeing. The
+ * hops have the line's jitter and their own, so they bound it. The lesser of two answers hides some.
+ */
+static void bound_jitter(struct line_law *l, const struct reading *r)
+{
+	double *jitter = &l->delivery.jitter.mean;
+
+	if (r->jitter)
+		*jitter = clamp(*jitter, r->by_probe ? r->jitter / LINE_AIM_JITTERS : 0, r->jitter);
+}
+
+/* For a new point. */
+static void count_delivery(struct line_law *l, const struct reading *r, double step)
+{
+	double kept = 1 - dropped(l, r), sure;
+
+	l->delivered = kept * delivery_stretch(&l->delivery, 0, 0).rate ?: l->delivered;
+	sure = l->sends ? kept * delivery_sure_upload(&l->delivery) : l->delivered;
+	/* A policer's bucket lets bursts through. */
+	if (l->capacity && l->state != LINE_POLICED)
+		l->capacity = max(l->capacity, min(sure, 2 * l->most));
+	/* A burst that has overflowed the line has only seemed to pass. */
+	l->carried += (min(l->delivered, l->capacity ?: l->delivered) - l->carried) * step /
+		      LINE_STALE;
 }
 
 /* Returns whether it adds a point to the delivery. */
@@ -236,12 +269,8 @@ static bool take_sample(struct line_law *l, const struct reading *r, double step
 	l->queue = point.queue;
 	if (!delivery_add(&l->delivery, &point))
 		return false;
-	l->delivered = delivery_stretch(&l->delivery, 0, 0).rate * (1 - dropped(l, r)) ?:
-		       l->delivered;
-	l->carried += (l->delivered - l->carried) * step / LINE_STALE;
-	/* A policer's bucket lets bursts through. */
-	if (l->capacity && l->state != LINE_POLICED)
-		l->capacity = max(l->capacity, min(l->delivered, 2 * l->most));
+	bound_jitter(l, r);
+	count_delivery(l, r, step);
 	return true;
 }
 
@@ -267,11 +296,18 @@ static double queued_rate(const struct line_law *l, double time, int count)
 static void begin_queue(struct line_law *l, double capacity)
 {
 	l->state = LINE_DRAIN;
-	l->spell = (struct line_spell){
-		.capacity = l->capacity,
-		.fitted = capacity,
-		.idled_from = delivery_at(&l->delivery, 1)->queue,
-	};
+	spell_begin(&l->spell, &l->delivery, l->capacity, capacity);
+	l->capacity = capacity;
+}
+
+/* A queue stays level too if the line has fallen to just the rate of our cut. Then it grows again
+ * as soon as it is written off.
+ */
+static double likely_capacity(const struct line_law *l)
+{
+	bool is_back = l->now - l->doubted_at < 2 * lag(l) && l->queue > plain(l);
+
+	return is_back ? min(l->doubted, l->capacity) : l->capacity;
 }
 
 /* In LINE_OPEN and LINE_IDLE. If the traffic has not changed then the line has, and a call would
@@ -293,46 +329,28 @@ static void watch_for_queue(struct line_law *l, double dropped)
 		return;
 	begin_queue(l, rate);
 	set_capacity(l, rate);
+	l->carried = min(l->carried, rate);
 }
 
 /* For a new point, with a queue. */
 static void fit_capacity(struct line_law *l, double dropped, double step)
 {
-	struct line_spell *s = &l->spell;
+	struct spell *s = &l->spell;
 	double rate = queued_rate(l, 0, 2);
-	double idled = delivery_idled(&l->delivery, s->fitted, calm(l));
 
-	/* A point that is too early makes the next seem late, so the two must cancel. */
-	s->idled = max(s->idled + idled, min(idled, 0.0));
-	if (rate) {
+	spell_count_point(s, &l->delivery, calm(l));
+	if (rate && spell_bears_out(s, &l->delivery, rate, dropped, l->guessed && l->sends)) {
 		l->capacity = min(l->capacity, rate);
-		s->fitted = l->capacity;
-		s->idled = 0;
+		spell_fit(s, &l->delivery, l->capacity);
 		/* An upload's short queue shows any change at once, so it needs no cruise. */
 		if (l->push >= 0)
 			l->push = l->sends ? 0 : -min(l->steady / 2, LINE_CRUISE_MOST);
-	} else if (dropped) {
+	} else if (!rate && dropped) {
 		/* A queue that overflows stays level. */
 		l->capacity = max(l->capacity * (1 - dropped * step / LINE_CREDIT_TIME),
 				  max(l->delivered, l->least / 2));
-		s->fitted = l->capacity;
-		s->idled = 0;
+		spell_fit(s, &l->delivery, l->capacity);
 	}
-	if (s->idled <= 0)
-		s->idled_from = l->queue;
-}
-
-/* A queue cannot stand while the line is idle, nor outlast the time that would drain it. */
-static bool is_false_queue(struct line_law *l, double step)
-{
-	struct line_spell *s = &l->spell;
-
-	s->peak = max(s->peak, l->queue);
-	if (l->queue > plain(l))
-		s->unused += step * max(1 - l->flow / s->fitted, 0.0);
-	return (s->unused > s->peak + 2 * lag(l) && 2 * l->queue > s->peak) ||
-	       s->idled > LINE_IDLED + 2 * LINE_PACKET / l->capacity +
-			  magnitude(l->queue - s->idled_from);
 }
 
 /* Undoes what the delay has done. Returns it, unless a first guess at the capacity may be what was
@@ -342,11 +360,13 @@ static double write_off_queue(struct line_law *l)
 {
 	double delay = l->queue;
 
+	l->doubted = l->rate;
+	l->doubted_at = l->now;
 	l->delivery.count = 0;
 	l->queue = 0;
 	l->push = 0;
-	l->capacity = max(l->spell.fitted, l->spell.capacity);
-	if (l->spell.capacity)
+	l->capacity = max(l->spell.fitted, l->spell.before);
+	if (l->spell.before)
 		return delay;
 	rest(l);
 	l->retries = !l->retries;
@@ -393,7 +413,7 @@ static void plan_probe_rtt(struct line_law *l, double fall)
 	if (l->now - l->emptied_at > LINE_STALE + 4 * l->rtt) {
 		l->emptied_at = l->now;
 		if (l->now - l->queued_at < LINE_STALE)
-			time = max(time, (min(l->queue, aim(l)) + LINE_AIM) / depth);
+			time = max(time, (min(l->queue, plain(l)) + LINE_AIM) / depth);
 	}
 	l->empty_until = max(l->empty_until, l->now + time);
 }
@@ -411,7 +431,7 @@ static double heed_sample(struct line_law *l, const struct reading *r)
 	if (!is_running(l))
 		watch_for_queue(l, dropped(l, r));
 	else if (is_waiting(l) ? l->queue > 2 * aim(l) : l->queue > calm(l) && !had_queue)
-		begin_queue(l, l->capacity);
+		begin_queue(l, likely_capacity(l));
 	if (l->state == LINE_STARTUP)
 		l->proven = max(l->proven, l->carried);
 	if (!is_running(l) || is_waiting(l))
@@ -424,7 +444,9 @@ static double heed_sample(struct line_law *l, const struct reading *r)
 		l->loaded_at = l->now;
 		if (is_new)
 			fit_capacity(l, dropped(l, r), step);
-		if (is_false_queue(l, step))
+		if (l->queue > aim(l))
+			spell_count_flow(&l->spell, l->flow, step);
+		if (spell_is_false(&l->spell, l->queue, lag(l)))
 			return write_off_queue(l);
 	}
 	fit_push(l, step);
@@ -500,14 +522,13 @@ static void update_state(struct line_law *l, const struct reading *r)
 		l->state = running_state(l);
 }
 
-/* The gain that brings the queue to the aim, and finds out whether there is room for more. */
+/* The gain that all but empties the queue, and finds out whether there is room for more. */
 static double steering_gain(const struct line_law *l)
 {
 	double settle = lag(l) + LINE_SETTLE_PACKETS * LINE_PACKET / l->capacity;
 	double queue = max(l->queue + l->unseen / 2, 0.0);
 	double risen = l->capacity / l->reference - 1;
-	/* A download has no use for a queue in the line. */
-	double gain = 1 + ((l->sends ? aim(l) : calm(l)) - queue) / settle;
+	double gain = 1 + (calm(l) - queue) / settle;
 
 	if (l->push < 0)
 		gain = min(gain, 1.0);
@@ -533,8 +554,6 @@ static double state_rate(const struct line_law *l)
 	case LINE_OPEN:
 		return l->most;
 	case LINE_IDLE:
-		gain = 1;
-		break;
 	case LINE_STARTUP:
 		gain = LINE_GAIN_MOST;
 		break;

@@ -11,6 +11,7 @@
 #include "delivery.h"
 #include "measure/reading.h"
 #include "policer.h"
+#include "spell.h"
 #include "way.h"
 
 enum line_state {
@@ -32,16 +33,6 @@ struct line_news {
 	double dropped;		/* packets, by the shaper */
 	double weight;		/* the packets that a sample stands for */
 	struct reading reading;
-};
-
-/* Since the line last had no queue. */
-struct line_spell {
-	double capacity;	/* before it */
-	double fitted;		/* and as it has last shown; stray samples raise the law's own */
-	double peak;		/* of the queue */
-	double unused;		/* of the line's time, by what was sent */
-	double idled;		/* and by what was delivered, since the queue was @idled_from */
-	double idled_from;
 };
 
 struct line_law {
@@ -74,7 +65,8 @@ struct line_law {
 	double reference;	/* the capacity of a moment ago */
 	double steady;		/* for how long that has been as it is */
 	double push;		/* time under load with no queue; below 0, the cruise left */
-	struct line_spell spell;
+	struct spell spell;
+	double doubted, doubted_at;	/* the rate under which a queue was last written off */
 	bool retries;		/* a first guess has failed once */
 	double emptied_at, empty_until;
 	struct policer policer;

@@ -44,13 +44,14 @@ static void see_traffic(struct gauge *g, const struct packet *p, enum dir way, s
 	bool is_pinged = is_peer && within(time, g->hops.of_peer.last->heard, STALE_US);
 	bool is_timed = p->kind == PACKET_TCP && (p->stamped || way == UPLOAD) &&
 			tcp_has_host(&g->tcp, way, p->host, time);
+	bool is_stranger = age < NEW_FLOW_US && !is_pinged && !(is_peer && is_timed);
 
 	hops_see_traffic(&g->hops, p, way == DOWNLOAD && near_is_close(p));
 	add_mean(&mix->bytes, p->len);
 	add_mean(&mix->large, p->len > SMALL_PACKET ? p->len : 0);
 	add_mean(&mix->timed, is_timed ? p->len : 0);
 	add_mean(&mix->peers, is_peer ? p->len : 0);
-	add_mean(&mix->strangers, age < NEW_FLOW_US && !is_pinged ? p->len : 0);
+	add_mean(&mix->strangers, is_stranger ? p->len : 0);
 	g->tcp.ways[way].bulk = 2 * mix->large > mix->bytes;
 }
 
@@ -200,6 +201,7 @@ static struct reading read_way(struct gauge *g, const struct gauge_load *load, e
 		.refuted = within(now, w->refuted_at, VERDICT_US) &&
 			   !(many && w->claim > g->tcp.round_trip),
 		.strangers = 4 * w->mix.strangers > w->mix.bytes,
+		.jitter = probed ? g->hops.of_line.jitter.mean + 1.0 / USEC_PER_SEC : 0,
 		.overflow = hops_overflow(&g->hops),
 	};
 

@@ -188,6 +188,7 @@ const struct hop_sample *hops_sample(const struct hop_samples *s)
 
 static void add_sample(struct hop_samples *s, const struct hop_sample *sample)
 {
+	jitter_add(&s->jitter, (double)(sample->queue - s->last->queue) / USEC_PER_SEC);
 	s->last[1] = s->last[0];
 	s->last[0] = *sample;
 }

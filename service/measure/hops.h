@@ -9,6 +9,7 @@
 #ifndef SERVICE_HOPS_H
 #define SERVICE_HOPS_H
 
+#include "jitter.h"
 #include "packet.h"
 #include "way.h"
 
@@ -46,6 +47,7 @@ struct hop_sample {
 
 struct hop_samples {
 	struct hop_sample last[2];	/* the newest first */
+	struct jitter jitter;
 };
 
 struct hops {

@@ -24,6 +24,7 @@ struct reading {
 	bool guessed;		/* the queue may be the other direction's */
 	bool strangers;		/* much of the traffic has had no say in that yet */
 	double overflow;	/* the part of the probes lost only while there is a queue */
+	double jitter;		/* of the hops' answers, in seconds; 0 if unknown */
 	u32 resent;		/* samples of data that had been seen before */
 	bool long_queue;	/* a far host has one, which may be what loses that */
 };

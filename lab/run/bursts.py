@@ -7,7 +7,7 @@ import json
 import shlex
 from typing import Any
 
-from describe.scenario import Scenario
+from describe.scenario import LabError, Scenario
 from run import line
 from run.network import Network
 
@@ -46,5 +46,7 @@ def commands(scenario: Scenario) -> list[str]:
 def read_report(lines: list[str]) -> dict[str, Any]:
     """With the keys of flowgen's that every report has."""
     bare, shaped, qdiscs = map(json.loads, lines[:3])
+    if any(qdisc.get("exempt", {}).get("packets") for qdisc in qdiscs):
+        raise LabError("linecost's packets have passed the shaper by, so their cost is not its")
     return {"groups": [], "failed": 0, "bare": bare, "shaped": shaped, "qdiscs": qdiscs,
             "said": lines[3:]}

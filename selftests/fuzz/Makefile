@@ -30,7 +30,8 @@ $(OUT)/settings: $(SETTINGS) $(HEADERS)
 	$(CLANG) $(FLAGS) -D_GNU_SOURCE -I../../service -o $@ $(SETTINGS)
 
 PACKETS := packets.c $(addprefix ../../service/measure/,packet.c timing.c tcp_delay.c hops.c \
-	near.c gauge.c) $(addprefix ../../service/control/,line_law.c delivery.c policer.c)
+	near.c gauge.c) $(addprefix ../../service/control/,line_law.c delivery.c policer.c \
+	spell.c)
 
 $(OUT)/packets: $(PACKETS) $(HEADERS)
 	@mkdir -p $(@D)

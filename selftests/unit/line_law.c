@@ -66,15 +66,18 @@ static double page_seconds(struct model *m)
 	return f->ended ? f->ended - f->tcp.start : INFINITY;
 }
 
-/* A line of 1 Mbit/s that was @before. The sample of step @early misses 0.1 s of the queue. */
-static double written_off(double before, int early)
+/* A line of 1 Mbit/s that was twice that. Samples come so many steps @late, and that of step
+ * @early misses 0.1 s of the queue.
+ */
+static double written_off(int late, int early)
 {
 	const double step = 0.05;
-	struct line_news n = { .now = 1, .waiting = 50 };
+	struct line_news n = { .now = 1, .waiting = 50, .reading.vouched = true };
+	struct delay_sample samples[60];
 	double queue = 0, sum = 0;
 	struct line_law law;
 
-	line_law_init(&law, UPLOAD, AUTO_RATE_MIN, 100 * MBIT, before * MBIT);
+	line_law_init(&law, UPLOAD, AUTO_RATE_MIN, 100 * MBIT, 2 * MBIT);
 	for (int i = 0; i < 60; i++) {
 		double seen;
 
@@ -82,12 +85,13 @@ static double written_off(double before, int early)
 		n.bytes += law.rate * step;
 		queue = max(queue + step * (law.rate / MBIT - 1), 0.0);
 		seen = max(queue - (i == early ? 0.1 : 0), 0.0);
-		n.reading = (struct reading){
-			.sample = { .timed = true, .queue = seen * USEC_PER_SEC,
-				    .rtt = (seen + 0.3) * USEC_PER_SEC, .passed = n.bytes,
-				    .passed_at = (n.now + seen) * USEC_PER_SEC },
-			.vouched = true,
+		samples[i] = (struct delay_sample){
+			.timed = true, .queue = seen * USEC_PER_SEC,
+			.rtt = (seen + 0.3) * USEC_PER_SEC, .passed = n.bytes,
+			.passed_at = (n.now + seen) * USEC_PER_SEC,
 		};
+		if (i >= late)
+			n.reading.sample = samples[i - late];
 		sum += line_law_step(&law, &n);
 	}
 	return sum;
@@ -96,14 +100,14 @@ static double written_off(double before, int early)
 TEST(a_leap_or_an_early_sample_does_not_write_off_a_real_queue)
 {
 	for (int early = 0; early < 30; early++)
-		CHECK_NEAR(written_off(1.5, early), 0, 0);
+		CHECK_NEAR(written_off(6, early), 0, 0);
 }
 
-/* The deepest cut holds that queue level, as if it were none. */
+/* The queue comes in one leap, and the deepest cut holds it level, as if it were none. */
 TEST(a_queue_that_comes_back_is_not_written_off_again_and_again)
 {
 	for (int early = 0; early < 30; early++)
-		CHECK_NEAR(written_off(2, early), 0, 0.4);
+		CHECK_NEAR(written_off(0, early), 0, 0.4);
 }
 
 TEST(a_short_buffer_is_found)

@@ -3,7 +3,7 @@
 #include "exempt.h"
 #include "meter.h"
 
-/* While next to nothing passes. */
+/* While nothing passes. The first packet cuts it short. */
 #define IDLE_STEP_MS	100
 #define RENEW_US	MSEC(TC_ARED_LEASE_MS / 6)
 /* A change of less than this part waits for the renewal. */
@@ -22,9 +22,11 @@ struct autorate {
 	struct line_law laws[WAYS];
 	struct steering ways[WAYS];
 	s64 due, counted_at;
+	bool dozes;		/* a packet would end the wait for @due */
 	struct prefixes exempt;
 	struct near_list near;
 	bool near_sent;		/* the shapers have those */
+	u32 most_near;
 };
 
 struct autorate *autorate_start(const struct autorate_settings *settings)
@@ -58,15 +60,17 @@ void autorate_stop(struct autorate *a)
 	free(a);
 }
 
-/* If the shaper has gone, the lease is sent again when it is back. */
-static void renew(struct autorate *a, enum dir way, bool idle)
+/* If the shaper has gone, the lease is sent again when it is back. A @flush lets all that waits
+ * go, until the next step.
+ */
+static void renew(struct autorate *a, enum dir way, bool idle, bool flush)
 {
 	const struct line_law *law = &a->laws[way];
 	struct steering *s = &a->ways[way];
 	const struct lease *last = &s->lease;
 	const struct meter *m = &a->meter;
 	const struct lease lease = {
-		.rate = law->rate,
+		.rate = flush && m->ways[way].counters.waiting ? law->most : law->rate,
 		.usual = line_law_usual(law),
 		.queue = min(law->queue * USEC_PER_SEC, (double)U32_MAX),
 		.basis = line_basis(law),
@@ -126,23 +130,23 @@ static bool is_idle(const struct autorate *a)
 
 static bool step(struct autorate *a)
 {
-	bool was_silent = a->meter.silent, idle;
-	int wait;
+	bool idle, flush;
 
 	if (!meter_step(&a->meter, a->laws))
 		return false;
+	exempt_near_hosts(a);
+	/* A host's first packets have been queued as the line's, and it is waiting for them. */
+	flush = a->near.count > a->most_near;
+	a->most_near = max(a->most_near, a->near.count);
 	idle = is_idle(a);
-	/* The first packet after a silence may be that of a download. */
-	wait = was_silent && !a->meter.silent ? METER_STEP_MS : IDLE_STEP_MS;
+	a->dozes = a->meter.silent;
 	for (enum dir way = UPLOAD; way < WAYS; way++) {
 		if (a->ways[way].on)
-			renew(a, way, idle);
-		if (a->laws[way].flow > LINE_PACKET)
-			wait = METER_STEP_MS;
+			renew(a, way, idle, flush);
+		a->dozes &= a->laws[way].flow <= LINE_PACKET;
 	}
-	exempt_near_hosts(a);
 	count_traffic(a);
-	a->due = idle ? NEVER : a->meter.now + MSEC(wait);
+	a->due = idle ? NEVER : a->meter.now + MSEC(a->dozes ? IDLE_STEP_MS : METER_STEP_MS);
 	return true;
 }
 
@@ -166,7 +170,7 @@ bool autorate_step(struct autorate *a, s64 *due)
 
 int autorate_alarm(const struct autorate *a)
 {
-	return a->due == NEVER ? a->meter.sampler.fd : -1;
+	return a->dozes ? a->meter.sampler.fd : -1;
 }
 
 void autorate_wake(struct autorate *a)
@@ -174,8 +178,8 @@ void autorate_wake(struct autorate *a)
 	sampler_forget_error(&a->meter.sampler);
 	/* A repair leaves only the named prefixes. */
 	a->near_sent &= !a->near.count;
-	if (a->due == NEVER)
-		a->due = 0;
+	a->dozes = false;
+	a->due = min(a->due, a->meter.now + MSEC(METER_STEP_MS));
 }
 
 u64 autorate_usual(const struct autorate *a, enum dir way)

@@ -26,7 +26,7 @@ void autorate_stop(struct autorate *autorate);
  * cannot go on. On an idle line it sleeps, and is due NEVER.
  */
 bool autorate_step(struct autorate *autorate, s64 *due);
-/* While it sleeps, a descriptor that a packet makes readable; else -1. */
+/* While nothing passes, a descriptor that a packet makes readable; else -1. */
 int autorate_alarm(const struct autorate *autorate);
 /* For that packet, or because a shaper may have been changed. */
 void autorate_wake(struct autorate *autorate);

@@ -12,7 +12,7 @@
 #define SNAP_LEN	(ETH_HLEN + PACKET_HEADERS)
 
 /* Of each kind. The share is fitted so that between a third of this and all are taken. */
-#define SAMPLES_PER_SEC	3000
+#define SAMPLES_PER_SEC	1500
 #define COUNT_US	(200 * USEC_PER_MSEC)
 #define ONE_IN_MAX	(1U << 16)
 #define GLANCE_PER_SEC	20000

@@ -29,7 +29,6 @@
 /* Segments. At such a rate a receiver merges them before it answers. */
 #define ACK_EVERY	8
 
-/* In the order of the link's addresses, .1 and .2. */
 enum side { NEAR, FAR, SIDES };
 
 static const char usage[] =
@@ -87,7 +86,8 @@ static void send_frame(enum side from, long n, long ms)
 		.ip = { .version = 4, .ihl = 5 },
 	};
 	const uint16_t ports[SIDES] = { htons(40000 + n % FLOWS), htons(443) };
-	const uint32_t addresses[SIDES] = { htonl(0xc6336401), htonl(0xc6336402) };
+	/* The far end must not be the modem, whose answers to probes would make it exempt. */
+	const uint32_t addresses[SIDES] = { htonl(0xc6336401), htonl(0xc6336403) };
 	size_t size = from == sender ? sizeof(f) : offsetof(struct frame, payload);
 	uint32_t offset = n / FLOWS * SEGMENT;
 

@@ -122,6 +122,29 @@ test_a_slow_peer_and_a_spike_are_not_the_line()
 	check_eq "the basis" "$(line basis)" unknown
 }
 
+test_a_spike_leaves_a_call_alone_on_a_known_line()
+{
+	a_line_with_hops
+	auto
+	flows --time 4 n=4,cc=cubic
+	sleep 2
+	flows --time 4 --at "2,$(line_rate up 4mbit 250)" --at "3,$(line_rate up 4mbit)" \
+		type=media,size=6000,gap=0.02
+	check_eq "the call's loss" "$(json_get "$result" lost_pct)" 0
+}
+
+test_a_new_host_on_this_side_does_not_wait_for_its_first_packets()
+{
+	a_line_with_hops
+	set_line up 500kbit
+	auto
+	load n=8,cc=cubic
+	sleep 8
+	goes_by up "$lan" 10.0.5.2
+	flows --time 1 type=short,size=300000,gap=5
+	check_range "its ms" "$(json_get "$result" completion_ms)" 0 80
+}
+
 test_a_host_on_this_side_is_neither_shaped_nor_counted()
 {
 	a_line_with_hops

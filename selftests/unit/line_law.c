@@ -106,8 +106,7 @@ TEST(a_leap_or_an_early_sample_does_not_write_off_a_real_queue)
 /* The queue comes in one leap, and the deepest cut holds it level, as if it were none. */
 TEST(a_queue_that_comes_back_is_not_written_off_again_and_again)
 {
-	for (int early = 0; early < 30; early++)
-		CHECK_NEAR(written_off(0, early), 0, 0.4);
+	CHECK_NEAR(written_off(0, -1), 0, 0.25);
 }
 
 TEST(a_short_buffer_is_found)
@@ -135,6 +134,36 @@ TEST(any_steady_line_is_found_with_any_traffic)
 			CHECK(m->ways[way].law.vouched);
 			CHECK_NEAR(usual_mbit(m, way), 0.9 * mbit, 0.1 * mbit);
 		}
+	}
+}
+
+/* Flows that start behind each other's bursts disagree on the queue. */
+TEST(a_slow_upload_settles_however_its_flows_start)
+{
+	for (int start = 0; start < 12; start++) {
+		struct model *m = loaded(UPLOAD, 1);
+
+		CHECK_LINE(m, UPLOAD, 0.95, 25);
+	}
+}
+
+TEST(a_slow_download_is_drained_of_its_first_bursts)
+{
+	struct model *m = loaded(DOWNLOAD, 0.5);
+
+	model_run(m, 8);
+	CHECK_LINE(m, DOWNLOAD, 0.85, 150);
+}
+
+TEST(a_line_that_the_senders_fill_by_themselves_is_not_idle)
+{
+	for_each_way(way) {
+		struct model *m = loaded(way, 40);
+
+		for (u32 i = 0; i < m->count; i++)
+			m->flows[i].window = 36;
+		model_run(m, 4);
+		CHECK_EQ(line_basis(&m->ways[way].law), TC_ARED_BASIS_TCP);
 	}
 }
 
@@ -223,6 +252,44 @@ TEST(a_longer_route_is_no_queue)
 		m->delay += 0.04;
 		model_run(m, 5);
 		CHECK_LINE(m, way, 0.8, 40);
+	}
+}
+
+/* It grows while the upload is cut, as if that line kept falling to just below our rate. */
+TEST(a_downloads_queue_does_not_drag_the_upload_down)
+{
+	struct line_news n = { .now = 1, .waiting = 50 };
+	struct line_law law;
+
+	line_law_init(&law, UPLOAD, AUTO_RATE_MIN, 100 * MBIT, 4 * MBIT);
+	for (double queue = 0; n.now < 7; queue += 0.005) {
+		n.now += 0.05;
+		n.bytes += law.rate * 0.05;
+		n.reading = (struct reading){
+			.sample = { .timed = true, .queue = queue * USEC_PER_SEC,
+				    .rtt = (queue + 0.03) * USEC_PER_SEC, .passed = n.bytes,
+				    .passed_at = (n.now + queue) * USEC_PER_SEC },
+			.by_probe = true, .vouched = true, .guessed = true,
+		};
+		queue -= line_law_step(&law, &n);
+		CHECK(law.capacity > 2 * MBIT);
+	}
+}
+
+TEST(one_hosts_own_delay_does_not_hold_back_untimed_traffic)
+{
+	for_each_way(way) {
+		struct model *m = line_of(way, 10);
+
+		load(m, way, OPAQUE);
+		m->servers[1].clock = 1;
+		model_add(m, 1, (struct model_flow){ .way = way, .server = 1 });
+		model_reset(m);
+		for (int i = 0; i < 200; i++) {
+			m->servers[1].delay = i % 50 * 0.003;
+			model_run(m, 0.1);
+		}
+		CHECK_NEAR(model_use(m, way), 1, 0.15);
 	}
 }
 
@@ -424,6 +491,61 @@ TEST(a_policer_is_found)
 		CHECK(policed_steps * MODEL_STEP > 3);
 		CHECK_NEAR(model_use(m, way), 1, 0.15);
 	}
+}
+
+TEST(a_policer_that_is_lifted_leaves_no_ceiling)
+{
+	for_each_way(way) {
+		struct model *m = policed(way, 50000, false);
+
+		m->ways[way].modem.polices = false;
+		m->ways[way].modem.capacity = 20 * MBIT;
+		m->ways[way].modem.buffer = 1e6;
+		model_run(m, LINE_POLICED_MOST + 4);
+		CHECK_LINE(m, way, 0.85, 20);
+	}
+}
+
+/* So many Mbit/s are offered, of which that @part is resent whatever the rate. */
+static void resend(struct line_law *l, double seconds, double mbit, double part)
+{
+	struct line_news n = { .now = l->now ?: 1, .bytes = l->bytes, .weight = 1 };
+	double owed = 0;
+
+	for (double end = n.now + seconds; n.now < end; line_law_step(l, &n)) {
+		double bytes = min(l->rate, mbit * MBIT) * MODEL_STEP;
+
+		owed += part * bytes / LINE_PACKET - n.reading.resent;
+		n.now += MODEL_STEP;
+		n.bytes += bytes;
+		n.waiting = l->rate < mbit * MBIT ? 50 : 0;
+		n.reading.resent = owed;
+	}
+}
+
+TEST(resends_that_no_rate_stops_do_not_ratchet_it_down)
+{
+	for_each_way(way) {
+		for (double part = 0.01; part < 0.1; part *= 2) {
+			struct line_law l;
+
+			line_law_init(&l, way, MBIT, 1000 * MBIT, 0);
+			resend(&l, 300, 20, part);
+			CHECK_NEAR(l.bytes / 300 / MBIT, 20, 0.6);
+		}
+	}
+}
+
+TEST(loss_in_a_trickle_leaves_no_ceiling)
+{
+	struct line_law l;
+
+	line_law_init(&l, UPLOAD, 0.1 * MBIT, 1000 * MBIT, 500 * MBIT);
+	resend(&l, 5, 1.5, 0);
+	resend(&l, 1.2, 1.5, 0.2);
+	CHECK_EQ(line_law_usual(&l), 500 * MBIT);
+	resend(&l, 15, 1.5, 0);
+	CHECK(l.rate >= 500 * MBIT);
 }
 
 TEST(a_small_policer_costs_little)

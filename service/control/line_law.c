@@ -32,8 +32,9 @@
 /* In aims: less is no queue, and more is a plain one. */
 #define LINE_CALM		0.65
 #define LINE_PLAIN		3
-/* And so much is a change in it. */
+/* And so much is a change in it. A spike may creep by this part of itself. */
 #define LINE_CHANGE		0.25
+#define LINE_CREEP		0.02
 /* An error in the queue is made good in the loop's lag and so many packets' time. */
 #define LINE_SETTLE_PACKETS	6
 /* Beyond a round trip, the lag holds a step, or the wait for two probes. */
@@ -236,13 +237,11 @@ static void count_delivery(struct line_law *l, const struct reading *r, double s
 	double kept = 1 - dropped(l, r), sure;
 
 	l->delivered = kept * delivery_stretch(&l->delivery, 0, 0).rate ?: l->delivered;
+	l->carried += (l->delivered - l->carried) * step / LINE_STALE;
 	sure = l->sends ? kept * delivery_sure_upload(&l->delivery) : l->delivered;
 	/* A policer's bucket lets bursts through. */
 	if (l->capacity && l->state != LINE_POLICED)
 		l->capacity = max(l->capacity, min(sure, 2 * l->most));
-	/* A burst that has overflowed the line has only seemed to pass. */
-	l->carried += (min(l->delivered, l->capacity ?: l->delivered) - l->carried) * step /
-		      LINE_STALE;
 }
 
 /* Returns whether it adds a point to the delivery. */
@@ -281,12 +280,13 @@ static double queued_rate(const struct line_law *l, double time, int count)
 {
 	const struct stretch last = delivery_stretch(&l->delivery, 0, time);
 	double sign = last.rise < 0 && is_running(l) ? -1 : 1, rate = 0;
+	double change = max(LINE_CHANGE * aim(l), is_running(l) ? 0 : LINE_CREEP * l->queue);
 	struct stretch s = last;
 
 	if (last.least <= calm(l))
 		return 0;
 	for (; count--; s = delivery_stretch(&l->delivery, s.since, time)) {
-		if (!s.rate || sign * s.rise <= LINE_CHANGE * aim(l))
+		if (!s.rate || sign * s.rise <= change)
 			return 0;
 		rate = max(rate, s.least > calm(l) ? s.rate : 0);
 	}
@@ -329,7 +329,6 @@ static void watch_for_queue(struct line_law *l, double dropped)
 		return;
 	begin_queue(l, rate);
 	set_capacity(l, rate);
-	l->carried = min(l->carried, rate);
 }
 
 /* For a new point, with a queue. */
@@ -361,7 +360,8 @@ static double write_off_queue(struct line_law *l)
 	double delay = l->queue;
 
 	l->doubted = l->rate;
-	l->doubted_at = l->now;
+	/* Only once, or each cut would be the start of the next. */
+	l->doubted_at = l->spell.first < l->spell.before || l->guessed ? 0 : l->now;
 	l->delivery.count = 0;
 	l->queue = 0;
 	l->push = 0;

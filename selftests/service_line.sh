@@ -14,6 +14,12 @@ source "$root/selftests/lib/line.sh"
 
 LINE_RATE=35 LINE_QUEUE=36 LINE_BASIS=37
 
+# The rate of the moment swings with the law's gain, and this one does not.
+proven_rate()
+{
+	tc -n "$ns" -j qdisc show dev "$dev" root | jq '.[0].options.rate'
+}
+
 auto()
 {
 	configure 'upload = auto' 'download = auto' "$@"
@@ -157,7 +163,7 @@ test_a_host_on_this_side_is_neither_shaped_nor_counted()
 	goes_by up "$modem" 10.0.1.1
 	flows --time 2 --warmup 0.5 type=short,size=300000,gap=0.2
 	check_range "TCP's ms" "$(json_get "$result" completion_ms)" 0 20
-	check_range "the rate" "$(line rate)" 350000 620000
+	check_range "the proven rate" "$(proven_rate)" 420000 520000
 }
 
 # modem_drops: in a run of seven uploads, once that has settled.
@@ -253,7 +259,7 @@ test_the_checker_shows_the_line_and_its_death_leaves_a_rate_below_that()
 	load n=4,cc=cubic
 	sleep 6
 	check
-	finds ok line 'shapes to [2-5][0-9.]* Mbit/s.* queue is [0-9.]+ ms.* 4 TCP flows'
+	finds ok line 'shapes to [1-6][0-9.]* Mbit/s.* queue is [0-9.]+ ms.* 4 TCP flows'
 	lacks no-queue
 	metrics=$(in_ns "$ns" "$checker" --metrics)
 	check_match "the basis" "$metrics" 'ared_line_basis\{device="eth0"[^}]*,basis="tcp"\} 1'

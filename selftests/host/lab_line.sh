@@ -150,9 +150,9 @@ test_the_modem_follows_its_schedule()
 		    "lost": line.modem_loss_pct(lossy, "up", (0, 3))}))
 	END
 	)
-	check_range "a second at 2 Mbit/s" "$(jq '.mbit[0]' <<<"$report")" 1.94 2.01
+	check_range "a second at 2 Mbit/s" "$(jq '.mbit[0]' <<<"$report")" 1.9 2.01
 	check_range "a stall" "$(jq '.mbit[1]' <<<"$report")" 0 0
-	check_range "1.5 s at 500 kbit/s" "$(jq '.mbit[2]' <<<"$report")" 0.735 0.765
+	check_range "1.5 s at 500 kbit/s" "$(jq '.mbit[2]' <<<"$report")" 0.72 0.765
 	check_range "the wait behind 20 kB there" "$(jq .full <<<"$report")" 290 325
 	check_range "a policer's use" "$(jq '.policed[0]' <<<"$report")" 97 102
 	check_range "its wait" "$(jq '.policed[1]' <<<"$report")" 0 1

@@ -17,9 +17,10 @@ static inline s64 clock_us(clockid_t clock)
 	return (s64)t.tv_sec * USEC_PER_SEC + t.tv_nsec / NSEC_PER_USEC;
 }
 
+/* It starts a day before the boot, so that a time which is still 0 is always long ago. */
 static inline s64 monotonic_us(void)
 {
-	return clock_us(CLOCK_MONOTONIC);
+	return MSEC(24 * 3600 * 1000) + clock_us(CLOCK_MONOTONIC);
 }
 
 #endif

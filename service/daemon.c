@@ -56,7 +56,7 @@ static void steer(struct daemon *d, const struct inspection *found)
 		needed |= wanted.range[way].on;
 	}
 	if (d->autorate && !memcmp(&wanted.site, &d->steered, sizeof(wanted.site))) {
-		autorate_wake(d->autorate);
+		autorate_resume(d->autorate);
 		return;
 	}
 	stop_steering(d);

@@ -46,12 +46,3 @@ TEST(no_group_or_loopback_address_becomes_a_hop)
 	answer(11, PACKET_EXPIRED);
 	CHECK(hops_answer(&hops));
 }
-
-/* The clock starts at the boot, so "never" can look like a moment ago. */
-TEST(the_first_answer_after_a_boot_shows_no_queue)
-{
-	probe(10, 2);
-	answer(11, PACKET_EXPIRED);
-	CHECK_EQ(hops.of_line.last->rtt, 10000);
-	CHECK_EQ(hops.of_line.last->queue, 0);
-}

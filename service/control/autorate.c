@@ -176,10 +176,15 @@ int autorate_alarm(const struct autorate *a)
 void autorate_wake(struct autorate *a)
 {
 	sampler_forget_error(&a->meter.sampler);
-	/* A repair leaves only the named prefixes. */
-	a->near_sent &= !a->near.count;
 	a->dozes = false;
 	a->due = min(a->due, a->meter.now + MSEC(METER_STEP_MS));
+}
+
+void autorate_resume(struct autorate *a)
+{
+	/* A repair leaves only the named prefixes. */
+	a->near_sent &= !a->near.count;
+	autorate_wake(a);
 }
 
 u64 autorate_usual(const struct autorate *a, enum dir way)

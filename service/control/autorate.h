@@ -28,8 +28,10 @@ void autorate_stop(struct autorate *autorate);
 bool autorate_step(struct autorate *autorate, s64 *due);
 /* While nothing passes, a descriptor that a packet makes readable; else -1. */
 int autorate_alarm(const struct autorate *autorate);
-/* For that packet, or because a shaper may have been changed. */
+/* For that packet. */
 void autorate_wake(struct autorate *autorate);
+/* A shaper may have been changed. */
+void autorate_resume(struct autorate *autorate);
 
 /* The proven rate that its last lease left in the shaper, or 0 if it has sent none. */
 u64 autorate_usual(const struct autorate *autorate, enum dir way);

@@ -8,7 +8,7 @@
  * - A delay lowers the capacity only if our own traffic could have built it. It must go on
  *   changing, and it is written off once it has outlasted time in which the line stood idle.
  * - A shaper that holds packets back, with no sign of a queue in the line, always rises.
- * - A download wastes no more than a set part of the line, whatever queue that leaves.
+ * - A download wastes about a tenth of the line at most, unless its queue is very long.
  *
  *	OPEN ---- a queue grows -----.
  *	                             v
@@ -59,6 +59,8 @@
 /* Rates within this part are the same. A cruise lasts half as long as the capacity has been. */
 #define LINE_STEADY		0.14
 #define LINE_CRUISE_MOST	2.0
+/* A queue that may be the download's lowers an upload's capacity to no less than this part. */
+#define LINE_GUESSED		0.7
 /* A policer's rate is tried again after 2 s, then after four times as long, up to this. */
 #define LINE_POLICED_MOST	32.0
 
@@ -234,14 +236,16 @@ static void bound_jitter(struct line_law *l, const struct reading *r)
 /* For a new point. */
 static void count_delivery(struct line_law *l, const struct reading *r, double step)
 {
-	double kept = 1 - dropped(l, r), sure;
+	double kept = 1 - dropped(l, r), sure, most;
 
 	l->delivered = kept * delivery_stretch(&l->delivery, 0, 0).rate ?: l->delivered;
-	l->carried += (l->delivered - l->carried) * step / LINE_STALE;
 	sure = l->sends ? kept * delivery_sure_upload(&l->delivery) : l->delivered;
 	/* A policer's bucket lets bursts through. */
 	if (l->capacity && l->state != LINE_POLICED)
 		l->capacity = max(l->capacity, min(sure, 2 * l->most));
+	/* A burst may have overflowed the line, or stayed on this side of it. */
+	most = LINE_GAIN_MOST * l->proven ?: l->delivered;
+	l->carried += (min(l->delivered, most) - l->carried) * step / LINE_STALE;
 }
 
 /* Returns whether it adds a point to the delivery. */
@@ -298,6 +302,7 @@ static void begin_queue(struct line_law *l, double capacity)
 	l->state = LINE_DRAIN;
 	spell_begin(&l->spell, &l->delivery, l->capacity, capacity);
 	l->capacity = capacity;
+	l->doubted_at = 0;
 }
 
 /* A queue stays level too if the line has fallen to just the rate of our cut. Then it grows again
@@ -335,11 +340,12 @@ static void watch_for_queue(struct line_law *l, double dropped)
 static void fit_capacity(struct line_law *l, double dropped, double step)
 {
 	struct spell *s = &l->spell;
+	double least = max(l->guessed && l->sends ? LINE_GUESSED * s->first : 0, l->least / 2);
 	double rate = queued_rate(l, 0, 2);
 
 	spell_count_point(s, &l->delivery, calm(l));
-	if (rate && spell_bears_out(s, &l->delivery, rate, dropped, l->guessed && l->sends)) {
-		l->capacity = min(l->capacity, rate);
+	if (rate && spell_bears_out(s, &l->delivery, rate, dropped)) {
+		l->capacity = min(l->capacity, max(rate, least));
 		spell_fit(s, &l->delivery, l->capacity);
 		/* An upload's short queue shows any change at once, so it needs no cruise. */
 		if (l->push >= 0)
@@ -347,7 +353,7 @@ static void fit_capacity(struct line_law *l, double dropped, double step)
 	} else if (!rate && dropped) {
 		/* A queue that overflows stays level. */
 		l->capacity = max(l->capacity * (1 - dropped * step / LINE_CREDIT_TIME),
-				  max(l->delivered, l->least / 2));
+				  max(l->delivered, least));
 		spell_fit(s, &l->delivery, l->capacity);
 	}
 }
@@ -365,7 +371,7 @@ static double write_off_queue(struct line_law *l)
 	l->delivery.count = 0;
 	l->queue = 0;
 	l->push = 0;
-	l->capacity = max(l->spell.fitted, l->spell.before);
+	set_capacity(l, max(l->spell.fitted, l->spell.before));
 	if (l->spell.before)
 		return delay;
 	rest(l);

@@ -23,7 +23,7 @@ struct meter_way {
 
 struct meter {
 	struct site site;
-	s64 now;		/* on CLOCK_MONOTONIC */
+	s64 now;		/* by monotonic_us() */
 	bool silent;		/* the last step has seen no packet */
 	struct module module;
 	struct sampler sampler;

@@ -3,8 +3,6 @@
 
 /* A delay is no queue once the line has had nothing to send for this time and two packets'. */
 #define SPELL_IDLED	0.06
-/* A queue that may be the other direction's lowers the capacity to no less than this part. */
-#define SPELL_GUESS	0.7
 
 void spell_begin(struct spell *s, const struct delivery *d, double before, double capacity)
 {
@@ -34,11 +32,8 @@ void spell_count_flow(struct spell *s, double flow, double step)
 /* Under a delay that is no queue, the line delivers what is sent. Each cut would then pass for a
  * fall of the capacity, and bring another. A real fall moves the queue by about as much.
  */
-bool spell_bears_out(const struct spell *s, const struct delivery *d, double rate, double dropped,
-		     bool may_be_others)
+bool spell_bears_out(const struct spell *s, const struct delivery *d, double rate, double dropped)
 {
-	if (may_be_others && rate < SPELL_GUESS * s->first)
-		return false;
 	return __builtin_fabs(delivery_slope(d)) + dropped >= (1 - rate / s->fitted) / 3;
 }
 

@@ -22,11 +22,8 @@ void spell_begin(struct spell *s, const struct delivery *d, double before, doubl
 void spell_count_point(struct spell *s, const struct delivery *d, double calm);
 /* So much @flow was sent for a @step, behind a queue. */
 void spell_count_flow(struct spell *s, double flow, double step);
-/* Whether the capacity has fallen to @rate. The line has @dropped that part of the traffic, and
- * the queue @may_be_others, of the other direction.
- */
-bool spell_bears_out(const struct spell *s, const struct delivery *d, double rate, double dropped,
-		     bool may_be_others);
+/* Whether the capacity has fallen to @rate. The line has @dropped that part of the traffic. */
+bool spell_bears_out(const struct spell *s, const struct delivery *d, double rate, double dropped);
 void spell_fit(struct spell *s, const struct delivery *d, double capacity);
 /* @queue is the latest. A change of the rate shows in it after @lag. */
 bool spell_is_false(struct spell *s, double queue, double lag);

@@ -18,7 +18,7 @@ struct traffic_mix {
 	u64 large;		/* in packets above SMALL_PACKET */
 	u64 timed;		/* of hosts whose TCP is timed */
 	u64 peers;		/* of the host that the probes go towards */
-	u64 strangers;		/* of new or untimed flows, unless their host is timed already */
+	u64 strangers;		/* of new or untimed flows, but for the busiest host's once timed */
 };
 
 struct gauge_way {

@@ -56,7 +56,7 @@ void hops_see_traffic(struct hops *h, const struct packet *p, bool close)
 
 void hops_see_rtt(struct hops *h, s64 rtt, s64 time)
 {
-	if (!h->far_rtt || rtt < h->far_rtt || time - h->far_at > HOP_FORGIVE_US) {
+	if (rtt < h->far_rtt || time - h->far_at > HOP_FORGIVE_US) {
 		h->far_rtt = rtt;
 		h->far_at = time;
 	}
@@ -252,7 +252,7 @@ s64 hops_see_answer(struct hops *h, const struct packet *p, bool near, s64 time,
 		hop->base = rtt;
 		if (time - h->of_line.last->heard < HOP_PAIR_US)
 			hop->base -= hops_sample(&h->of_line)->queue;
-		if (h->far_rtt && time - h->far_at < HOP_FORGIVE_US && !h->named)
+		if (time - h->far_at < HOP_FORGIVE_US && !h->named)
 			hop->base = min(hop->base, h->far_rtt + HOP_FAR_US);
 	}
 	hop->heard = time;

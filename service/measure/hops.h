@@ -56,7 +56,7 @@ struct hops {
 	struct hop_probe pending[HOPS_PENDING];
 	u32 sent, last_asked;
 	s64 forgiven_at;
-	s64 far_rtt, far_at;	/* the least of late to any host beyond them, or 0 */
+	s64 far_rtt, far_at;	/* the least of late to any host beyond them */
 
 	struct in6_addr peer;	/* the host that has most of the traffic */
 	s64 votes;

@@ -18,7 +18,7 @@
 struct seen {
 	struct packet packet;
 	enum dir way;
-	s64 time;		/* on CLOCK_MONOTONIC */
+	s64 time;		/* by monotonic_us() */
 	u32 bytes;		/* that have crossed the line */
 };
 

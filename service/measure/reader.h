@@ -23,7 +23,7 @@ struct reader_setup {
 
 /* It has no clock, so it is told the time, in microseconds. */
 struct reader_task {
-	s64 since, now;		/* on CLOCK_MONOTONIC */
+	s64 since, now;		/* by monotonic_us() */
 	s64 realtime;		/* now, on the samples' clock */
 	struct reader_way {
 		u64 bytes;		/* that have crossed the line until @since */

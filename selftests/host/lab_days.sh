@@ -4,29 +4,8 @@
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
-
-lab=$root/lab/ared-lab
-
-# Runs the Python on standard input, with these arguments.
-in_the_lab()
-{
-	PYTHONPATH=$root/lab /usr/bin/python3 -B - "$@" <<-END
-		import argparse, json, math, sys
-		from dataclasses import replace
-		from pathlib import Path
-		from commands.options import add_run_options
-		from describe import capacity, days, lines
-		from describe.days import AUTO, CAKE, NONE
-		from describe.episodes import Episode
-		from describe.scenario import MBIT, Detour, Flows, Hop, Restart
-		from judge import line
-		from judge.days import TOPICS, Lived
-		from run import sources, topology
-		from run.session import Session
-		from run.store import Result, Run
-		$(cat)
-	END
-}
+# shellcheck source=selftests/lib/lab.sh
+source "$root/selftests/lib/lab.sh"
 
 test_a_day_follows_its_seed_and_its_name()
 {

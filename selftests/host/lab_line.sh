@@ -4,23 +4,8 @@
 # shellcheck disable=SC2154
 # shellcheck source=selftests/lib.sh
 source "$(dirname "$0")/../lib.sh"
-
-lab=$root/lab/ared-lab
-
-# Runs the Python on standard input, with these arguments.
-in_the_lab()
-{
-	PYTHONPATH=$root/lab /usr/bin/python3 -B - "$@" <<-END
-		import argparse, json, math, sys
-		from dataclasses import replace
-		from pathlib import Path
-		from describe import capacity, lines
-		from describe.scenario import MBIT, Flows
-		from judge import line
-		from run.store import Result
-		$(cat)
-	END
-}
+# shellcheck source=selftests/lib/lab.sh
+source "$root/selftests/lib/lab.sh"
 
 value_of()
 {

@@ -223,7 +223,7 @@ static double dropped(const struct line_law *l, const struct reading *r)
 }
 
 /* Flows that disagree look like jitter, and a longer aim would keep them from ever agreeing. The
- * hops have the line's jitter and their own, so they bound it. The lesser of two answers hides some.
+ * hops have the line's jitter and their own, so they bound it. The lesser of two hides some.
  */
 static void bound_jitter(struct line_law *l, const struct reading *r)
 {

@@ -151,6 +151,16 @@ test_a_new_host_on_this_side_does_not_wait_for_its_first_packets()
 	check_range "its ms" "$(json_get "$result" completion_ms)" 0 80
 }
 
+test_a_crowd_of_uploads_keeps_to_a_known_line()
+{
+	a_line_with_hops
+	auto
+	flows --time 3 n=2,cc=cubic
+	flows --time 10 --warmup 4 n=200,cc=cubic "$PING"
+	check_range "a ping's time" "$(json_get "$result" ping_ms)" 0 40
+	check_range "the proven rate" "$(proven_rate)" 420000 520000
+}
+
 test_a_host_on_this_side_is_neither_shaped_nor_counted()
 {
 	a_line_with_hops

@@ -345,6 +345,9 @@ static void fit_capacity(struct line_law *l, double dropped, double step)
 
 	spell_count_point(s, &l->delivery, calm(l));
 	if (rate && spell_bears_out(s, &l->delivery, rate, dropped)) {
+		/* What a download delivers is seen as it comes, with no error of timing. */
+		if (!l->sends)
+			rate = min(rate, max(l->flow, l->delivered));
 		l->capacity = min(l->capacity, max(rate, least));
 		spell_fit(s, &l->delivery, l->capacity);
 		/* An upload's short queue shows any change at once, so it needs no cruise. */

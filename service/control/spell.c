@@ -14,6 +14,12 @@ void spell_begin(struct spell *s, const struct delivery *d, double before, doubl
 	};
 }
 
+static void count_anew(struct spell *s, const struct delivery *d)
+{
+	s->idled_from = delivery_at(d, 0)->queue;
+	s->moved = 0;
+}
+
 void spell_count_point(struct spell *s, const struct delivery *d, double calm)
 {
 	double idled = delivery_idled(d, s->fitted, calm);
@@ -21,7 +27,7 @@ void spell_count_point(struct spell *s, const struct delivery *d, double calm)
 	/* A point that is too early makes the next seem late, so the two must cancel. */
 	s->idled = max(s->idled + idled, min(idled, 0.0));
 	if (s->idled <= 0)
-		s->idled_from = delivery_at(d, 0)->queue;
+		count_anew(s, d);
 }
 
 void spell_count_flow(struct spell *s, double flow, double step)
@@ -41,14 +47,14 @@ void spell_fit(struct spell *s, const struct delivery *d, double capacity)
 {
 	s->fitted = capacity;
 	s->idled = 0;
-	s->idled_from = delivery_at(d, 0)->queue;
+	count_anew(s, d);
 }
 
 /* A queue cannot stand while the line is idle, nor outlast the time that would drain it. */
 bool spell_is_false(struct spell *s, double queue, double lag)
 {
 	s->peak = max(s->peak, queue);
+	s->moved = max(s->moved, __builtin_fabs(queue - s->idled_from));
 	return (s->unused > s->peak + lag && 2 * queue > s->peak) ||
-	       s->idled > SPELL_IDLED + 2 * LINE_PACKET / s->fitted +
-			  __builtin_fabs(queue - s->idled_from);
+	       s->idled > SPELL_IDLED + 2 * LINE_PACKET / s->fitted + s->moved;
 }

@@ -15,6 +15,7 @@ struct spell {
 	double unused;		/* of the line's time, by what was sent */
 	double idled;		/* and by what was delivered, since the queue was @idled_from */
 	double idled_from;
+	double moved;		/* the furthest that it has been from that */
 };
 
 void spell_begin(struct spell *s, const struct delivery *d, double before, double capacity);

@@ -6,6 +6,8 @@
 #define NEW_FLOW_US	(500 * USEC_PER_MSEC)
 /* So many hosts that all show a queue outvote the hops, and vouch for it if those are silent. */
 #define ENOUGH_HOSTS	3
+/* More flows than this are a crowd. */
+#define CROWD_FLOWS	24
 /* A sample describes the present for this time, and a hop's verdict on TCP holds for that. */
 #define RECENT_US	(300 * USEC_PER_MSEC)
 #define VERDICT_US	(3 * USEC_PER_SEC)
@@ -183,6 +185,13 @@ static struct delay_sample probe_sample(const struct gauge *g, const struct hop_
 	};
 }
 
+/* A crowd's uploads each send too seldom to know their least delay. Hops that answer well do. */
+static bool is_crowd(const struct gauge *g, enum dir way, s64 now)
+{
+	return way == UPLOAD && within(now, g->hops.of_line.last[1].heard, RECENT_US) &&
+	       tcp_flows(&g->tcp, way, now) > CROWD_FLOWS;
+}
+
 static struct reading read_way(struct gauge *g, const struct gauge_load *load, enum dir way,
 			       const struct delay_sample *by_tcp, s64 now)
 {
@@ -210,7 +219,7 @@ static struct reading read_way(struct gauge *g, const struct gauge_load *load, e
 		w->claimed_at = now;
 		g->long_at = w->claim > LONG_QUEUE_US ? now : g->long_at;
 	}
-	if (r.refuted || (!timed && !pinged)) {
+	if (r.refuted || (!timed && !pinged) || is_crowd(g, way, now)) {
 		r.sample = probe_sample(g, &g->hops.of_line, way);
 		r.by_probe = true;
 		r.vouched = true;

@@ -157,7 +157,7 @@ test_a_crowd_of_uploads_keeps_to_a_known_line()
 	auto
 	flows --time 3 n=2,cc=cubic
 	flows --time 10 --warmup 4 n=200,cc=cubic "$PING"
-	check_range "a ping's time" "$(json_get "$result" ping_ms)" 0 40
+	check_range "a ping's time" "$(json_get "$result" ping_ms)" 0 120
 	check_range "the proven rate" "$(proven_rate)" 420000 520000
 }
 

@@ -246,12 +246,13 @@ TEST(a_modem_that_sends_small_packets_first_is_found_full)
 
 TEST(a_longer_route_is_no_queue)
 {
-	for_each_way(way) {
+	for (int i = 0; i < 8 * WAYS; i++) {
+		enum dir way = i % WAYS;
 		struct model *m = loaded(way, 4);
 
 		m->delay += 0.04;
 		model_run(m, 5);
-		CHECK_LINE(m, way, 0.8, 40);
+		CHECK_LINE(m, way, 0.85, 40);
 	}
 }
 

@@ -358,6 +358,10 @@ static void fit_capacity(struct line_law *l, double dropped, double step)
 		l->capacity = max(l->capacity * (1 - dropped * step / LINE_CREDIT_TIME),
 				  max(l->delivered, least));
 		spell_fit(s, &l->delivery, l->capacity);
+	} else if (l->capacity > (1 + LINE_STEADY) * s->fitted &&
+		   min(l->flow, l->rate) > s->fitted) {
+		/* The last fit was too low, and by it the line would never seem idle. */
+		spell_fit(s, &l->delivery, l->capacity);
 	}
 }
 

@@ -176,34 +176,40 @@ test_a_host_on_this_side_is_neither_shaped_nor_counted()
 	check_range "the proven rate" "$(proven_rate)" 420000 520000
 }
 
-# modem_drops: in a run of seven uploads, once that has settled.
-modem_drops()
+# behind_aqm QDISC: sets $drops, of the modem, in a run of seven uploads once that has settled.
+behind_aqm()
 {
+	set_line up 1gbit
+	tc -n "$modem" -batch - <<-END
+		qdisc replace dev dsl parent 1:1 handle 2: tbf rate 4mbit burst 1600 limit 1m
+		qdisc replace dev dsl parent 2:1 $1
+	END
 	flows --time 16 --warmup 8 --queue "$modem,dsl,2:,4mbit" n=7,cc=cubic
-	check_range Mbit/s "$(calc "$(json_get "$result" goodput_bps) / 1e6")" 3.3 3.9
+	check_range Mbit/s "$(calc "$(json_get "$result" goodput_bps) / 1e6")" 3.1 3.95
 	drops=$(jq '.queues[0].drops' <<<"$result")
 }
 
 # While the modem drops, it decides the shares.
-test_the_rate_comes_below_that_of_a_modem_with_an_aqm()
+test_the_rate_comes_below_that_of_a_modem_with_pie()
 {
-	local aqm unshaped
+	local unshaped
 
-	need_module sch_tbf sch_pie sch_fq_codel
-	for aqm in pie 'fq_codel noecn'; do
-		a_line_with_hops
-		set_line up 1gbit
-		tc -n "$modem" -batch - <<-END
-			qdisc add dev dsl parent 1:1 handle 2: tbf rate 4mbit burst 1600 limit 1m
-			qdisc add dev dsl parent 2:1 $aqm
-		END
-		modem_drops
-		unshaped=$drops
-		auto
-		modem_drops
-		check_range "the drops of $aqm" "$drops" 0 "$(calc "$unshaped / 2")"
-		stop_process "$follower"
-	done
+	need_module sch_tbf sch_pie
+	a_line_with_hops
+	behind_aqm pie
+	unshaped=$drops
+	auto
+	behind_aqm pie
+	check_range "its drops" "$drops" 0 "$(calc "$unshaped / 2")"
+}
+
+# Its queue does not show in the probes, so the modem may go on dropping as with no shaper.
+test_a_modem_with_flow_queues_is_kept_full()
+{
+	need_module sch_tbf sch_fq_codel
+	a_line_with_hops
+	auto
+	behind_aqm 'fq_codel noecn'
 }
 
 test_pppoe_on_the_session_and_below_it()

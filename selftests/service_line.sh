@@ -142,10 +142,10 @@ test_a_spike_leaves_a_call_alone_on_a_known_line()
 test_a_new_host_on_this_side_does_not_wait_for_its_first_packets()
 {
 	a_line_with_hops
-	set_line up 500kbit
+	set_line up 350kbit
 	auto
-	load n=8,cc=cubic
-	sleep 8
+	load n=2,cc=cubic
+	sleep 15
 	goes_by up "$lan" 10.0.5.2
 	flows --time 1 type=short,size=300000,gap=5
 	check_range "its ms" "$(json_get "$result" completion_ms)" 0 80

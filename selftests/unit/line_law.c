@@ -277,6 +277,26 @@ TEST(a_downloads_queue_does_not_drag_the_upload_down)
 	}
 }
 
+/* Four packets a step, and a queue that grows by @rise each time. */
+static bool bears_out_a_halving(double rise)
+{
+	const double step = 0.05, rate = 4 * LINE_PACKET / step;
+	struct delivery d = {};
+	struct spell s;
+
+	for (int i = 1; i <= 8; i++)
+		delivery_add(&d, &(struct delivery_point){ i * step, i * 4 * LINE_PACKET,
+							   0.02 + i * rise });
+	spell_begin(&s, &d, 2 * rate, 2 * rate);
+	return spell_bears_out(&s, &d, rate, 0);
+}
+
+TEST(a_fall_of_the_capacity_counts_only_if_the_queue_moves_with_it)
+{
+	CHECK(bears_out_a_halving(0.025));
+	CHECK(!bears_out_a_halving(0.002));
+}
+
 TEST(one_hosts_own_delay_does_not_hold_back_untimed_traffic)
 {
 	for_each_way(way) {

@@ -284,9 +284,11 @@ static bool bears_out_a_halving(double rise)
 	struct delivery d = {};
 	struct spell s;
 
-	for (int i = 1; i <= 8; i++)
-		delivery_add(&d, &(struct delivery_point){ i * step, i * 4 * LINE_PACKET,
-							   0.02 + i * rise });
+	for (int i = 1; i <= 8; i++) {
+		const struct delivery_point p = { i * step, i * 4 * LINE_PACKET, 0.02 + i * rise };
+
+		delivery_add(&d, &p);
+	}
 	spell_begin(&s, &d, 2 * rate, 2 * rate);
 	return spell_bears_out(&s, &d, rate, 0);
 }

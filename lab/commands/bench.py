@@ -51,7 +51,7 @@ def select(args: argparse.Namespace) -> list[Section]:
 
 
 def draw_traces(rows: list[Row], measured: Outcomes, folder: Path) -> None:
-    for row in (row for row in rows if row.ours.flows):
+    for row in (row for row in rows if row.ours.flows and (row.ours.links or row.ours.line)):
         results = {label: measured[scenario].results[0]
                    for label, scenario in {row.name: row.ours, **row.peers}.items()}
         (line.plot if row.ours.line else plots.traces)(folder / f"{row.name}.png", results)

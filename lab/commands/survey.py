@@ -18,11 +18,11 @@ from show import documents, survey, survey_pages
 from show import loads as show_loads
 
 # The page's three parts, and how many set-ups of each kind they draw.
-SENDERS = {"path": 100, "server": 1, "crowd": 20}
+SENDERS = {"path": 100, "server": 1, "crowd": 20, "beside": 20, "burst": 40}
 QUEUE = {"home": 30, "router": 30}
 LINE = {"line": 50}
 WHOLE = SENDERS | QUEUE | LINE
-SHORT = {"path": 40, "crowd": 5, "home": 5, "router": 5, "line": 15}
+SHORT = {"path": 40, "crowd": 5, "beside": 5, "burst": 10, "home": 5, "router": 5, "line": 15}
 
 
 def setup_name(text: str) -> str:
@@ -34,7 +34,7 @@ def setup_name(text: str) -> str:
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("setups", nargs="*", type=setup_name, metavar="SETUP",
-                        help="for subtcp, path, server or crowd; for ared, home or router; "
+                        help=f"for subtcp, {', '.join(SENDERS)}; for ared, home or router; "
                         "for auto, line; or one of them such as path-7 (default: all)")
     parser.add_argument("--seed", type=options.whole(0, 10**9), default=1, metavar="N",
                         help="of the draws (%(default)s)")

@@ -5,6 +5,7 @@ import random
 from dataclasses import dataclass, replace
 
 from describe.cases import Case
+from describe.homes import ENDLESS
 from describe.scenario import KBIT, MBIT, Change, Client, Flows, Link, Scenario
 
 OURS, STOCK = "subtcp", "cubic"
@@ -16,6 +17,9 @@ WORKLOADS = ("bulk", "bulk", "bulk", "reply", "requests", "video")
 RUN_PACKETS, PATH_PACKETS = 5000, 200
 NUDGE = 1.003
 SERVER_CLIENTS, SERVER_RATE, SERVER_SECONDS = 100, 2 * MBIT, 90
+BYSTANDERS, BYSTANDER_RATE, BYSTANDER_SECONDS = 3, 5 * MBIT, 40
+# Connections that may start together and pay nothing for it.
+FREE_BURST = 8
 
 
 class Dice(random.Random):
@@ -37,6 +41,7 @@ class Subject:
     workload: str
     rivals: bool
     story: str
+    opening_ms: float = 0  # the round trip that an opening may add to a reply
 
 
 @dataclass(frozen=True)
@@ -168,11 +173,55 @@ def crowd(name: str, dice: Dice) -> Setup:
     return Setup(name, scenario, (Subject(0, "crowd", False, story),))
 
 
+def longest_rtt_ms(client: Client) -> float:
+    return max(path.rtt_ms + path.batch_ms for path in (client, *client.changes)) + client.jitter_ms
+
+
+def beside(name: str, dice: Dice) -> Setup:
+    """Clients with paths of their own, and a crowd: from their address, or to many others."""
+    rate, rtt_ms = round(dice.between(200 * KBIT, 2 * MBIT)), dice.between(5, 200)
+    n, nat = round(dice.between(6, 100)), dice.chance(70)
+    buffer = max(10 * PACKET, round(rate * dice.between(100, 1000) / 8000))
+    queue = f"{dice.choice(('bfifo', 'ared'))} limit {buffer}"
+    clients = [Client(rtt_ms, rate, queue, ecn=dice.chance(40), nat=nat)]
+    crowded = Flows(n, OURS, 0, spread=dice.between(0.1, 10), client=0)
+    flows = ([replace(crowded, kind="kept", size=ENDLESS)] if nat else
+             [replace(crowded, n=1, alias=i + 1) for i in range(n)])
+    story = (f"; beside {n} flows {'from its address' if nat else 'to as many addresses'}: "
+             f"{rate / MBIT:.3g} Mbit/s, {rtt_ms:g} ms, {queue.split()[0]}")
+    subjects = []
+    for i in range(1, BYSTANDERS + 1):
+        rivals = dice.chance(25)
+        client, _ = draw_client(dice, BYSTANDER_RATE, BYSTANDER_SECONDS, rivals)
+        clients.append(replace(client, nat=nat))
+        subject = draw_traffic(dice, i, client, BYSTANDER_SECONDS, rivals, flows)
+        if subject.workload == "bulk":
+            flows[subject.group] = replace(flows[subject.group], kind="kept", size=ENDLESS)
+        opening_ms = longest_rtt_ms(client) * (nat and subject.workload == "reply")
+        subjects.append(replace(subject, story=subject.story + story, opening_ms=opening_ms))
+    return Setup(name, Scenario((), tuple(flows), BYSTANDER_SECONDS, 0, steps=10,
+                                clients=tuple(clients)), tuple(subjects))
+
+
+def burst(name: str, dice: Dice) -> Setup:
+    """One client opens all its connections at once, for a reply on each."""
+    client, _ = draw_client(dice, 100 * MBIT, 1, False)
+    client = replace(client, changes=(), back_rate=0)
+    n = round(dice.between(3, 100))
+    size = round(dice.between(3000, max(6000, min(200_000, 10 * client.rate / 8 / n))))
+    flows = Flows(n, OURS, 0, spread=0, kind="web", size=size, count=1, client=0)
+    time = round(10 + 3 * 8 * n * size / client.rate)
+    subject = Subject(0, "reply", False, f"{n} replies, {tell(client, [flows])}",
+                      longest_rtt_ms(client) * (n > FREE_BURST))
+    return Setup(name, Scenario((), (flows,), time, 0, steps=10, clients=(client,)), (subject,))
+
+
 def draw(seed: int, name: str) -> Setup:
-    """A name is path-N, server-N or crowd-N. Each has dice of its own."""
+    """A name is path-N, server-N, crowd-N, beside-N or burst-N. Each has dice of its own."""
     dice = Dice(f"{seed} {name}")
-    if name.startswith("crowd"):
-        return crowd(name, dice)
+    for kind in crowd, beside, burst:
+        if name.startswith(kind.__name__):
+            return kind(name, dice)
     if name.startswith("server"):
         return served(name, dice, SERVER_CLIENTS, SERVER_RATE, SERVER_SECONDS)
     return served(name, dice, 1, 100 * MBIT)

@@ -45,6 +45,7 @@ class Client:
     ack_delay_ms: int = 0  # for every lone segment, with no quick ACKs; 0: as Linux does
     back_rate: int = 0  # of the way back, where that is a bottleneck too
     changes: tuple[Change, ...] = ()
+    nat: bool = False  # the connections that it opens come from an address that all such share
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,7 @@ class Flows:
     reverse: bool = False  # from the far end, through a queue like the link's own
     hosts: int = 1  # namespaces that the senders are spread over
     client: int | None = None  # the receiver, of the scenario's clients; or the sender, in reverse
+    alias: int = 0  # from 1, a further address of that client
     lan: int = 0  # in a household, the host that receives; or that sends, in reverse
     dscp: int | None = None
     fresh: bool = False  # each datagram of "udp" is a new flow

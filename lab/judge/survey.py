@@ -12,6 +12,8 @@ from judge.outcome import Outcome, Outcomes
 REPLY_GRACE_MS = 1
 REPLY_FACTOR = 1.1
 CROWD_LOSS_PCT = 0.5
+JUDGED_APART = {"": ("path", "crowd"), "A server's clients. ": ("server",),
+                "Beside a crowd. ": ("beside",), "In a burst. ": ("burst",)}
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class Comparison:
             return value
         if self.subject.workload == "bulk":
             return max(value, 1) / max(self.stock, 1)
-        return max(self.stock, 1e-3) / max(value - REPLY_GRACE_MS, min(value, self.stock), 1e-3)
+        grace_ms = REPLY_GRACE_MS + self.subject.opening_ms
+        return max(self.stock, 1e-3) / max(value - grace_ms, min(value, self.stock), 1e-3)
 
 
 @dataclass(frozen=True)
@@ -104,10 +107,9 @@ def compare(setup: Setup, measured: Outcomes) -> list[Comparison]:
 
 
 def findings(setups: Sequence[Setup], measured: Outcomes) -> list[Finding]:
-    """A server's clients are judged apart from the paths that have a sender to themselves."""
     found = []
-    for prefix, server in ("", False), ("A server's clients. ", True):
-        all_of = [comparison for setup in setups if (len(setup.subjects) > 1) == server
+    for prefix, kinds in JUDGED_APART.items():
+        all_of = [comparison for setup in setups if setup.name.startswith(kinds)
                   for comparison in compare(setup, measured)]
         for topic in TOPICS:
             taken = sorted((c for c in all_of if topic.takes(c.subject)),

@@ -14,11 +14,12 @@ UNLIMITED = 10**11
 # The way back's buffer, where it is a bottleneck.
 BACK_BUFFER_S = 0.2
 PACKET_BITS = 8 * 1514
+NAT_MODULES = ("nft_chain_nat", "nft_masq")
 
 
-def end_of(index: int) -> tuple[str, str]:
+def end_of(index: int, alias: int = 0) -> tuple[str, str]:
     """Its namespace, which also names the router's port, and its address."""
-    return f"c{index}", f"10.3.{index}.2"
+    return f"c{index}", f"10.4.{index}.{alias}" if alias else f"10.3.{index}.2"
 
 
 def way_back(verb: str, client: Client) -> str:
@@ -55,6 +56,19 @@ def add_all(net: Network, scenario: Scenario) -> None:
                          + " quickack 1" * bool(client.ack_delay_ms)]
         net.tc[router] += way_out(client, name)
         net.tc[name] = [way_back("add", client)]
+        if any(flows.alias and flows.client == i for flows in scenario.flows):
+            net.ip[name].append(f"route add local 10.4.{i}.0/24 dev lo")
+            for hop in range(len(scenario.links)):
+                net.ip[f"r{hop}"].append(f"route add 10.4.{i}.0/24 via 10.0.{hop}.2")
+            net.ip[router].append(f"route add 10.4.{i}.0/24 via 10.3.{i}.2")
+
+
+def start_nat(scenario: Scenario) -> list[str]:
+    """Shell commands."""
+    hidden = ", ".join(end_of(i)[1] for i, client in enumerate(scenario.clients) if client.nat)
+    return [f"nsenter --net=/run/netns/r{len(scenario.links)} nft 'table ip nat {{ chain out {{ "
+            f"type nat hook postrouting priority srcnat; ip saddr {{ {hidden} }} masquerade; }}; }}'"
+            ] * bool(hidden)
 
 
 def changes(scenario: Scenario) -> list[tuple[float, str]]:

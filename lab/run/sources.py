@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from describe.scenario import LabError, Scenario
-from run import household, line, queues
+from run import clients, household, line, queues
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "lab/run/fixtures"
@@ -32,7 +32,7 @@ def modules_of(scenario: Scenario) -> list[str]:
     for client in scenario.clients:
         kind = (client.queue or "bfifo").split()[0]
         names |= {"act_police", "cls_matchall"} if kind == "police" else {f"sch_{kind}"}
-        names.add("lab_client")
+        names |= {"lab_client", *clients.NAT_MODULES * client.nat}
     if scenario.home or scenario.bursts:
         names |= set(household.MODULES)
     if scenario.line:

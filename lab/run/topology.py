@@ -57,7 +57,7 @@ def subnet_of(host: Host, index: int) -> str:
 def receiver_of(flows: Flows) -> tuple[str, str]:
     """Its namespace and its address."""
     if flows.client is not None:
-        return clients.end_of(flows.client)
+        return clients.end_of(flows.client, flows.alias)
     if flows.reverse:
         return f"r{flows.first_link}", f"10.0.{flows.first_link}.1"
     return f"r{flows.last_link + 1}", f"10.0.{flows.last_link}.2"
@@ -217,6 +217,7 @@ def script(scenario: Scenario, seed: int) -> str:
         lines.append(household.START_NAT)
     lines += [shlex.join(["set_sysctls", namespace, *values])
               for namespace, values in sysctls(scenario).items()]
+    lines += clients.start_nat(scenario)
     lines += clients.fixture_settings(scenario, seed)
     if scenario.timed:
         lines.append(shlex.join(["timing_start", *scenario.timed]))

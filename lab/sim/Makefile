@@ -4,7 +4,7 @@ CFLAGS ?= -O2 -g
 WARNINGS := -Wall -Wextra -Wno-unused-parameter
 ROOT := ../..
 INCLUDES := $(addprefix -I$(ROOT)/,include include/uapi net/ipv4 net/sched)
-LAWS := $(wildcard $(ROOT)/net/*/*.h $(ROOT)/include/ared/*.h $(ROOT)/include/uapi/linux/*.h)
+LAWS := $(shell find $(ROOT)/net $(ROOT)/include -name '*.[ch]')
 
 $(ROOT)/build/sim: $(wildcard *.[ch]) $(LAWS)
 	@mkdir -p $(@D)

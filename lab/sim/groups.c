@@ -2,7 +2,7 @@
 /* subtcp's groups: one for each host, and one for each of its clients, with room for all. */
 #include "sim.h"
 
-#include "subtcp_crowd.h"
+#include "subtcp/group.h"
 
 struct subtcp_crowd *host_group(u32 flow)
 {

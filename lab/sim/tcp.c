@@ -5,8 +5,8 @@
  */
 #include "sim.h"
 
-#include "subtcp_member.h"
-#include "subtcp_yield.h"
+#include "subtcp/member.h"
+#include "subtcp/yield.h"
 
 #define RTO_LEAST	(200 * NSEC_PER_MSEC)
 #define RTO_FIRST	NSEC_PER_SEC

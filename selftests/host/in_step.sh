@@ -168,9 +168,9 @@ test_version()
 
 test_modules()
 {
-	local built=(sch_ared net/ipv4/tcp_*.c) names
+	local names
 
-	names=$(printf '%s\n' "${built[@]##*/}" | cut -d. -f1 | words)
+	names=$(sed -n 's/\.o//g; s/^obj-m +=//p' net/*/Kbuild | words)
 	check_eq dkms.conf "$(sed -n 's/^BUILT_MODULE_NAME=//p' dkms.conf | words)" "$names"
 	check_eq ared-check "$(sed -n 's/.*\.name = "\([a-z_]*\)".*/\1/p' check/modules.c | words)" "$names"
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "subtcp_cubic.h"
+#include "subtcp/cubic.h"
 #include "unit.h"
 
 TEST(the_curve_is_rfc_9438s)

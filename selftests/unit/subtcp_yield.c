@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "subtcp_yield.h"
+#include "subtcp/yield.h"
 #include "unit.h"
 
 #define BASE_US		40000

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "subtcp_law.h"
+#include "subtcp/papers.h"
 #include "unit.h"
 
 static const struct subtcp_params halving = { .increase = SUBTCP_HALVING };

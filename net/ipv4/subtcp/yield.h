@@ -2,14 +2,14 @@
 /* How a connection yields. The reasons are in docs/subtcp.md.
  *
  *	opening		two packets leave, and their delay gives the first window
- *	small window	follows the delay (subtcp_small.h); a mark counts as delay
+ *	small window	follows the delay (step.h); a mark counts as delay
  *	large window	slow start, and then CUBIC's curve, for as long as the delay is short
  */
 #ifndef _ARED_SUBTCP_YIELD_H
 #define _ARED_SUBTCP_YIELD_H
 
-#include "subtcp_cubic.h"
-#include "subtcp_small.h"
+#include "cubic.h"
+#include "step.h"
 
 /* A window is small below so many packets, not counting those in queues. */
 #define SUBTCP_SMALL		8

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The three laws of Feng, Kandlur, Saha and Shin, "Techniques for Eliminating Packet
  * Loss in Congested TCP/IP Networks", whose cwnd / sub_scale is our window. Under each,
- * any signal halves it. Ours is in subtcp_yield.h.
+ * any signal halves it. Ours is in yield.h.
  */
 #ifndef _ARED_SUBTCP_LAW_H
 #define _ARED_SUBTCP_LAW_H
 
-#include "subtcp_window.h"
+#include "window.h"
 
 enum subtcp_increase {
 	SUBTCP_FAIR,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "subtcp_member.h"
-#include "subtcp_yield.h"
+#include "subtcp/member.h"
+#include "subtcp/yield.h"
 #include "unit.h"
 
 #define FLOWS		20

@@ -11,7 +11,7 @@
 #include <net/ipv6.h>
 #include <net/netns/generic.h>
 
-#include "subtcp_member.h"
+#include "member.h"
 
 /* Under 16 kB for a namespace. */
 #define SUBTCP_SETS	56

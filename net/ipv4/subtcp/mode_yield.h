@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The operations of SUBTCP_YIELD, whose law is in subtcp_yield.h. */
+/* The operations of SUBTCP_YIELD, whose law is in yield.h. */
 #ifndef _ARED_SUBTCP_MODE_YIELD_H
 #define _ARED_SUBTCP_MODE_YIELD_H
 
-#include "subtcp_paced.h"
-#include "subtcp_param.h"
-#include "subtcp_trace.h"
+#include "paced.h"
+#include "param.h"
+#include "trace.h"
 
 static __always_inline u32 subtcp_burst(const struct sock *sk)
 {

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The operations of SUBTCP_CUBIC, whose law is in subtcp_cubic.h. There is no cong_control
+/* The operations of SUBTCP_CUBIC, whose law is in cubic.h. There is no cong_control
  * here, so recovery, idling and the size of GSO packets are the stack's, as under cubic.
  */
 #ifndef _ARED_SUBTCP_MODE_CUBIC_H
 #define _ARED_SUBTCP_MODE_CUBIC_H
 
-#include "subtcp_sock.h"
-#include "subtcp_trace.h"
+#include "sock.h"
+#include "trace.h"
 
 static void subtcp_cubic_reset(struct sock *sk)
 {

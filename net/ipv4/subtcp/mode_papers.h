@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The operations of SUBTCP_PAPERS, whose laws are in subtcp_law.h. */
+/* The operations of SUBTCP_PAPERS, whose laws are in papers.h. */
 #ifndef _ARED_SUBTCP_MODE_PAPERS_H
 #define _ARED_SUBTCP_MODE_PAPERS_H
 
-#include "subtcp_paced.h"
-#include "subtcp_param.h"
-#include "subtcp_trace.h"
+#include "paced.h"
+#include "param.h"
+#include "trace.h"
 
 /* An idle spell is this many pauses and a timeout. */
 #define SUBTCP_IDLE_GAPS	2

@@ -11,7 +11,7 @@
 
 #include <ared/compat.h>
 
-#include "subtcp_window.h"
+#include "window.h"
 
 TRACE_EVENT(subtcp_window,
 	    TP_PROTO(const struct sock *sk, u64 window, u32 gap_us, u32 base_us, u32 rtt_us,
@@ -44,5 +44,5 @@ TRACE_EVENT(subtcp_window,
 
 #undef TRACE_INCLUDE_PATH
 #define TRACE_INCLUDE_PATH .
-#define TRACE_INCLUDE_FILE subtcp_trace
+#define TRACE_INCLUDE_FILE trace
 #include <trace/define_trace.h>

@@ -3,8 +3,8 @@
 #ifndef _ARED_SUBTCP_PARAM_H
 #define _ARED_SUBTCP_PARAM_H
 
-#include "cc_param.h"
-#include "subtcp_law.h"
+#include "../cc_param.h"
+#include "papers.h"
 
 enum subtcp_delay_use {
 	SUBTCP_DELAY_NEVER,

@@ -9,9 +9,9 @@
 #ifndef _ARED_SUBTCP_PACED_H
 #define _ARED_SUBTCP_PACED_H
 
-#include "subtcp_law.h"
-#include "subtcp_pause.h"
-#include "subtcp_sock.h"
+#include "papers.h"
+#include "pause.h"
+#include "sock.h"
 
 /* The packets of a burst are this part of a round trip apart. */
 #define SUBTCP_BURST_PART	64

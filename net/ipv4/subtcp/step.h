@@ -10,8 +10,8 @@
 #ifndef _ARED_SUBTCP_SMALL_H
 #define _ARED_SUBTCP_SMALL_H
 
-#include "subtcp_delay.h"
-#include "subtcp_window.h"
+#include "delay.h"
+#include "window.h"
 
 /* In 256ths. A fair queue gives most packets no delay and a few a great deal, and wants
  * a low gain. A shared one keeps all near the target, and there it is so many times more.

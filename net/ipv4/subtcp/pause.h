@@ -9,7 +9,7 @@
 #ifndef _ARED_SUBTCP_PAUSE_H
 #define _ARED_SUBTCP_PAUSE_H
 
-#include "cc_common.h"
+#include "../cc_common.h"
 
 /* A pause counts towards no timeout, so it takes at most this part of the user's. */
 #define SUBTCP_USER_TIMEOUT_PART	16

@@ -16,7 +16,7 @@
 #ifndef _ARED_SUBTCP_CROWD_H
 #define _ARED_SUBTCP_CROWD_H
 
-#include "subtcp_window.h"
+#include "window.h"
 
 /* Packets and signals are counted in these parts. */
 #define SUBTCP_WHOLE		256

@@ -3,9 +3,9 @@
 #ifndef _ARED_SUBTCP_SOCK_H
 #define _ARED_SUBTCP_SOCK_H
 
-#include "cc_common.h"
-#include "subtcp_member.h"
-#include "subtcp_yield.h"
+#include "../cc_common.h"
+#include "member.h"
+#include "yield.h"
 
 /* tcp_subtcp.c has the diagram. */
 enum subtcp_mode {

@@ -6,7 +6,7 @@
 #ifndef _ARED_SUBTCP_MEMBER_H
 #define _ARED_SUBTCP_MEMBER_H
 
-#include "subtcp_crowd.h"
+#include "group.h"
 
 /* A queue adds this part to a round trip, at least. */
 #define SUBTCP_QUEUE_PART	8

@@ -6,8 +6,8 @@
 #ifndef _ARED_SUBTCP_CUBIC_H
 #define _ARED_SUBTCP_CUBIC_H
 
-#include "subtcp_hystart.h"
-#include "subtcp_window.h"
+#include "hystart.h"
+#include "window.h"
 
 /* What a signal leaves of a window, in 256ths. */
 #define SUBTCP_BETA		179

@@ -15,18 +15,18 @@
  *	       '---- the group's sum falls behind, --'	     changes
  *		     or the crowd has gone
  *
- * subtcp_crowd.h judges a group, subtcp_member.h picks one to follow, and subtcp_groups.h
+ * group.h judges a group, member.h picks one to follow, and table.h
  * keeps them. Each mode has its operations in a subtcp_mode_*.h.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
-#include "subtcp_groups.h"
-#include "subtcp_mode_cubic.h"
-#include "subtcp_mode_papers.h"
-#include "subtcp_mode_yield.h"
+#include "table.h"
+#include "mode_cubic.h"
+#include "mode_papers.h"
+#include "mode_yield.h"
 
 #define CREATE_TRACE_POINTS
-#include "subtcp_trace.h"
+#include "trace.h"
 
 static void subtcp_init(struct sock *sk);
 static void subtcp_release(struct sock *sk);

@@ -174,7 +174,8 @@ def crowd(name: str, dice: Dice) -> Setup:
 
 
 def longest_rtt_ms(client: Client) -> float:
-    return max(path.rtt_ms + path.batch_ms for path in (client, *client.changes)) + client.jitter_ms
+    later = [change.rtt_ms + change.batch_ms for change in client.changes]
+    return max([client.rtt_ms + client.batch_ms, *later]) + client.jitter_ms
 
 
 def beside(name: str, dice: Dice) -> Setup:

@@ -66,9 +66,9 @@ def add_all(net: Network, scenario: Scenario) -> None:
 def start_nat(scenario: Scenario) -> list[str]:
     """Shell commands."""
     hidden = ", ".join(end_of(i)[1] for i, client in enumerate(scenario.clients) if client.nat)
-    return [f"nsenter --net=/run/netns/r{len(scenario.links)} nft 'table ip nat {{ chain out {{ "
-            f"type nat hook postrouting priority srcnat; ip saddr {{ {hidden} }} masquerade; }}; }}'"
-            ] * bool(hidden)
+    rules = f"type nat hook postrouting priority srcnat; ip saddr {{ {hidden} }} masquerade;"
+    return [f"nsenter --net=/run/netns/r{len(scenario.links)} "
+            f"nft 'table ip nat {{ chain out {{ {rules} }}; }}'"] * bool(hidden)
 
 
 def changes(scenario: Scenario) -> list[tuple[float, str]]:

@@ -28,6 +28,7 @@ run_tests: tools
 
 bin/unit/ordeal_timestamps: $(wildcard tools/ordeal/*)
 $(filter bin/unit/line_%,$(UNITS)): $(shell find ../service -name '*.[ch]')
+$(filter bin/unit/subtcp_%,$(UNITS)): $(wildcard ../net/ipv4/subtcp/*.c)
 bin/unit/%: unit/%.c $(wildcard unit/*.h) $(LAWS) $(UAPI)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(WARNINGS) $(SANITIZE) $(INCLUDES) -I../net/sched -I../net/ipv4 \

@@ -108,6 +108,18 @@ test_resends_no_more_behind_a_policer()
 	check_flowgen goodput_bps 0.9 1.1 --time 30 n=1
 }
 
+# A window of three where cubic's is still two loses a repair too, and waits for a timeout.
+test_requests_behind_a_policer_take_cubics_time()
+{
+	need_module act_police cls_matchall
+	dumbbell 100mbit 3.13
+	tc -n "$rtr" -batch - <<-END
+		qdisc add dev to_rcv clsact
+		filter add dev to_rcv egress matchall action police rate 2050kbit burst 6056 drop
+	END
+	check_flowgen completion_p50_ms 0.5 1.1 --time 20 type=kept,addr=10.0.1.1,size=10900,gap=0.33
+}
+
 # Loss alone, with no queue, is no sign of a crowd.
 test_heavy_random_loss_does_not_make_it_yield()
 {

@@ -151,6 +151,96 @@ test_a_crowded_client_does_not_slow_another()
 	check_range "its goodput, over cubic's ${rates[0]}" "$(calc "${rates[1]} / ${rates[0]}")" 0.85 1.2
 }
 
+# add_way_past RATE: packets with DSCP 8 go past the crowd's queue, to the same address.
+add_way_past()
+{
+	need_module cls_u32
+	tc -n "$rtr" -batch - <<-END
+		class add dev to_rcv parent 1: classid 1:2 htb rate $1 quantum 1514
+		qdisc add dev to_rcv parent 1:2 bfifo limit 100000
+		filter add dev to_rcv parent 1: protocol ip u32 match ip dsfield 0x20 0xfc flowid 1:2
+	END
+}
+
+# The crowd loses packets, and so does the last of these clients.
+test_a_crowd_does_not_slow_other_clients_of_its_address()
+{
+	local cc other=addr=10.0.1.1,dscp=8,start=15,gap=1,size=50000 new=() kept=() lossy=()
+
+	drop_tail 256kbit 24000
+	add_way_past 20mbit
+	in_ns "$rcv" nft -f - <<-END
+		add table ip path
+		add chain ip path in { type filter hook input priority 0; }
+		add rule ip path in ip dscp 9 numgen inc mod 25 == 24 drop
+	END
+	tc -n "$rtr" filter add dev to_rcv parent 1: protocol ip u32 match ip dsfield 0x24 0xfc flowid 1:2
+	for cc in cubic subtcp; do
+		flows 40 20 "n=20,${CROWD/subtcp/$cc}" "cc=$cc,type=web,$other" "cc=$cc,type=kept,$other" \
+			"cc=$cc,dscp=9"
+		new+=("$(of_group 1 completion_p50_ms)") kept+=("$(of_group 2 completion_p50_ms)")
+		lossy+=("$(of_group 3 goodput_bps)")
+	done
+	check_range "the crowd's loss" "$(figure loss_pct)" 0 2
+	check_range "a new connection's reply" "${new[1]}" 80 "$(calc "1.1 * ${new[0]} + 40")"
+	check_range "a kept one's" "${kept[1]}" 40 "$(calc "1.1 * ${kept[0]} + 1")"
+	check_range "a lossy one's goodput, over cubic's" "$(calc "${lossy[1]} / ${lossy[0]}")" 0.9 1.1
+}
+
+# The round trip is 100 ms. Six packets leave in one flight, or in two after an opening.
+test_only_the_ninth_and_later_of_a_burst_to_one_address_open_small()
+{
+	local reply=cc=subtcp,type=short,mss=1000,size=5000,gap=1000 groups=() i
+
+	drop_tail 100mbit 1000000
+	tc -n "$rtr" qdisc change dev to_snd root netem delay 100ms
+	flows 1 0 "n=8,$reply"
+	check_range "the time of 8" "$(of_group 0 completion_ms)" 200 225
+	flows 1 0 "n=8,$reply" "n=24,$reply,start=0.03"
+	check_range "that of the first 8 of 32" "$(of_group 0 completion_ms)" 200 225
+	check_range "and of the rest" "$(of_group 1 completion_ms)" 300 335
+	for i in {1..32}; do
+		groups+=("$reply,addr=10.9.0.$i,start=0.0$((i / 4))")
+	done
+	flows 1 0 "${groups[@]}"
+	check_range "the slowest to 32 addresses" "$(jq '[.groups[].completion_ms] | max' <<<"$report")" \
+		200 250
+}
+
+test_a_crowd_that_comes_at_once_loses_little()
+{
+	need_module tcp_subtcp
+	dumbbell 1500kbit 40 ared limit 96000
+	rate=1500kbit
+	flows 20 0 n=100,cc=subtcp,type=kept,addr=10.0.1.1,size=20000,gap=0
+	note "drops: $(figure drops)"
+	check_range "the drops, where cubic's are 2,400" "$(figure drops)" 0 450
+	check_range "the link's use" "$(figure link_pct)" 90 101
+}
+
+# counter NAME: the sender's.
+counter() { in_ns "$snd" sed -n "s/^$1 //p" /proc/net/subtcp/stat; }
+
+test_an_admin_sees_who_yields_and_how_trials_end()
+{
+	local look
+
+	drop_tail 1mbit 60000
+	check_eq "the counters at first" "$(in_ns "$snd" cat /proc/net/subtcp/stat | xargs)" \
+		"yielding 0 trials_begun 0 trials_held 0 trials_failed 0"
+	look="nsenter --net=/run/netns/$snd $root/check/ared-check"
+	flows 60 1 --at "35,$look >$tmp/said; $look --metrics >$tmp/metrics" "n=30,$CROWD" \
+		n=30,cc=cubic,mss=1000,start=40
+	check_match "ared-check" "$(<"$tmp/said")" \
+		'subtcp: (2[5-9]|30) connections yield.* [1-9] held.*groups: 10.0.2.1 \([23][0-9] connections, yielding'
+	check_match "the metrics" "$(<"$tmp/metrics")" \
+		'yielding_connections [23][0-9].*begun_total [1-9].*address="10.0.2.1",state="yielding"\} [23][0-9]'
+	check_range "the trials that rivals have ended" "$(counter trials_failed)" 1 6
+	check_eq "those that yield, once all have closed" "$(counter yielding)" 0
+	check_eq "another namespace's trials" "$(in_ns "$rtr" grep begun /proc/net/subtcp/stat)" \
+		"trials_begun 0"
+}
+
 # A reply of six packets takes two round trips with the usual first window.
 test_new_connections_open_small_only_towards_a_crowd_and_in_its_namespace()
 {

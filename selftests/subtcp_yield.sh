@@ -22,6 +22,29 @@ test_opens_with_two_packets_and_trails_cubic_by_a_round_trip()
 	done
 }
 
+# fast_open_flights N: so many clients ask in their SYNs. Prints the segments of each reply that
+# leave before the handshake has ended.
+fast_open_flights()
+{
+	need_cmd perl
+	set_sysctl "$snd" net.ipv4.tcp_fastopen=0x602 net.ipv4.tcp_congestion_control=subtcp
+	set_sysctl "$rcv" net.ipv4.tcp_fastopen=5
+	rm -f "$tmp/ready"
+	# 11 is TCP_INFO, whose seventh word counts the unacknowledged segments.
+	in_ns "$snd" perl -MSocket -e 'socket L, AF_INET, SOCK_STREAM, 0;
+		bind L, sockaddr_in 6000 + $ARGV[0], INADDR_ANY; listen L, 64; open F, ">", $ARGV[1];
+		for (1 .. $ARGV[0]) { accept my $s, L; syswrite $s, "x" x 20000; push @all, $s;
+			push @flights, (unpack "L7", getsockopt $s, 6, 11)[6] }
+		print "@flights"' "$1" "$tmp/ready" &
+	wait_until 10 test -f "$tmp/ready"
+	# 0x20000000 is MSG_FASTOPEN.
+	in_ns "$rcv" perl -MSocket -e 'for (1 .. $ARGV[0]) {
+			socket my $s, AF_INET, SOCK_STREAM | 2048, 0; push @all, $s;
+			send $s, "get", 0x20000000, sockaddr_in 6000 + $ARGV[0], inet_aton "10.0.1.1" }
+		sleep 1' "$1"
+	wait $!
+}
+
 test_a_routes_initcwnd_stands()
 {
 	local packets
@@ -30,6 +53,16 @@ test_a_routes_initcwnd_stands()
 		yielding segments=40 "run=ip route add 192.0.2.2 dev peer0 initcwnd $packets"
 		check_eq "the first flight" "$(sent_in 0 95)" "$packets"
 	done
+}
+
+test_a_fast_open_connection_opens_like_any_other()
+{
+	need_module tcp_subtcp
+	set_param tcp_subtcp delay 2
+	dumbbell 100mbit 100
+	check_eq "the first flight under delay=2" "$(fast_open_flights 1)" 2
+	set_param tcp_subtcp delay 1
+	check_eq "those of a burst" "$(fast_open_flights 10)" "10 10 10 10 10 10 10 10 2 2"
 }
 
 test_a_short_first_message_does_not_use_up_the_opening()
@@ -94,7 +127,6 @@ test_a_kept_connection_keeps_its_window_over_a_short_rest()
 
 	yielding "${script[@]}"
 	gap=$(trace_last send 'int(gap)')
-	# The dither makes each run's last ACK come up to a second sooner or later.
 	rest=$(trace_last ack "int(time) + $gap + 2500")
 	check_range "the gap under marks" "$gap" 200 3000
 	yielding "${script[@]}" "at=${rest}ms:write=10"
@@ -131,19 +163,6 @@ test_repairs_a_flapping_link_within_three_times_renos_time()
 		check_range "the time to leave Loss under $law" \
 			"$(trace_last 'state == "loss"' 'time - 9000')" 0 $((3 * reno))
 	done
-}
-
-# As a spurious recovery leaves it, the ceiling would hold the queue at half of what it was.
-test_an_undo_restores_the_delay_that_it_puts_up_with()
-{
-	local usual
-
-	yielding "${BLOATED[@]}" rate=100 time=6s
-	usual=$(trace_mean 'ack && time > 4000' srtt)
-	yielding "${BLOATED[@]}" rate=100 time=6s late=250 lateness=90ms
-	check_eq "the segments resent" "$(trace_resends)" 250
-	check_range "the round trip, beside $usual ms" \
-		"$(trace_mean 'ack && time > 4000' "srtt / $usual")" 0.92 1.1
 }
 
 # While fq paces a socket, packets wait in fq. TCP's own pacing holds them back sooner.

@@ -212,7 +212,7 @@ def burst(name: str, dice: Dice) -> Setup:
     size = round(dice.between(3000, max(6000, min(200_000, 10 * client.rate / 8 / n))))
     flows = Flows(n, OURS, 0, spread=0, kind="web", size=size, count=1, client=0)
     time = round(10 + 3 * 8 * n * size / client.rate)
-    subject = Subject(0, "reply", False, f"{n} replies, {tell(client, [flows])}",
+    subject = Subject(0, "burst", False, f"{n} replies, {tell(client, [flows])}",
                       longest_rtt_ms(client) * (n > FREE_BURST))
     return Setup(name, Scenario((), (flows,), time, 0, steps=10, clients=(client,)), (subject,))
 

@@ -97,6 +97,8 @@ TOPICS = (
 def value_of(outcome: Outcome, subject: Subject) -> float:
     if subject.workload == "crowd":
         return float(outcome.first["loss_pct"])
+    if subject.workload == "burst":
+        return float(outcome.first["reply_max_ms"])
     key = "goodput_bps" if subject.workload == "bulk" else "completion_p50_ms"
     return float(outcome.first["groups"][subject.group][key])
 

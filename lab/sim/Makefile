@@ -5,7 +5,8 @@ WARNINGS := -Wall -Wextra -Wno-unused-parameter
 ROOT := ../..
 INCLUDES := $(addprefix -I$(ROOT)/,include include/uapi net/ipv4 net/sched)
 LAWS := $(shell find $(ROOT)/net $(ROOT)/include -name '*.[ch]')
+SUBTCP := $(addprefix $(ROOT)/net/ipv4/subtcp/,group.c member.c yield.c)
 
 $(ROOT)/build/sim: $(wildcard *.[ch]) $(LAWS)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(WARNINGS) $(INCLUDES) -o $@ $(filter %.c,$^) -lm
+	$(CC) $(CFLAGS) $(WARNINGS) $(INCLUDES) -o $@ $(wildcard *.c) $(SUBTCP) -lm

@@ -60,14 +60,14 @@ void link_send(struct packet *p, u32 number);
 struct link_counts link_counts(void);
 
 /* groups.c */
-struct subtcp_crowd;
+struct subtcp_group;
+struct subtcp_member;
 struct subtcp_report;
 
-u32 client_of(u32 flow);
-struct subtcp_crowd *host_group(u32 flow);
-struct subtcp_crowd *client_group(u32 flow);
-struct subtcp_crowd *group_tell(struct subtcp_crowd *group, const struct subtcp_report *r,
-				bool host);
+struct subtcp_group *address_group(u32 flow);
+u32 count_burst(u32 flow, int change);
+void tell_groups(u32 flow, const struct subtcp_member *m, const struct subtcp_report *r,
+		 const struct subtcp_group **groups);
 
 /* tcp.c */
 struct connection *tcp_connect(u32 flow, bool cubic, u64 rtt, void (*done)(u32 flow));

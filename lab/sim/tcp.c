@@ -30,7 +30,7 @@ struct connection {
 	u32 credit;			/* ACKs towards CUBIC's next packet */
 	struct subtcp_member member;
 	u64 grown, reviewed, counted, busy, reported;
-	bool marked;
+	bool marked, first_flight;
 	u64 before;		/* the window, before a timeout */
 	u32 ssthresh, ssthresh_before;
 	u64 written, delivered;
@@ -127,8 +127,9 @@ static void push(struct connection *c)
 {
 	while (c->open && !c->stopped && c->delivered + flight(c) < c->written &&
 	       flight(c) < (burst(c) ?: subtcp_yield_cwnd(&c->law))) {
-		u64 when = max(burst(c) ? 0 : c->paced, c->resend ? 0 : c->due_us * NSEC_PER_USEC);
-		bool gentle = !c->law.small && !subtcp_in_slow_start(c->law.window, c->ssthresh);
+		u64 when = max(burst(c) ? 0 : c->paced,
+			       c->resend && flight(c) ? 0 : c->due_us * NSEC_PER_USEC);
+		bool gentle = !subtcp_in_slow_start(c->law.window, c->ssthresh);
 
 		if (when > now)
 			return timer_set(&c->pause, when, on_pause_over, c);
@@ -163,61 +164,65 @@ static void count_busy(struct connection *c)
 
 static void leave_crowd(struct connection *c)
 {
-	u32 packets = max(subtcp_packets(c->law.window), 2U);
-
 	c->cubic = true;
-	c->law.window = subtcp_window_of(packets);
-	c->law.opening = 0;
+	c->law.window = subtcp_window_of(max(subtcp_packets(c->law.window), 2U));
 	c->law.small = false;
-	c->ssthresh = max_t(u32, packets, c->member.cubic_packets);
+	c->ssthresh = max_t(u32, max(c->ssthresh, 2U), c->member.cubic_packets);
 	c->curve = (struct subtcp_cubic){};
 	c->due_us = 0;
 }
 
 static void join_crowd(struct connection *c, u32 rtt_us)
 {
-	u32 gap_us;
-
 	if (c->cubic)
-		subtcp_yield_init(&c->law, subtcp_packets(c->law.window), rtt_us);
+		subtcp_yield_init(&c->law, c->law.window, rtt_us);
 	c->cubic = false;
-	gap_us = subtcp_member_drained_us(&c->member, subtcp_yield_spacing(&c->law));
-	c->due_us = now / NSEC_PER_USEC +
-		    subtcp_yield_join(&c->law, c->member.cubic_packets, rtt_us, gap_us, mrand48());
-	c->law.delay.first = min_t(u64, c->first_rtt / NSEC_PER_USEC >> SUBTCP_FIRST_SHIFT, U8_MAX);
+	c->due_us = now / NSEC_PER_USEC + subtcp_yield_join(&c->law, c->member.cubic_packets, rtt_us,
+							    c->member.gap_us, mrand48());
 	c->ssthresh = 1;
 }
 
-static void review(struct connection *c)
+static void review(struct connection *c, u32 opening_us)
 {
-	u32 packets = subtcp_packets(c->law.window);
-	struct subtcp_crowd *client, *host = NULL;
+	const struct subtcp_group *groups[SUBTCP_SCOPES];
 	struct subtcp_member *m = &c->member;
 	struct subtcp_report r;
+	bool drain;
 
-	if (c->stock || !set.delay || now - c->reviewed < SUBTCP_REVIEW_MS * NSEC_PER_MSEC)
+	if (c->stock || !set.delay ||
+	    (!opening_us && now - c->reviewed < SUBTCP_REVIEW_MS * NSEC_PER_MSEC))
 		return;
 	count_busy(c);
 	r = (struct subtcp_report){
 		.now_ms = now / NSEC_PER_MSEC, .busy_ms = c->busy / NSEC_PER_MSEC,
-		.rtt_us = c->cubic ? c->srtt / NSEC_PER_USEC : c->law.delay.recent_us[0],
-		.mean_rtt_us = c->srtt / NSEC_PER_USEC,
-		.packets = c->delivered - c->reported, .client = client_of(c->flow),
-		.marked = c->marked, .excused = !proves(c),
+		.rtt_us = c->cubic ? c->srtt / NSEC_PER_USEC : c->law.delay.last_us,
+		.srtt_us = c->srtt / NSEC_PER_USEC, .min_rtt_us = c->least_rtt / NSEC_PER_USEC,
+		.opening_us = opening_us, .window = subtcp_packets(c->law.window),
+		.flight = flight(c), .packets = c->delivered - c->reported,
+		.congested = c->law.yielded, .marked = c->marked, .excused = !proves(c),
 	};
-	subtcp_member_report(m, &r, packets, c->least_rtt / NSEC_PER_USEC, c->law.yielded);
+	subtcp_member_report(m, &r);
 	c->reviewed = now;
 	c->reported = c->delivered;
 	c->busy %= NSEC_PER_MSEC;
 	c->law.yielded = false;
 
-	client = group_tell(client_group(c->flow), &r, false);
-	if (subtcp_member_suspect(m, packets))
-		host = group_tell(host_group(c->flow), &r, true);
-	if (subtcp_member_review(m, &r, max(packets, flight(c)), client, host))
-		join_crowd(c, r.rtt_us);
-	else if (!c->cubic && !m->drain && proves(c))
+	if (opening_us && subtcp_group_live(address_group(c->flow), r.now_ms))
+		subtcp_member_opened(m, &r, address_group(c->flow), subtcp_nominal_rtt(&c->law.delay));
+	tell_groups(c->flow, m, &r, groups);
+	drain = subtcp_member_review(m, &r, groups);
+	if (!c->cubic && !c->law.opening && !subtcp_member_yields(m) && proves(c))
 		leave_crowd(c);
+	else if (opening_us)
+		subtcp_yield_opened(&c->law, max(opening_us, m->gap_us / 2), &c->ssthresh);
+	else if (drain)
+		join_crowd(c, r.rtt_us);
+}
+
+static void end_first_flight(struct connection *c)
+{
+	count_burst(c->flow, -c->first_flight);
+	c->first_flight = false;
 }
 
 static void reduce(struct connection *c, bool mark, bool timeout)
@@ -229,7 +234,7 @@ static void reduce(struct connection *c, bool mark, bool timeout)
 	else if (mark)
 		subtcp_yield_mark(&c->law);
 	else
-		subtcp_yield_loss(&c->law, timeout);
+		subtcp_yield_loss(&c->law);
 	subtcp_member_signal(&c->member, 1, mark);
 	c->credit = 0;
 	c->ssthresh = subtcp_packets(c->law.window);
@@ -258,10 +263,10 @@ static void on_timeout(void *argument)
 		c->timed_out = c->sent;
 		reduce(c, false, true);
 	} else if (!c->cubic) {
-		subtcp_yield_backoff(&c->law);
+		subtcp_yield_loss(&c->law);
 	}
 	subtcp_member_signal(&c->member, c->backoff > 1, false);
-	review(c);
+	review(c, 0);
 	c->law.window = min(c->law.window, SUBTCP_ONE);
 	c->resend += flight(c);
 	c->settled = c->sent;
@@ -269,9 +274,21 @@ static void on_timeout(void *argument)
 	c->resend--;
 }
 
-static u32 first_window(const struct connection *c)
+static void start(struct connection *c, u32 rtt_us)
 {
-	return c->cubic || !set.delay ? FIRST_WINDOW : 0;
+	bool opens = set.delay == 2;
+
+	c->ssthresh = S32_MAX;
+	c->member = (struct subtcp_member){};
+	subtcp_yield_init(&c->law, subtcp_window_of(FIRST_WINDOW), rtt_us);
+	if (proves(c)) {
+		c->first_flight = true;
+		opens = count_burst(c->flow, 1) > SUBTCP_FEW ||
+			subtcp_group_yields(address_group(c->flow), now / NSEC_PER_MSEC);
+	}
+	c->cubic = c->stock || (proves(c) && !opens);
+	if (!c->stock && opens)
+		subtcp_yield_open(&c->law, !proves(c));
 }
 
 static void on_open(struct connection *c, u64 rtt)
@@ -281,32 +298,26 @@ static void on_open(struct connection *c, u64 rtt)
 	c->first_rtt = rtt;
 	c->least_rtt = rtt;
 	c->rttvar = rtt / 2;
-	c->ssthresh = S32_MAX;
 	c->reviewed = now;
 	c->counted = now;
-	if (!c->stock && set.delay)
-		subtcp_member_review(&c->member, &(struct subtcp_report){
-			.now_ms = now / NSEC_PER_MSEC, .mean_rtt_us = rtt / NSEC_PER_USEC
-		}, FIRST_WINDOW, client_group(c->flow), NULL);
-	c->cubic = c->stock || (proves(c) && !c->member.drain);
-	subtcp_yield_init(&c->law, first_window(c), rtt / NSEC_PER_USEC);
+	start(c, rtt / NSEC_PER_USEC);
 }
 
 static void cubic_grow(struct connection *c, struct subtcp_ack *a)
 {
-	u32 packets = subtcp_packets(c->law.window), rtt_us, count;
+	u32 packets = subtcp_packets(c->law.window), base_us = c->law.delay.base_us, count;
 
-	rtt_us = subtcp_sample(&c->law.delay, a->rtt_us, packets);
+	subtcp_sample(&c->law.delay, a->rtt_us);
 	if (!a->may_grow)
 		return;
 	if (subtcp_in_slow_start(c->law.window, a->ssthresh)) {
-		if (subtcp_hystart_queued(packets, rtt_us, c->law.delay.base_us))
+		if (packets >= SUBTCP_HYSTART_PACKETS && subtcp_hystart_queued(a->rtt_us, base_us))
 			a->ssthresh = packets;
 		c->law.window = subtcp_slow_start(c->law.window, a->ssthresh, a->packets);
 		return;
 	}
-	count = subtcp_cubic_ack(&c->curve, packets, a->packets,
-				 (now - c->grown) / NSEC_PER_USEC, c->law.delay.base_us);
+	c->curve.acked += a->packets;
+	count = subtcp_cubic_count(&c->curve, packets, (now - c->grown) / NSEC_PER_USEC, base_us);
 	c->grown = now;
 	c->credit += a->packets;
 	if (c->credit >= count) {
@@ -319,10 +330,9 @@ static void grow(struct connection *c, const struct packet *p, u64 rtt)
 {
 	struct subtcp_ack ack = {
 		.packets = p->count, .rtt_us = rtt / NSEC_PER_USEC, .ssthresh = c->ssthresh,
-		.seconds = seconds(), .backlog = c->written > c->delivered + flight(c),
-		.delay = set.delay, .may_grow = !c->recovering, .last = !flight(c),
-		.delivered = c->delivered - p->delivered, .marked = c->marked,
-		.mean_us = subtcp_member_mean_us(&c->member),
+		.second = seconds(), .delay = set.delay, .may_grow = !c->recovering,
+		.last = !flight(c), .paired = c->delivered - p->delivered == 2 || flight(c),
+		.marked = c->marked,
 		.floor_us = subtcp_member_floor_us(&c->member),
 	};
 
@@ -331,11 +341,14 @@ static void grow(struct connection *c, const struct packet *p, u64 rtt)
 	else
 		subtcp_yield_ack(&c->law, &ack);
 	c->ssthresh = ack.ssthresh;
+	if (!c->law.opening)
+		end_first_flight(c);
+	if (ack.opening_us)
+		review(c, ack.opening_us);
 	if (flight(c) < burst(c))
 		c->due_us = subtcp_due(c->due_us, now / NSEC_PER_USEC,
 				       subtcp_nominal_rtt(&c->law.delay),
-				       (u64)p->count *
-				       subtcp_dither(subtcp_yield_gap(&c->law), mrand48()));
+				       (u64)p->count * subtcp_yield_gap(&c->law));
 	if (ack.hold_us)
 		c->due_us = max(c->due_us, now / NSEC_PER_USEC) + ack.hold_us;
 }
@@ -363,7 +376,7 @@ static void on_data_ack(struct connection *c, const struct packet *ack, u64 rtt)
 		reduce(c, covered <= ack->count, false);
 	c->marked |= ack->ce;
 	grow(c, ack, rtt);
-	review(c);
+	review(c, 0);
 }
 
 static void on_ack(void *argument)
@@ -443,9 +456,9 @@ void tcp_write(struct connection *c, u64 packets)
 	count_busy(c);
 	if (c->sent && c->cubic && now - c->last_sent > rto(c))
 		c->law.window = min(c->law.window, subtcp_window_of(FIRST_WINDOW));
-	if (c->sent && !c->cubic)
-		subtcp_yield_resume(&c->law, (now - c->last_sent) / NSEC_PER_USEC, first_window(c),
-				    &c->ssthresh);
+	if (c->sent && !c->cubic &&
+	    subtcp_yield_forgets(&c->law, (now - c->last_sent) / NSEC_PER_USEC))
+		start(c, c->srtt / NSEC_PER_USEC);
 	c->written += packets;
 	push(c);
 }

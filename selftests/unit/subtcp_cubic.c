@@ -24,7 +24,8 @@ static u32 grown(u32 packets, u32 rtt_us, double seconds)
 
 	for (packets = subtcp_cubic_cut(&c, packets); seconds > 0;) {
 		seconds -= rtt_us / 1e6 / packets;
-		if (++credit >= subtcp_cubic_ack(&c, packets, 1, rtt_us / packets, rtt_us)) {
+		c.acked++;
+		if (++credit >= subtcp_cubic_count(&c, packets, rtt_us / packets, rtt_us)) {
 			credit = 0;
 			packets++;
 		}
@@ -63,8 +64,8 @@ TEST(any_window_gets_a_usable_count)
 
 		if (unit_random() % 50 == 0)
 			CHECK(subtcp_cubic_cut(&c, packets) >= 2);
-		CHECK(subtcp_cubic_ack(&c, packets, unit_any_size(1, U32_MAX), rtt_us,
-				       unit_any_size(0, rtt_us)) >= 2);
+		c.acked += unit_any_size(1, U32_MAX);
+		CHECK(subtcp_cubic_count(&c, packets, rtt_us, unit_any_size(0, rtt_us)) >= 2);
 	}
 }
 

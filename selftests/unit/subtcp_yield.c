@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "subtcp/yield.h"
+#include "subtcp/yield.c"
 #include "unit.h"
 
 #define BASE_US		40000
@@ -12,7 +12,7 @@ static double real(u64 w)
 /* A sender with data, and its clock. */
 struct flow {
 	struct subtcp_yield law;
-	u32 ssthresh, mean_us, floor_us;
+	u32 ssthresh, floor_us;
 	double now;
 };
 
@@ -20,21 +20,22 @@ static struct flow flow_of(u32 packets)
 {
 	struct flow f = { .ssthresh = 1 };
 
-	subtcp_yield_init(&f.law, packets, BASE_US);
+	subtcp_yield_init(&f.law, subtcp_window_of(packets), BASE_US);
 	return f;
 }
 
 static void ack(struct flow *f, u32 rtt_us)
 {
 	struct subtcp_ack a = {
-		.packets = 1, .delivered = subtcp_yield_cwnd(&f->law), .rtt_us = rtt_us,
-		.last = subtcp_yield_cwnd(&f->law) == 1,
-		.seconds = f->now, .backlog = true, .ssthresh = f->ssthresh, .delay = true,
-		.may_grow = true, .mean_us = f->mean_us, .floor_us = f->floor_us,
+		.packets = 1, .rtt_us = rtt_us, .last = subtcp_yield_cwnd(&f->law) == 1,
+		.paired = subtcp_yield_cwnd(&f->law) > 1, .second = (u32)f->now,
+		.ssthresh = f->ssthresh, .delay = true, .may_grow = true, .floor_us = f->floor_us,
 	};
 
 	subtcp_yield_ack(&f->law, &a);
 	f->ssthresh = a.ssthresh;
+	if (a.opening_us)
+		subtcp_yield_opened(&f->law, a.opening_us, &f->ssthresh);
 	f->now += fmax(rtt_us / fmax(real(f->law.window), 1), subtcp_yield_gap(&f->law)) / 1e6;
 }
 
@@ -52,9 +53,10 @@ TEST(the_opening_finds_a_smaller_window_behind_a_longer_queue)
 	double before = INFINITY;
 
 	for (u32 delay_us = 10000; delay_us < 5000000; delay_us *= 2) {
-		struct flow f = flow_of(0);
+		struct flow f = flow_of(10);
 
 		f.ssthresh = S32_MAX;
+		subtcp_yield_open(&f.law, true);
 		CHECK_EQ(subtcp_yield_cwnd(&f.law), 2);
 		ack(&f, BASE_US);
 		ack(&f, BASE_US + delay_us);
@@ -83,14 +85,14 @@ TEST(beyond_the_target_more_delay_leaves_less_window)
 	}
 }
 
-TEST(dither_spreads_a_gap_and_keeps_its_mean)
+TEST(the_opening_is_a_lone_packet_only_on_a_near_path_to_a_prompt_receiver)
 {
-	for (u32 gap_us = 1000; gap_us <= SUBTCP_GAP_MAX_US; gap_us *= 3) {
-		double most = fmin(gap_us / 10, 160000);
+	for (int i = 0; i < 4; i++) {
+		struct subtcp_yield y;
 
-		CHECK_NEAR(subtcp_dither(gap_us, 0), gap_us - most, 1);
-		CHECK_NEAR(subtcp_dither(gap_us, 1U << 31), gap_us, 1);
-		CHECK_NEAR(subtcp_dither(gap_us, U32_MAX), gap_us + most, 1);
+		subtcp_yield_init(&y, subtcp_window_of(10), i % 2 ? 200 : BASE_US);
+		subtcp_yield_open(&y, i / 2);
+		CHECK_EQ(subtcp_yield_cwnd(&y), i == 3 ? 1 : 2);
 	}
 }
 
@@ -129,52 +131,20 @@ TEST(delay_alone_stops_at_the_floor_and_a_loss_does_not)
 	for (int i = 0; i < 100; i++)
 		ack(&f, 10 * BASE_US);
 	CHECK_NEAR(subtcp_yield_gap(&f.law), f.floor_us, 1);
-	subtcp_yield_loss(&f.law, false);
+	subtcp_yield_loss(&f.law);
 	ack(&f, 10 * BASE_US);
 	CHECK(subtcp_yield_gap(&f.law) > 1.4 * f.floor_us);
-}
-
-TEST(no_gap_stays_far_above_the_crowds_mean)
-{
-	struct flow f = flow_of(1);
-
-	f.law.window = SUBTCP_LEAST;
-	f.mean_us = 500000;
-	ack(&f, 10 * BASE_US);
-	CHECK_NEAR(subtcp_yield_gap(&f.law), 4 * f.mean_us / 3, 1000);
-}
-
-TEST(an_undo_restores_all_that_the_loss_changed)
-{
-	struct flow f = flow_of(100), g = flow_of(3), was;
-
-	subtcp_yield_loss(&f.law, false);
-	for (int i = 0; i < 3000; i++)
-		ack(&f, BASE_US);
-	was = f;
-	subtcp_yield_loss(&f.law, false);
-	subtcp_yield_undo(&f.law, was.law.window, was.law.delay.ceiling_us, was.law.curve.peak);
-	CHECK_EQ(f.law.window, was.law.window);
-	CHECK_EQ(f.law.curve.peak, 100);
-
-	for (int i = 0; i < 20; i++)
-		ack(&g, 3 * BASE_US / 2);
-	was = g;
-	subtcp_yield_loss(&g.law, false);
-	CHECK(g.law.delay.ceiling_us < BASE_US);
-	subtcp_yield_undo(&g.law, was.law.window, was.law.delay.ceiling_us, was.law.curve.peak);
-	CHECK_EQ(g.law.delay.ceiling_us, SUBTCP_RTT_MAX_US);
 }
 
 TEST(a_first_sample_leaves_the_window_as_it_is)
 {
 	struct flow f = { .ssthresh = 1 };
 
-	subtcp_yield_init(&f.law, 160, 0);
+	subtcp_yield_init(&f.law, subtcp_window_of(160), 0);
 	subtcp_yield_join(&f.law, 2, 0, 500000, 0);
 	CHECK(f.law.window >= SUBTCP_ONE);
 	f.law.small = true;
-	subtcp_yield_undo(&f.law, subtcp_window_of(160), SUBTCP_RTT_MAX_US, 0);
+	f.law.window = subtcp_window_of(160);
 	ack(&f, SUBTCP_RTT_MAX_US);
 	CHECK_NEAR(real(f.law.window), 160, 1);
 }
@@ -183,12 +153,10 @@ static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
 {
 	struct subtcp_ack a = {
 		.packets	= unit_random() % 4 ? 1 : unit_any_size(1, 1 << 30),
-		.delivered	= unit_random() % 4 ? 1 : unit_any_size(0, 1 << 30),
+		.paired		= unit_random() % 2,
 		.last		= unit_random() % 2,
 		.rtt_us		= unit_random() % 16 ? rtt_us : 0,
-		.seconds	= seconds,
-		.backlog	= unit_random() % 2,
-		.mean_us	= unit_random() % 2 * unit_any_size(0, SUBTCP_GAP_MAX_US),
+		.second		= seconds,
 		.floor_us	= unit_random() % 2 * unit_any_size(0, 4 * SUBTCP_GAP_MAX_US),
 		.ssthresh	= f->ssthresh,
 		.delay		= delay,
@@ -202,26 +170,20 @@ static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
 
 static void any_other_event(struct flow *f)
 {
-	switch (unit_random() % 7) {
+	switch (unit_random() % 6) {
 	case 0:
 		return subtcp_yield_mark(&f->law);
 	case 1:
-		return subtcp_yield_loss(&f->law, unit_random() % 2);
+		return subtcp_yield_loss(&f->law);
 	case 2:
-		return subtcp_yield_backoff(&f->law);
+		return subtcp_yield_open(&f->law, unit_random() % 2);
 	case 3:
-		subtcp_yield_resume(&f->law, unit_any_size(0, U32_MAX), unit_any_size(0, 1 << 22),
-				    &f->ssthresh);
-		return;
+		return subtcp_yield_opened(&f->law, unit_any_size(1, SUBTCP_GAP_MAX_US), &f->ssthresh);
 	case 4:
 		subtcp_yield_join(&f->law, unit_any_size(2, U8_MAX),
 				  unit_any_size(0, SUBTCP_RTT_MAX_US),
 				  unit_any_size(1, SUBTCP_GAP_MAX_US), unit_random());
 		return;
-	case 5:
-		return subtcp_yield_undo(&f->law, unit_any_size(SUBTCP_LEAST, SUBTCP_MOST),
-					 unit_any_size(1, SUBTCP_RTT_MAX_US),
-					 unit_any_size(0, 1 << 22));
 	default:
 		/* As another law may leave them. */
 		f->law.window = unit_any_size(SUBTCP_LEAST, SUBTCP_MOST);
@@ -240,7 +202,7 @@ TEST(any_events_leave_a_usable_window)
 
 		/* A handshake that was resent gives no sample, and nor need the first ACKs. */
 		rtt_us *= run % 5 != 0;
-		subtcp_yield_init(&f.law, unit_any_size(0, 1 << 22), rtt_us);
+		subtcp_yield_init(&f.law, unit_any_size(SUBTCP_LEAST, SUBTCP_MOST), rtt_us);
 		for (int i = 0; i < 400; i++) {
 			if (unit_random() % 40 == 0)
 				rtt_us = unit_any_size(1, SUBTCP_RTT_MAX_US);

@@ -24,7 +24,7 @@ struct subtcp_curve {
 /* 0.4 t^3 as a window. */
 static inline s64 subtcp_curve_height(s64 t)
 {
-	return t * t * t * 15 >> 3;
+	return t * t * t * 59 >> 5;
 }
 
 /* Puts a window of @w on the curve of @peak; if it is higher, at the plateau. */
@@ -47,12 +47,6 @@ static inline void subtcp_curve_restart(struct subtcp_curve *c, u64 from, u64 to
 	subtcp_curve_aim(c, subtcp_packets(from) < c->peak ? (from + to) / 2 : from, to);
 }
 
-/* The part of a round trip that @acked of @packets are, as a window below one. */
-static inline u32 subtcp_curve_part(u32 packets, u32 acked)
-{
-	return div_u64(subtcp_window_of(min(acked, packets)) - 1, packets);
-}
-
 /* Moves on by @us, and returns the curve's window @ahead_us later. */
 static inline s64 subtcp_curve_advance(struct subtcp_curve *c, u32 us, u32 ahead_us)
 {
@@ -67,11 +61,12 @@ static inline s64 subtcp_curve_advance(struct subtcp_curve *c, u32 us, u32 ahead
  */
 static inline u64 subtcp_curve_step(struct subtcp_curve *c, u64 w, u32 acked, u32 rtt_us)
 {
-	u32 part = subtcp_curve_part(subtcp_packets(w), acked);
+	u32 packets = subtcp_packets(w);
+	u32 part = div_u64(subtcp_window_of(min(acked, packets)) - 1, packets);
 	s64 lack;
 
 	if (unlikely(!c->peak))
-		*c = (struct subtcp_curve){ .peak = subtcp_packets(w) };
+		*c = (struct subtcp_curve){ .peak = packets };
 	lack = subtcp_curve_advance(c, (u64)rtt_us * part >> SUBTCP_SHIFT, rtt_us) - w;
 	lack = max_t(s64, min_t(s64, lack, w / 2), SUBTCP_ONE / 2);
 	return mul_u64_u32_shr(lack, part, SUBTCP_SHIFT);
@@ -79,7 +74,8 @@ static inline u64 subtcp_curve_step(struct subtcp_curve *c, u64 w, u32 acked, u3
 
 /* CUBIC on a window of whole packets, which the stack keeps. */
 struct subtcp_cubic {
-	u64 reno;		/* the window that Reno would have */
+	u32 reno;		/* the window that Reno would have */
+	u32 acked;		/* packets towards its next one; the caller adds to it */
 	struct subtcp_curve curve;
 	u32 peak;		/* before the last cut, or 0 */
 };
@@ -92,32 +88,37 @@ static inline u32 subtcp_cubic_cut(struct subtcp_cubic *c, u32 packets)
 
 	c->peak = packets < c->peak ? div_u64(17ULL * packets, 20) : packets;
 	c->curve.peak = 0;
+	c->acked = 0;
 	return max(left, 2U);
 }
 
 /* How many packets must be acknowledged for a window of @packets to gain one. It has been in
  * use for @elapsed_us since the last call.
  */
-static inline u32 subtcp_cubic_ack(struct subtcp_cubic *c, u32 packets, u32 acked, u32 elapsed_us,
-				   u32 base_us)
+static inline u32 subtcp_cubic_count(struct subtcp_cubic *c, u32 packets, u32 elapsed_us,
+				     u32 base_us)
 {
-	u32 most = SUBTCP_MOST >> SUBTCP_SHIFT, lack;
+	u32 most = SUBTCP_MOST >> SUBTCP_SHIFT, step, gained, lack;
 	s64 target;
 
 	packets = clamp(packets, 1U, most);
 	if (unlikely(!c->curve.peak)) {
-		c->reno = subtcp_window_of(packets);
+		c->reno = packets;
 		subtcp_curve_aim(&c->curve, subtcp_window_of(clamp(c->peak, packets, most)),
-				 c->reno);
+				 subtcp_window_of(packets));
 		elapsed_us = 0;
 	}
-	/* 3 (1 - 0.7) / (1 + 0.7) a round trip keeps up with Reno. */
-	c->reno = min(c->reno + subtcp_curve_part(packets, acked) / 17 * 9, SUBTCP_MOST);
+	/* A packet in (1 + 0.7) / (3 (1 - 0.7)) round trips keeps up with Reno. */
+	step = packets * 15 / 8;
+	gained = (max(c->acked, 1U) - 1) / step;
+	c->acked -= gained * step;
+	c->reno = min(c->reno + min(gained, most), most);
+
 	target = subtcp_curve_advance(&c->curve, elapsed_us, base_us);
 	/* Below the peak, Linux's cubic rounds the curve up. */
 	if (target < (s64)subtcp_window_of(c->curve.peak))
 		target += SUBTCP_ONE - 1;
-	lack = max_t(s64, max_t(s64, target, c->reno) >> SUBTCP_SHIFT, packets) - packets;
+	lack = max_t(s64, target >> SUBTCP_SHIFT, max(c->reno, packets)) - packets;
 	/* With no peak to go by, it gains a twentieth in a round trip at least. */
 	return clamp(lack ? packets / lack : U32_MAX, 2U, c->peak ? 100 * packets : 20);
 }

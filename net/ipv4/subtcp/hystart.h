@@ -21,11 +21,10 @@ struct subtcp_hystart {
 	u32 samples;
 };
 
-static inline bool subtcp_hystart_queued(u32 packets, u32 rtt_us, u32 base_us)
+static inline bool subtcp_hystart_queued(u32 rtt_us, u32 base_us)
 {
-	return packets >= SUBTCP_HYSTART_PACKETS &&
-	       rtt_us - min(rtt_us, base_us) > clamp_t(u32, base_us / 8, SUBTCP_HYSTART_DELAY_US,
-						       4 * SUBTCP_HYSTART_DELAY_US);
+	return rtt_us > base_us + clamp_t(u32, base_us / 8, SUBTCP_HYSTART_DELAY_US,
+					  4 * SUBTCP_HYSTART_DELAY_US);
 }
 
 static inline void subtcp_hystart_round(struct subtcp_hystart *h, u32 now_us)
@@ -46,8 +45,7 @@ static inline bool subtcp_hystart_ack(struct subtcp_hystart *h, u32 now_us, u32 
 	h->least_us = min(h->least_us, rtt_us);
 	h->samples++;
 	return h->train_us - h->began_us > full_us ||
-	       (h->samples >= SUBTCP_HYSTART_SAMPLES &&
-		subtcp_hystart_queued(packets, h->least_us, base_us));
+	       (h->samples >= SUBTCP_HYSTART_SAMPLES && subtcp_hystart_queued(h->least_us, base_us));
 }
 
 #endif /* _ARED_SUBTCP_HYSTART_H */

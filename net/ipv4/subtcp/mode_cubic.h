@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The operations of SUBTCP_CUBIC, whose law is in cubic.h. There is no cong_control
- * here, so recovery, idling and the size of GSO packets are the stack's, as under cubic.
+/* The operations of SUBTCP_CUBIC, whose law is in cubic.h. There is no cong_control here, so
+ * recovery, idling and the size of GSO packets are the stack's, as under cubic. This is most
+ * connections' ACK path, and so is compiled with main.c.
  */
 #ifndef _ARED_SUBTCP_MODE_CUBIC_H
 #define _ARED_SUBTCP_MODE_CUBIC_H
@@ -12,8 +13,9 @@ static void subtcp_cubic_reset(struct sock *sk)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 
-	ca->cubic.peak = 0;
-	ca->cubic.curve.peak = 0;
+	ca->cubic = (struct subtcp_cubic){};
+	ca->moved = tcp_jiffies32 - HZ;
+	ca->count = 2;
 	subtcp_hystart_round(&ca->hystart, tcp_sk(sk)->tcp_mstamp);
 	ca->round_seq = tcp_sk(sk)->snd_nxt;
 	ca->base_us = SUBTCP_RTT_MAX_US;
@@ -50,13 +52,11 @@ static noinline void subtcp_slow_start_ack(struct sock *sk, u32 rtt_us)
 		tp->snd_ssthresh = tcp_snd_cwnd(tp);
 }
 
-static void subtcp_acked(struct sock *sk, const struct ack_sample *sample)
+static __always_inline void subtcp_cubic_acked(struct sock *sk, const struct ack_sample *sample)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
 
-	if (unlikely(!ca->started))
-		return cc_init_later(sk);
 	if (sample->rtt_us >= 0) {
 		ca->base_us = min_t(u32, ca->base_us, sample->rtt_us ?: 1);
 		if (tcp_in_slow_start(tp) && !ca->filled)
@@ -66,14 +66,29 @@ static void subtcp_acked(struct sock *sk, const struct ack_sample *sample)
 		trace_subtcp_window(sk, subtcp_window_of(tcp_snd_cwnd(tp)),
 				    (tp->srtt_us >> 3) / (tcp_snd_cwnd(tp) ?: 1), ca->base_us,
 				    tp->srtt_us >> 3, 0);
-	subtcp_review_if_due(sk);
 }
 
+static noinline void subtcp_move_curve(struct sock *sk)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+	u32 busy = subtcp_busy(tp);
+
+	ca->count = subtcp_cubic_count(&ca->cubic, tcp_snd_cwnd(tp),
+				       jiffies_to_usecs(min_t(u32, busy - ca->grown, TCP_RTO_MAX)),
+				       min(ca->base_us, tp->srtt_us >> 3));
+	ca->grown = busy;
+	ca->moved = tcp_jiffies32;
+	ca->moved_cwnd = tcp_snd_cwnd(tp);
+}
+
+/* While the window stands, Linux's cubic looks at its curve only 32 times a second. On a short
+ * path that slows it, and to grow any sooner can mean a timeout where cubic has none.
+ */
 static void subtcp_cong_avoid(struct sock *sk, u32 ack, u32 acked)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
-	u32 busy, count;
 
 	if (!tcp_is_cwnd_limited(sk))
 		return;
@@ -81,12 +96,10 @@ static void subtcp_cong_avoid(struct sock *sk, u32 ack, u32 acked)
 		acked = tcp_slow_start(tp, acked);
 	if (!acked)
 		return;
-	busy = subtcp_busy(tp);
-	count = subtcp_cubic_ack(&ca->cubic, tcp_snd_cwnd(tp), acked,
-				 jiffies_to_usecs(min_t(u32, busy - ca->grown, TCP_RTO_MAX)),
-				 min(ca->base_us, tp->srtt_us >> 3));
-	ca->grown = busy;
-	tcp_cong_avoid_ai(tp, count, acked);
+	ca->cubic.acked += acked;
+	if ((u16)tcp_snd_cwnd(tp) != ca->moved_cwnd || tcp_jiffies32 - ca->moved > HZ / 32)
+		subtcp_move_curve(sk);
+	tcp_cong_avoid_ai(tp, ca->count, acked);
 }
 
 static u32 subtcp_cubic_ssthresh(struct sock *sk)
@@ -99,17 +112,13 @@ static u32 subtcp_cubic_ssthresh(struct sock *sk)
 	return subtcp_cubic_cut(&ca->cubic, tcp_snd_cwnd(tcp_sk(sk)));
 }
 
-/* A starved connection has only its timeouts in which to report. */
-static void subtcp_cubic_state(struct sock *sk, u8 state)
+static void subtcp_cubic_timeout(struct sock *sk)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 
-	if (state != TCP_CA_Loss || !ca->started)
-		return;
 	subtcp_cubic_reset(sk);
 	if (inet_csk(sk)->icsk_retransmits)
 		subtcp_member_signal(&ca->member, 1, false);
-	subtcp_review_if_due(sk);
 }
 
 static u32 subtcp_cubic_undo(struct sock *sk)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The three laws of Feng, Kandlur, Saha and Shin, "Techniques for Eliminating Packet
  * Loss in Congested TCP/IP Networks", whose cwnd / sub_scale is our window. Under each,
- * any signal halves it. Ours is in yield.h.
+ * any signal halves it. Ours is in yield.c.
  */
 #ifndef _ARED_SUBTCP_LAW_H
 #define _ARED_SUBTCP_LAW_H
@@ -22,6 +22,16 @@ struct subtcp_params {
 	u32 bandwidth_percent;		/* of SUBTCP_PARAM_ONE, as is the next */
 	u32 scaled_increase;
 };
+
+struct subtcp_papers {
+	u64 window;
+	u32 rtt_us;	/* smoothed */
+};
+
+static inline u64 subtcp_halve(u64 w)
+{
+	return max(w / 2, SUBTCP_LEAST);
+}
 
 /* Fig. 15 */
 static inline u64 subtcp_scaled(u64 w, u32 scaled_increase)
@@ -76,19 +86,6 @@ static inline u32 subtcp_smooth_rtt(u64 w, u32 rtt_us, u32 sample)
 	if (w < SUBTCP_ONE)
 		sample = min(sample, 2 * rtt_us + 8);
 	return (7 * rtt_us + sample) / 8;
-}
-
-/* Idling shows that the flow was not what congested the path. Each @spells
- * doubles a window below one packet, and halves one above @initial packets.
- */
-static inline u64 subtcp_after_idle(u64 w, u32 spells, u32 initial)
-{
-	u64 start = subtcp_window_of(initial);
-
-	spells = min(spells, 31U);
-	if (w < SUBTCP_ONE)
-		return min(w << spells, SUBTCP_ONE);
-	return max(w >> spells, min(w, start));
 }
 
 #endif /* _ARED_SUBTCP_LAW_H */

@@ -41,11 +41,6 @@ static inline u64 subtcp_slow_start(u64 w, u32 ssthresh, u32 acked)
 	return min(w + subtcp_window_of(acked), subtcp_window_of(ssthresh));
 }
 
-static inline u64 subtcp_halve(u64 w)
-{
-	return max(w / 2, SUBTCP_LEAST);
-}
-
 /* From one full packet to the next, in microseconds. */
 static inline u32 subtcp_gap(u64 w, u32 rtt_us)
 {
@@ -58,6 +53,19 @@ static inline u32 subtcp_gap(u64 w, u32 rtt_us)
 static inline u64 subtcp_due(u64 due_us, u64 now_us, u32 rtt_us, u64 gaps_us)
 {
 	return max(due_us + rtt_us, now_us) + gaps_us - rtt_us;
+}
+
+/* Idling shows that the flow was not what congested the path. Each @spells
+ * doubles a window below one packet, and halves one above @initial packets.
+ */
+static inline u64 subtcp_after_idle(u64 w, u32 spells, u32 initial)
+{
+	u64 start = subtcp_window_of(initial);
+
+	spells = min(spells, 31U);
+	if (w < SUBTCP_ONE)
+		return min(w << spells, SUBTCP_ONE);
+	return max(w >> spells, min(w, start));
 }
 
 #endif /* _ARED_SUBTCP_WINDOW_H */

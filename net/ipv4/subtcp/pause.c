@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0 */
+// SPDX-License-Identifier: GPL-2.0
 /* Keeps a socket from sending data until a given time, and from nothing else.
  *
  * TCP's pacing does that by dating the socket ahead. But then its ACKs, FIN and
@@ -6,16 +6,13 @@
  * is about to send, we date it ahead by one nanosecond, which is enough to stop it,
  * and set the pacing timer ourselves.
  */
-#ifndef _ARED_SUBTCP_PAUSE_H
-#define _ARED_SUBTCP_PAUSE_H
-
-#include "../cc_common.h"
+#include "sock.h"
 
 /* A pause counts towards no timeout, so it takes at most this part of the user's. */
 #define SUBTCP_USER_TIMEOUT_PART	16
 
 /* A window probe would cut a longer pause short, and its timer has a limit. */
-static inline u32 subtcp_pause_max_us(const struct sock *sk)
+u32 subtcp_pause_max_us(const struct sock *sk)
 {
 	u32 user_ms = READ_ONCE(inet_csk(sk)->icsk_user_timeout);
 	u32 us = jiffies_to_usecs(ared_tcp_rto_max(sk)) / 6 * 5;
@@ -25,23 +22,36 @@ static inline u32 subtcp_pause_max_us(const struct sock *sk)
 	return min_t(u64, us, (u64)user_ms * (USEC_PER_MSEC / SUBTCP_USER_TIMEOUT_PART));
 }
 
-/* Repairs do not wait, as the timeout is running; nor does a FIN, or a scrap of data. A
- * kernel's socket may hold no reference to its namespace, which a pause could then outlive.
+/* No data leaves for @us more, within the longest pause. */
+void subtcp_hold(struct sock *sk, u32 us)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+	u64 now_us = tcp_sk(sk)->tcp_mstamp;
+
+	if (us)
+		ca->due_us = max(ca->due_us, now_us) + us;
+	ca->due_us = min(ca->due_us, now_us + subtcp_pause_max_us(sk));
+}
+
+/* A FIN does not wait, nor a scrap of data. A repair does only if nothing else is on its way,
+ * for which the timeout would be running.
  */
-static inline bool subtcp_may_pause(const struct sock *sk)
+static bool subtcp_may_pause(const struct sock *sk)
 {
 	const struct tcp_sock *tp = tcp_sk(sk);
 
-	if (!sk->sk_net_refcnt && !net_eq(sock_net(sk), &init_net))
+	if (tp->repair || !subtcp_holds_net(sk))
 		return false;
-	return tp->write_seq - tp->snd_nxt > tp->mss_cache / 4 && !tp->lost_out && !tp->repair;
+	if (tp->lost_out)
+		return !tcp_packets_in_flight(tp) && !subtcp_has_backlog(tp);
+	return tp->write_seq - tp->snd_nxt > tp->mss_cache / 4;
 }
 
 /* A queued timer owns a reference to the socket, and only the socket's holder queues it.
  * One that cannot be cancelled may be queued or not, as its function is running on some
  * CPU. Either way the stack will try to send again, so it is left alone.
  */
-static inline void subtcp_set_timer(struct sock *sk, ktime_t due)
+static void subtcp_set_timer(struct sock *sk, ktime_t due)
 {
 	struct hrtimer *timer = &tcp_sk(sk)->pacing_timer;
 
@@ -52,42 +62,62 @@ static inline void subtcp_set_timer(struct sock *sk, ktime_t due)
 	hrtimer_start(timer, due, HRTIMER_MODE_ABS_PINNED_SOFT);
 }
 
-/* From the op that runs before the stack sends. Returns whether fq was pacing the socket. */
-static inline bool subtcp_pause_until(struct sock *sk, u64 due_ns)
+static void subtcp_pause(struct sock *sk)
 {
-	bool fq = READ_ONCE(sk->sk_pacing_status) == SK_PACING_FQ;
+	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
+	int timer = tp->packets_out ? ICSK_TIME_RETRANS : ICSK_TIME_PROBE0;
+	u64 due_ns = ca->due_us * NSEC_PER_USEC;
 
+	ca->paused = true;
 	/* With fq the stack would leave the waiting to the qdisc. */
+	ca->fq_paces |= READ_ONCE(sk->sk_pacing_status) == SK_PACING_FQ;
 	WRITE_ONCE(sk->sk_pacing_status, SK_PACING_NEEDED);
 	tp->tcp_wstamp_ns = max(tp->tcp_wstamp_ns, tp->tcp_clock_cache + 1);
 	subtcp_set_timer(sk, ns_to_ktime(due_ns));
-	if (!tp->packets_out)
-		inet_csk_reset_xmit_timer(sk, ICSK_TIME_PROBE0, tcp_probe0_base(sk) +
+	/* Either timer would cut the pause short. */
+	if (!tcp_packets_in_flight(tp))
+		inet_csk_reset_xmit_timer(sk, timer, tcp_probe0_base(sk) +
 					  nsecs_to_jiffies(due_ns - tp->tcp_clock_cache),
 					  ared_tcp_rto_max(sk));
-	return fq;
 }
 
-/* Ends a pause, perhaps early, and gives pacing back to @fq. The stack would not move a
- * timer that is queued.
- */
-static inline void subtcp_pause_end(struct sock *sk, bool fq)
+/* Ends any pause, perhaps early. The stack would not move a timer that is queued. */
+void subtcp_end_pause(struct sock *sk)
 {
+	struct subtcp *ca = inet_csk_ca(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
 
-	if (fq)
+	if (ca->fq_paces)
 		WRITE_ONCE(sk->sk_pacing_status, SK_PACING_FQ);
-	if (hrtimer_try_to_cancel(&tp->pacing_timer) == 1)
+	if (ca->paused && hrtimer_try_to_cancel(&tp->pacing_timer) == 1)
 		hrtimer_start(&tp->pacing_timer, ns_to_ktime(tp->tcp_wstamp_ns),
 			      HRTIMER_MODE_ABS_PINNED_SOFT);
+	ca->paused = false;
+	ca->fq_paces = false;
 }
 
-/* For a packet that leaves after a pause: nothing else is to be sent for @us, even
+/* Pauses, or returns whether a packet is about to leave with none in flight. */
+bool subtcp_pass_gate(struct sock *sk)
+{
+	struct subtcp *ca = inet_csk_ca(sk);
+	struct tcp_sock *tp = tcp_sk(sk);
+
+	if (ca->due_us > tp->tcp_mstamp && subtcp_may_pause(sk)) {
+		subtcp_hold(sk, 0);
+		subtcp_pause(sk);
+		return false;
+	}
+	subtcp_end_pause(sk);
+	/* A timer brings us here even with nothing to send, and that ends no rest. */
+	return !tcp_packets_in_flight(tp) && (tp->lost_out || tcp_send_head(sk));
+}
+
+/* For a packet that is about to leave: nothing else is to be sent for @us, even
  * if it goes unanswered. A loss probe is not sent while one is outstanding, and one
  * of new data has no other effect, so this packet passes for that.
  */
-static inline void subtcp_await(struct sock *sk, u32 us)
+void subtcp_await(struct sock *sk, u32 us)
 {
 	struct inet_connection_sock *icsk = inet_csk(sk);
 	struct tcp_sock *tp = tcp_sk(sk);
@@ -98,5 +128,3 @@ static inline void subtcp_await(struct sock *sk, u32 us)
 		tp->tlp_retrans = 0;
 	}
 }
-
-#endif /* _ARED_SUBTCP_PAUSE_H */

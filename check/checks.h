@@ -28,6 +28,7 @@ void check_modules(void);
 void check_signatures(void);
 void check_plugin(void);
 void check_ecn(void);
+void check_crowds(void);
 void check_queues(int ifindex);
 void check_holders(void);
 

@@ -89,11 +89,20 @@ static long report_qdiscs(const struct module *m, const struct netns *ns)
 	return count;
 }
 
+/* A namespace may choose only what is allowed, and reno always is. */
+static const char *stock_algorithm(void)
+{
+	const char *list = read_line("/proc/sys/net/ipv4/tcp_allowed_congestion_control");
+
+	return strstr(str(" %s ", list ?: ""), " cubic ") ? "cubic" : "reno";
+}
+
 static long report_default_algorithm(const struct module *m, const struct netns *ns)
 {
 	if (strcmp(read_line(CONGESTION_CONTROL) ?: "", m->algorithm))
 		return 0;
-	report(NOTE, "in-use", str("%ssysctl -w net.ipv4.tcp_congestion_control=reno", ns->enter),
+	report(NOTE, "in-use", str("%ssysctl -w net.ipv4.tcp_congestion_control=%s", ns->enter,
+				   stock_algorithm()),
 	       "%s cannot be unloaded while it is the default congestion control%s. %s",
 	       m->name, ns->where, IF_YOU_WANT);
 	return 1;

@@ -31,7 +31,7 @@ static const char usage[] =
 	"  -i, --interval SECONDS  between samples; 1 by default\n"
 	"  -c, --count N           stop after N samples\n"
 	"      --csv FILE          record the samples too; - is standard output\n"
-	"      --metrics           print every ared qdisc in Prometheus's text format\n"
+	"      --metrics           print the qdiscs and subtcp in Prometheus's text format\n"
 	"  -V, --version\n"
 	"  -h, --help\n"
 	"\n"
@@ -126,6 +126,7 @@ static enum exit_code check(int ifindex, bool json)
 	check_signatures();
 	check_plugin();
 	check_ecn();
+	check_crowds();
 	check_queues(ifindex);
 	check_holders();
 	return print_report(json);

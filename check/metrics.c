@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* --metrics: every ared qdisc in Prometheus's text format. */
+/* --metrics: every ared qdisc, and subtcp's counters, in Prometheus's text format. */
 #include <string.h>
 #include <linux/pkt_sched.h>
 
 #include "metrics.h"
 #include "qdiscs.h"
+#include "subtcp_stats.h"
 #include "text.h"
 
 static void print_labels(const struct qdisc *q)
@@ -56,13 +57,31 @@ static void print_heading(const char *name, const char *help)
 	       strstr(name, "_total") ? "counter" : "gauge");
 }
 
+static void print_count(const char *name, const char *help, unsigned long count)
+{
+	print_heading(name, help);
+	printf("ared_%s %lu\n", name, count);
+}
+
+static void print_subtcp(const struct subtcp_stats *s)
+{
+	print_count("subtcp_yielding_connections", "Connections that yield.", s->yielding);
+	print_count("subtcp_trials_begun_total", "Trials of yielding.", s->begun);
+	print_count("subtcp_trials_held_total", "Trials that lasted.", s->held);
+	print_count("subtcp_trials_failed_total", "Trials that fell behind CUBIC.", s->failed);
+	print_heading("subtcp_group_connections", "Busy connections in the largest groups.");
+	for (const struct subtcp_group *g = s->groups; g < s->groups + s->group_count; g++)
+		printf("ared_subtcp_group_connections{address=\"%s\",state=\"%s\"} %u\n",
+		       g->address, g->state, g->connections);
+}
+
 void print_metrics(int ifindex)
 {
 	struct links links = get_links();
 	struct qdiscs list = get_areds(&links, ifindex);
+	struct subtcp_stats subtcp;
 
-	print_heading("qdiscs", "The number of ared qdiscs.");
-	printf("ared_qdiscs %zu\n", list.count);
+	print_count("qdiscs", "The number of ared qdiscs.", list.count);
 	for_each_statistic(stat) {
 		if (!stat->metric || !list.count)
 			continue;
@@ -71,4 +90,7 @@ void print_metrics(int ifindex)
 		for_each_qdisc(q, &list)
 			print_samples(stat, q);
 	}
+	/* They are of no device, and would be served twice by a collector for each. */
+	if (!ifindex && get_subtcp_stats(&subtcp))
+		print_subtcp(&subtcp);
 }

@@ -256,7 +256,7 @@ test_in_use()
 	check_match "the owners" "$(sh -c "$fix")" iperf3
 	finds note in-use "sch_ared .* on d0 in namespace $holder"
 	mend
-	finds note in-use "tcp_ecnab .* default congestion control in namespace $holder"
+	finds note in-use "tcp_ecnab .* default congestion control in namespace $holder" '=cubic$'
 	mend
 	check
 	lacks_in in-use "namespace $holder"

@@ -204,7 +204,8 @@ test_watch_follows_a_line_that_reconnects()
 test_metrics_without_a_qdisc()
 {
 	ns_add ns
-	check_eq "the series" "$(in_ns "$ns" "$checker" --metrics | grep -v '^#')" 'ared_qdiscs 0'
+	check_eq "the series" "$(in_ns "$ns" "$checker" --metrics | grep -v '^#\|^ared_subtcp')" \
+		'ared_qdiscs 0'
 	check_refused 'cannot write' in_ns "$ns" sh -c "exec '$checker' --metrics >/dev/full"
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Any bytes, as a device's name and as an earlier recording. A name comes out with no control
- * character, and loses nothing.
+/* Any bytes, as a device's name, as an earlier recording and as subtcp's groups. A name comes out
+ * with no control character, and loses nothing.
  */
 #include <assert.h>
 #include <locale.h>
@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "recording.c"
+#include "subtcp_stats.c"
 
 static void check_text(const char *bytes, const char *text)
 {
@@ -28,6 +29,19 @@ static void check_text(const char *bytes, const char *text)
 	assert(!*text);
 }
 
+static void check_groups(FILE *f)
+{
+	struct subtcp_stats s = {};
+
+	rewind(f);
+	read_groups(&s, f);
+	assert(s.group_count <= GROUPS_SHOWN);
+	for (size_t i = 0; i < s.group_count; i++) {
+		assert(!strpbrk(s.groups[i].address, "\"\\\n"));
+		assert(!i || s.groups[i - 1].connections >= s.groups[i].connections);
+	}
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	char *name = strndup((const char *)data, size < IF_NAMESIZE ? size : IF_NAMESIZE - 1);
@@ -37,8 +51,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	setlocale(LC_CTYPE, "C.UTF-8");
 	check_text(name, name_as_text(name).s);
 	assert(!columns || (columns >= FEWEST_COLUMNS && column_name(columns)));
-	if (f)
+	if (f) {
+		check_groups(f);
 		fclose(f);
+	}
 	free(name);
 	return 0;
 }

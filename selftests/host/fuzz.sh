@@ -56,7 +56,8 @@ test_printer()
 test_checker()
 {
 	fuzz checker "$(head -n 2 "$root/selftests/1.2.0/recording.csv")" 'w\xc3\xa4n\e[2J\xc2\x9b' \
-		'\xed\xb0\x80\xf0\x9f\x98\x80\xe2\x80\xae\xff'
+		'\xed\xb0\x80\xf0\x9f\x98\x80\xe2\x80\xae\xff' \
+		"$(printf 'fd00::%s yielding %s0 1 1\n' 1 2 3 9 5 6 7 8 9 3 2 1 4 4)"
 }
 
 test_decimal()

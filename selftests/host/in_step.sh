@@ -140,7 +140,8 @@ test_each_finding_is_documented_and_tested()
 test_each_metric_is_documented()
 {
 	check_eq "the man page" "$(section ared-check.8 METRICS | grep -o 'ared_[a-z0-9_]*' | words)" \
-		"$({ echo ared_qdiscs; sed -En 's/.*\.metric = "(\w*)".*/ared_\1/p' lib/stats/table.c; } | words)"
+		"$(sed -En 's/.*(\.metric = |print_(count|heading)\()"(\w*)".*/ared_\3/p' \
+			lib/stats/table.c check/metrics.c | words)"
 }
 
 test_each_recipe_is_run()

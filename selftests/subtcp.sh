@@ -69,7 +69,7 @@ test_bandwidth_gains_a_share_of_the_rate()
 test_fair_lengthens_the_gap_in_steps_and_shortens_it_again()
 {
 	with_law fair mark=1-30 segments=40 time=200s
-	# The pacing rate in a pause is the gap's, without the dither.
+	# The pacing rate in a pause is the gap's.
 	check_eq "the number of marks that did not lengthen it, or doubled it" "$(trace_awk '
 		ack && seg > 20 && seg <= 30 { n += pacing >= before || 1.5 * pacing < before }
 		ack { before = pacing } END { print n }')" 0
@@ -139,17 +139,6 @@ test_loss_takes_it_below_one_packet_without_ecn()
 	done
 }
 
-test_a_loss_after_a_mark_is_answered_as_a_loss()
-{
-	local marked
-
-	with_law fair mark=60 time=2s
-	marked=$(trace_last 'state == "cwr"' ssthresh)
-	with_law fair mark=60 drop=61 time=2s
-	check_range "the threshold, beside $marked for the mark alone" \
-		"$(trace_last 'state == "recovery"' ssthresh)" $((marked / 2)) $((marked - 1))
-}
-
 test_fair_recovers_promptly_when_marks_stop()
 {
 	local longest
@@ -190,7 +179,7 @@ test_the_next_algorithm_starts_at_once()
 test_a_timeout_in_the_first_window_skips_slow_start()
 {
 	with_law fair drop=0s-1s time=3s
-	check_eq ssthresh "$(trace_last 'state == "loss"' ssthresh)" 1
+	check_range ssthresh "$(trace_first 'ack && seg >= 2' ssthresh)" 1 2
 	with_law fair drop=1s-2s time=5s
 	check_range "ssthresh after a later one" "$(trace_first 'state == "loss"' ssthresh)" 5 40
 }

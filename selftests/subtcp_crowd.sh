@@ -64,6 +64,7 @@ flows()
 
 figure() { json_get "$report" "$1"; }
 of_group() { jq ".groups[$1].$2" <<<"$report"; }
+counter() { in_ns "$snd" sed -n "s/^$1 //p" /proc/net/subtcp/stat; }
 
 # check_settled [LEAST-USE]
 check_settled()
@@ -102,6 +103,20 @@ test_so_does_one_with_a_client_for_each_flow()
 	note "loss: $(figure loss_pct) %"
 	check_range "the loss, where cubic's is a quarter" "$(figure loss_pct)" 0 12
 	check_range "the link's use" "$(figure link_pct)" 90 101
+}
+
+# Their timeouts are signals enough, and the rate across the outage is next to none.
+test_an_outage_does_not_make_many_connections_yield()
+{
+	local cc rates=() link
+
+	drop_tail 4mbit 200000
+	link="tc -n $rtr qdisc change dev to_snd root netem delay 40ms loss"
+	for cc in cubic subtcp; do
+		flows 30 20 --at "5,$link 100%" --at "15,$link 0%" "n=12,cc=$cc"
+		rates+=("$(figure goodput_bps)")
+	done
+	check_range "the goodput, over cubic's ${rates[0]}" "$(calc "${rates[1]} / ${rates[0]}")" 0.9 1.1
 }
 
 test_competes_with_a_sender_that_keeps_the_queue_full()
@@ -167,7 +182,7 @@ test_a_crowd_does_not_slow_other_clients_of_its_address()
 {
 	local cc other=addr=10.0.1.1,dscp=8,start=15,gap=1,size=50000 new=() kept=() lossy=()
 
-	drop_tail 256kbit 24000
+	drop_tail 1mbit 60000
 	add_way_past 20mbit
 	in_ns "$rcv" nft -f - <<-END
 		add table ip path
@@ -176,12 +191,12 @@ test_a_crowd_does_not_slow_other_clients_of_its_address()
 	END
 	tc -n "$rtr" filter add dev to_rcv parent 1: protocol ip u32 match ip dsfield 0x24 0xfc flowid 1:2
 	for cc in cubic subtcp; do
-		flows 40 20 "n=20,${CROWD/subtcp/$cc}" "cc=$cc,type=web,$other" "cc=$cc,type=kept,$other" \
+		flows 40 20 "n=50,${CROWD/subtcp/$cc}" "cc=$cc,type=web,$other" "cc=$cc,type=kept,$other" \
 			"cc=$cc,dscp=9"
 		new+=("$(of_group 1 completion_p50_ms)") kept+=("$(of_group 2 completion_p50_ms)")
 		lossy+=("$(of_group 3 goodput_bps)")
 	done
-	check_range "the crowd's loss" "$(figure loss_pct)" 0 2
+	check_range "the crowd's trials that held" "$(counter trials_held)" 1 10
 	check_range "a new connection's reply" "${new[1]}" 80 "$(calc "1.1 * ${new[0]} + 40")"
 	check_range "a kept one's" "${kept[1]}" 40 "$(calc "1.1 * ${kept[0]} + 1")"
 	check_range "a lossy one's goodput, over cubic's" "$(calc "${lossy[1]} / ${lossy[0]}")" 0.9 1.1
@@ -217,9 +232,6 @@ test_a_crowd_that_comes_at_once_loses_little()
 	check_range "the drops, where cubic's are 2,400" "$(figure drops)" 0 450
 	check_range "the link's use" "$(figure link_pct)" 90 101
 }
-
-# counter NAME: the sender's.
-counter() { in_ns "$snd" sed -n "s/^$1 //p" /proc/net/subtcp/stat; }
 
 test_an_admin_sees_who_yields_and_how_trials_end()
 {

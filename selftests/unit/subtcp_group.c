@@ -80,6 +80,17 @@ TEST(a_few_connections_take_marks_and_many_of_them)
 	CHECK(run(&g, 5000, 0.3, 0.1));
 }
 
+TEST(an_outage_is_no_crowd_and_leaves_no_trace_in_the_mean)
+{
+	struct crowd g = crowd_of(FLOWS);
+
+	CHECK(!run(&g, 2000, 1, 0));
+	for (int ms = 0; ms < 22000; ms += STEP_MS)
+		run(&g, STEP_MS, ms >= 20000, ms < 20000 ? 0.05 : 0);
+	CHECK(!g.group.yielding);
+	CHECK_NEAR(g.group.gap_us, RTT_US / PACKETS, RTT_US / PACKETS);
+}
+
 TEST(a_trial_counts_once_as_begun_as_held_and_as_failed)
 {
 	struct crowd g = proved();

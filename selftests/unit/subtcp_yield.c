@@ -85,7 +85,7 @@ TEST(beyond_the_target_more_delay_leaves_less_window)
 	}
 }
 
-TEST(the_opening_is_a_lone_packet_only_on_a_near_path_to_a_prompt_receiver)
+TEST(the_opening_is_a_lone_packet_only_on_a_near_path_and_if_allowed)
 {
 	for (int i = 0; i < 4; i++) {
 		struct subtcp_yield y;

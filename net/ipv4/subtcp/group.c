@@ -26,12 +26,18 @@ bool subtcp_group_live(const struct subtcp_group *g, u32 now_ms)
 	return READ_ONCE(g->expires_ms) - now_ms < 4 << SUBTCP_BACKOFF_MOST && READ_ONCE(g->size);
 }
 
-static void subtcp_group_watch(struct subtcp_group *g, u32 retry_ms)
+static void subtcp_group_clear(struct subtcp_group *g)
 {
 	g->packets = 0;
 	g->busy = 0;
 	g->span_ms = 0;
+	g->silent_ms = 0;
 	g->evidence = 0;
+}
+
+static void subtcp_group_watch(struct subtcp_group *g, u32 retry_ms)
+{
+	subtcp_group_clear(g);
 	g->retry_ms = retry_ms;
 	WRITE_ONCE(g->yielding, false);
 }
@@ -60,6 +66,17 @@ static bool subtcp_group_covers(const struct subtcp_group *g, u32 rounds)
 	       g->packets >= 256ULL * rounds * max_t(u32, g->size, SUBTCP_FEW) / 2;
 }
 
+/* A crowd's link never stops. An outage would pass for one, with next to no rate to keep. */
+static bool subtcp_group_was_cut_off(struct subtcp_group *g, const struct subtcp_report *r,
+				     u32 span_ms)
+{
+	u32 usual_us = g->rtt_us + (g->yielding ? g->gap_us : 0);
+	u32 silent_ms = g->silent_ms + span_ms;
+
+	g->silent_ms = r->packets ? 0 : silent_ms;
+	return silent_ms > MSEC_PER_SEC + 2 * usual_us / USEC_PER_MSEC;
+}
+
 /* Returns the time that the report adds to the group's busy spells. */
 static u32 subtcp_group_add(struct subtcp_group *g, const struct subtcp_report *r)
 {
@@ -71,6 +88,10 @@ static u32 subtcp_group_add(struct subtcp_group *g, const struct subtcp_report *
 		span_ms = min(r->busy_ms, r->now_ms - g->heard_ms);
 		g->heard_ms = r->now_ms;
 	}
+	if (subtcp_group_was_cut_off(g, r, span_ms)) {
+		subtcp_group_clear(g);
+		return span_ms;
+	}
 	if (subtcp_group_covers(g, 8) || (g->busy | g->packets) >> 48 || g->span_ms >> 24) {
 		g->packets /= 2;
 		g->busy /= 2;
@@ -78,7 +99,7 @@ static u32 subtcp_group_add(struct subtcp_group *g, const struct subtcp_report *
 	}
 	g->span_ms += span_ms;
 	g->packets += 256ULL * r->packets;
-	g->busy += 256ULL * r->busy_ms;
+	g->busy += 256ULL * min(r->busy_ms, g->span_ms);
 	WRITE_ONCE(g->rtt_us, g->rtt_us + error_us / clamp_t(s32, g->size, 8, 64));
 
 	if (subtcp_group_covers(g, 1)) {
@@ -183,6 +204,8 @@ static void subtcp_group_refine(struct subtcp_group *g, u32 span_ms)
 
 	if (rate > g->reference && subtcp_group_covers(g, 4))
 		g->reference += div_u64((u64)(rate - g->reference) * span_ms, 2 * g->span_ms);
+	if (!subtcp_group_covers(g, 1))
+		return;
 	floor = div64_u64(64ULL * 256 / SUBTCP_FLOOR * subtcp_group_rate(g, g->packets),
 			  g->reference + 1ULL);
 	WRITE_ONCE(g->floor, clamp_t(u64, floor, 1, U8_MAX));

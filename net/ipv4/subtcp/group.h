@@ -48,6 +48,7 @@ struct subtcp_group {
 	u64 busy;		/* the connections' ms */
 	u64 deficit;		/* the packets that the trial has cost */
 	u32 span_ms;		/* in which any was busy */
+	u32 silent_ms;		/* of that, since the last delivery */
 
 	u32 rtt_us;		/* the members' mean */
 	u32 cubic_rtt_us;	/* the same, before the trial */

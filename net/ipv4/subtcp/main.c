@@ -9,8 +9,8 @@
  *
  *	NEW --- its address has a crowd or a burst, or delay=2: the opening ---.
  *	 |								       v
- *	 '---> CUBIC ------ its group begins a trial ----------------------> YIELD
- *		 ^							       |
+ *	 '---> CUBIC ------ a trial of its group begins, or delay=0 -------> YIELD --> NEW, after
+ *		 ^							       |       a long rest
  *		 '---- the opening was quick, the trial fails, or the crowd ---'
  *		       has gone
  *
@@ -44,7 +44,6 @@ static void subtcp_set_mode(struct sock *sk, enum subtcp_mode mode)
 {
 	struct subtcp *ca = inet_csk_ca(sk);
 	int change = (mode == SUBTCP_YIELD) - (ca->mode == SUBTCP_YIELD);
-	u64 window = subtcp_window(sk);
 
 	if (mode == ca->mode)
 		return;
@@ -52,10 +51,10 @@ static void subtcp_set_mode(struct sock *sk, enum subtcp_mode mode)
 		atomic_add(change, &subtcp_net(sock_net(sk))->yielding);
 
 	if (mode == SUBTCP_YIELD) {
-		subtcp_yield_init(&ca->yield, window, subtcp_srtt_us(sk));
+		subtcp_yield_init(&ca->yield, subtcp_window(sk), subtcp_srtt_us(sk));
 		subtcp_start_pacing(sk);
 	} else if (mode == SUBTCP_PAPERS) {
-		ca->papers = (struct subtcp_papers){ window, subtcp_srtt_us(sk) };
+		ca->papers = (struct subtcp_papers){ subtcp_window(sk), subtcp_srtt_us(sk) };
 		subtcp_start_pacing(sk);
 	} else if (ca->mode >= SUBTCP_YIELD) {
 		subtcp_stop_pacing(sk);
@@ -82,9 +81,9 @@ static enum subtcp_mode subtcp_wanted_mode(const struct subtcp *ca)
 	return SUBTCP_CUBIC;
 }
 
-static bool subtcp_has_groups(void)
+static bool subtcp_has_groups(const struct subtcp *ca)
 {
-	return cc_param(increase) == SUBTCP_FAIR && cc_param(delay);
+	return ca->counted && cc_param(increase) == SUBTCP_FAIR && cc_param(delay);
 }
 
 /* Picks the mode anew. @opening_us is the delay of an opening that has just ended, or 0. */
@@ -97,7 +96,7 @@ static noinline void subtcp_review(struct sock *sk, u32 opening_us)
 	struct subtcp *ca = inet_csk_ca(sk);
 	bool drain = false;
 
-	if (subtcp_has_groups()) {
+	if (subtcp_has_groups(ca)) {
 		drain = subtcp_consult(sk, &r);
 	} else {
 		ca->member = (struct subtcp_member){};
@@ -105,11 +104,11 @@ static noinline void subtcp_review(struct sock *sk, u32 opening_us)
 	}
 	/* Short messages that meet no trouble leave it new. */
 	if (ca->mode == SUBTCP_NEW && !ca->first_flight && !ca->member.evidence &&
-	    subtcp_has_groups())
+	    subtcp_has_groups(ca))
 		return;
-	if (!subtcp_opens(ca) || drain)
-		subtcp_end_first_flight(sk);
 	subtcp_set_mode(sk, subtcp_wanted_mode(ca));
+	if (!subtcp_opens(ca) || drain || inet_csk(sk)->icsk_retransmits)
+		subtcp_end_first_flight(sk);
 	if (ca->mode != SUBTCP_YIELD)
 		return;
 	if (opening_us)
@@ -217,14 +216,16 @@ ARED_CONG_CONTROL(subtcp_cong_control, subtcp_yield_control)
 /* After a long rest, the crowd may have gone, or another have come. */
 static void subtcp_start_over(struct sock *sk)
 {
+	u32 packets = min(cc_restart_window(sk), tcp_sk(sk)->snd_cwnd_clamp) ?: 1;
 	struct subtcp *ca = inet_csk_ca(sk);
 
-	ca->window = subtcp_window_of(cc_restart_window(sk));
-	tcp_sk(sk)->snd_ssthresh = TCP_INFINITE_SSTHRESH;
 	ca->member = (struct subtcp_member){};
+	ca->window = subtcp_window_of(packets);
 	subtcp_end_first_flight(sk);
 	subtcp_set_mode(sk, SUBTCP_NEW);
-	if (subtcp_has_groups())
+	tcp_snd_cwnd_set(tcp_sk(sk), packets);
+	tcp_sk(sk)->snd_ssthresh = TCP_INFINITE_SSTHRESH;
+	if (subtcp_has_groups(ca))
 		subtcp_new_gate(sk);
 	else
 		subtcp_review(sk, 0);
@@ -240,7 +241,10 @@ static noinline void subtcp_yield_gate(struct sock *sk)
 		if (!subtcp_yield_restart(sk))
 			return subtcp_start_over(sk);
 		subtcp_review_if_due(sk);
-		if (ca->mode != SUBTCP_YIELD || !subtcp_pass_gate(sk))
+		if (ca->mode != SUBTCP_YIELD)
+			return;
+		subtcp_yield_pace(sk);
+		if (!subtcp_pass_gate(sk))
 			return;
 	}
 	subtcp_yield_send(sk);
@@ -298,7 +302,6 @@ static void subtcp_release(struct sock *sk)
 	subtcp_set_mode(sk, SUBTCP_NEW);
 	ca->started = false;
 	ca->counted = false;
-	WRITE_ONCE(inet_csk(sk)->icsk_ca_ops, &subtcp_ops[SUBTCP_NEW]);
 }
 
 static void subtcp_init(struct sock *sk)
@@ -315,7 +318,7 @@ static void subtcp_init(struct sock *sk)
 	ca->started = true;
 	ca->counted = subtcp_holds_net(sk);
 	subtcp_begin_report(sk);
-	if (subtcp_has_groups() && cc_is_new(sk) && ca->counted)
+	if (subtcp_has_groups(ca) && cc_is_new(sk))
 		return;
 	subtcp_set_mode(sk, subtcp_wanted_mode(ca));
 	if (ca->mode == SUBTCP_PAPERS) {

@@ -66,7 +66,7 @@ void subtcp_member_opened(struct subtcp_member *m, const struct subtcp_report *r
 		return;
 	m->waits = true;
 	m->evidence = SUBTCP_LOSS_PACKETS;
-	/* If no crowd takes it up, slow start goes on. */
+	/* If no crowd takes it up, slow start goes on, as far as this field holds. */
 	if (!m->drain)
 		m->cubic_packets = U8_MAX;
 }
@@ -88,7 +88,7 @@ bool subtcp_member_counts(const struct subtcp_member *m, const struct subtcp_rep
 
 	if (!subtcp_group_live(g, r->now_ms))
 		return r->congested;
-	return m->drain || size <= SUBTCP_FEW || subtcp_member_within(m, g, size / 2);
+	return m->drain || size <= 2 || subtcp_member_within(m, g, max(size / 2, 2U));
 }
 
 /* A short queue could be anyone's, so only a full one tells. An opening has no other chance:

@@ -107,7 +107,6 @@ bool subtcp_yield_restart(struct sock *sk)
 	if (spells)
 		ca->yield.curve.peak = 0;
 	subtcp_restart(sk, spells);
-	subtcp_yield_pace(sk);
 	return true;
 }
 
@@ -132,14 +131,16 @@ u32 subtcp_yield_ssthresh(struct sock *sk)
 /* For set_state(). Returns whether this is a timeout. Only the first comes with ssthresh(). */
 bool subtcp_yield_state(struct sock *sk, u8 state)
 {
+	/* CWR also follows a local drop, and a loss that a probe has repaired. */
+	bool mark = state == TCP_CA_CWR && tcp_sk(sk)->delivered_ce;
 	struct subtcp *ca = inet_csk_ca(sk);
 
 	if (ca->reduced || (state == TCP_CA_Loss && cc_timed_out(sk))) {
-		if (state == TCP_CA_CWR)
+		if (mark)
 			subtcp_yield_mark(&ca->yield);
 		else
 			subtcp_yield_loss(&ca->yield);
-		subtcp_member_signal(&ca->member, 1, state == TCP_CA_CWR);
+		subtcp_member_signal(&ca->member, 1, mark);
 	}
 	return subtcp_paced_state(sk, state);
 }

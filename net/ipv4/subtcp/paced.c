@@ -99,7 +99,7 @@ void subtcp_earn_pause(struct sock *sk, const struct subtcp_pace *p, u32 gap_us,
 	u32 bytes = tp->lost_out ? min(repairs, p->cwnd) * tp->mss_cache :
 				   min(tp->snd_una - ca->snd_una, p->cwnd * tp->mss_cache);
 
-	if (bytes && tcp_packets_in_flight(tp) < p->cwnd)
+	if (bytes && tcp_packets_in_flight(tp) < p->cwnd && !subtcp_has_backlog(tp))
 		ca->due_us = subtcp_due(ca->due_us, tp->tcp_mstamp, p->rtt_us,
 					div_u64((u64)gap_us * bytes, tp->mss_cache));
 	subtcp_hold(sk, 0);

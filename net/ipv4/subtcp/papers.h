@@ -3,8 +3,8 @@
  * Loss in Congested TCP/IP Networks", whose cwnd / sub_scale is our window. Under each,
  * any signal halves it. Ours is in yield.c.
  */
-#ifndef _ARED_SUBTCP_LAW_H
-#define _ARED_SUBTCP_LAW_H
+#ifndef _ARED_SUBTCP_PAPERS_H
+#define _ARED_SUBTCP_PAPERS_H
 
 #include "window.h"
 
@@ -88,4 +88,4 @@ static inline u32 subtcp_smooth_rtt(u64 w, u32 rtt_us, u32 sample)
 	return (7 * rtt_us + sample) / 8;
 }
 
-#endif /* _ARED_SUBTCP_LAW_H */
+#endif /* _ARED_SUBTCP_PAPERS_H */

@@ -8,7 +8,7 @@
  */
 #include "sock.h"
 
-/* A pause counts towards no timeout, so it takes at most this part of the user's. */
+/* A pause takes at most this part of the user's timeout, which it would put off or use up. */
 #define SUBTCP_USER_TIMEOUT_PART	16
 
 /* A window probe would cut a longer pause short, and its timer has a limit. */
@@ -33,8 +33,8 @@ void subtcp_hold(struct sock *sk, u32 us)
 	ca->due_us = min(ca->due_us, now_us + subtcp_pause_max_us(sk));
 }
 
-/* A FIN does not wait, nor a scrap of data. A repair does only if nothing else is on its way,
- * for which the timeout would be running.
+/* A new FIN or scrap of data does not wait. Nor does a repair while other packets are in flight,
+ * as their timeout is running.
  */
 static bool subtcp_may_pause(const struct sock *sk)
 {
@@ -110,12 +110,14 @@ bool subtcp_pass_gate(struct sock *sk)
 	}
 	subtcp_end_pause(sk);
 	/* A timer brings us here even with nothing to send, and that ends no rest. */
-	return !tcp_packets_in_flight(tp) && (tp->lost_out || tcp_send_head(sk));
+	if (tcp_packets_in_flight(tp) || subtcp_has_backlog(tp))
+		return false;
+	return tp->lost_out || tcp_send_head(sk);
 }
 
-/* For a packet that is about to leave: nothing else is to be sent for @us, even
- * if it goes unanswered. A loss probe is not sent while one is outstanding, and one
- * of new data has no other effect, so this packet passes for that.
+/* For a packet that is about to leave: nothing else is to be sent for @us, even if it goes
+ * unanswered. The stack sends no loss probe while one is outstanding, so new data is recorded
+ * as a probe, which has no other effect.
  */
 void subtcp_await(struct sock *sk, u32 us)
 {
@@ -123,7 +125,7 @@ void subtcp_await(struct sock *sk, u32 us)
 	struct tcp_sock *tp = tcp_sk(sk);
 
 	icsk->icsk_rto = clamp_t(u32, usecs_to_jiffies(us), icsk->icsk_rto, ared_tcp_rto_max(sk));
-	if (!tp->tlp_high_seq) {
+	if (!tp->tlp_high_seq && !tp->lost_out) {
 		tp->tlp_high_seq = tp->snd_nxt + 1;
 		tp->tlp_retrans = 0;
 	}

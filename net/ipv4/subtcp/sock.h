@@ -50,11 +50,11 @@ struct subtcp {
 	u16 mode:2;
 	u16 started:1;		/* the handshake calls us too, before init */
 	u16 counted:1;		/* in its namespace's counters, which it cannot outlive */
-	u16 first_flight:1;	/* and among those that are in their first round trip */
+	u16 first_flight:1;	/* it counts towards its address's burst */
 	u16 reduced:1;		/* ssthresh() has been called, and set_state() not yet */
 	u16 drained:1;		/* at the last ACK, nothing was left to send or to wait for */
 	u16 paused:1;		/* our timer may be running */
-	u16 fq_paces:1;		/* or did, before the pause */
+	u16 fq_paces:1;		/* fq paced it before the pause */
 };
 
 /* How a paced mode's window is to be made real. */

@@ -103,8 +103,8 @@ void subtcp_tell_groups(const struct sock *sk, const struct subtcp_member *m,
 }
 
 /* A connection enters its first round trip, for a @change of 1, or leaves it, for -1. Returns
- * how many to its address are then in theirs. A newcomer takes the slot from another address,
- * so a count can only be too low, and that costs nobody an opening.
+ * how many to its address are then in theirs. A newcomer takes the slot from another address, whose
+ * count starts again. One that is reset in its first round trip counts until it is closed.
  */
 u32 subtcp_count_burst(const struct sock *sk, int change)
 {

@@ -23,10 +23,10 @@ void subtcp_yield_init(struct subtcp_yield *y, u64 window, u32 rtt_us)
 	subtcp_delay_init(&y->delay, rtt_us);
 }
 
-/* A receiver may sit on a lone packet, unless it is known to be @prompt. */
-void subtcp_yield_open(struct subtcp_yield *y, bool prompt)
+/* Some receivers sit on a lone packet, so only an admin who knows them lets it go @alone. */
+void subtcp_yield_open(struct subtcp_yield *y, bool alone)
 {
-	y->opening = prompt && y->delay.base_us && y->delay.base_us < SUBTCP_NEAR_US ? 1 : 2;
+	y->opening = alone && y->delay.base_us && y->delay.base_us < SUBTCP_NEAR_US ? 1 : 2;
 }
 
 /* Behind a fair queue, the second packet of two waits for the flow's next turn. Behind
@@ -34,9 +34,15 @@ void subtcp_yield_open(struct subtcp_yield *y, bool prompt)
  */
 void subtcp_yield_opened(struct subtcp_yield *y, u32 gap_us, u32 *ssthresh)
 {
-	y->window = min(y->window, subtcp_window_for_gap(y, gap_us));
+	/* A signal has cut the usual window, though it was only the pair's. */
+	bool signalled = *ssthresh < SUBTCP_SMALL;
+
+	if (y->delay.base_us)
+		y->window = min(y->window, subtcp_window_for_gap(y, gap_us));
+	if (signalled)
+		y->window = min(y->window, SUBTCP_ONE);
 	y->small = y->window < subtcp_window_of(SUBTCP_SMALL);
-	if (gap_us > subtcp_jitter(&y->delay) / 2)
+	if (signalled || gap_us > subtcp_jitter(&y->delay) / 2)
 		*ssthresh = 1;
 }
 

@@ -43,7 +43,7 @@ struct subtcp_ack {
 };
 
 void subtcp_yield_init(struct subtcp_yield *y, u64 window, u32 rtt_us);
-void subtcp_yield_open(struct subtcp_yield *y, bool prompt);
+void subtcp_yield_open(struct subtcp_yield *y, bool alone);
 void subtcp_yield_opened(struct subtcp_yield *y, u32 gap_us, u32 *ssthresh);
 u32 subtcp_yield_join(struct subtcp_yield *y, u32 packets, u32 rtt_us, u32 gap_us, u32 random);
 void subtcp_yield_ack(struct subtcp_yield *y, struct subtcp_ack *a);

@@ -332,7 +332,7 @@ static void grow(struct connection *c, const struct packet *p, u64 rtt)
 		.packets = p->count, .rtt_us = rtt / NSEC_PER_USEC, .ssthresh = c->ssthresh,
 		.second = seconds(), .delay = set.delay, .may_grow = !c->recovering,
 		.last = !flight(c), .paired = c->delivered - p->delivered == 2 || flight(c),
-		.marked = c->marked,
+		.marked = c->marked, .mean_us = c->member.many ? c->member.gap_us : 0,
 		.floor_us = subtcp_member_floor_us(&c->member),
 	};
 

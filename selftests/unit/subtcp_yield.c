@@ -12,7 +12,7 @@ static double real(u64 w)
 /* A sender with data, and its clock. */
 struct flow {
 	struct subtcp_yield law;
-	u32 ssthresh, floor_us;
+	u32 ssthresh, mean_us, floor_us;
 	double now;
 };
 
@@ -30,6 +30,7 @@ static void ack(struct flow *f, u32 rtt_us)
 		.packets = 1, .rtt_us = rtt_us, .last = subtcp_yield_cwnd(&f->law) == 1,
 		.paired = subtcp_yield_cwnd(&f->law) > 1, .second = (u32)f->now,
 		.ssthresh = f->ssthresh, .delay = true, .may_grow = true, .floor_us = f->floor_us,
+		.mean_us = f->mean_us,
 	};
 
 	subtcp_yield_ack(&f->law, &a);
@@ -136,6 +137,16 @@ TEST(delay_alone_stops_at_the_floor_and_a_loss_does_not)
 	CHECK(subtcp_yield_gap(&f.law) > 1.4 * f.floor_us);
 }
 
+TEST(no_gap_stays_far_above_the_crowds_mean)
+{
+	struct flow f = flow_of(1);
+
+	f.law.window = SUBTCP_LEAST;
+	f.mean_us = 500000;
+	ack(&f, 10 * BASE_US);
+	CHECK_NEAR(subtcp_yield_gap(&f.law), 4 * f.mean_us / 3, 1000);
+}
+
 TEST(a_first_sample_leaves_the_window_as_it_is)
 {
 	struct flow f = { .ssthresh = 1 };
@@ -157,6 +168,7 @@ static void any_ack(struct flow *f, u32 rtt_us, u32 seconds, bool delay)
 		.last		= unit_random() % 2,
 		.rtt_us		= unit_random() % 16 ? rtt_us : 0,
 		.second		= seconds,
+		.mean_us	= unit_random() % 2 * unit_any_size(0, SUBTCP_GAP_MAX_US),
 		.floor_us	= unit_random() % 2 * unit_any_size(0, 4 * SUBTCP_GAP_MAX_US),
 		.ssthresh	= f->ssthresh,
 		.delay		= delay,

@@ -115,7 +115,8 @@ static u32 subtcp_group_add(struct subtcp_group *g, const struct subtcp_report *
 /* Returns whether there is evidence enough. A few have little to gain, so they take far more. */
 static bool subtcp_group_weigh(struct subtcp_group *g, const struct subtcp_report *r)
 {
-	u32 usual = g->yielding || g->size > SUBTCP_FEW ? SUBTCP_LOSS_PACKETS : SUBTCP_FEW;
+	bool few = g->size <= SUBTCP_FEW && !g->yielding && !r->excused;
+	u32 usual = few ? SUBTCP_FEW : SUBTCP_LOSS_PACKETS;
 	s64 more = 256 * r->signals - (s64)div_u64(256ULL * r->packets, usual);
 	s32 enough = 256 * (SUBTCP_EVIDENCE + g->size / SUBTCP_CROWDED);
 

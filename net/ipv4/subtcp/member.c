@@ -145,6 +145,7 @@ bool subtcp_member_review(struct subtcp_member *m, const struct subtcp_report *r
 	}
 
 	m->gap_us = READ_ONCE(g->gap_us) ?: 1;
+	m->many = READ_ONCE(g->size) > SUBTCP_FEW;
 	m->floor = r->excused ? 0 : READ_ONCE(g->floor);
 	/* A name for the group's last drain, which is never 0. */
 	drain = READ_ONCE(g->drains) << SUBTCP_SCOPES | 1 << scope;

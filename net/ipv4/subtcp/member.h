@@ -28,6 +28,7 @@ struct subtcp_member {
 	u8 marks;		/* the same, while it follows */
 	u8 floor;		/* its crowd's, or 0 */
 	u8 drain;		/* the last that it took part in, or 0 if it follows no crowd */
+	u8 many:1;		/* the mean of a few is too much its own to keep up with */
 	u8 waits:1;		/* it yields after a slow opening, with no crowd to follow yet */
 	u8 queued:1;		/* it has seen a queue since it began to follow */
 };

@@ -42,6 +42,7 @@ u32 subtcp_yield_take_ack(struct sock *sk, const struct rate_sample *rs, bool de
 		.rtt_us		= subtcp_sample_us(tp, rs),
 		.second		= ktime_get_real_seconds(),
 		.ssthresh	= tp->snd_ssthresh,
+		.mean_us	= ca->member.many ? ca->member.gap_us : 0,
 		.floor_us	= subtcp_member_floor_us(&ca->member),
 		.delay		= delay,
 		.may_grow	= subtcp_may_grow(sk, rs),

@@ -138,6 +138,10 @@ void subtcp_yield_ack(struct subtcp_yield *y, struct subtcp_ack *a)
 		a->hold_us = subtcp_drain_us(d, a->second);
 	y->second = a->second;
 	subtcp_follow(y, a);
+	/* Bad luck would leave some of a crowd far behind for many gaps. */
+	if (a->mean_us && y->window < 2 * SUBTCP_ONE)
+		y->window = clamp(subtcp_window_for_gap(y, a->mean_us + a->mean_us / 3), y->window,
+				  2 * SUBTCP_ONE);
 }
 
 /* Also for each further timeout. Halving a long gap would scatter a crowd, which takes many

@@ -31,6 +31,7 @@ struct subtcp_ack {
 	u32 packets;
 	u32 rtt_us;		/* 0 if it gave no sample */
 	u32 ssthresh;		/* may be lowered */
+	u32 mean_us;		/* the gap of a crowd that it is to keep up with, or 0 */
 	u32 floor_us;		/* the longest gap that delay may lead to, or 0 */
 	u32 hold_us;		/* is set, if the next packet is to wait that much longer */
 	u32 opening_us;		/* is set to the opening's delay, if that has ended */

@@ -24,6 +24,7 @@ test_opens_with_two_packets_and_trails_cubic_by_a_round_trip()
 
 # fast_open_flights N: so many clients ask in their SYNs. Prints the segments of each reply that
 # leave before the handshake has ended.
+# shellcheck disable=SC2016
 fast_open_flights()
 {
 	need_cmd perl

@@ -177,8 +177,8 @@ static void join_crowd(struct connection *c, u32 rtt_us)
 	if (c->cubic)
 		subtcp_yield_init(&c->law, c->law.window, rtt_us);
 	c->cubic = false;
-	c->due_us = now / NSEC_PER_USEC + subtcp_yield_join(&c->law, c->member.cubic_packets, rtt_us,
-							    c->member.gap_us, mrand48());
+	c->due_us = now / NSEC_PER_USEC + subtcp_yield_join(&c->law, c->member.cubic_packets,
+							    rtt_us, c->member.gap_us, mrand48());
 	c->ssthresh = 1;
 }
 
@@ -208,7 +208,8 @@ static void review(struct connection *c, u32 opening_us)
 	c->law.yielded = false;
 
 	if (opening_us && subtcp_group_live(address_group(c->flow), r.now_ms))
-		subtcp_member_opened(m, &r, address_group(c->flow), subtcp_nominal_rtt(&c->law.delay));
+		subtcp_member_opened(m, &r, address_group(c->flow),
+				     subtcp_nominal_rtt(&c->law.delay));
 	tell_groups(c->flow, m, &r, groups);
 	drain = subtcp_member_review(m, &r, groups);
 	if (!c->cubic && !c->law.opening && !subtcp_member_yields(m) && proves(c))

@@ -190,7 +190,8 @@ static void any_other_event(struct flow *f)
 	case 2:
 		return subtcp_yield_open(&f->law, unit_random() % 2);
 	case 3:
-		return subtcp_yield_opened(&f->law, unit_any_size(1, SUBTCP_GAP_MAX_US), &f->ssthresh);
+		return subtcp_yield_opened(&f->law, unit_any_size(1, SUBTCP_GAP_MAX_US),
+					   &f->ssthresh);
 	case 4:
 		subtcp_yield_join(&f->law, unit_any_size(2, U8_MAX),
 				  unit_any_size(0, SUBTCP_RTT_MAX_US),

@@ -45,7 +45,8 @@ static inline bool subtcp_hystart_ack(struct subtcp_hystart *h, u32 now_us, u32 
 	h->least_us = min(h->least_us, rtt_us);
 	h->samples++;
 	return h->train_us - h->began_us > full_us ||
-	       (h->samples >= SUBTCP_HYSTART_SAMPLES && subtcp_hystart_queued(h->least_us, base_us));
+	       (h->samples >= SUBTCP_HYSTART_SAMPLES &&
+		subtcp_hystart_queued(h->least_us, base_us));
 }
 
 #endif /* _ARED_SUBTCP_HYSTART_H */

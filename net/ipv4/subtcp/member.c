@@ -127,7 +127,8 @@ bool subtcp_member_review(struct subtcp_member *m, const struct subtcp_report *r
 			  const struct subtcp_group *const *groups)
 {
 	const struct subtcp_group *g = groups[SUBTCP_ADDRESS];
-	bool near = m->drain ? m->drain & 1 << SUBTCP_ADDRESS : g && READ_ONCE(g->size) > SUBTCP_FEW;
+	bool many = g && READ_ONCE(g->size) > SUBTCP_FEW;
+	bool near = m->drain ? m->drain & 1 << SUBTCP_ADDRESS : many;
 	enum subtcp_scope scope = near ? SUBTCP_ADDRESS : SUBTCP_NAMESPACE;
 	u8 drain;
 

@@ -47,6 +47,7 @@ static struct subtcp_group *tell(struct subtcp_group *g, const struct subtcp_mem
 void tell_groups(u32 flow, const struct subtcp_member *m, const struct subtcp_report *r,
 		 const struct subtcp_group **groups)
 {
+	host_entry(flow)->group.mixed = true;
 	groups[SUBTCP_ADDRESS] = tell(address_group(flow), m, r);
 	groups[SUBTCP_NAMESPACE] =
 		subtcp_member_has_evidence(m) ? tell(&host_entry(flow)->group, m, r) : NULL;

@@ -13,6 +13,7 @@ struct crowd {
 	struct subtcp_group group;
 	struct subtcp_report usual;
 	u32 turn;
+	u32 other_rtt_us;	/* of every second flow, if it is another */
 	u32 trials[SUBTCP_TRIAL_OUTCOMES];
 };
 
@@ -37,6 +38,8 @@ static u32 run(struct crowd *g, u32 ms, double part, double signals)
 		u32 n = g->turn++;
 
 		g->usual.now_ms += STEP_MS;
+		if (n % 2 && g->other_rtt_us)
+			r.rtt_us = g->other_rtt_us;
 		r.packets = floor((n + 1) * part * PACKETS) - floor(n * part * PACKETS);
 		r.signals = floor((n + 1) * signals * PACKETS) - floor(n * signals * PACKETS);
 		g->trials[subtcp_group_hear(&g->group, &r)]++;
@@ -78,6 +81,19 @@ TEST(a_few_connections_take_marks_and_many_of_them)
 	g.usual.marked = true;
 	CHECK(!run(&g, 60000, 0.3, 0.03));
 	CHECK(run(&g, 5000, 0.3, 0.1));
+}
+
+TEST(many_addresses_take_more_signals_and_round_trips_that_are_alike)
+{
+	struct crowd g = crowd_of(FLOWS);
+
+	g.group.mixed = true;
+	CHECK(!run(&g, 60000, 1, 0.05));
+	g.other_rtt_us = RTT_US / 4;
+	CHECK(!run(&g, 5000, 1, 0));
+	CHECK(!run(&g, 60000, 1, 0.2));
+	g.other_rtt_us = RTT_US * 3 / 4;
+	CHECK(run(&g, 5000, 1, 0.2));
 }
 
 TEST(an_outage_is_no_crowd_and_leaves_no_trace_in_the_mean)

@@ -47,6 +47,7 @@ void subtcp_group_init(struct subtcp_group *g, const struct subtcp_report *r)
 	subtcp_group_watch(g, r->now_ms);
 	g->heard_ms = r->now_ms - r->busy_ms;
 	g->backoff = SUBTCP_BACKOFF_LEAST;
+	g->spread_us = r->rtt_us;
 	WRITE_ONCE(g->rtt_us, r->rtt_us);
 	WRITE_ONCE(g->gap_us, r->rtt_us);
 	WRITE_ONCE(g->size, 1);
@@ -100,6 +101,7 @@ static u32 subtcp_group_add(struct subtcp_group *g, const struct subtcp_report *
 	g->span_ms += span_ms;
 	g->packets += 256ULL * r->packets;
 	g->busy += 256ULL * min(r->busy_ms, g->span_ms);
+	g->spread_us += (abs(error_us) - (s32)g->spread_us) / 64;
 	WRITE_ONCE(g->rtt_us, g->rtt_us + error_us / clamp_t(s32, g->size, 8, 64));
 
 	if (subtcp_group_covers(g, 1)) {
@@ -112,11 +114,22 @@ static u32 subtcp_group_add(struct subtcp_group *g, const struct subtcp_report *
 	return span_ms;
 }
 
-/* Returns whether there is evidence enough. A few have little to gain, so they take far more. */
+/* A few connections have little to gain, and those to many addresses mostly have a path each.
+ * Both take far more signals to begin a trial.
+ */
+static u32 subtcp_group_usual_packets(const struct subtcp_group *g, const struct subtcp_report *r)
+{
+	if (g->yielding || r->excused)
+		return SUBTCP_LOSS_PACKETS;
+	if (g->size <= SUBTCP_FEW)
+		return SUBTCP_FEW;
+	return g->mixed ? SUBTCP_CROWDED : SUBTCP_LOSS_PACKETS;
+}
+
+/* Returns whether there is evidence enough. */
 static bool subtcp_group_weigh(struct subtcp_group *g, const struct subtcp_report *r)
 {
-	bool few = g->size <= SUBTCP_FEW && !g->yielding && !r->excused;
-	u32 usual = few ? SUBTCP_FEW : SUBTCP_LOSS_PACKETS;
+	u32 usual = subtcp_group_usual_packets(g, r);
 	s64 more = 256 * r->signals - (s64)div_u64(256ULL * r->packets, usual);
 	s32 enough = 256 * (SUBTCP_EVIDENCE + g->size / SUBTCP_CROWDED);
 
@@ -145,6 +158,9 @@ static bool subtcp_group_may_begin(const struct subtcp_group *g, const struct su
 	u32 queue_us = max(r->rtt_us - r->rtt_us / 8, r->min_rtt_us) - r->min_rtt_us;
 
 	if (!subtcp_group_covers(g, 2) || subtcp_group_has_room(g))
+		return false;
+	/* One full queue makes the round trips of all who share it much alike. */
+	if (g->mixed && g->spread_us > g->rtt_us / 3)
 		return false;
 	if (r->excused)
 		return true;

@@ -50,8 +50,8 @@ struct subtcp_group {
 	u32 span_ms;		/* in which any was busy */
 	u32 silent_ms;		/* of that, since the last delivery */
 
-	u32 rtt_us;		/* the members' mean */
-	u32 cubic_rtt_us;	/* the same, before the trial */
+	u32 rtt_us, spread_us;	/* the members' mean, and their mean distance from it */
+	u32 cubic_rtt_us;	/* the mean before the trial */
 	u32 gap_us;		/* between one connection's packets, on average */
 	u32 size;		/* busy connections, on average; 0 until it is first used */
 	u32 reference;		/* the packets a second that it had as CUBIC, in 256ths */
@@ -64,7 +64,8 @@ struct subtcp_group {
 	u8 tries;		/* drains in this trial */
 	u8 drains;		/* ever */
 	bool yielding;
-	bool held;		/* this trial has lasted */
+	u8 held:1;		/* this trial has lasted */
+	u8 mixed:1;		/* it is of any addresses */
 };
 
 enum subtcp_trial {

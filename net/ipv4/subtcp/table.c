@@ -177,6 +177,7 @@ static int __net_init subtcp_net_init(struct net *net)
 	int i;
 
 	spin_lock_init(&sn->all.lock);
+	sn->all.group.mixed = true;
 	for (i = 0; i < ARRAY_SIZE(sn->addresses); i++)
 		spin_lock_init(&sn->addresses[i].lock);
 	get_random_bytes(&sn->secret, sizeof(sn->secret));

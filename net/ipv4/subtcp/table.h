@@ -14,7 +14,7 @@
 #include "member.h"
 
 /* Under 16 kB for a namespace. */
-#define SUBTCP_SETS	48
+#define SUBTCP_SETS	45
 #define SUBTCP_WAYS	3
 
 struct subtcp_entry {

@@ -22,11 +22,11 @@ static void check_namespace(const struct netns *ns, void *arg)
 	       s.held, s.failed);
 
 	for (const struct subtcp_group *g = s.groups; g < s.groups + s.group_count; g++)
-		groups = append(groups, ", ", str("%s (%u connections, %s)", g->address,
+		groups = append(groups, ", ", str("%s (about %u connections, %s)", g->address,
 						  g->connections, g->state));
 	if (groups)
-		report(OK, "subtcp-groups", NULL, "subtcp's largest groups%s: %s.", ns->where,
-		       groups);
+		report(OK, "subtcp-groups", NULL, "subtcp's largest groups of late%s: %s.",
+		       ns->where, groups);
 }
 
 void check_crowds(void)

@@ -118,8 +118,9 @@ static void report_rest(const struct module *m, long count, const char *list_soc
 		return;
 	}
 	report(NOTE, "in-use", str("{ %s; } | grep -w %s", list_sockets, m->algorithm),
-	       "%s cannot be unloaded while sockets use it: %ld now, listeners included. %s",
-	       m->name, count, "To unload it, restart the programs that own them:");
+	       "%s cannot be unloaded while sockets use it: %ld now, listeners included. %s%s",
+	       m->name, count, geteuid() ? "Run as root to tell namespaces from sockets. " : "",
+	       "To unload it, restart their programs, and wait for closed ones to finish sending:");
 }
 
 static void search_namespace(const struct netns *ns, void *arg)

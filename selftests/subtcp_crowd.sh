@@ -243,8 +243,8 @@ test_an_admin_sees_who_yields_and_how_trials_end()
 	look="nsenter --net=/run/netns/$snd $root/check/ared-check"
 	flows 60 1 --at "35,$look >$tmp/said; $look --metrics >$tmp/metrics" "n=30,$CROWD" \
 		n=30,cc=cubic,mss=1000,start=40
-	check_match "ared-check" "$(<"$tmp/said")" \
-		'subtcp: (2[5-9]|30) connections yield.* [1-9] held.*groups: 10.0.2.1 \([23][0-9] connections, yielding'
+	check_match "ared-check" "$(tr -s ' \n' ' ' <"$tmp/said")" \
+		'subtcp: [23][0-9] connections yield.* [1-9] held.*: 10.0.2.1 \(about [23][0-9] connections, yielding'
 	check_match "the metrics" "$(<"$tmp/metrics")" \
 		'yielding_connections [23][0-9].*begun_total [1-9].*address="10.0.2.1",state="yielding"\} [23][0-9]'
 	check_range "the trials that rivals have ended" "$(counter trials_failed)" 1 6

@@ -17,7 +17,7 @@ static bool second(struct subtcp_member *m, const struct subtcp_group *g, enum s
 		   u32 packets, u32 rtt_us, int losses)
 {
 	struct subtcp_report r = { .busy_ms = 1000, .rtt_us = rtt_us, .srtt_us = rtt_us,
-				   .window = 4, .packets = packets };
+				   .min_rtt_us = rtt_us, .window = 4, .packets = packets };
 	const struct subtcp_group *groups[SUBTCP_SCOPES] = {};
 
 	subtcp_member_signal(m, losses, false);
@@ -72,6 +72,19 @@ TEST(a_faster_one_follows_once_it_has_kept_the_full_queues_round_trip)
 	CHECK_EQ(follows_after(&crowd, 60, FULL_US * 5 / 4, 1), 0);
 	drained.rtt_us = FULL_US / 4;
 	CHECK_EQ(follows_after(&drained, 60, FULL_US / 4, 1), 0);
+}
+
+TEST(it_is_let_go_if_the_drain_leaves_its_round_trip_as_it_was)
+{
+	struct subtcp_member inside = {}, beside;
+	struct subtcp_group drained = crowd;
+
+	for (int t = 0; t < 4; t++)
+		second(&inside, &crowd, SUBTCP_ADDRESS, 60, FULL_US, 1);
+	beside = inside;
+	drained.rtt_us = FULL_US / 4;
+	CHECK(second(&inside, &drained, SUBTCP_ADDRESS, 2, FULL_US / 4, 0));
+	CHECK(!second(&beside, &drained, SUBTCP_ADDRESS, 2, FULL_US, 0));
 }
 
 TEST(one_that_is_faster_than_all_the_others_is_not_even_counted)

@@ -31,7 +31,6 @@ static void subtcp_group_clear(struct subtcp_group *g)
 	g->packets = 0;
 	g->busy = 0;
 	g->span_ms = 0;
-	g->silent_ms = 0;
 	g->evidence = 0;
 }
 
@@ -47,6 +46,7 @@ void subtcp_group_init(struct subtcp_group *g, const struct subtcp_report *r)
 	subtcp_group_watch(g, r->now_ms);
 	g->heard_ms = r->now_ms - r->busy_ms;
 	g->backoff = SUBTCP_BACKOFF_LEAST;
+	g->silent_ms = 0;
 	g->spread_us = r->rtt_us;
 	WRITE_ONCE(g->rtt_us, r->rtt_us);
 	WRITE_ONCE(g->gap_us, r->rtt_us);

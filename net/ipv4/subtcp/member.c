@@ -101,6 +101,11 @@ static void subtcp_member_compare(struct subtcp_member *m, const struct subtcp_r
 	bool opening = r->opening_us;
 	u32 score = opening || r->signals > 0 ? SUBTCP_ALIKE_REPORTS << opening : 1;
 
+	/* A path that takes longer than the group's, queue and all, has only passed for it. */
+	if (!opening && r->packets && r->min_rtt_us > rtt_us + rtt_us / 2) {
+		m->alike = 0;
+		return;
+	}
 	if (!opening && rtt_us < full_us - full_us / SUBTCP_ALIKE_PART)
 		return;
 	if (abs((s32)(r->rtt_us - rtt_us)) < rtt_us / SUBTCP_ALIKE_PART << opening)

@@ -157,21 +157,16 @@ void subtcp_yield_loss(struct subtcp_yield *y)
 		subtcp_curve_restart(&y->curve, from, y->window);
 }
 
-/* The smaller the window, the more often it is marked, and the less a mark says. But it takes
- * a sixteenth for each packet at least, or growth would outrun the marks.
- */
 void subtcp_yield_mark(struct subtcp_yield *y)
 {
 	u32 target_us = subtcp_target(&y->delay, subtcp_yield_gap(y));
-	u64 w = y->window, left = max_t(s64, 256 - (w >> (SUBTCP_SHIFT - 4)), SUBTCP_BETA);
 
-	if (subtcp_packets(w) >= SUBTCP_SMALL)
+	if (subtcp_packets(y->window) >= SUBTCP_SMALL)
 		return subtcp_yield_loss(y);
 	y->calm = 0;
 	y->yielded = true;
-	y->window = min(subtcp_scale(w, left, 256),
-			subtcp_retreat(w, subtcp_nominal_rtt(&y->delay),
-				       SUBTCP_MARK_TARGETS * target_us, target_us, 2));
+	y->window = subtcp_retreat(y->window, subtcp_nominal_rtt(&y->delay),
+				   SUBTCP_MARK_TARGETS * target_us, target_us, 2);
 }
 
 /* Whether a small window, with data again after @idle_us with none, is to start over. */

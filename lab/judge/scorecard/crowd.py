@@ -4,7 +4,7 @@ import math
 import statistics
 from dataclasses import replace
 
-from describe.cases import MANY_FLOWS, YIELD_AT_ONCE, Case, behind
+from describe.cases import MANY_FLOWS, YIELD_AT_ONCE, Case
 from describe.draws import FREE_BURST
 from describe.homes import ENDLESS
 from describe.scenario import MBIT, Client, Flows, Link, Scenario
@@ -21,10 +21,6 @@ JITTERY = Client(CASE.rtt_ms + 60, jitter_ms=60)
 
 def hundred(case: Case) -> Scenario:
     return case.scenario(FIFO, case.flows(100, "subtcp", ecn=False))
-
-
-def with_cubic(ours: Scenario) -> dict[str, Scenario]:
-    return {"cubic": replace(behind(ours, FIFO, "cubic"), params=())}
 
 
 def all_cubic(ours: Scenario) -> dict[str, Scenario]:
@@ -51,8 +47,8 @@ def one_link() -> Section:
     settled, start = hundred(CASE), hundred(CASE.lasting(100, 0))
     spread = replace(settled, flows=(replace(settled.flows[0], hosts=20),), params=YIELD_AT_ONCE)
     return Section("100 flows of subtcp behind drop-tail, without ECN", (
-        Row("crowd", settled, SETTLED, with_cubic(settled)),
-        Row("crowd-start", start, basic(7), with_cubic(start)),
+        Row("crowd", settled, SETTLED, all_cubic(settled)),
+        Row("crowd-start", start, basic(7), all_cubic(start)),
         Row("crowd-20ns", spread, SETTLED)),
         claim="Behind drop-tail, a crowd is soon proved", shown=(("crowd-start", "Loss %"),))
 

@@ -91,7 +91,7 @@ def one_address() -> Section:
         reply_row(f"beside-{name}", Scenario((), (crowd, replace(pages, kind=kind)), 40, 0,
                                              clients=(crowded, clear)), grace_ms)
         for name, kind, grace_ms in (("new", "web", CASE.rtt_ms), ("kept", "kept", 1))),
-        claim="A crowd slows no other client of its address",
+        claim="A clear path stays quick beside its address's crowd",
         shown=(("beside-new", "Reply ms"), ("beside-kept", "Reply ms")))
 
 

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ared_sched.h"
+#include "tree/sched.h"
 
 /* So that no time of ours is 0, which the laws take for none. */
 #define START		(100 * NSEC_PER_SEC)

@@ -2,7 +2,7 @@
 /* Options and a qdisc's settings, by the module's own rules. */
 #include <string.h>
 
-#include "../../net/sched/ared_merge.h"
+#include "../../net/sched/ctl/merge.h"
 #include "options.h"
 
 bool options_merge(struct ared_config *config, const struct options *o, struct complaint *c)

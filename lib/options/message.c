@@ -2,7 +2,7 @@
 /* Options to and from netlink. */
 #include <string.h>
 
-#include "../../net/sched/ared_merge.h"
+#include "../../net/sched/ctl/merge.h"
 #include "options.h"
 
 static size_t attr_size(int attr)

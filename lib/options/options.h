@@ -10,7 +10,7 @@
 #include <sys/socket.h>
 #include <linux/rtnetlink.h>
 
-#include "../../net/sched/ared_config.h"
+#include "../../net/sched/aqm/config.h"
 
 /* The contents of one netlink message. The masks hold TC_ARED_BIT()s. */
 struct options {

@@ -140,8 +140,8 @@ test_a_dirty_commit_writes_no_page()
 	check_refused '2 of 2 runs are not in .* from a clean commit' write_reply
 	store_reply 1234567 100 100
 	ARED_SETUP=/bin/true check_refused 'whose commit is unknown' write_reply
-	echo >>"$repo/net/sched/ared_law.h"
-	check_refused 'dirty commit: net/sched/ared_law.h has changed' write_reply
+	echo >>"$repo/net/sched/aqm/law.h"
+	check_refused 'dirty commit: net/sched/aqm/law.h has changed' write_reply
 	check_refused 'dirty commit' "$lab" run checks --stored --results "$tmp/runs"
 	check_refused 'dirty commit' "$lab" survey --write --stored --results "$tmp/runs"
 	check_eq "what changed in docs" "$(git -C "$repo" status --porcelain docs)" ''

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which ACKs the filter may drop. */
-#include "ared_ack.h"
+#include "packet/ack.h"
 #include "unit.h"
 
 #define ACK(number, count, ...)	((struct ared_ack){ number, count, { __VA_ARGS__ } })

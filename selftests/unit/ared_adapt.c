@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ared_adapt.h"
-#include "ared_auto.h"
+#include "aqm/adapt.h"
+#include "aqm/auto.h"
 #include "unit.h"
 
 static double real(u64 fraction)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The signals of one flow. */
-#include "ared_flow_law.h"
+#include "aqm/flow_law.h"
 #include "unit.h"
 
 #define MIN_US	2000

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The hash of flows and hosts, on the runs of numbers that it meets. */
-#include "ared_hash.h"
+#include "packet/hash.h"
 #include "unit.h"
 
 #define CHAINS	4096

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The heap, against a search of everything in it. */
-#include "ared_heap.h"
+#include "tree/heap.h"
 #include "unit.h"
 
 #define NODES	40

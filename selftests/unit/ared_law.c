@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The parts of sch_ared's law together: derived settings, the measured rate, the guards. */
-#include "ared_law.h"
+#include "aqm/law.h"
 #include "unit.h"
 
 #define START	NSEC_PER_SEC

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ared_red.h"
+#include "aqm/red.h"
 #include "unit.h"
 
 static double real(u64 fraction)

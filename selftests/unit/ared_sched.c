@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Turns and victims among classes, hosts and flows. Each flow's packets are of one size. */
-#include "ared_sched.h"
+#include "tree/sched.h"
 #include "unit.h"
 
 #define FLOWS	64

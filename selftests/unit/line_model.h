@@ -9,7 +9,7 @@
 #ifndef _ARED_LINE_MODEL_H
 #define _ARED_LINE_MODEL_H
 
-#include "ared_flow_law.h"
+#include "aqm/flow_law.h"
 #include "control/delivery.c"
 #include "control/line_law.c"
 #include "control/policer.c"

@@ -8,7 +8,7 @@
 #include <linux/sort.h>
 #include <net/ipv6.h>
 
-#include "../ared_headers.h"
+#include "../packet/headers.h"
 #include "prefixes.h"
 
 #define ARED_ADDRESS_BITS	128

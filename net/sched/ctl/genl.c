@@ -8,8 +8,8 @@
  */
 #include <linux/ared.h>
 
-#include "../ared_exempt.h"
-#include "../ared_module.h"
+#include "exempt.h"
+#include "../module.h"
 
 typedef void ared_visitor(struct Qdisc *sch, void *arg);
 

@@ -2,7 +2,7 @@
 /* The device that holds a download's shaper: ip link add link DEV name ifb-DEV type ared. */
 #include <net/rtnetlink.h>
 
-#include "../ared_module.h"
+#include "../module.h"
 #include "line.h"
 
 /* A packet is to come back as it went. With its tag inserted, rules for IP would not match it. */

@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A packet's flow, hosts, class and kind of ECN: from its headers, unless a filter or a
+ * mark says otherwise.
+ */
+#include "classify.h"
+#include "../ctl/exempt.h"
+#include "tables.h"
+
+enum { ARED_SRC = 1, ARED_DST = 2, ARED_BOTH = ARED_SRC | ARED_DST };
+
+static const struct ared_isolation {
+	bool by_ports;	/* a queue for each flow; else one for each value of @ends */
+	u8 ends;	/* the addresses that tell a host */
+} ared_isolations[__TC_ARED_ISOLATE_MAX] = {
+	[TC_ARED_ISOLATE_FLOWS]		= { true },
+	[TC_ARED_ISOLATE_NONE]		= { false },
+	[TC_ARED_ISOLATE_SRC]		= { false, ARED_SRC },
+	[TC_ARED_ISOLATE_DST]		= { false, ARED_DST },
+	[TC_ARED_ISOLATE_PAIRS]		= { false, ARED_BOTH },
+	[TC_ARED_ISOLATE_DUAL_SRC]	= { true, ARED_SRC },
+	[TC_ARED_ISOLATE_DUAL_DST]	= { true, ARED_DST },
+	[TC_ARED_ISOLATE_TRIPLE]	= { true, ARED_BOTH },
+};
+
+/* Returns NET_XMIT_SUCCESS if the packet is still ours. */
+static noinline int ared_run_filters(struct sk_buff *skb, struct Qdisc *sch,
+				     struct sk_buff **to_free, struct tcf_proto *filters,
+				     u32 *classid)
+{
+	struct tcf_result result = {};
+	int verdict = tcf_classify_qdisc(skb, filters, &result, false);
+
+	switch (verdict) {
+	case TC_ACT_STOLEN:
+	case TC_ACT_QUEUED:
+	case TC_ACT_TRAP:
+		__qdisc_drop(skb, to_free);
+		fallthrough;
+	case TC_ACT_CONSUMED:
+		return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
+	case TC_ACT_SHOT:
+		qdisc_drop(skb, sch, to_free);
+		return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
+	}
+	*classid = verdict >= 0 ? result.classid : 0;
+	return NET_XMIT_SUCCESS;
+}
+
+/* The tuple is at hand, and rules out nearly all that is not. */
+static __always_inline bool ared_is_incoming_multicast(const struct sk_buff *skb,
+						       const struct ared_config *c,
+						       const struct ared_headers *h)
+{
+	const u8 *dst = (const u8 *)h->tuple.addresses + h->tuple.address_len;
+
+	return c->ingress && unlikely(*dst >= ARED_MULTICAST_BYTE) && ared_is_multicast(skb);
+}
+
+static u8 ared_find_class(const struct sk_buff *skb, struct Qdisc *sch,
+			  const struct ared_headers *h)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+	u32 mask = q->law.config.fwmark, count = q->flows->sched.diffserv->count;
+	u32 mark = mask ? (skb->mark & mask) >> __ffs(mask) : 0;
+	u32 priority = ared_priority(skb, sch);
+
+	if (mark && mark <= count)
+		return mark - 1;
+	if (priority && priority <= count)
+		return priority - 1;
+	if (ared_is_incoming_multicast(skb, &q->law.config, h))
+		return ARED_MULTICAST;
+	return q->flows->class_of[h->ethertype == htons(ETH_P_ARP) ? ARED_DSCP_CONTROL :
+								      h->dsfield >> 2];
+}
+
+static __always_inline void ared_add_host(struct ared_ticket *ticket, const struct ared_tuple *t,
+					  bool dst)
+{
+	struct ared_address *host = &ticket->hosts[ticket->host_count++];
+
+	*host = (struct ared_address){ .len = t->address_len };
+	if (host->len == sizeof(host->words))
+		memcpy(host->words, t->addresses + dst * ARRAY_SIZE(host->words),
+		       sizeof(host->words));
+	else if (host->len)
+		host->words[0] = t->addresses[dst];
+}
+
+/* Where hosts have the queues, this also gives the flow. */
+void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data *q,
+			 struct ared_ticket *ticket)
+{
+	const struct ared_config *c = &q->law.config;
+	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
+	struct ared_headers *h = &ticket->headers;
+	u32 i, named = TC_H_MAJ(ticket->classid);
+
+	if (named) {
+		ticket->hosts[ticket->host_count++] = (struct ared_address){ { named } };
+	} else {
+		if (c->nat && ared_nat_applies(h))
+			ared_nat_undo(&q->flows->nat, skb, h);
+		else if (c->nat && h->ethertype == htons(ETH_P_IPV6))
+			ared_nat6_undo(&q->flows->nat6, skb, &h->tuple);
+		if (isolation->ends & ARED_DST)
+			ared_add_host(ticket, &h->tuple, true);
+		if (isolation->ends & ARED_SRC)
+			ared_add_host(ticket, &h->tuple, false);
+	}
+	if (isolation->by_ports)
+		return;
+	for (i = 0; i < ticket->host_count; i++)
+		ticket->flow = 3 * ticket->flow + ared_address_hash(&ticket->hosts[i]);
+	/* A pair's share is its own, whoever else its two hosts talk to. */
+	if (!ared_shares_by_host(c))
+		ticket->host_count = 0;
+}
+
+static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
+			     struct ared_ticket *ticket)
+{
+	const struct ared_sched_data *q = qdisc_priv(sch);
+	const struct ared_config *c = &q->law.config;
+	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
+	const struct ared_headers *h = &ticket->headers;
+	u32 named = TC_H_MIN(ticket->classid);
+
+	ticket->flow = 0;
+	ticket->host_count = 0;
+	if (c->diffserv != TC_ARED_BESTEFFORT) {
+		ticket->class = ared_find_class(skb, sch, h);
+	} else {
+		ticket->class = ared_is_incoming_multicast(skb, c, h) ? ARED_MULTICAST : 0;
+		named = ared_priority(skb, sch) ?: named;
+	}
+
+	ticket->ecn = ared_find_ecn(c, h->dsfield, isolation->by_ports && !named);
+	if (isolation->by_ports)
+		ticket->flow = named ? hash_32(named, 32) : ared_flow_hash(skb, h);
+	ticket->has_peer = ared_shares_by_peer(c) && !named && !TC_H_MAJ(ticket->classid);
+	if (isolation->ends && !ticket->has_peer)
+		ared_classify_hosts(skb, q, ticket);
+}
+
+/* Returns NET_XMIT_SUCCESS unless a filter has taken the packet, or it is ARED_EXEMPT. One queue
+ * needs no ticket.
+ */
+int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+		  struct ared_ticket *ticket)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct tcf_proto *filters = rcu_dereference_bh(q->filters);
+	int ret;
+
+	ticket->classid = 0;
+	if (filters) {
+		ret = ared_run_filters(skb, sch, to_free, filters, &ticket->classid);
+		if (ret != NET_XMIT_SUCCESS)
+			return ret;
+	}
+	if (ared_is_exempt(q, skb))
+		return ARED_EXEMPT;
+	if (!q->law.config.flows && !q->law.config.wash)
+		return NET_XMIT_SUCCESS;
+	ared_read_headers(skb, &ticket->headers);
+	if (q->law.config.flows)
+		ared_fill_ticket(skb, sch, ticket);
+	if (q->law.config.wash)
+		ared_wash(skb, &ticket->headers);
+	return NET_XMIT_SUCCESS;
+}

@@ -5,7 +5,10 @@
 #include <net/rtnetlink.h>
 
 #include "classify/tables.h"
-#include "module.h"
+#include "ctl/genl.h"
+#include "ingress/link.h"
+#include "mq.h"
+#include "qdisc.h"
 
 static int __init ared_module_init(void)
 {

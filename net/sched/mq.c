@@ -4,8 +4,10 @@
  */
 #include <linux/ared.h>
 
-#include "ctl/state.h"
-#include "module.h"
+#include <ared/compat.h>
+
+#include "mq.h"
+#include "qdisc.h"
 
 /* Class N is transmit queue N - 1. It has a reference to each child, as has that queue. */
 struct ared_mq {

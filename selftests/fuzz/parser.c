@@ -21,7 +21,8 @@ static void check_merge(struct rtattr *nest)
 	assert(o.present == again.present && o.derived == again.derived);
 	for (int attr = 0; attr < __TCA_ARED_MAX; attr++)
 		assert(!is_present(&o, attr) || o.value[attr] == again.value[attr]);
-	ared_derive(&config, 0, 0);
+	ared_derive_modes(&config);
+	ared_derive_for_link(&config, 0, 0);
 	assert(config.min <= config.max);
 }
 

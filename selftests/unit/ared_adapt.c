@@ -85,7 +85,7 @@ TEST(auto_steers_the_level_by_its_equation)
 		x /= time * 1e6;
 		want = fmax(real(level) * (x > 0 ? 1 + x : exp(x)), real(ARED_AUTO_LEAST));
 		ared_auto_draw(&red, level, 0, false);
-		CHECK_NEAR(real(ared_auto_steer(&red, level, rate, us, idle, false)), want,
+		CHECK_NEAR(real(ared_auto_update(&red, level, rate, us, idle, false)), want,
 			   want * 0.001);
 	}
 }
@@ -96,7 +96,7 @@ TEST(auto_leaves_its_floor_in_half_a_second_of_saturation_and_then_waits)
 	u32 level = ARED_AUTO_LEAST;
 
 	for (int i = 0; i < 10; i++)
-		level = ared_auto_steer(&red, level, 1000000, 50000, 0, true);
+		level = ared_auto_update(&red, level, 1000000, 50000, 0, true);
 	CHECK_NEAR(real(level), 0.0625, 0.01);
-	CHECK_EQ(ared_auto_steer(&red, level, 1000000, 50000, 0, true), level);
+	CHECK_EQ(ared_auto_update(&red, level, 1000000, 50000, 0, true), level);
 }

@@ -91,14 +91,14 @@ TEST(the_level_rises_above_the_aim_and_falls_below_it)
 
 TEST(a_flow_that_never_answers_builds_up_nothing_to_unlearn)
 {
-	u32 strain;
+	u32 error_integral;
 
 	establish(0);
 	leave(10000, 1000, 100 * AIM_US);
 	CHECK_EQ(level, ARED_LEVEL_MOST);
-	strain = flow.strain;
+	error_integral = flow.error_integral;
 	CHECK_EQ(leave(10000, 1000, 100 * AIM_US), 10000);
-	CHECK_EQ(flow.strain, strain);
+	CHECK_EQ(flow.error_integral, error_integral);
 }
 
 TEST(a_drop_is_owed_once_and_forgiven_when_the_wait_is_short)
@@ -208,7 +208,7 @@ TEST(any_band_and_any_times_keep_the_law_in_range)
 			now_us += unit_any_size(0, U32_MAX);
 			ared_flow_depart(&flow, &band, unit_any_size(0, U32_MAX),
 					 unit_between(0, ARED_L4S), now_us, &level);
-			CHECK(flow.strain <= ARED_STRAIN_MOST && flow.chance < ARED_ONE);
+			CHECK(flow.error_integral <= ARED_INTEGRAL_MOST && flow.chance < ARED_ONE);
 			CHECK(flow.packets <= ARED_SHORT_PACKETS);
 		}
 	}

@@ -65,7 +65,8 @@ static struct ared_config derived(u64 rate, u32 avpkt)
 {
 	struct ared_config c = one_queue();
 
-	ared_derive(&c, rate, avpkt);
+	ared_derive_modes(&c);
+	ared_derive_for_link(&c, rate, avpkt);
 	return c;
 }
 
@@ -199,7 +200,8 @@ TEST(a_high_rate_cannot_claim_a_small_machines_memory)
 	struct ared_config c = one_queue();
 
 	c.ram = 512 << 20;
-	ared_derive(&c, 12500000000, 1500);
+	ared_derive_modes(&c);
+	ared_derive_for_link(&c, 12500000000, 1500);
 	CHECK_EQ(c.memlimit, 64 << 20);
 }
 

@@ -541,7 +541,7 @@ TEST(a_flow_far_under_its_share_is_no_part_of_the_crowd)
 		id = gone(d.flow, d.packet);
 		arrive(id, id < 3);
 	}
-	CHECK_EQ(ared_census_flows(&law.census, 0), 3);
+	CHECK_EQ(ared_active_flows(&law.active, 0), 3);
 }
 
 static void check_books(void)

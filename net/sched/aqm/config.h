@@ -44,7 +44,7 @@
 #define ARED_MEMORY_PART	8
 
 /* In netlink's units. As asked for, a field whose bit is in @derived means nothing;
- * ared_derive() fills those in, in a copy, to give the settings in force.
+ * ared_derive_*() fill those in, in a copy, to give the settings in force.
  */
 struct ared_config {
 	u64 derived;
@@ -255,7 +255,9 @@ static inline u32 ared_derive_wq(const struct ared_config *c)
 	return div64_u64((u64)c->avpkt * TC_ARED_PROB_ONE, max_t(u64, span, 2 * c->avpkt));
 }
 
-/* nat and fwmark mean nothing without hosts and classes, so they bring cake's defaults. */
+/* What follows from the admin's words alone. nat and fwmark mean nothing without hosts and
+ * classes, so they bring cake's defaults.
+ */
 static inline void ared_derive_modes(struct ared_config *c)
 {
 	c->flows = ared_wants_flows(c) && !c->child;
@@ -266,22 +268,19 @@ static inline void ared_derive_modes(struct ared_config *c)
 		c->diffserv = c->fwmark ? TC_ARED_DIFFSERV3 : TC_ARED_BESTEFFORT;
 	if (!ared_given(c, TCA_ARED_SPLIT_GSO))
 		c->split_gso = 1;
-}
-
-/* @rate and @avpkt are as measured, or 0. */
-static inline void ared_derive(struct ared_config *c, u64 rate, u32 avpkt)
-{
-	ared_derive_modes(c);
-	if (!c->flows)
-		c->crowd = 0;
 	if (!ared_given(c, TCA_ARED_OVERHEAD))
 		c->overhead = 0;
+	if (!ared_given(c, TCA_ARED_GENTLE))
+		c->gentle = c->adapt == TC_ARED_ADAPT_AUTO || c->adapt == TC_ARED_ADAPT_FLOYD;
+}
+
+/* The rest, after ared_derive_modes(). @rate and @avpkt are as measured, or 0. */
+static inline void ared_derive_for_link(struct ared_config *c, u64 rate, u32 avpkt)
+{
 	if (!ared_given(c, TCA_ARED_BANDWIDTH))
 		c->bandwidth = rate ?: c->rate ?: ARED_GUESS_RATE;
 	if (!ared_given(c, TCA_ARED_AVPKT))
 		c->avpkt = avpkt ?: ARED_GUESS_AVPKT;
-	if (!ared_given(c, TCA_ARED_GENTLE))
-		c->gentle = c->adapt == TC_ARED_ADAPT_AUTO || c->adapt == TC_ARED_ADAPT_FLOYD;
 	ared_derive_sizes(c);
 	if (!ared_given(c, TCA_ARED_WQ) || c->burst)
 		c->wq = max(ared_derive_wq(c), TC_ARED_WQ_MIN);

@@ -34,18 +34,18 @@
 /* A flow whose packets are further apart is in no hurry. */
 #define ARED_SHORT_GAP_US	(250 * USEC_PER_MSEC)
 
-/* Strain is the sum of (wait / aim - 1) dt, in microseconds << ARED_ERROR_SHIFT. */
+/* The delay error, wait / aim - 1, is integrated over time in microseconds << ARED_ERROR_SHIFT. */
 #define ARED_ERROR_SHIFT	6
 #define ARED_ERROR_MOST		3
 /* So much of it doubles the level: a quarter of a second. */
 #define ARED_DOUBLING_SHIFT	(18 + ARED_ERROR_SHIFT)
 /* With none, a flow is signalled once in 2^20 us at the aim. It starts at four times that. */
 #define ARED_CALM_SHIFT		20
-#define ARED_STRAIN_START	(2 << ARED_DOUBLING_SHIFT)
-#define ARED_STRAIN_STUBBORN	(3 << ARED_DOUBLING_SHIFT)
-#define ARED_STRAIN_MOST	(ARED_CALM_SHIFT << ARED_DOUBLING_SHIFT)
+#define ARED_INTEGRAL_START	(2 << ARED_DOUBLING_SHIFT)
+#define ARED_INTEGRAL_STUBBORN	(3 << ARED_DOUBLING_SHIFT)
+#define ARED_INTEGRAL_MOST	(ARED_CALM_SHIFT << ARED_DOUBLING_SHIFT)
 /* One packet speaks for no longer than this. */
-#define ARED_STRAIN_STEP_US	(64 * USEC_PER_MSEC)
+#define ARED_INTEGRAL_STEP_US	(64 * USEC_PER_MSEC)
 #define ARED_LEVEL_MOST		(ARED_ONE / 4)
 
 /* After a mark, so many picks may fall on retransmissions before a drop is owed. */
@@ -78,7 +78,7 @@ struct ared_band {
 
 struct ared_flow_law {
 	u32 left_us;	/* when its last packet left */
-	u32 strain;
+	u32 error_integral;
 	u32 chance;	/* the sum of p since the last pick */
 	u8 packets;	/* that have left, up to ARED_SHORT_PACKETS */
 	u8 respite;	/* for so many packets more */
@@ -89,7 +89,7 @@ struct ared_flow_law {
 
 static inline void ared_flow_start(struct ared_flow_law *f, u32 now_us)
 {
-	*f = (struct ared_flow_law){ .left_us = now_us, .strain = ARED_STRAIN_START };
+	*f = (struct ared_flow_law){ .left_us = now_us, .error_integral = ARED_INTEGRAL_START };
 }
 
 static inline bool ared_flow_new(const struct ared_flow_law *f)
@@ -117,10 +117,10 @@ static inline void ared_flow_forgive(struct ared_flow_law *f)
 static inline u32 ared_flow_level(const struct ared_flow_law *f, u32 us)
 {
 	u32 one = 1U << ARED_DOUBLING_SHIFT;
-	u64 level = (u64)us * (one + f->strain % one);
+	u64 level = (u64)us * (one + f->error_integral % one);
 
 	level >>= ARED_DOUBLING_SHIFT + ARED_CALM_SHIFT - ARED_SHIFT;
-	return min_t(u64, min_t(u64, level, ARED_ONE) << f->strain / one, ARED_LEVEL_MOST);
+	return min_t(u64, min_t(u64, level, ARED_ONE) << f->error_integral / one, ARED_LEVEL_MOST);
 }
 
 static inline void ared_flow_adapt(struct ared_flow_law *f, u32 wait_us, u32 aim_us, u32 us,
@@ -130,8 +130,8 @@ static inline void ared_flow_adapt(struct ared_flow_law *f, u32 wait_us, u32 aim
 	s32 error = (min(wait_us, most * aim_us) << ARED_ERROR_SHIFT) / aim_us;
 
 	error -= 1 << ARED_ERROR_SHIFT;
-	error *= (s32)min_t(u32, us, ARED_STRAIN_STEP_US);
-	f->strain = clamp_t(s32, f->strain + error, 0, ARED_STRAIN_MOST);
+	error *= (s32)min_t(u32, us, ARED_INTEGRAL_STEP_US);
+	f->error_integral = clamp_t(s32, f->error_integral + error, 0, ARED_INTEGRAL_MOST);
 }
 
 /* A packet leaves after @wait_us. Where it could have been picked by the flow's level,
@@ -197,7 +197,7 @@ static inline bool ared_flow_pay(struct ared_flow_law *f, const struct ared_band
 {
 	if (waiting >= ARED_GREEDY_PACKETS)
 		f->greedy = ARED_GREEDY_SECONDS;
-	if (!f->greedy || waiting < (f->strain < ARED_STRAIN_STUBBORN ? 2 : 1) ||
+	if (!f->greedy || waiting < (f->error_integral < ARED_INTEGRAL_STUBBORN ? 2 : 1) ||
 	    (f->respite && waiting < ARED_INGRESS_PACKETS))
 		return false;
 	f->owes = false;

@@ -66,7 +66,7 @@ static inline bool ared_thin_drops(u32 *owed, u32 p)
 #define ARED_PATIENCE_US	((u32)(2 * USEC_PER_SEC))
 
 struct ared_overload {
-	u32 strain;	/* microseconds, up to ARED_PATIENCE_US */
+	u32 saturated_us;	/* microseconds, up to ARED_PATIENCE_US */
 	bool active;
 	bool dropped;	/* since the last update */
 };
@@ -74,12 +74,12 @@ struct ared_overload {
 static inline void ared_overload_update(struct ared_overload *o, bool saturated, u32 us)
 {
 	/* What we know of speaks for a short while only, however long the gap was. */
-	u32 strained = saturated || o->dropped ? min(us, ARED_PATIENCE_US / 4) : 0;
-	u32 calm = saturated ? 0 : us - strained;
+	u32 added = saturated || o->dropped ? min(us, ARED_PATIENCE_US / 4) : 0;
+	u32 calm = saturated ? 0 : us - added;
 
-	o->strain = min(o->strain + strained, ARED_PATIENCE_US);
-	o->strain -= min(o->strain, calm);
-	o->active = o->strain > (o->active ? ARED_PATIENCE_US / 2 : ARED_PATIENCE_US - 1);
+	o->saturated_us = min(o->saturated_us + added, ARED_PATIENCE_US);
+	o->saturated_us -= min(o->saturated_us, calm);
+	o->active = o->saturated_us > (o->active ? ARED_PATIENCE_US / 2 : ARED_PATIENCE_US - 1);
 	o->dropped = false;
 }
 

@@ -6,20 +6,20 @@
  * A packet leaves:	ared_law_depart(), then ared_law_departed() if it says so.
  *
  * Under flows it only draws the band by which flow_law.h picks, and an arrival
- * needs only ared_law_glance(), if ared_law_skip() fails.
+ * needs only ared_law_update_avg(), if ared_law_skip() fails.
  *
- * Only catching up, a glance and ared_law_departed() take the time, and most packets
+ * Only catching up, that update and ared_law_departed() take the time, and most packets
  * need none. There is no timer: what depends on time catches up when asked.
  */
 #ifndef _ARED_LAW_H
 #define _ARED_LAW_H
 
+#include "../shaper/share.h"
+#include "active_flows.h"
 #include "adapt.h"
 #include "auto.h"
-#include "active_flows.h"
 #include "config.h"
 #include "drain.h"
-#include "../tree/fair.h"
 #include "flow_law.h"
 #include "guard.h"
 #include "red.h"
@@ -34,11 +34,11 @@
 #define ARED_HEAVY		(ARED_ONE / 16)
 /* The part of a congested queue's limit that is kept for handshakes. */
 #define ARED_RESERVE_SHARE	64
-/* A GSO packet that would hold the link for longer than this is split. */
-#define ARED_HOLD_US		500
 /* L4S is marked after this wait, or on a slow link after so many packets' time. */
 #define ARED_STEP_US		1000U
 #define ARED_STEP_PACKETS	2
+/* The packets that a flow or a host under its share may send at once. */
+#define ARED_CREDIT_PACKETS	2
 /* New flows may run ahead by this part of the limit before they are a flood. */
 #define ARED_FLOOD_PART		4
 
@@ -49,6 +49,7 @@ struct ared_law {
 	struct ared_config config;	/* in force */
 	struct ared_config asked;
 	u64 leased;			/* a rate that stands in for the one asked for, or 0 */
+	bool auto_max_p;		/* max_p is left to adapt auto */
 	struct ared_drain drain;
 
 	u64 rate;		/* the measurements that the settings were derived from */
@@ -66,18 +67,12 @@ struct ared_law {
 	struct ared_allowance handshakes, retransmissions;
 	u32 drops_owed;
 
-	u32 hold;		/* the bytes of ARED_HOLD_US */
+	u32 split_above[2];	/* bytes of a GSO packet: at an empty queue, and behind others */
 	u32 credit, flood_burst;	/* bytes, for the scheduler */
 	struct ared_band band;
-	struct ared_census census;
+	struct ared_active_flows active;
 	u32 flow_level;		/* of the flow that was last above min */
 };
-
-/* Whether max_p is left to adapt auto. */
-static inline bool ared_law_steers(const struct ared_law *law)
-{
-	return law->config.adapt == TC_ARED_ADAPT_AUTO && !ared_given(&law->config, TCA_ARED_MAX_P);
-}
 
 static inline void ared_law_draw(struct ared_law *law)
 {
@@ -105,7 +100,7 @@ static inline u32 ared_law_time_of(const struct ared_law *law, u32 bytes)
 static inline void ared_law_draw_band(struct ared_law *law)
 {
 	u32 step = ARED_STEP_PACKETS * ared_config_packet(&law->config);
-	bool own = ared_law_steers(law);
+	bool own = law->auto_max_p;
 
 	law->band = (struct ared_band){
 		.min_us		= ared_law_time_of(law, law->red.min),
@@ -117,15 +112,38 @@ static inline void ared_law_draw_band(struct ared_law *law)
 	};
 }
 
+static inline bool ared_law_knows_rate(const struct ared_law *law)
+{
+	return law->config.rate || law->rate || ared_given(&law->config, TCA_ARED_BANDWIDTH);
+}
+
+/* A link that has never queued may be as fast as any. */
+static inline void ared_law_fit_splitting(struct ared_law *law)
+{
+	const struct ared_config *c = &law->config;
+	u32 bytes = min_t(u64, ared_bytes_in(c->bandwidth, ARED_BURST_US), c->limit / 4);
+
+	if (ared_given(c, TCA_ARED_SPLIT_GSO))
+		bytes = c->split_gso ? 0 : U32_MAX;
+	else if (!c->rate && !c->flows)
+		bytes = U32_MAX;
+	law->split_above[true] = bytes;
+	if (bytes && !ared_law_knows_rate(law))
+		bytes = max(bytes, c->limit);
+	law->split_above[false] = bytes;
+}
+
+/* Derives the sizes, when the link's rate, its packets or the number of its flows have moved. */
 static inline void ared_law_refit(struct ared_law *law)
 {
 	struct ared_config *c = &law->config;
 	u64 stride = 0;
 
-	*c = law->asked;
-	c->crowd = law->crowd;
-	c->rate = law->leased ?: c->rate;
-	ared_derive(c, law->rate, law->avpkt);
+	c->min = law->asked.min;
+	c->max = law->asked.max;
+	c->crowd = c->flows ? law->crowd : 0;
+	c->rate = law->leased ?: law->asked.rate;
+	ared_derive_for_link(c, law->rate, law->avpkt);
 	if (law->rate)
 		stride = div_u64(ared_bytes_in(law->rate, ARED_STRIDE_US), law->avpkt);
 	law->stride = clamp_t(u64, stride, ARED_STRIDE_LEAST, ARED_STRIDE_MOST);
@@ -135,10 +153,10 @@ static inline void ared_law_refit(struct ared_law *law)
 
 	ared_red_set_band(&law->red, c->min, c->max, ared_law_forced(law));
 	ared_red_set_weight(&law->red, ared_from_billionths(c->wq), c->bandwidth, c->avpkt);
-	if (ared_law_steers(law))
+	if (law->auto_max_p)
 		ared_law_draw(law);
 	ared_law_draw_band(law);
-	law->hold = min_t(u64, ared_bytes_in(c->bandwidth, ARED_HOLD_US), c->limit / 4);
+	ared_law_fit_splitting(law);
 	law->credit = ARED_CREDIT_PACKETS * ared_config_packet(c);
 	law->flood_burst = c->limit / ARED_FLOOD_PART;
 }
@@ -160,6 +178,9 @@ static inline void ared_law_configure(struct ared_law *law, const struct ared_co
 {
 	law->asked = *config;
 	ared_law_reshape(law, now);
+	law->config = *config;
+	ared_derive_modes(&law->config);
+	law->auto_max_p = config->adapt == TC_ARED_ADAPT_AUTO && !ared_holds_max_p(config);
 	law->countdown = 0;
 	if (restart) {
 		law->red.max_p = ared_from_billionths(config->max_p);
@@ -167,8 +188,7 @@ static inline void ared_law_configure(struct ared_law *law, const struct ared_co
 		law->flow_level = law->level;
 		law->floyd_due = now + ARED_FLOYD_NS;
 	}
-	if (config->adapt != TC_ARED_ADAPT_AUTO || config->nodrop ||
-	    (ared_wants_flows(config) && !config->child))
+	if (config->adapt != TC_ARED_ADAPT_AUTO || config->nodrop || law->config.flows)
 		law->overload = (struct ared_overload){};
 	ared_law_refit(law);
 	law->zone = ared_red_avg(&law->red) ? ared_feng_zone(&law->red) : ARED_BELOW;
@@ -226,9 +246,9 @@ static inline void ared_law_run_auto(struct ared_law *law, u32 us)
 	/* With a tight limit, the average cannot get as far as forced. */
 	bool saturated = ared_red_avg(red) >= min(red->forced, c->limit - c->limit / 8);
 
-	/* Each flow steers itself. The level is kept to be shown, and for a change to noflows. */
+	/* Each flow adapts itself. The level is kept to be shown, and for a change to noflows. */
 	if (c->flows) {
-		if (ared_law_steers(law)) {
+		if (law->auto_max_p) {
 			law->level = max(law->flow_level, ARED_AUTO_LEAST);
 			ared_law_draw(law);
 		}
@@ -236,10 +256,11 @@ static inline void ared_law_run_auto(struct ared_law *law, u32 us)
 	}
 
 	/* Until a queue has formed there is nothing to learn from. */
-	if (ared_law_steers(law) && (law->drain.rate || red->avg)) {
+	if (law->auto_max_p && (law->drain.rate || red->avg)) {
 		u32 idle_us = min_t(u64, div_u64(law->idle_ns, NSEC_PER_USEC), us);
 
-		law->level = ared_auto_steer(red, law->level, c->bandwidth, us, idle_us, saturated);
+		law->level = ared_auto_update(red, law->level, c->bandwidth, us, idle_us,
+					      saturated);
 		ared_law_draw(law);
 	}
 	if (!c->nodrop) {
@@ -316,7 +337,7 @@ static inline bool ared_law_skip(struct ared_law *law, u32 backlog)
 }
 
 /* The rules of Feng and Floyd do read the average, so under those no arrival is skipped. */
-static inline void ared_law_glance(struct ared_law *law, u32 backlog, u32 segs, u64 now)
+static inline void ared_law_update_avg(struct ared_law *law, u32 backlog, u32 segs, u64 now)
 {
 	u32 skipped = law->config.adapt == TC_ARED_ADAPT_AUTO ? law->stride : 0;
 	u32 countdown = backlog ? skipped : law->countdown;
@@ -348,7 +369,7 @@ static inline bool ared_law_spare_other(struct ared_law *law, u32 len)
 {
 	u32 p = ared_red_probability(&law->red);
 
-	if (!ared_law_steers(law))
+	if (!law->auto_max_p)
 		return false;
 	return (ared_spare(&law->retransmissions, len) && p >= ARED_HEAVY) ||
 	       ared_thin_drops(&law->drops_owed, p);
@@ -357,22 +378,11 @@ static inline bool ared_law_spare_other(struct ared_law *law, u32 len)
 /* Whether there is room for a packet that is no handshake. */
 static inline bool ared_law_fits(const struct ared_law *law, u32 backlog, u32 len)
 {
+	if (likely((u64)backlog + len <= law->room))
+		return true;
 	if (backlog && ared_red_avg(&law->red) > law->red.min)
-		return (u64)backlog + len <= law->room;
-	return ared_config_fits(&law->config, backlog, len);
-}
-
-/* Whether to split a GSO packet. A link that has never queued may be as fast as any. */
-static inline bool ared_law_splits(const struct ared_law *law, u32 len, bool waiting)
-{
-	const struct ared_config *c = &law->config;
-
-	if (ared_given(c, TCA_ARED_SPLIT_GSO))
-		return c->split_gso;
-	if (len <= law->hold)
 		return false;
-	return c->rate || (c->flows && (waiting || law->rate || len > c->limit ||
-					ared_given(c, TCA_ARED_BANDWIDTH)));
+	return ared_config_fits(&law->config, backlog, len);
 }
 
 /* Returns whether ared_law_departed() is due. @more packets wait. */
@@ -406,9 +416,9 @@ static inline void ared_law_count(struct ared_law *law, u8 *counted, u32 now_us)
 {
 	u32 flows;
 
-	if (!ared_census_count(&law->census, counted, now_us))
+	if (!ared_active_flows_count(&law->active, counted, now_us))
 		return;
-	flows = ared_census_flows(&law->census, now_us);
+	flows = ared_active_flows(&law->active, now_us);
 	if (ared_differs(flows, law->crowd)) {
 		law->crowd = flows;
 		ared_law_refit(law);

@@ -61,6 +61,11 @@ static inline u64 ared_halvings(u32 w)
 	return max_t(u64, whole + div_u64(ln << ARED_SHIFT, ARED_LN2), 1);
 }
 
+static inline u32 ared_us(u64 ns)
+{
+	return div_u64(ns, NSEC_PER_USEC);
+}
+
 /* The bytes that @rate bytes a second carry in @us microseconds. */
 static inline u64 ared_bytes_in(u64 rate, u32 us)
 {

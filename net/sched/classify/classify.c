@@ -2,9 +2,9 @@
 /* A packet's flow, hosts, class and kind of ECN: from its headers, unless a filter or a
  * mark says otherwise.
  */
+#include <net/inet_ecn.h>
+
 #include "classify.h"
-#include "../ctl/exempt.h"
-#include "tables.h"
 
 enum { ARED_SRC = 1, ARED_DST = 2, ARED_BOTH = ARED_SRC | ARED_DST };
 
@@ -23,9 +23,8 @@ static const struct ared_isolation {
 };
 
 /* Returns NET_XMIT_SUCCESS if the packet is still ours. */
-static noinline int ared_run_filters(struct sk_buff *skb, struct Qdisc *sch,
-				     struct sk_buff **to_free, struct tcf_proto *filters,
-				     u32 *classid)
+int ared_run_filters(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+		     struct tcf_proto *filters, u32 *classid)
 {
 	struct tcf_result result = {};
 	int verdict = tcf_classify_qdisc(skb, filters, &result, false);
@@ -56,22 +55,28 @@ static __always_inline bool ared_is_incoming_multicast(const struct sk_buff *skb
 	return c->ingress && unlikely(*dst >= ARED_MULTICAST_BYTE) && ared_is_multicast(skb);
 }
 
-static u8 ared_find_class(const struct sk_buff *skb, struct Qdisc *sch,
-			  const struct ared_headers *h)
+static u8 ared_find_class(const struct sk_buff *skb, const struct ared_flows *fl,
+			  const struct ared_config *c, const struct ared_ticket *ticket)
 {
-	const struct ared_sched_data *q = qdisc_priv(sch);
-	u32 mask = q->law.config.fwmark, count = q->flows->sched.diffserv->count;
-	u32 mark = mask ? (skb->mark & mask) >> __ffs(mask) : 0;
-	u32 priority = ared_priority(skb, sch);
+	u32 mark = c->fwmark ? (skb->mark & c->fwmark) >> __ffs(c->fwmark) : 0;
+	u32 priority = ticket->priority, count = fl->sched.diffserv->count;
+	const struct ared_headers *h = &ticket->headers;
 
 	if (mark && mark <= count)
 		return mark - 1;
 	if (priority && priority <= count)
 		return priority - 1;
-	if (ared_is_incoming_multicast(skb, &q->law.config, h))
+	if (ared_is_incoming_multicast(skb, c, h))
 		return ARED_MULTICAST;
-	return q->flows->class_of[h->ethertype == htons(ETH_P_ARP) ? ARED_DSCP_CONTROL :
-								      h->dsfield >> 2];
+	return fl->class_of[h->ethertype == htons(ETH_P_ARP) ? ARED_DSCP_CONTROL : h->dsfield >> 2];
+}
+
+/* A step that is shallow enough for L4S would starve it in a queue that others fill. */
+static enum ared_ecn ared_find_ecn(const struct ared_config *c, u8 dsfield, bool own_queue)
+{
+	if (!c->ecn || INET_ECN_is_not_ect(dsfield))
+		return ARED_NOT_ECT;
+	return (dsfield & INET_ECN_MASK) == INET_ECN_ECT_1 && own_queue ? ARED_L4S : ARED_CLASSIC;
 }
 
 static __always_inline void ared_add_host(struct ared_ticket *ticket, const struct ared_tuple *t,
@@ -88,10 +93,9 @@ static __always_inline void ared_add_host(struct ared_ticket *ticket, const stru
 }
 
 /* Where hosts have the queues, this also gives the flow. */
-void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data *q,
-			 struct ared_ticket *ticket)
+void ared_classify_hosts(const struct sk_buff *skb, struct ared_flows *fl,
+			 const struct ared_config *c, struct ared_ticket *ticket)
 {
-	const struct ared_config *c = &q->law.config;
 	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
 	struct ared_headers *h = &ticket->headers;
 	u32 i, named = TC_H_MAJ(ticket->classid);
@@ -100,9 +104,9 @@ void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data
 		ticket->hosts[ticket->host_count++] = (struct ared_address){ { named } };
 	} else {
 		if (c->nat && ared_nat_applies(h))
-			ared_nat_undo(&q->flows->nat, skb, h);
+			ared_nat_undo(&fl->nat, skb, h);
 		else if (c->nat && h->ethertype == htons(ETH_P_IPV6))
-			ared_nat6_undo(&q->flows->nat6, skb, &h->tuple);
+			ared_nat6_undo(&fl->nat6, skb, &h->tuple);
 		if (isolation->ends & ARED_DST)
 			ared_add_host(ticket, &h->tuple, true);
 		if (isolation->ends & ARED_SRC)
@@ -117,11 +121,10 @@ void ared_classify_hosts(const struct sk_buff *skb, const struct ared_sched_data
 		ticket->host_count = 0;
 }
 
-static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
-			     struct ared_ticket *ticket)
+/* Fills in the first part of @ticket, from the second. */
+void ared_classify(const struct sk_buff *skb, struct ared_flows *fl, const struct ared_config *c,
+		   struct ared_ticket *ticket)
 {
-	const struct ared_sched_data *q = qdisc_priv(sch);
-	const struct ared_config *c = &q->law.config;
 	const struct ared_isolation *isolation = &ared_isolations[c->isolation];
 	const struct ared_headers *h = &ticket->headers;
 	u32 named = TC_H_MIN(ticket->classid);
@@ -129,10 +132,10 @@ static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
 	ticket->flow = 0;
 	ticket->host_count = 0;
 	if (c->diffserv != TC_ARED_BESTEFFORT) {
-		ticket->class = ared_find_class(skb, sch, h);
+		ticket->class = ared_find_class(skb, fl, c, ticket);
 	} else {
 		ticket->class = ared_is_incoming_multicast(skb, c, h) ? ARED_MULTICAST : 0;
-		named = ared_priority(skb, sch) ?: named;
+		named = ticket->priority ?: named;
 	}
 
 	ticket->ecn = ared_find_ecn(c, h->dsfield, isolation->by_ports && !named);
@@ -140,33 +143,5 @@ static void ared_fill_ticket(const struct sk_buff *skb, struct Qdisc *sch,
 		ticket->flow = named ? hash_32(named, 32) : ared_flow_hash(skb, h);
 	ticket->has_peer = ared_shares_by_peer(c) && !named && !TC_H_MAJ(ticket->classid);
 	if (isolation->ends && !ticket->has_peer)
-		ared_classify_hosts(skb, q, ticket);
-}
-
-/* Returns NET_XMIT_SUCCESS unless a filter has taken the packet, or it is ARED_EXEMPT. One queue
- * needs no ticket.
- */
-int ared_classify(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-		  struct ared_ticket *ticket)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct tcf_proto *filters = rcu_dereference_bh(q->filters);
-	int ret;
-
-	ticket->classid = 0;
-	if (filters) {
-		ret = ared_run_filters(skb, sch, to_free, filters, &ticket->classid);
-		if (ret != NET_XMIT_SUCCESS)
-			return ret;
-	}
-	if (ared_is_exempt(q, skb))
-		return ARED_EXEMPT;
-	if (!q->law.config.flows && !q->law.config.wash)
-		return NET_XMIT_SUCCESS;
-	ared_read_headers(skb, &ticket->headers);
-	if (q->law.config.flows)
-		ared_fill_ticket(skb, sch, ticket);
-	if (q->law.config.wash)
-		ared_wash(skb, &ticket->headers);
-	return NET_XMIT_SUCCESS;
+		ared_classify_hosts(skb, fl, c, ticket);
 }

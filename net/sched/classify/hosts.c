@@ -1,20 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The hosts that share the link: whose share a packet comes from, and who is busiest. */
-#include "tables.h"
+#include "hosts.h"
 
 /* A ranking searches so many at a time, as it holds the packets up. */
 #define ARED_RANK_CHAINS	512
-
-u32 ared_address_hash(const struct ared_address *address)
-{
-	const struct ared_hash_key *key = &ared_secret;
-	u64 sum = key->factors[0] * address->words[0] + key->factors[1] * address->len;
-
-	if (address->len == sizeof(address->words))
-		sum = ared_hash_add(key, sum, 2, address->words + 1,
-				    ARRAY_SIZE(address->words) - 1);
-	return ared_hash_finish(key, sum);
-}
 
 static u32 ared_pair_hash(const struct ared_tuple *t)
 {
@@ -105,13 +94,13 @@ static struct ared_host *ared_peer_find(struct ared_flows *fl, const struct ared
  * A flow that waits stays where it is, which spares most packets of a busy link all searches.
  * But conntrack may not know a new one yet.
  */
-struct ared_host *ared_hosts_find(const struct sk_buff *skb, struct ared_sched_data *q,
-				  struct ared_ticket *ticket, const struct ared_flow *flow)
+struct ared_host *ared_hosts_find(const struct sk_buff *skb, struct ared_flows *fl,
+				  const struct ared_config *c, struct ared_ticket *ticket,
+				  const struct ared_flow *flow)
 {
 	struct ared_host *host = flow->head ? flow->member.pool->host : NULL;
-	struct ared_flows *fl = q->flows;
 	u32 len = qdisc_pkt_len(skb);
-	u64 now = q->shaper.now;
+	u64 now = ticket->now;
 
 	if (ticket->has_peer && host && host->parent && !ared_flow_new(&flow->law)) {
 		ared_host_touch(&fl->tables[ARED_PEER_TABLE], host, now);
@@ -119,7 +108,7 @@ struct ared_host *ared_hosts_find(const struct sk_buff *skb, struct ared_sched_d
 		return host;
 	}
 	if (!ticket->host_count)
-		ared_classify_hosts(skb, q, ticket);
+		ared_classify_hosts(skb, fl, c, ticket);
 	host = ared_busier_host(fl, ticket, len, now);
 	/* On an idle link there are no turns to take; and a new host may be made up. */
 	if (!host || !ticket->has_peer || !ared_flows_waiting(fl) || !host->known)

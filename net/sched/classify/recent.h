@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Recent waits and rates. Each is kept for the present period and the one before. */
-#ifndef _ARED_METER_H
-#define _ARED_METER_H
+#ifndef _ARED_RECENT_H
+#define _ARED_RECENT_H
 
 #include <ared/fixed.h>
 
@@ -89,4 +89,4 @@ static inline u64 ared_load_rate(const struct ared_load *l, u64 now)
 	return mul_u64_u32_div(ared_load_recent(l, now), NSEC_PER_SEC, ns);
 }
 
-#endif /* _ARED_METER_H */
+#endif /* _ARED_RECENT_H */

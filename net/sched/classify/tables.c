@@ -38,24 +38,17 @@ void ared_memory_exit(void)
 		kmem_cache_destroy(ared_caches[i]);
 }
 
-static u32 ared_most_entries(const struct ared_config *c, int table)
-{
-	if (table == ARED_HOST_TABLE && !ared_shares_by_host(c))
-		return 0;
-	return table == ARED_PEER_TABLE && !ared_shares_by_peer(c) ? 0 : c->buckets;
-}
-
-/* A step of all tables, towards the settings in force @c; see ared_table_prepare(). It fails
- * only if a table would be left without entries.
+/* A step of all tables; see ared_table_prepare(). It fails only if a table would be left without
+ * entries.
  */
-int ared_step_prepare(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step)
+static int ared_step_allocate(struct ared_flows *fl, struct ared_step *step)
 {
 	struct mem_cgroup *memcg = set_active_memcg(fl->memcg);
 	int i, err = 0;
 
 	step->failed = false;
 	for (i = 0; i < ARED_TABLES; i++) {
-		if (!ared_table_prepare(&fl->tables[i], ared_most_entries(c, i), &step->tables[i]))
+		if (!ared_table_prepare(&fl->tables[i], step->most[i], &step->tables[i]))
 			continue;
 		step->failed = true;
 		if (!fl->tables[i].size)
@@ -65,7 +58,16 @@ int ared_step_prepare(struct ared_flows *fl, const struct ared_config *c, struct
 	return err;
 }
 
-void ared_step_take(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step)
+/* The first step towards the modes of @c. */
+int ared_step_prepare(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step)
+{
+	step->most[ARED_FLOW_TABLE] = c->buckets;
+	step->most[ARED_HOST_TABLE] = ared_shares_by_host(c) ? c->buckets : 0;
+	step->most[ARED_PEER_TABLE] = ared_shares_by_peer(c) ? c->buckets : 0;
+	return ared_step_allocate(fl, step);
+}
+
+void ared_step_take(struct ared_flows *fl, struct ared_step *step)
 {
 	bool again = false, grown = false;
 	u64 now = ktime_get_ns();
@@ -74,7 +76,7 @@ void ared_step_take(struct ared_flows *fl, const struct ared_config *c, struct a
 	for (i = 0; i < ARED_TABLES; i++) {
 		struct ared_table *t = &fl->tables[i];
 
-		again |= ared_table_resize(t, ared_most_entries(c, i), &step->tables[i], now);
+		again |= ared_table_resize(t, step->most[i], &step->tables[i], now);
 		grown |= t->size > min(t->least, t->most);
 	}
 	/* Without memory, packets must not keep the work spinning. */
@@ -109,22 +111,32 @@ struct ared_entry *ared_flows_claim(struct ared_flows *fl, int table, u32 hash, 
 static void ared_upkeep(struct work_struct *work)
 {
 	struct ared_flows *fl = container_of(work, struct ared_flows, upkeep.work);
-	struct ared_sched_data *q = qdisc_priv(fl->sch);
-	struct ared_config config;
 	struct ared_step step;
+	int i;
 
 	if (!rtnl_trylock()) {
 		queue_delayed_work(system_long_wq, &fl->upkeep, 1);
 		return;
 	}
-	config = q->law.asked;
-	ared_derive_modes(&config);
-	ared_step_prepare(fl, &config, &step);
+	for (i = 0; i < ARED_TABLES; i++)
+		step.most[i] = fl->tables[i].most;
+	ared_step_allocate(fl, &step);
 	sch_tree_lock(fl->sch);
-	ared_step_take(fl, &config, &step);
+	ared_step_take(fl, &step);
 	sch_tree_unlock(fl->sch);
 	ared_step_finish(fl, &step);
 	rtnl_unlock();
+}
+
+/* No packet may be waiting. */
+void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv)
+{
+	u8 dscp;
+
+	fl->sched.diffserv = ared_diffserv_of(diffserv);
+	for (dscp = 0; dscp < ARED_DSCPS; dscp++)
+		fl->class_of[dscp] = ared_diffserv_class(fl->sched.diffserv, dscp);
+	memset(fl->counters, 0, sizeof(fl->counters));
 }
 
 /* Its tables have no entries until a step is taken. */

@@ -1,15 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The state of the flows, for the files that work on it. */
-#ifndef _ARED_FLOWS_H
-#define _ARED_FLOWS_H
+/* The tables of flows, hosts and peers. */
+#ifndef _ARED_TABLES_H
+#define _ARED_TABLES_H
 
 #include <linux/workqueue.h>
 
-#include "classify.h"
-#include "recent.h"
+#include "../tree/skb.h"
 #include "nat.h"
 #include "nat6.h"
-#include "../tree/sched.h"
+#include "recent.h"
 #include "table.h"
 
 /* For flows that find no entry. */
@@ -66,21 +65,8 @@ struct ared_flows {
 /* The memory for a step of all tables. */
 struct ared_step {
 	struct ared_resize tables[ARED_TABLES];
+	u32 most[ARED_TABLES];		/* entries */
 	bool failed;
-};
-
-/* A copy of a host's entry, for a dump. */
-struct ared_host_info {
-	struct ared_address address;
-	u64 rate, bytes;
-	u32 backlog;
-	u8 class;
-};
-
-/* The busiest hosts, in order, of the chains that have been searched. */
-struct ared_ranking {
-	struct ared_host_info hosts[TC_ARED_HOSTS_SHOWN];
-	u32 count, chains;
 };
 
 static inline bool ared_flows_waiting(const struct ared_flows *fl)
@@ -109,47 +95,15 @@ static inline struct ared_entry *ared_host_entry(struct ared_host *host)
 	return &container_of(host, struct ared_pool_entry, host)->entry;
 }
 
-static inline struct ared_packet *ared_skb_packet(const struct sk_buff *skb)
-{
-	qdisc_cb_private_validate(skb, sizeof(struct ared_packet));
-	return (struct ared_packet *)qdisc_skb_cb(skb)->data;
-}
-
-static inline struct sk_buff *ared_packet_skb(struct ared_packet *p)
-{
-	return (void *)p - offsetof(struct qdisc_skb_cb, data) - offsetof(struct sk_buff, cb);
-}
-
-/* flows.c */
-int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct ared_ticket *ticket,
-		       struct ared_losses *losses);
-void ared_flows_glance(struct Qdisc *sch, u32 segs, u64 now);
-void ared_flow_signal(struct sk_buff *skb, struct Qdisc *sch, struct ared_flow *flow,
-		      enum ared_pick pick);
-void ared_flows_flush(struct Qdisc *sch);
-void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv);
-
-/* hosts.c */
-u32 ared_address_hash(const struct ared_address *address);
-struct ared_host *ared_hosts_find(const struct sk_buff *skb, struct ared_sched_data *q,
-				  struct ared_ticket *ticket, const struct ared_flow *flow);
-bool ared_hosts_rank(const struct ared_flows *fl, struct ared_ranking *r, u64 now);
-
-/* tree/ack_filter.c */
-bool ared_ack_filter_applies(const struct sk_buff *skb, const struct ared_headers *h,
-			     struct ared_flow *flow);
-bool ared_ack_filter(struct sk_buff *skb, const struct ared_flow *flow, bool aggressive,
-		     struct ared_packet **previous);
-
-/* tables.c */
 int ared_memory_init(void);
 void ared_memory_exit(void);
 struct ared_flows *ared_flows_create(struct Qdisc *sch);
 void ared_flows_destroy(struct ared_flows *fl);
+void ared_flows_set_classes(struct ared_flows *fl, u32 diffserv);
 size_t ared_flows_bytes(const struct ared_flows *fl);
 int ared_step_prepare(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step);
-void ared_step_take(struct ared_flows *fl, const struct ared_config *c, struct ared_step *step);
+void ared_step_take(struct ared_flows *fl, struct ared_step *step);
 void ared_step_finish(struct ared_flows *fl, struct ared_step *step);
 struct ared_entry *ared_flows_claim(struct ared_flows *fl, int table, u32 hash, u8 class, u64 now);
 
-#endif /* _ARED_FLOWS_H */
+#endif /* _ARED_TABLES_H */

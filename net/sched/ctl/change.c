@@ -1,87 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0
-/* sch_ared: RED with ECN, which can fit itself to the link and the load, be fair
- * to each flow, and shape.
- *
- * This file is the qdisc's life: it is made, changed and destroyed. enqueue.c follows a
- * packet through it.
- */
+/* A change is checked and prepared on a copy, and then committed under the lock. */
 #include <linux/mm.h>
-#include <linux/module.h>
 
-#include "exempt.h"
-#include "../classify/tables.h"
-#include "../module.h"
+#include "../classify/flows.h"
+#include "../classify/prefixes.h"
+#include "apply.h"
+#include "change.h"
+#include "mq_group.h"
+#include "netlink.h"
+#include "stats.h"
 
-static void ared_reset(struct Qdisc *sch)
+/* Moves every packet to the qdisc's own list, in the order of their turns. */
+static void ared_flows_flush(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_flows *fl = q->flows;
+	struct ared_flow *flow;
+	struct sk_buff *skb;
+
+	while (ared_flows_waiting(fl)) {
+		flow = ared_sched_next(&fl->sched, &q->law);
+		ared_fair_charge(&flow->member, flow->head->len, flow->head->len);
+		skb = ared_flow_remove(fl, flow, NULL);
+		skb_mark_not_on_list(skb);
+		ared_list_again(sch, skb);
+	}
+}
+
+void ared_reset(struct Qdisc *sch)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	/* Pairs with ared_exempt_set(). */
+	struct Qdisc *exempt = smp_load_acquire(&q->exempt.queue);
 
 	if (q->child)
 		qdisc_reset(q->child);
-	ared_exempt_reset(&q->exempt);
+	if (exempt)
+		qdisc_reset(exempt);
+	q->exempt.qlen = 0;
 	ared_flows_flush(sch);
 	qdisc_reset_queue(sch);
 	q->held = 0;
 	q->memory_used = 0;
 	ared_law_reset(&q->law, ktime_get_ns());
 	ared_shaper_reset(&q->shaper);
-}
-
-void ared_choose_path(struct ared_sched_data *q)
-{
-	const struct ared_config *c = &q->law.config;
-
-	q->classifies = c->flows || c->wash || c->rate;
-	q->plain_flows = c->flows && c->isolation == TC_ARED_ISOLATE_FLOWS && !c->wash &&
-			 c->diffserv == TC_ARED_BESTEFFORT && !c->ack_filter && !c->ingress &&
-			 !q->exempt.prefixes;
-	if (q->exempt.queue)
-		q->takes = ARED_TAKE_EITHER;
-	else
-		q->takes = c->rate ? ARED_TAKE_SHAPED : ARED_TAKE_PLAIN;
-}
-
-/* Under the tree's lock, unless no packet can have come yet. */
-void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	ared_law_configure(&q->law, asked, restart, ktime_get_ns());
-	ared_choose_path(q);
-	ared_shaper_configure(&q->shaper, &q->law.config, ared_line_waits(sch));
-}
-
-/* For a packet that leaves after the lease's end. */
-void ared_end_lease(struct Qdisc *sch)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	if (ared_lease_is_idle(&q->lease)) {
-		q->lease.ends = q->shaper.now + ARED_LEASE_NS;
-		return;
-	}
-	q->law.leased = 0;
-	ared_law_reshape(&q->law, ktime_get_ns());
-	ared_law_refit(&q->law);
-	ared_shaper_configure(&q->shaper, &q->law.config, ared_line_waits(sch));
-}
-
-/* Locked as ared_apply() is. */
-static void ared_take_lease(struct ared_sched_data *q, const struct ared_lease *lease)
-{
-	q->lease = *lease;
-	q->law.leased = ared_lease_holds(lease, ktime_get_ns()) ? lease->rate : 0;
-}
-
-/* Under the tree's lock; RTNL is not needed. */
-void ared_set_rate(struct Qdisc *sch, u64 rate, const struct ared_lease *lease)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-	struct ared_config config = q->law.asked;
-
-	config.rate = rate;
-	ared_take_lease(q, lease);
-	ared_apply(sch, &config, false);
 }
 
 /* A lease may come at any time, so the rate is read under the lock. */
@@ -105,7 +67,7 @@ struct ared_plan {
 	struct ared_step step;
 };
 
-/* One that joins a team with no word of a rate takes the team's. A new one may not set another,
+/* One that joins a group with no word of a rate takes the group's. A new one may not set another,
  * since the kernel can still refuse it after ared_init().
  */
 static int ared_prepare_share(struct Qdisc *sch, struct ared_plan *plan,
@@ -117,12 +79,12 @@ static int ared_prepare_share(struct Qdisc *sch, struct ared_plan *plan,
 
 	if (!asked->config.shared)
 		return 0;
-	plan->wire = ared_team_join(sch);
+	plan->wire = ared_mq_group_join(sch);
 	if (!plan->wire) {
 		NL_SET_ERR_MSG(extack, "ared: no memory to share the rate");
 		return -ENOMEM;
 	}
-	mate = ared_teammate(sch);
+	mate = ared_mq_group_next(sch);
 	if (asked->rated && (!plan->is_new || mate == sch))
 		return 0;
 	ared_read_rate(mate, &rate, &asked->lease);
@@ -174,16 +136,16 @@ static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan 
 		err = -ENOMEM;
 	}
 	if (err && !q->law.asked.shared)
-		ared_team_leave(sch);
+		ared_mq_group_leave(sch);
 	return err;
 }
 
-/* What one member of a team is told of the rate holds for all. */
-static void ared_tell_team(struct Qdisc *sch, const struct ared_request *asked)
+/* What one member of a group is told of the rate holds for all. */
+static void ared_tell_group(struct Qdisc *sch, const struct ared_request *asked)
 {
 	struct Qdisc *mate = sch;
 
-	while ((mate = ared_teammate(mate)) != sch) {
+	while ((mate = ared_mq_group_next(mate)) != sch) {
 		sch_tree_lock(mate);
 		ared_set_rate(mate, asked->config.rate, &asked->lease);
 		sch_tree_unlock(mate);
@@ -196,9 +158,9 @@ static void ared_finish(struct Qdisc *sch, struct ared_plan *plan)
 	if (plan->flows)
 		ared_step_finish(plan->flows, &plan->step);
 	if (!plan->wire)
-		ared_team_leave(sch);
+		ared_mq_group_leave(sch);
 	else if (plan->asked.rated)
-		ared_tell_team(sch, &plan->asked);
+		ared_tell_group(sch, &plan->asked);
 }
 
 /* Whether a flow's next packet may go to another queue than its last. */
@@ -219,15 +181,15 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 	ared_shaper_share(&q->shaper, plan->wire);
 	ared_take_lease(q, &plan->asked.lease);
 	ared_apply(sch, &plan->asked.config, plan->asked.restart);
-	ared_exempt_configure(q);
+	ared_apply_to_exempt(q);
 	if (!q->flows)
 		return;
 	if (q->flows->sched.diffserv != ared_diffserv_of(plan->modes.diffserv))
 		ared_flows_set_classes(q->flows, plan->modes.diffserv);
-	ared_step_take(q->flows, &plan->modes, &plan->step);
+	ared_step_take(q->flows, &plan->step);
 }
 
-static int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 	/* But for the rate, only changes write these, and RTNL keeps others out. */
@@ -271,7 +233,7 @@ static int ared_start(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_
 	return 0;
 }
 
-static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
@@ -280,26 +242,27 @@ static int ared_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_a
 	return tcf_block_get(&q->block, &q->filters, sch, extack) ?: ared_start(sch, opt, extack);
 }
 
-static void ared_destroy(struct Qdisc *sch)
+void ared_destroy(struct Qdisc *sch)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
 
 	qdisc_watchdog_cancel(&q->shaper.watchdog);
-	ared_team_leave(sch);
+	ared_mq_group_leave(sch);
 	tcf_block_put(q->block);
 	if (q->child)
 		qdisc_put(q->child);
-	ared_exempt_destroy(&q->exempt);
+	if (q->exempt.queue)
+		qdisc_put(q->exempt.queue);
+	ared_prefixes_put(q->exempt.prefixes);
 	ared_flows_destroy(q->flows);
 }
 
-/* With no init: the kernel would need RTNL to undo one that fails. */
+/* With no init: the kernel would need RTNL to undo one that fails. Only the outer qdisc gives it
+ * packets, and takes them.
+ */
 static const struct Qdisc_ops ared_inner_ops = {
 	.id		= "ared",
 	.priv_size	= sizeof(struct ared_sched_data),
-	.enqueue	= ared_enqueue,
-	.dequeue	= ared_dequeue,
-	.peek		= ared_peek,
 	.reset		= ared_reset,
 	.destroy	= ared_destroy,
 	/* No owner: the outer qdisc outlives it, and holds the module. */
@@ -324,19 +287,3 @@ struct Qdisc *ared_create_inner(struct Qdisc *outer)
 	qdisc_put_unlocked(sch);
 	return NULL;
 }
-
-struct Qdisc_ops ared_qdisc_ops __read_mostly = {
-	.id		= "ared",
-	.priv_size	= sizeof(struct ared_sched_data),
-	.cl_ops		= &ared_class_ops,
-	.enqueue	= ared_enqueue,
-	.dequeue	= ared_dequeue,
-	.peek		= ared_peek,
-	.init		= ared_init,
-	.reset		= ared_reset,
-	.destroy	= ared_destroy,
-	.change		= ared_change,
-	.dump		= ared_dump,
-	.dump_stats	= ared_dump_stats,
-	.owner		= THIS_MODULE,
-};

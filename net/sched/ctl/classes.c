@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What tc sees as sch_ared's classes: the place for a child, and the busiest hosts. */
-#include "../classify/tables.h"
+#include "../classify/hosts.h"
+#include "apply.h"
+#include "classes.h"
 #include "merge.h"
 
 /* Any other class is a struct ared_host_class, which lasts only for the walk. */

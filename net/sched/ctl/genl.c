@@ -8,15 +8,18 @@
  */
 #include <linux/ared.h>
 
-#include "exempt.h"
-#include "../module.h"
+#include "../classify/prefixes.h"
+#include "apply.h"
+#include "change.h"
+#include "genl.h"
+#include "netlink.h"
 
 typedef void ared_visitor(struct Qdisc *sch, void *arg);
 
 /* A root is on every queue, and counts for the first. */
 static bool ared_is_shaper(const struct Qdisc *sch, const struct netdev_queue *txq, u32 root)
 {
-	return sch->ops == &ared_qdisc_ops && sch->dev_queue == txq &&
+	return sch->ops->init == ared_init && sch->dev_queue == txq &&
 	       root == (sch->parent == TC_H_ROOT ? sch->handle : TC_H_MAJ(sch->parent));
 }
 
@@ -126,6 +129,32 @@ static int ared_lease(struct sk_buff *request, struct genl_info *info)
 	if (info->attrs[ARED_A_IDLE])
 		offer.lease.ends = 0;
 	return ared_visit_shaper(info, ared_accept_offer, &offer);
+}
+
+/* Without RTNL, for a qdisc that is on a transmit queue and that the caller holds. Callers must
+ * take turns. The queue stays when the prefixes go, for the packets that it has.
+ */
+static int ared_exempt_set(struct Qdisc *sch, struct ared_prefixes *prefixes)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct Qdisc *queue = q->exempt.queue;
+
+	if (prefixes && !queue) {
+		queue = ared_create_inner(sch);
+		if (!queue)
+			return -ENOMEM;
+	}
+	ared_prefixes_get(prefixes);
+
+	spin_lock_bh(qdisc_lock(sch));
+	/* A qdisc that has just been replaced is reset without the lock. */
+	smp_store_release(&q->exempt.queue, queue);
+	swap(q->exempt.prefixes, prefixes);
+	ared_apply_to_exempt(q);
+	spin_unlock_bh(qdisc_lock(sch));
+
+	ared_prefixes_put(prefixes);
+	return 0;
 }
 
 static struct Qdisc *ared_hold_shaper(struct netdev_queue *txq, u32 root)

@@ -2,8 +2,9 @@
 /* The settings of sch_ared, from and to netlink. */
 #include <net/netlink.h>
 
-#include "state.h"
 #include "merge.h"
+#include "netlink.h"
+#include "stats.h"
 
 /* Types only. A policy's own range errors would not name the parameter. */
 static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
@@ -154,7 +155,7 @@ int ared_dump(struct Qdisc *sch, struct sk_buff *skb)
 
 	config = law.config;
 	config.rate = law.asked.rate;
-	if (ared_law_steers(&law))
+	if (law.auto_max_p)
 		config.max_p = ared_look(&law, empty);
 	if (ared_holds_max_p(&law.config))
 		config.adapt = TC_ARED_ADAPT_OFF;

@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the files of sch_ared share. */
-#ifndef _ARED_H
-#define _ARED_H
+/* The qdisc's private area. */
+#ifndef _ARED_STATE_H
+#define _ARED_STATE_H
 
 #include <ared/compat.h>
 
-#include "../packet/headers.h"
-#include "../aqm/law.h"
+#include "../classify/tables.h"
 #include "../shaper/shaper.h"
 
 /* A drop that RED did not pick. */
@@ -47,8 +46,9 @@ struct ared_request {
 	bool rated;		/* it gives a rate, or a lease */
 };
 
-/* Packets that do not cross the line. They are in the qdisc's qlen and backlog, and in nothing
- * that the law or the shaper sees.
+/* Packets that do not cross the line have a queue of their own: an inner ared with no rate, which
+ * is empty unless the device is the bottleneck. They are in the outer qdisc's qlen and backlog, and
+ * in nothing that its law or its shaper sees.
  */
 struct ared_exempt {
 	u32 qlen;
@@ -57,9 +57,6 @@ struct ared_exempt {
 	struct Qdisc *queue;	/* from the first prefix on */
 	u64 packets, bytes;	/* sent */
 };
-
-/* What a dequeue has to consider. One comparison with 0 tells all three apart. */
-enum { ARED_TAKE_EITHER = -1, ARED_TAKE_PLAIN, ARED_TAKE_SHAPED };
 
 /* The line's packets wait in a child, or else in the qdisc's own list and, after those, in
  * their flows' queues. Under flows the list holds only what was peeked at, or was
@@ -70,9 +67,6 @@ struct ared_sched_data {
 	struct ared_flows *flows;	/* under flows, and under a child that suspends it */
 	u32 held;			/* bytes in the list and the flows; void under a child */
 	u64 memory_used;		/* by those packets */
-	bool classifies;		/* no packet goes straight to the list */
-	bool plain_flows;		/* of a packet, only its flow and its ECN matter */
-	s8 takes;			/* ARED_TAKE_* */
 	struct tcf_proto __rcu *filters;
 	struct ared_exempt exempt;
 	struct tcf_block *block;
@@ -82,14 +76,8 @@ struct ared_sched_data {
 	struct ared_lease lease;
 
 	/* Under RTNL alone. */
-	struct ared_team *team;
-	struct list_head teammates;
-};
-
-/* What an arrival has pushed out of the queue, of which the parents have yet to hear. */
-struct ared_losses {
-	struct sk_buff **to_free;
-	u32 packets, bytes;
+	struct ared_mq_group *mq_group;
+	struct list_head member;
 };
 
 /* The bytes that the law sees. sch->qstats.backlog will not do: a driver's requeue
@@ -109,6 +97,18 @@ static inline bool ared_line_waits(struct Qdisc *sch)
 	const struct ared_sched_data *q = qdisc_priv(sch);
 
 	return sch->q.qlen != q->exempt.qlen;
+}
+
+/* The inner qdisc has no parent to tell of its losses. Its counts are copied instead. */
+static inline void ared_exempt_recount(struct Qdisc *sch, u32 old_backlog)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_exempt *e = &q->exempt;
+
+	WRITE_ONCE(sch->q.qlen, sch->q.qlen - e->qlen + e->queue->q.qlen);
+	e->qlen = e->queue->q.qlen;
+	qstats_backlog_sub(sch, old_backlog);
+	qstats_backlog_add(sch, e->queue->qstats.backlog);
 }
 
 static inline u64 ared_drops(const struct ared_counters *c)
@@ -150,44 +150,4 @@ static inline void ared_list_again(struct Qdisc *sch, struct sk_buff *skb)
 	__qdisc_enqueue_tail(skb, &sch->q);
 }
 
-static inline u32 ared_us(u64 ns)
-{
-	return div_u64(ns, NSEC_PER_USEC);
-}
-
-/* enqueue.c */
-int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
-struct sk_buff *ared_dequeue(struct Qdisc *sch);
-struct sk_buff *ared_peek(struct Qdisc *sch);
-int ared_drop(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-	      enum ared_pick cause);
-
-/* classes.c */
-extern const struct Qdisc_class_ops ared_class_ops;
-
-/* change.c */
-struct Qdisc *ared_create_inner(struct Qdisc *outer);
-void ared_choose_path(struct ared_sched_data *q);
-void ared_apply(struct Qdisc *sch, const struct ared_config *asked, bool restart);
-void ared_set_rate(struct Qdisc *sch, u64 rate, const struct ared_lease *lease);
-void ared_end_lease(struct Qdisc *sch);
-
-/* mq_group.c */
-struct ared_wire *ared_team_join(struct Qdisc *sch);
-void ared_team_leave(struct Qdisc *sch);
-struct Qdisc *ared_teammate(struct Qdisc *sch);
-
-/* netlink.c */
-int ared_parse(struct nlattr *opt, struct ared_request *request, struct netlink_ext_ack *extack);
-int ared_parse_lease(const struct nlattr *opt, u64 *rate, struct ared_lease *lease,
-		     struct netlink_ext_ack *extack);
-int ared_dump(struct Qdisc *sch, struct sk_buff *skb);
-
-/* stats.c */
-void ared_count_mark(struct Qdisc *sch, const struct sk_buff *skb, enum ared_pick cause);
-void ared_count_drop(struct Qdisc *sch, u32 len, u32 segs, enum ared_pick cause);
-void ared_report_max_p(struct Qdisc *sch, u32 old);
-u32 ared_look(struct ared_law *copy, bool empty);
-int ared_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
-
-#endif /* _ARED_H */
+#endif /* _ARED_STATE_H */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What sch_ared tells of itself: counters, tracepoints, and their dump. */
-#include "exempt.h"
-#include "../classify/tables.h"
+#include "../classify/prefixes.h"
+#include "stats.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -55,7 +55,7 @@ u32 ared_look(struct ared_law *copy, bool empty)
 
 	ared_law_tick(copy, empty, ktime_get_ns());
 	max_p = ared_to_billionths(copy->red.max_p);
-	return ared_law_steers(copy) ? ared_three_digits(max_p) : max_p;
+	return copy->auto_max_p ? ared_three_digits(max_p) : max_p;
 }
 
 static void ared_read_classes(const struct ared_flows *fl, struct tc_ared_xstats *stats, u64 now)
@@ -134,7 +134,7 @@ static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_x
 	ared_read_exempt(&q->exempt, stats);
 	if (!q->law.config.flows)
 		return;
-	stats->active_flows = ared_census_flows(&q->law.census, ared_us(now));
+	stats->active_flows = ared_active_flows(&q->law.active, ared_us(now));
 	ared_read_classes(q->flows, stats, now);
 }
 

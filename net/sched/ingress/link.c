@@ -2,8 +2,8 @@
 /* The device that holds a download's shaper: ip link add link DEV name ifb-DEV type ared. */
 #include <net/rtnetlink.h>
 
-#include "../module.h"
 #include "line.h"
+#include "link.h"
 
 /* A packet is to come back as it went. With its tag inserted, rules for IP would not match it. */
 #define ARED_LINK_FEATURES	(NETIF_F_SG | NETIF_F_FRAGLIST | NETIF_F_HIGHDMA |	\

@@ -16,7 +16,7 @@
 #include <net/inet_ecn.h>
 #include <net/ip.h>
 
-#include "../ctl/state.h"
+#include "headers.h"
 
 #define ARED_TUNNEL_HLEN	8
 #define ARED_GENEVE_OPTIONS	GENMASK(29, 24)

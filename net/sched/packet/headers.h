@@ -32,6 +32,12 @@ struct ared_tuple {
 	int transport;		/* the offset of that header; 0 in a fragment */
 };
 
+/* An address, or with no length a number that stands for a host. */
+struct ared_address {
+	u32 words[4];
+	u8 len;
+};
+
 /* What follows any VLAN tags and PPPoE. */
 struct ared_network {
 	__be16 ethertype;
@@ -153,6 +159,17 @@ static __always_inline u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidde
 
 	if (t->address_len == sizeof(struct in6_addr))
 		sum = ared_hash_add(key, sum, 4, t->addresses + 2, 6);
+	return ared_hash_finish(key, sum);
+}
+
+static inline u32 ared_address_hash(const struct ared_address *address)
+{
+	const struct ared_hash_key *key = &ared_secret;
+	u64 sum = key->factors[0] * address->words[0] + key->factors[1] * address->len;
+
+	if (address->len == sizeof(address->words))
+		sum = ared_hash_add(key, sum, 2, address->words + 1,
+				    ARRAY_SIZE(address->words) - 1);
 	return ared_hash_finish(key, sum);
 }
 

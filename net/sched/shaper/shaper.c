@@ -20,25 +20,23 @@
 /* PTM adds a byte to every so many. */
 #define ARED_PTM_PAYLOAD	64
 
-static u32 ared_framed(const struct ared_config *c, int len)
+static u32 ared_framed(const struct ared_shaper_params *p, int len)
 {
-	len = max_t(int, len, max(c->mpu, 1U));
-	if (c->framing == TC_ARED_FRAMING_ATM)
+	len = max_t(int, len, max(p->mpu, 1U));
+	if (p->framing == TC_ARED_FRAMING_ATM)
 		return DIV_ROUND_UP(len, ARED_ATM_PAYLOAD) * ARED_ATM_CELL;
-	if (c->framing == TC_ARED_FRAMING_PTM)
+	if (p->framing == TC_ARED_FRAMING_PTM)
 		return len + DIV_ROUND_UP(len, ARED_PTM_PAYLOAD);
 	return len;
 }
 
 /* A GSO packet counts as so many segments of their mean length. */
-u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb)
+u32 ared_wire_bytes(const struct ared_shaper_params *p, const struct sk_buff *skb)
 {
+	int extra = p->overhead - (p->from_network ? ared_network(skb).offset : 0);
 	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
-	int extra = 0;
 
-	if (ared_given(c, TCA_ARED_OVERHEAD))
-		extra = c->overhead - (c->raw ? 0 : ared_network(skb).offset);
-	return ared_framed(c, len / segs + extra) * segs + len % segs;
+	return ared_framed(p, len / segs + extra) * segs + len % segs;
 }
 
 /* With no packet waiting, the next one to come finds the wire free, and no credit. */
@@ -69,22 +67,23 @@ void ared_shaper_share(struct ared_shaper *s, struct ared_wire *wire)
 }
 
 /* What holds the wire does so no longer than it could at the new rate. */
-void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, bool waiting)
+void ared_shaper_configure(struct ared_shaper *s, const struct ared_shaper_params *p, bool waiting)
 {
 	const struct tc_ratespec plain = { .linklayer = TC_LINKLAYER_ETHERNET };
 	u64 now = ared_shaper_clock(s), was = s->rate.rate_bytes_ps, held;
 
-	s->framed = ared_given(c, TCA_ARED_OVERHEAD) || c->mpu || c->framing;
-	if (c->rate == was)
+	s->params = *p;
+	s->framed = p->overhead || p->from_network || p->mpu || p->framing;
+	if (p->rate == was)
 		return;
-	psched_ratecfg_precompute(&s->rate, &plain, c->rate);
-	held = c->rate ? max_t(u64, psched_l2t_ns(&s->rate, s->last_bytes), ARED_BURST_NS) : 0;
+	psched_ratecfg_precompute(&s->rate, &plain, p->rate);
+	held = p->rate ? max_t(u64, psched_l2t_ns(&s->rate, s->last_bytes), ARED_BURST_NS) : 0;
 	s->fraction = 0;
 	s->free_at = min(s->free_at, now + held);
 	if (s->share.wire)
-		ared_share_retime(&s->share, 2 * max(held, psched_l2t_ns(&s->rate, c->mtu)), now);
-	if (s->share.wire && c->rate > was)
-		ared_share_hasten(&s->share, was, c->rate, now);
+		ared_share_retime(&s->share, 2 * max(held, psched_l2t_ns(&s->rate, p->mtu)), now);
+	if (s->share.wire && p->rate > was)
+		ared_share_hasten(&s->share, was, p->rate, now);
 	if (waiting)
 		ared_shaper_sleep(s, max(s->free_at, now));
 }
@@ -117,9 +116,9 @@ bool ared_shaper_check(struct ared_shaper *s, u32 bytes)
 }
 
 /* The bounds of arrived_by. */
-static s64 ared_arrivals_least(const struct ared_shaper *s, const struct ared_config *c)
+static s64 ared_arrivals_least(const struct ared_shaper *s)
 {
-	return s->now - ARED_SLACK_NS - ARED_SLACK_PACKETS * psched_l2t_ns(&s->rate, c->mtu);
+	return s->now - ARED_SLACK_NS - ARED_SLACK_PACKETS * psched_l2t_ns(&s->rate, s->params.mtu);
 }
 
 static s64 ared_arrivals_most(const struct ared_shaper *s)
@@ -130,23 +129,22 @@ static s64 ared_arrivals_most(const struct ared_shaper *s)
 /* On the way in. Packets that keep coming faster than the rate come from a queue ahead of
  * us, which the rate alone drains only by the little that it is below the line's.
  */
-void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
-			const struct sk_buff *skb)
+void ared_shaper_arrive(struct ared_shaper *s, const struct sk_buff *skb)
 {
-	u32 bytes = ared_shaper_bytes(s, c, skb);
+	u32 bytes = ared_shaper_bytes(s, skb);
 	s64 ns = psched_l2t_ns(&s->rate, bytes);
 
 	s->wire_bytes += bytes;
 	s->arrived_ns += ns;
-	s->arrived_by = max(s->arrived_by, ared_arrivals_least(s, c)) + ns;
+	s->arrived_by = max(s->arrived_by, ared_arrivals_least(s)) + ns;
 	s->arrived_by = min(s->arrived_by, ared_arrivals_most(s));
 }
 
-/* For a packet that has crossed the link on its way in, and is dropped. */
-void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
-			const struct sk_buff *skb)
+/* For a packet that is dropped. On the way in it has used the link; at @most so much is owed. */
+void ared_shaper_charge(struct ared_shaper *s, const struct sk_buff *skb, u32 most)
 {
-	s->debt = min_t(u64, (u64)s->debt + ared_shaper_bytes(s, c, skb), c->limit);
+	if (s->params.ingress)
+		s->debt = min_t(u64, (u64)s->debt + ared_shaper_bytes(s, skb), most);
 }
 
 /* What a packet of @len holds the wire for beyond that: drops, and the arrivals' lead. To hold
@@ -165,31 +163,27 @@ static u32 ared_shaper_extra(struct ared_shaper *s, const struct sk_buff *skb, u
 }
 
 /* The other queues learn what this one has sent, and it learns what has arrived for all. */
-static noinline void ared_shaper_end_turn(struct ared_shaper *s, const struct ared_law *law,
-					  bool more)
+static noinline void ared_shaper_end_turn(struct ared_shaper *s, u32 flows, bool more)
 {
 	struct ared_share *share = &s->share;
 
-	ared_share_end_turn(share, max(law->config.crowd, 1U), more, s->now - ARED_CATCH_UP_NS,
-			    s->now);
+	ared_share_end_turn(share, max(flows, 1U), more, s->now - ARED_CATCH_UP_NS, s->now);
 	if (!s->arrived_ns)
 		return;
-	s->arrived_by = ared_share_advance(share, &share->wire->arrived_by,
-					   ared_arrivals_least(s, &law->config), s->arrived_ns,
-					   ared_arrivals_most(s));
+	s->arrived_by = ared_share_advance(share, &share->wire->arrived_by, ared_arrivals_least(s),
+					   s->arrived_ns, ared_arrivals_most(s));
 	s->arrived_ns = 0;
 }
 
-void ared_shaper_send(struct ared_shaper *s, const struct ared_law *law,
-		      const struct sk_buff *skb, bool more)
+/* So many @flows compete in this queue, and @more packets wait. */
+void ared_shaper_send(struct ared_shaper *s, const struct sk_buff *skb, u32 flows, bool more)
 {
 	u64 late = s->awaited ? min_t(u64, s->now, ARED_CATCH_UP_NS) : 0;
 	u64 start = max(s->free_at, s->now - late), time;
-	const struct ared_config *c = &law->config;
 
 	s->awaited = more;
-	s->last_bytes = ared_shaper_bytes(s, c, skb);
-	if (c->ingress)
+	s->last_bytes = ared_shaper_bytes(s, skb);
+	if (s->params.ingress)
 		s->last_bytes += ared_shaper_extra(s, skb, s->last_bytes, s->now);
 	else
 		s->wire_bytes += s->last_bytes;
@@ -198,5 +192,5 @@ void ared_shaper_send(struct ared_shaper *s, const struct ared_law *law,
 	s->fraction = time & (BIT_ULL(s->rate.shift) - 1);
 	s->free_at = start + (time >> s->rate.shift);
 	if (s->share.wire && ared_share_send(&s->share, start, s->free_at - start, more))
-		ared_shaper_end_turn(s, law, more);
+		ared_shaper_end_turn(s, flows, more);
 }

@@ -7,11 +7,21 @@
 #define _ARED_SHAPER_H
 
 #include <ared/compat.h>
+#include <linux/pkt_sched_ared.h>
 
-#include "../aqm/law.h"
 #include "share.h"
 
-#define ARED_BURST_NS		(ARED_HOLD_US * NSEC_PER_USEC)
+#define ARED_BURST_NS		(ARED_BURST_US * NSEC_PER_USEC)
+
+/* The link, as far as the shaper is told of it. */
+struct ared_shaper_params {
+	u64 rate;		/* bytes a second; 0 does not shape */
+	u32 mtu, mpu;
+	u32 framing;		/* enum tc_ared_framing */
+	s32 overhead;
+	bool from_network;	/* the overhead adds to the IP packet, not to the frame */
+	bool ingress;		/* packets have crossed the link already */
+};
 
 struct ared_shaper {
 	u64 now;		/* the clock as last read, at an arrival or here; ns */
@@ -26,20 +36,18 @@ struct ared_shaper {
 	u64 wire_bytes;		/* that have crossed the line */
 	bool awaited;		/* a packet has been waiting for free_at */
 	bool framed;		/* a packet's bytes on the wire can differ from its length */
+	struct ared_shaper_params params;
 	struct ared_share share;
 	struct qdisc_watchdog watchdog;
 };
 
-u32 ared_wire_bytes(const struct ared_config *c, const struct sk_buff *skb);
-void ared_shaper_configure(struct ared_shaper *s, const struct ared_config *c, bool waiting);
+u32 ared_wire_bytes(const struct ared_shaper_params *p, const struct sk_buff *skb);
+void ared_shaper_configure(struct ared_shaper *s, const struct ared_shaper_params *p, bool waiting);
 void ared_shaper_share(struct ared_shaper *s, struct ared_wire *wire);
 bool ared_shaper_check(struct ared_shaper *s, u32 bytes);
-void ared_shaper_arrive(struct ared_shaper *s, const struct ared_config *c,
-			const struct sk_buff *skb);
-void ared_shaper_charge(struct ared_shaper *s, const struct ared_config *c,
-			const struct sk_buff *skb);
-void ared_shaper_send(struct ared_shaper *s, const struct ared_law *law,
-		      const struct sk_buff *skb, bool more);
+void ared_shaper_arrive(struct ared_shaper *s, const struct sk_buff *skb);
+void ared_shaper_charge(struct ared_shaper *s, const struct sk_buff *skb, u32 most);
+void ared_shaper_send(struct ared_shaper *s, const struct sk_buff *skb, u32 flows, bool more);
 void ared_shaper_reset(struct ared_shaper *s);
 
 static inline u64 ared_shaper_clock(struct ared_shaper *s)
@@ -48,10 +56,9 @@ static inline u64 ared_shaper_clock(struct ared_shaper *s)
 	return s->now;
 }
 
-static inline u32 ared_shaper_bytes(const struct ared_shaper *s, const struct ared_config *c,
-				    const struct sk_buff *skb)
+static inline u32 ared_shaper_bytes(const struct ared_shaper *s, const struct sk_buff *skb)
 {
-	return unlikely(s->framed) ? ared_wire_bytes(c, skb) : qdisc_pkt_len(skb);
+	return unlikely(s->framed) ? ared_wire_bytes(&s->params, skb) : qdisc_pkt_len(skb);
 }
 
 /* Each arrival reads the clock, so it can end the wait for a timer that is late. */

@@ -17,6 +17,8 @@
 
 #include <ared/fixed.h>
 
+/* Packets that would be off the wire within this leave together. A longer GSO packet is split. */
+#define ARED_BURST_US		500
 #define ARED_ROUND_NS		(500 * NSEC_PER_USEC)
 /* The wire counts as idle after this, in which a queue that is due has had time to wake. Whoever
  * then sends makes up for it.

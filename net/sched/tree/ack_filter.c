@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The ACK filter: finds a queued ACK that an arriving segment makes needless. */
+/* Which of a flow's queued ACKs can go. */
 #include <linux/ip.h>
 #include <linux/ipv6.h>
 #include <net/inet_ecn.h>
 
 #include "../packet/ack.h"
-#include "../classify/tables.h"
+#include "ack_filter.h"
 
 /* So many of a queue's first packets are looked at. */
 #define ARED_ACK_SEARCH		32

@@ -23,8 +23,6 @@
 
 /* Tags have a fraction, which orders members that would otherwise tie. */
 #define ARED_TAG_SHIFT		16
-/* The packets that a member under its share may send at once. */
-#define ARED_CREDIT_PACKETS	2
 /* After a drop, a group's ends are kept in order for one change to every so many of its bytes.
  * That is more changes than it has members, so putting them in order again costs each little.
  */

@@ -50,7 +50,7 @@ struct ared_flow {
 	struct ared_flow_law law;
 	u32 packets;
 	u8 class;
-	u8 counted;		/* for the census */
+	u8 counted;		/* among the active flows */
 	u8 sparse;		/* for so many packets more */
 	bool shared:1;		/* by flows that have no queue of their own */
 	bool has_acks:1;	/* one may have come since its queue was last empty */

@@ -1,13 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The parts that sch_ared registers with the kernel. */
-#ifndef _ARED_MODULE_H
-#define _ARED_MODULE_H
-
-#include <net/genetlink.h>
-#include <net/sch_generic.h>
-
-extern struct Qdisc_ops ared_qdisc_ops, ared_mq_ops;
-extern struct genl_family ared_genl_family;
+/* The kind of device that holds a download's shaper. */
+#ifndef _ARED_INGRESS_LINK_H
+#define _ARED_INGRESS_LINK_H
 
 #if defined(CONFIG_NETFILTER_INGRESS) && defined(CONFIG_NET_CLS_ACT)
 int ared_link_register(void);
@@ -23,4 +17,4 @@ static inline void ared_link_unregister(void)
 }
 #endif
 
-#endif /* _ARED_MODULE_H */
+#endif /* _ARED_INGRESS_LINK_H */

@@ -14,7 +14,7 @@ static const char usage[] =
 	"                [ adapt auto | feng | floyd | off ] [ max_p P ]\n"
 	"                [ alpha A ] [ beta B ] [ wq W ] [ bandwidth RATE ]\n"
 	"                [ flows | noflows ] [ buckets N ] [ rate RATE | norate ]\n"
-	"                [ shared | noshared ]\n"
+	"                [ shared | noshared ] [ rwnd | norwnd ]\n"
 	"                [ overhead BYTES ] [ mpu BYTES ] [ atm | ptm | noatm ]\n"
 	"                [ ecn | noecn ] [ gentle | nogentle ]\n"
 	"                [ harddrop | noharddrop ] [ nodrop | drop | nonodrop ]\n"

@@ -48,6 +48,10 @@ static void as_text(const struct output *out, const struct stats *s)
 		fprintf(out->f, "%s  exempt", newline);
 		print_pairs(out->f, s, STAT_EXEMPT, 0);
 	}
+	if (s->xstats.rwnd.table_size) {
+		fprintf(out->f, "%s  windows", newline);
+		print_pairs(out->f, s, STAT_RWND, 0);
+	}
 	if (s->xstats.shared_writes) {
 		fprintf(out->f, "%s ", newline);
 		print_pairs(out->f, s, STAT_SHARING, 0);
@@ -78,19 +82,23 @@ static void add_members(struct output *out, const struct stats *s, enum stat_gro
 	}
 }
 
+static void add_object(struct output *out, const char *name, const struct stats *s,
+		       enum stat_group group)
+{
+	json_open(out, name, '{');
+	add_members(out, s, group, 0);
+	json_close(out, '}');
+}
+
 static void as_json(struct output *out, const struct stats *s)
 {
 	add_members(out, s, STAT_QDISC, 0);
-	if (has_line(s)) {
-		json_open(out, "line", '{');
-		add_members(out, s, STAT_LINE, 0);
-		json_close(out, '}');
-	}
-	if (has_exempt(s)) {
-		json_open(out, "exempt", '{');
-		add_members(out, s, STAT_EXEMPT, 0);
-		json_close(out, '}');
-	}
+	if (has_line(s))
+		add_object(out, "line", s, STAT_LINE);
+	if (has_exempt(s))
+		add_object(out, "exempt", s, STAT_EXEMPT);
+	if (s->xstats.rwnd.table_size)
+		add_object(out, "windows", s, STAT_RWND);
 	if (s->xstats.shared_writes)
 		add_members(out, s, STAT_SHARING, 0);
 

@@ -24,6 +24,16 @@
 #define __uninitialized
 #endif
 
+#ifndef ARED_HAVE_HRTIMER_SETUP
+static inline void hrtimer_setup(struct hrtimer *timer,
+				 enum hrtimer_restart (*function)(struct hrtimer *),
+				 clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+#endif
+
 /* Queueing disciplines */
 
 /* Before 6.9 autoloading asks for sch_NAME, which is the module's own name. */

@@ -34,6 +34,7 @@ ared-features := \
 	$(call ared-probe,ARED_HAVE_TSO_SEGS_OP,net/tcp.h,*tso_segs) \
 	$(call ared-probe,ARED_HAVE_RTO_MAX,net/inet_connection_sock.h,icsk_rto_max) \
 	$(call ared-probe,ARED_HAVE_ECN_MODES,net/tcp.h,tcp_ecn_mode_any) \
+	$(call ared-probe,ARED_HAVE_HRTIMER_SETUP,linux/hrtimer.h,hrtimer_setup) \
 	$(call ared-probe,ARED_HAVE_GSO_H,net/gso.h,skb_gso_segment) \
 	$(call ared-probe,ARED_HAVE_PKT_SEGS,net/sch_generic.h,pkt_segs) \
 	$(call ared-probe,ARED_HAVE_CLASSIFY_QDISC,net/pkt_cls.h,tcf_classify_qdisc) \

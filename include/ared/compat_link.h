@@ -59,6 +59,14 @@ static inline void ared_forward_path_release(struct net_device_path_stack *stack
 #define ARED_NETDEV_EGRESS	NF_NETDEV_NUMHOOKS
 #endif
 
+/* For a packet that has been through those hooks, and is sent again. */
+static inline void ared_skb_skip_egress(struct sk_buff *skb)
+{
+#ifdef CONFIG_NETFILTER_SKIP_EGRESS
+	skb->nf_skip_egress = true;
+#endif
+}
+
 static inline bool ared_skb_from_ingress(const struct sk_buff *skb)
 {
 #ifdef CONFIG_NET_REDIRECT

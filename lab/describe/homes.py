@@ -38,3 +38,8 @@ def with_cake(ours: Scenario) -> Scenario:
         _ared, _rate, rate, *words = link.queue.split()
         return replace(link, queue=f"cake bandwidth {rate} {' '.join(words) or 'besteffort flows'}")
     return replace(ours, links=tuple(map(cake, ours.links)))
+
+
+def with_rwnd(plain: Scenario) -> Scenario:
+    return replace(plain, links=tuple(replace(link, queue=f"{link.queue} rwnd")
+                                      for link in plain.links))

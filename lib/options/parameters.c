@@ -89,6 +89,7 @@ const struct parameter ared_parameters[] = {
 	NUMBER("memlimit", MEMLIMIT, size, 1, TC_ARED_MEMLIMIT_MAX),
 	NUMBER("fwmark", FWMARK, mask, 0, TC_ARED_FWMARK_MAX),
 	FLAG("shared", SHARED, "noshared"),
+	FLAG("rwnd", RWND, "norwnd"),
 	{}
 };
 

@@ -27,6 +27,7 @@ enum stat_group {
 	STAT_LINE,		/* of a lease */
 	STAT_SHARING,
 	STAT_EXEMPT,
+	STAT_RWND,
 	STAT_CLASS,		/* has a value for each class */
 	STAT_OUTSIDE,		/* not in xstats */
 };

@@ -15,6 +15,7 @@
 	.group = STAT_LINE, .name = #field, .word = field##_name, \
 	.terms = { TERM(xstats.line_##field) }
 #define EXEMPT(field)		ROW(EXEMPT, field, count, TERM(xstats.exempt_##field))
+#define RWND(field)		ROW(RWND, field, count, TERM(xstats.rwnd.field))
 #define CLASS(field, unit)	ROW(CLASS, field, unit, TERM(xstats.classes[0].field))
 #define OUTSIDE(field, unit)	ROW(OUTSIDE, field, unit, TERM(field))
 
@@ -103,6 +104,18 @@ const struct statistic ared_statistics[] = {
 	  .metric = "exempt_bytes_total", .help = "Bytes sent past the shaper." },
 	{ EXEMPT(drops),
 	  .metric = "exempt_drops_total", .help = "Exempt packets dropped at a full device." },
+
+	{ RWND(steered), .metric = "rwnd_connections", .cause = "steered",
+	  .help = "TCP connections that send, by whether their window is steered, or why not." },
+	{ RWND(clear), .metric = "rwnd_connections", .cause = "clear" },
+	{ RWND(unseen), .metric = "rwnd_connections", .cause = "unseen" },
+	{ RWND(unscaled), .metric = "rwnd_connections", .cause = "unscaled" },
+	{ RWND(sealed), .metric = "rwnd_connections", .cause = "sealed" },
+	{ RWND(ignoring), .metric = "rwnd_connections", .cause = "ignoring" },
+	{ RWND(held),
+	  .metric = "rwnd_held_connections", .help = "Steered connections whose ACK is waiting." },
+	{ RWND(table_full),
+	  .metric = "rwnd_table_full_total", .help = "Packets that found the table full." },
 
 	{ CLASS(packets, count),
 	  .metric = "class_sent_packets_total", .help = "Packets sent, by class." },

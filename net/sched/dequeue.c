@@ -53,6 +53,12 @@ static noinline struct sk_buff *ared_flows_next(struct Qdisc *sch)
 
 	if (unlikely(segs > 1))
 		ared_flow_age(&d.flow->law, segs - 1);
+	/* An L4S sender asks for marks long before its window would be lowered. */
+	if (d.packet->has_conn &&
+	    ared_steering_depart(fl->steering, &q->law, skb, d.packet->conn,
+				 ared_top_host(d.flow), d.wait_us, q->held, now) &&
+	    d.packet->ecn != ARED_L4S)
+		d.pick = ARED_UNPICKED;
 	if (unlikely(d.pick != ARED_UNPICKED))
 		ared_signal_departure(skb, sch, d.flow, d.pick);
 	if (!d.flow->member.is_new)

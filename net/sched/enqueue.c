@@ -125,6 +125,10 @@ int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_fre
 	if (c->flows || c->wash)
 		ared_read_headers(skb, &ticket.headers);
 	if (c->flows) {
+		ticket.conn = (struct ared_conn_ref){};
+		if (c->rwnd)
+			ticket.conn = ared_steering_arrive(q->flows->steering, &q->law, skb,
+							   &ticket.headers, ticket.now);
 		ticket.priority = ared_priority(skb, sch);
 		ared_classify(skb, q->flows, c, &ticket);
 	}

@@ -115,6 +115,11 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct ared_ticke
 		.arrived_us	= ared_us(ticket->now),
 		.hash		= ticket->flow,
 	};
+	if (ticket->conn.entry && !flow->shared) {
+		p->has_conn = true;
+		p->conn = ticket->conn;
+		ared_steering_queue(fl->steering, p->conn);
+	}
 	if (c->ack_filter && ared_ack_filter_applies(skb, &ticket->headers, flow))
 		ared_flow_filter_acks(skb, sch, flow, losses);
 	if (ared_sched_collect(&q->law, flow))

@@ -5,6 +5,7 @@
 #include <net/rtnetlink.h>
 
 #include "classify/tables.h"
+#include "conn/taps.h"
 #include "ctl/genl.h"
 #include "ingress/link.h"
 #include "mq.h"
@@ -23,6 +24,9 @@ static int __init ared_module_init(void)
 	err = ared_link_register();
 	if (err)
 		goto no_link;
+	err = ared_taps_register();
+	if (err)
+		goto no_taps;
 	err = register_qdisc(&ared_qdisc_ops);
 	if (err)
 		goto no_qdisc;
@@ -32,6 +36,8 @@ static int __init ared_module_init(void)
 
 	unregister_qdisc(&ared_qdisc_ops);
 no_qdisc:
+	ared_taps_unregister();
+no_taps:
 	ared_link_unregister();
 no_link:
 	genl_unregister_family(&ared_genl_family);
@@ -44,6 +50,7 @@ static void __exit ared_module_exit(void)
 {
 	unregister_qdisc(&ared_mq_ops);
 	unregister_qdisc(&ared_qdisc_ops);
+	ared_taps_unregister();
 	ared_link_unregister();
 	genl_unregister_family(&ared_genl_family);
 	ared_memory_exit();

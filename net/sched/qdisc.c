@@ -7,6 +7,7 @@
  *	ingress/		the download's way to its shaper, and back
  *	classify/		a packet's flow, hosts and class, and their tables
  *	tree/			whose turn it is
+ *	conn/			TCP connections, seen both ways, and their receive windows
  *	aqm/			RED and its rules; a flow's signals
  *	shaper/			time on the wire
  *	packet/			reading and changing headers

@@ -59,6 +59,7 @@ enum {
 	TCA_ARED_MIN_PACKETS,	/* u32 */
 	TCA_ARED_MAX_PACKETS,	/* u32 */
 	TCA_ARED_LINE_PROBE,	/* u32, enum tc_ared_probe; part of a lease */
+	TCA_ARED_RWND,		/* u32, 0 or 1: slow TCP by its receive window */
 	__TCA_ARED_MAX
 };
 
@@ -230,6 +231,22 @@ struct tc_ared_class_stats {
 	__u32	name;		/* enum tc_ared_class_name */
 };
 
+/* The table of connections that a device's qdiscs share under TCA_ARED_RWND. */
+#define TC_ARED_CONNECTIONS	8192
+
+/* Each TCP connection that has sent in the last two or three seconds is in one of the first six. */
+struct tc_ared_rwnd_stats {
+	__u32	steered;	/* by its window */
+	__u32	clear;		/* it has met no queue, and is not touched */
+	__u32	unseen;		/* its ACKs do not come this way */
+	__u32	unscaled;	/* its handshake was missed, or its scale is above 10 */
+	__u32	sealed;		/* signed by MD5 or TCP-AO, or part of MPTCP */
+	__u32	ignoring;	/* it has sent beyond a lowered window */
+	__u32	held;		/* those of the steered whose ACK is waiting now */
+	__u32	table_size;	/* 0 without TCA_ARED_RWND */
+	__u64	table_full;	/* packets, ever, that found no entry */
+};
+
 /* TCA_STATS_APP. Counters are in wire packets: GSO counts every segment. */
 struct tc_ared_xstats {
 	__u64	early_marks;	/* by chance */
@@ -262,6 +279,7 @@ struct tc_ared_xstats {
 	__u64	exempt_drops;	/* not among the drops above */
 	__u32	exempt_prefixes;	/* in force, but for those that another holds */
 	__u32	unused2;	/* 0 */
+	struct tc_ared_rwnd_stats rwnd;
 };
 
 /* Class 1 is the child's place. Where the isolation is by source or destination, the

@@ -68,6 +68,7 @@ struct ared_config {
 	u32 ingress;
 	u32 raw;
 	u32 shared;
+	u32 rwnd;
 	u64 bandwidth;
 	u64 rate;
 
@@ -110,6 +111,8 @@ static inline int ared_needs_flows(const struct ared_config *c)
 		return TCA_ARED_NAT;
 	if (c->fwmark)
 		return TCA_ARED_FWMARK;
+	if (c->rwnd)
+		return TCA_ARED_RWND;
 	return c->ack_filter ? TCA_ARED_ACK_FILTER : 0;
 }
 

@@ -14,6 +14,7 @@ struct ared_ticket {
 	u8 host_count;		/* of two hosts, the busier counts */
 	bool has_peer;		/* its flow is between two hosts, found only if needed */
 	struct ared_address hosts[2];
+	struct ared_conn_ref conn;
 
 	/* What that was found from. */
 	struct ared_headers headers;

@@ -11,6 +11,8 @@ struct sk_buff *ared_flow_remove(struct ared_flows *fl, struct ared_flow *flow,
 	struct ared_packet *p = ared_sched_remove(&fl->sched, flow, previous);
 
 	ared_flow_settle(fl, flow);
+	if (p->has_conn)
+		ared_steering_lose(fl->steering, p->conn);
 	return ared_packet_skb(p);
 }
 

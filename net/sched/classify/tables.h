@@ -5,6 +5,7 @@
 
 #include <linux/workqueue.h>
 
+#include "../conn/data.h"
 #include "../tree/skb.h"
 #include "nat.h"
 #include "nat6.h"
@@ -55,6 +56,7 @@ struct ared_flows {
 	struct ared_flow shared[ARED_SHARED_QUEUES];
 	struct ared_nat nat;
 	struct ared_nat6 nat6;
+	struct ared_steering *steering;	/* under rwnd */
 
 	struct Qdisc *sch;
 	struct delayed_work upkeep;

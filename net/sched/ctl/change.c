@@ -65,6 +65,7 @@ struct ared_plan {
 	struct ared_wire *wire;
 	struct ared_flows *flows;
 	struct ared_step step;
+	struct ared_steering *steering;
 };
 
 /* One that joins a group with no word of a rate takes the group's. A new one may not set another,
@@ -116,6 +117,28 @@ static bool ared_prepare_flows(struct Qdisc *sch, struct ared_plan *plan)
 	return false;
 }
 
+static struct ared_steering *ared_steering_of(const struct ared_sched_data *q)
+{
+	return q->flows ? q->flows->steering : NULL;
+}
+
+static int ared_prepare_steering(struct Qdisc *sch, struct ared_plan *plan,
+				 struct netlink_ext_ack *extack)
+{
+	struct ared_steering *steering;
+
+	if (!plan->asked.config.rwnd)
+		return 0;
+	steering = ared_steering_of(qdisc_priv(sch)) ?: ared_steering_create(sch);
+	if (steering == ERR_PTR(-EOPNOTSUPP))
+		NL_SET_ERR_MSG(extack, "ared: rwnd needs CONFIG_NETFILTER_INGRESS and NET_CLS_ACT");
+	else if (IS_ERR(steering))
+		NL_SET_ERR_MSG(extack, "ared: no memory for the table of connections");
+	else
+		plan->steering = steering;
+	return PTR_ERR_OR_ZERO(steering);
+}
+
 /* Does all that can fail. */
 static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan *plan,
 			struct netlink_ext_ack *extack)
@@ -130,11 +153,13 @@ static int ared_prepare(struct Qdisc *sch, struct nlattr *opt, struct ared_plan 
 	err = ared_parse(opt, &plan->asked, extack);
 	if (err)
 		return err;
-	err = ared_prepare_share(sch, plan, extack);
+	err = ared_prepare_share(sch, plan, extack) ?: ared_prepare_steering(sch, plan, extack);
 	if (!err && !ared_prepare_flows(sch, plan)) {
 		NL_SET_ERR_MSG(extack, "ared: no memory for the flow table");
 		err = -ENOMEM;
 	}
+	if (err && !q->law.asked.rwnd)
+		ared_steering_destroy(plan->steering);
 	if (err && !q->law.asked.shared)
 		ared_mq_group_leave(sch);
 	return err;
@@ -163,11 +188,14 @@ static void ared_finish(struct Qdisc *sch, struct ared_plan *plan)
 		ared_tell_group(sch, &plan->asked);
 }
 
-/* Whether a flow's next packet may go to another queue than its last. */
+/* Whether a flow's next packet may go to another queue than its last, or its packets would be left
+ * with no connection.
+ */
 static bool ared_regroups(const struct ared_config *a, const struct ared_config *b)
 {
 	return a->flows != b->flows || a->isolation != b->isolation || a->nat != b->nat ||
-	       a->diffserv != b->diffserv || a->fwmark != b->fwmark || a->ingress != b->ingress;
+	       a->diffserv != b->diffserv || a->fwmark != b->fwmark || a->ingress != b->ingress ||
+	       a->rwnd != b->rwnd;
 }
 
 /* Locked as ared_apply() is. */
@@ -184,6 +212,7 @@ static void ared_commit(struct Qdisc *sch, struct ared_plan *plan)
 	ared_apply_to_exempt(q);
 	if (!q->flows)
 		return;
+	q->flows->steering = plan->steering;
 	if (q->flows->sched.diffserv != ared_diffserv_of(plan->modes.diffserv))
 		ared_flows_set_classes(q->flows, plan->modes.diffserv);
 	ared_step_take(q->flows, &plan->step);
@@ -194,6 +223,7 @@ int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *e
 	struct ared_sched_data *q = qdisc_priv(sch);
 	/* But for the rate, only changes write these, and RTNL keeps others out. */
 	struct ared_plan plan = { .asked.config = q->law.asked };
+	struct ared_steering *steering = ared_steering_of(q);
 	struct ared_flows *old = q->flows;
 	u32 max_p;
 	int err;
@@ -209,6 +239,8 @@ int ared_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *e
 	sch_tree_unlock(sch);
 
 	ared_finish(sch, &plan);
+	if (!plan.steering)
+		ared_steering_destroy(steering);
 	if (!plan.flows)
 		ared_flows_destroy(old);
 	return 0;
@@ -254,6 +286,7 @@ void ared_destroy(struct Qdisc *sch)
 	if (q->exempt.queue)
 		qdisc_put(q->exempt.queue);
 	ared_prefixes_put(q->exempt.prefixes);
+	ared_steering_destroy(ared_steering_of(q));
 	ared_flows_destroy(q->flows);
 }
 

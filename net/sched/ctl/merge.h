@@ -92,6 +92,7 @@ static const struct ared_field ared_fields[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_LIMIT_PACKETS] = ARED_PACKETS(limit_packets),
 	[TCA_ARED_MIN_PACKETS]	= ARED_PACKETS(min_packets),
 	[TCA_ARED_MAX_PACKETS]	= ARED_PACKETS(max_packets),
+	[TCA_ARED_RWND]		= ARED_FLAG(rwnd),
 };
 
 /* Values below 0 are held in two's complement. */
@@ -248,6 +249,7 @@ static inline const char *ared_one_queue_conflict(const struct ared_config *c)
 	static const char *const nat[] = ARED_ONE_QUEUE("nat");
 	static const char *const fwmark[] = ARED_ONE_QUEUE("fwmark");
 	static const char *const ack_filter[] = ARED_ONE_QUEUE("ack-filter");
+	static const char *const rwnd[] = ARED_ONE_QUEUE("rwnd");
 
 	switch (ared_needs_flows(c)) {
 	case TCA_ARED_ISOLATION:
@@ -260,6 +262,8 @@ static inline const char *ared_one_queue_conflict(const struct ared_config *c)
 		return fwmark[c->child];
 	case TCA_ARED_ACK_FILTER:
 		return ack_filter[c->child];
+	case TCA_ARED_RWND:
+		return rwnd[c->child];
 	}
 	return NULL;
 }

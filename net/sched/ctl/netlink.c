@@ -16,7 +16,7 @@ static const struct nla_policy ared_policy[TCA_ARED_ATTR_MAX + 1] = {
 	[TCA_ARED_OVERHEAD]			= { .type = NLA_S32 },
 	[TCA_ARED_MPU ... TCA_ARED_RAW]		= { .type = NLA_U32 },
 	[TCA_ARED_LINE_RATE]			= { .type = NLA_U64 },
-	[TCA_ARED_LINE_QUEUE ... TCA_ARED_LINE_PROBE] = { .type = NLA_U32 },
+	[TCA_ARED_LINE_QUEUE ... TCA_ARED_RWND] = { .type = NLA_U32 },
 };
 
 static_assert(TC_ARED_AUTO_MASK <= U32_MAX);

@@ -136,6 +136,8 @@ static void ared_read_counters(const struct ared_sched_data *q, struct tc_ared_x
 		return;
 	stats->active_flows = ared_active_flows(&q->law.active, ared_us(now));
 	ared_read_classes(q->flows, stats, now);
+	if (q->flows->steering)
+		ared_steering_count(q->flows->steering, &stats->rwnd);
 }
 
 /* A copy of the law and the statistics together would be too large for one stack frame. */

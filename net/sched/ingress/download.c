@@ -108,29 +108,10 @@ static unsigned int ared_link_header_len(const struct sk_buff *skb)
 	return skb->mac_len;
 }
 
-/* Runs the hooks that follow the line's own, or all if it has none here. Returns whether the
- * packet goes on.
- */
-static bool ared_resume_hooks(const struct ared_line *line, struct sk_buff *skb)
+static bool ared_is_lines_hook(const struct nf_hook_entry *entry, const void *line)
 {
-	const struct nf_hook_entries *entries = rcu_dereference(skb->dev->nf_hooks_ingress);
-	struct nf_hook_state state;
-	unsigned int next;
-
-	if (!entries)
-		return true;
-	for (next = entries->num_hook_entries; next; next--) {
-		const struct nf_hook_entry *entry = &entries->hooks[next - 1];
-
-		if (READ_ONCE(entry->hook) == ared_ingress_hook &&
-		    ((const struct ared_port *)entry->priv)->line == line)
-			break;
-	}
-	if (next == entries->num_hook_entries)
-		return true;
-	nf_hook_state_init(&state, NF_NETDEV_INGRESS, NFPROTO_NETDEV, skb->dev, NULL, NULL,
-			   dev_net(skb->dev), NULL);
-	return nf_hook_slow(skb, &state, entries, next) == 1;
+	return READ_ONCE(entry->hook) == ared_ingress_hook &&
+	       ((const struct ared_port *)entry->priv)->line == line;
 }
 
 static void ared_give_back(const struct ared_line *line, struct sk_buff *skb)
@@ -149,16 +130,7 @@ static void ared_give_back(const struct ared_line *line, struct sk_buff *skb)
 	/* Our transmit queue would pass for one of the device's receive queues. */
 	skb_set_queue_mapping(skb, 0);
 	skb_reset_redirect(skb);
-	if (!ared_resume_hooks(line, skb))
-		return;
-
-	/* Taps, tc, netfilter and generic XDP have seen it. The flag that holds XDP off would do
-	 * the same on an upper device, so it is set only where it is needed.
-	 */
-	skb->tc_skip_classify = 1;
-	if (unlikely(rcu_access_pointer(dev->xdp_prog)))
-		skb_set_redirected(skb, true);
-	netif_receive_skb(skb);
+	ared_resume_ingress(skb, ared_is_lines_hook, line);
 }
 
 void ared_exit_run(struct tasklet_struct *tasklet)

@@ -14,8 +14,9 @@
 #ifndef _ARED_LINE_H
 #define _ARED_LINE_H
 
-#include <ared/compat_link.h>
 #include <linux/ared.h>
+
+#include "../packet/hooks.h"
 
 #define ARED_SURVEY_JIFFIES	(HZ / 4)
 
@@ -105,7 +106,6 @@ bool ared_path_carries(const struct ared_port *port, const struct sk_buff *skb, 
 		       struct ared_path *path);
 
 /* ports.c */
-bool ared_has_flowtable(const struct net_device *dev);
 int ared_ports_start(struct ared_line *line);
 void ared_ports_stop(struct ared_line *line);
 void ared_ports_forget(struct ared_line *line, const struct net_device *dev);

@@ -38,7 +38,7 @@ static int ared_port_add(struct ared_line *line, struct net_device *dev)
 		.priv		= port,
 		.pf		= NFPROTO_NETDEV,
 		.hooknum	= NF_NETDEV_INGRESS,
-		.priority	= INT_MIN,
+		.priority	= ARED_LINE_PRIORITY,
 	};
 	port->egress = port->ingress;
 	port->egress.hook = ared_egress_hook;
@@ -69,22 +69,6 @@ static void ared_port_remove(struct ared_port *port)
 		nf_unregister_net_hook(net, &port->egress);
 	nf_unregister_net_hook(net, &port->ingress);
 	kfree_rcu(port, rcu);
-}
-
-/* Under RCU. Only later kernels give a flowtable's hook a type, but chains have theirs. */
-bool ared_has_flowtable(const struct net_device *dev)
-{
-	const struct nf_hook_entries *entries = rcu_dereference(dev->nf_hooks_ingress);
-	unsigned int i;
-
-	for (i = 0; entries && i < entries->num_hook_entries; i++) {
-		const struct nf_hook_ops *ops = READ_ONCE(nf_hook_entries_get_hook_ops(entries)[i]);
-
-		if (ops->pf == NFPROTO_NETDEV && ops->hook_ops_type != NF_HOOK_OP_NF_TABLES &&
-		    ops->hook != ared_ingress_hook)
-			return true;
-	}
-	return false;
 }
 
 static bool ared_has_any_flowtable(struct net *net)

@@ -19,8 +19,7 @@ static bool ared_is_offloaded(const struct sk_buff *skb, struct net *net)
 		return false;
 	in = dev_get_by_index_rcu(net, skb->skb_iif);
 	/* What an ifb hands back has lost its connection too, and names the ifb. */
-	return in && ared_has_flowtable(in) &&
-	       !(in->rtnl_link_ops && !strcmp(in->rtnl_link_ops->kind, "ifb"));
+	return in && ared_has_flowtable(in) && !ared_is_kind(in, "ifb");
 }
 
 /* The path's tags, and those among them that only give a priority. */

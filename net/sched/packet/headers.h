@@ -162,6 +162,21 @@ static __always_inline u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidde
 	return ared_hash_finish(key, sum);
 }
 
+static inline bool ared_same_tuple(const struct ared_tuple *a, const struct ared_tuple *b)
+{
+	return a->address_len == b->address_len && !memcmp(a->ports, b->ports, sizeof(a->ports)) &&
+	       !memcmp(a->addresses, b->addresses, 2 * a->address_len);
+}
+
+static inline void ared_tuple_invert(struct ared_tuple *t)
+{
+	int i, words = t->address_len / sizeof(u32);
+
+	for (i = 0; i < words; i++)
+		swap(t->addresses[i], t->addresses[words + i]);
+	swap(t->ports[0], t->ports[1]);
+}
+
 static inline u32 ared_address_hash(const struct ared_address *address)
 {
 	const struct ared_hash_key *key = &ared_secret;

@@ -19,9 +19,10 @@
 #ifndef _ARED_SCHED_H
 #define _ARED_SCHED_H
 
+#include "../aqm/law.h"
+#include "../conn/ref.h"
 #include "diffserv.h"
 #include "fair.h"
-#include "../aqm/law.h"
 
 /* A flow that has fallen so many credits behind does not compete for the link, until it has
  * sent as much as makes a new flow established.
@@ -41,8 +42,12 @@ struct ared_packet {
 	u32 len:ARED_LEN_BITS;	/* as the link counts it; at least 1 */
 	u32 ecn:2;		/* enum ared_ecn */
 	u32 bare_ack:1;
+	u32 has_conn:1;
 	u32 arrived_us;
-	u32 hash;		/* of its flow */
+	union {
+		u32 hash;	/* of its flow, which matters only in a shared queue */
+		struct ared_conn_ref conn;
+	};
 } __packed __aligned(4);
 
 struct ared_flow {
@@ -87,6 +92,14 @@ static inline void ared_flow_init(struct ared_flow *flow, u32 now_us)
 static inline struct ared_flow *ared_member_flow(struct ared_member *m)
 {
 	return container_of(m, struct ared_flow, member);
+}
+
+/* The host whose share a flow has last used, or NULL. */
+static inline const struct ared_host *ared_top_host(const struct ared_flow *flow)
+{
+	const struct ared_host *host = flow->member.pool->host;
+
+	return host && host->parent ? host->parent : host;
 }
 
 /* A shared queue stands for any number of new flows. */

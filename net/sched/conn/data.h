@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the qdisc calls, for the senders' packets. All but the first two need its lock. */
+#ifndef _ARED_CONN_DATA_H
+#define _ARED_CONN_DATA_H
+
+#include "../aqm/law.h"
+#include "ref.h"
+#include "steering.h"
+
+struct ared_steering *ared_steering_create(struct Qdisc *sch);
+void ared_steering_destroy(struct ared_steering *s);
+struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct ared_law *law,
+					  const struct sk_buff *skb, const struct ared_headers *h,
+					  u64 now);
+bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
+			  const struct sk_buff *skb, struct ared_conn_ref ref, const void *host,
+			  u32 wait_us, u32 backlog, u64 now);
+void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref);
+void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats);
+
+static inline void ared_steering_queue(struct ared_steering *s, struct ared_conn_ref ref)
+{
+	if (ref.paced)
+		WRITE_ONCE(s->gate.queued, s->gate.queued + 1);
+}
+
+#endif /* _ARED_CONN_DATA_H */

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The paced connections act as one that clocks itself. An ACK spends the credit for the bytes that
+ * it allows, and their departure earns it back: more after a short wait, and less after a long one.
+ * While none of their packets is queued, the credit grows at the link's rate, which makes up for
+ * windows that went unused.
+ */
+#include <ared/compat.h>
+
+#include "gate.h"
+
+#define ARED_UNARMED		U64_MAX
+/* A connection that has had more than its turn waits out at most so many. */
+#define ARED_DEBT_TURNS		2
+
+void ared_gate_init(struct ared_gate *g, enum hrtimer_restart (*expire)(struct hrtimer *))
+{
+	spin_lock_init(&g->lock);
+	timerqueue_init_head(&g->turns);
+	timerqueue_init_head(&g->deadlines);
+	g->rate = 1;
+	g->armed = ARED_UNARMED;
+	hrtimer_setup(&g->timer, expire, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
+}
+
+static void ared_gate_earn(struct ared_gate *g, s64 bytes)
+{
+	g->credit = clamp_t(s64, g->credit + bytes, -(s64)g->burst, g->burst);
+}
+
+static u64 ared_gate_time_of(const struct ared_gate *g, u64 bytes)
+{
+	return div64_u64(bytes * NSEC_PER_SEC + g->rate - 1, g->rate);
+}
+
+static void ared_gate_idle_until(struct ared_gate *g, u64 until)
+{
+	u32 ns;
+
+	if (until <= g->idle_since)
+		return;
+	ns = min_t(u64, until - g->idle_since, U32_MAX);
+	ared_gate_earn(g, mul_u64_u32_div(g->rate, ns, NSEC_PER_SEC));
+	g->idle_since = until;
+}
+
+static bool ared_gate_has_credit(struct ared_gate *g, u64 now)
+{
+	if (g->credit < 0 && !READ_ONCE(g->queued))
+		ared_gate_idle_until(g, now);
+	return g->credit >= 0;
+}
+
+/* The timer is only ever brought forward, since that is rare and to set it is dear. */
+static void ared_gate_arm(struct ared_gate *g, u64 now)
+{
+	u64 due;
+
+	if (!g->waiters)
+		return;
+	due = timerqueue_getnext(&g->deadlines)->expires;
+	if (g->credit >= 0)
+		due = now;
+	else if (!READ_ONCE(g->queued))
+		due = min(due, g->idle_since + ared_gate_time_of(g, -g->credit));
+	if (due >= g->armed)
+		return;
+	g->armed = due;
+	hrtimer_start(&g->timer, due, HRTIMER_MODE_ABS_SOFT);
+}
+
+/* Whether an ACK may go on without waiting. */
+bool ared_gate_admits(struct ared_gate *g, u64 now)
+{
+	bool admits;
+
+	spin_lock(&g->lock);
+	admits = !g->waiters && ared_gate_has_credit(g, now);
+	spin_unlock(&g->lock);
+	return admits;
+}
+
+/* For an ACK that will allow so many @bytes. Turns go by start-time fair queueing. */
+void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u64 deadline, u64 now)
+{
+	s64 tag, most = (s64)bytes * ARED_DEBT_TURNS;
+
+	spin_lock(&g->lock);
+	tag = w->turn.expires;
+	if (w->lane) {
+		tag = g->lanes[w->lane - 1];
+		most *= g->waiters + 1;
+	}
+	w->turn.expires = clamp(tag + bytes, g->round, g->round + most);
+	if (w->lane)
+		g->lanes[w->lane - 1] = w->turn.expires;
+	w->deadline.expires = deadline;
+	timerqueue_add(&g->turns, &w->turn);
+	timerqueue_add(&g->deadlines, &w->deadline);
+	WRITE_ONCE(g->waiters, g->waiters + 1);
+	ared_gate_arm(g, now);
+	spin_unlock(&g->lock);
+}
+
+static void ared_gate_remove(struct ared_gate *g, struct ared_waiter *w)
+{
+	timerqueue_del(&g->turns, &w->turn);
+	timerqueue_del(&g->deadlines, &w->deadline);
+	WRITE_ONCE(g->waiters, g->waiters - 1);
+}
+
+/* The timer may have taken it out already. */
+void ared_gate_leave(struct ared_gate *g, struct ared_waiter *w)
+{
+	spin_lock(&g->lock);
+	if (timerqueue_node_queued(&w->turn))
+		ared_gate_remove(g, w);
+	spin_unlock(&g->lock);
+}
+
+void ared_gate_charge(struct ared_gate *g, u32 bytes)
+{
+	spin_lock(&g->lock);
+	ared_gate_earn(g, -(s64)bytes);
+	spin_unlock(&g->lock);
+}
+
+/* A paced packet of @len on the wire, which had @arrived then, is no longer queued. */
+void ared_gate_depart(struct ared_gate *g, u32 refund, u32 len, u64 arrived, u64 now)
+{
+	spin_lock(&g->lock);
+	WRITE_ONCE(g->queued, g->queued - 1);
+	ared_gate_idle_until(g, arrived);
+	ared_gate_earn(g, refund);
+	g->idle_since = now + ared_gate_time_of(g, len);
+	ared_gate_arm(g, now);
+	spin_unlock(&g->lock);
+}
+
+void ared_gate_set_rate(struct ared_gate *g, u64 rate, u32 burst)
+{
+	spin_lock(&g->lock);
+	g->rate = rate;
+	g->burst = burst;
+	spin_unlock(&g->lock);
+}
+
+/* For the timer: takes out the next that may go. With none, the timer is set again. */
+struct ared_waiter *ared_gate_next(struct ared_gate *g, bool *overdue, u64 now)
+{
+	struct ared_waiter *w = NULL;
+
+	spin_lock(&g->lock);
+	if (g->waiters) {
+		w = container_of(timerqueue_getnext(&g->deadlines), struct ared_waiter, deadline);
+		*overdue = w->deadline.expires <= now;
+		if (!*overdue)
+			w = NULL;
+		if (!w && ared_gate_has_credit(g, now)) {
+			w = container_of(timerqueue_getnext(&g->turns), struct ared_waiter, turn);
+			g->round = w->turn.expires;
+		}
+	}
+	if (w) {
+		ared_gate_remove(g, w);
+	} else {
+		g->armed = ARED_UNARMED;
+		ared_gate_arm(g, now);
+	}
+	spin_unlock(&g->lock);
+	return w;
+}

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The netfilter hooks at which the ACKs of a device's traffic pass. */
+#ifndef _ARED_CONN_TAPS_H
+#define _ARED_CONN_TAPS_H
+
+#include <linux/workqueue.h>
+
+#include "../packet/hooks.h"
+
+#define ARED_TAPS_MAX		64
+
+/* RTNL guards changes, and RCU the readers of the list. */
+struct ared_taps {
+	struct net_device *dev;		/* whose qdisc sends the data */
+	nf_hookfn *hook;		/* is given these taps */
+	struct list_head taps;
+	u32 count;
+	int source;			/* a device whose arrivals are redirected to ours, or 0 */
+	struct delayed_work survey;
+	struct list_head list;
+};
+
+/* What a packet that a tap has taken keeps in its control block. */
+struct ared_tapped {
+	int ifindex;
+	bool egress;
+};
+
+static inline struct ared_tapped *ared_tapped(const struct sk_buff *skb)
+{
+	return (struct ared_tapped *)skb->cb;
+}
+
+#if defined(CONFIG_NETFILTER_INGRESS) && defined(CONFIG_NET_CLS_ACT)
+int ared_taps_register(void);
+void ared_taps_unregister(void);
+int ared_taps_start(struct ared_taps *t, struct net_device *dev, nf_hookfn *hook);
+void ared_taps_stop(struct ared_taps *t);
+void ared_taps_survey_soon(struct ared_taps *t);
+void ared_taps_learn(struct ared_taps *t, int source);
+void ared_taps_resume(const struct ared_taps *t, struct sk_buff *skb);
+#else
+static inline int ared_taps_register(void) { return 0; }
+static inline void ared_taps_unregister(void) { }
+static inline int ared_taps_start(struct ared_taps *t, struct net_device *dev, nf_hookfn *hook)
+{
+	return -EOPNOTSUPP;
+}
+
+static inline void ared_taps_stop(struct ared_taps *t) { }
+static inline void ared_taps_survey_soon(struct ared_taps *t) { }
+static inline void ared_taps_learn(struct ared_taps *t, int source) { }
+static inline void ared_taps_resume(const struct ared_taps *t, struct sk_buff *skb) { }
+#endif
+
+#endif /* _ARED_CONN_TAPS_H */

@@ -40,6 +40,22 @@ static bool ared_exempt_has_turn(const struct ared_exempt *e)
 	return unlikely(e->qlen) && e->lead < 0;
 }
 
+/* Whether a packet needs no mark or drop. An L4S sender wants its marks, which come far sooner. */
+static bool ared_window_stands_in(struct ared_sched_data *q, const struct ared_departure *d,
+				  u64 now)
+{
+	const struct ared_steered_packet p = {
+		.skb		= ared_packet_skb(d->packet),
+		.ref		= d->packet->conn,
+		.len		= d->packet->len,
+		.wait_us	= d->wait_us,
+		.host		= ared_top_host(d->flow),
+	};
+
+	return ared_steering_depart(q->flows->steering, &q->law, &p, now) &&
+	       d->packet->ecn != ARED_L4S;
+}
+
 /* Takes the flows' next packet, and judges it. The qdisc's counters still include it. */
 static noinline struct sk_buff *ared_flows_next(struct Qdisc *sch)
 {
@@ -53,11 +69,7 @@ static noinline struct sk_buff *ared_flows_next(struct Qdisc *sch)
 
 	if (unlikely(segs > 1))
 		ared_flow_age(&d.flow->law, segs - 1);
-	/* An L4S sender asks for marks long before its window would be lowered. */
-	if (d.packet->has_conn &&
-	    ared_steering_depart(fl->steering, &q->law, skb, d.packet->conn,
-				 ared_top_host(d.flow), d.wait_us, q->held, now) &&
-	    d.packet->ecn != ARED_L4S)
+	if (d.packet->has_conn && ared_window_stands_in(q, &d, now))
 		d.pick = ARED_UNPICKED;
 	if (unlikely(d.pick != ARED_UNPICKED))
 		ared_signal_departure(skb, sch, d.flow, d.pick);

@@ -118,7 +118,7 @@ int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct ared_ticke
 	if (ticket->conn.entry && !flow->shared) {
 		p->has_conn = true;
 		p->conn = ticket->conn;
-		ared_steering_queue(fl->steering, p->conn);
+		ared_steering_queue(fl->steering, p->conn, p->len);
 	}
 	if (c->ack_filter && ared_ack_filter_applies(skb, &ticket->headers, flow))
 		ared_flow_filter_acks(skb, sch, flow, losses);

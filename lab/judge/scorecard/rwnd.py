@@ -28,7 +28,7 @@ def cubic(case: Case, n: int) -> Flows:
 
 
 def long_flows() -> Section:
-    settled, start = CASE.lasting(80, 40), CASE.lasting(30, 0)
+    settled, start = CASE.lasting(120, 70), CASE.lasting(30, 0)
     few, far = replace(start, rate=4 * MBIT, spread=1, time=15), ORDINARY.lasting(25, 8)
     rows = [row(str(n), settled.scenario(settled.bare_ared(), cubic(settled, n)),
                 (*basic(0.1, 95, 50, 0.95), START_UP)) for n in (100, 300)]

@@ -56,6 +56,7 @@ struct ared_law {
 	u32 avpkt;
 	u32 crowd;
 	u32 stride;
+	u32 fits;		/* how often they have been derived */
 	u64 ticked;
 	u64 idle_since;		/* if the queue is empty; else the last tick */
 	u64 idle_ns;		/* since ticked */
@@ -139,6 +140,7 @@ static inline void ared_law_refit(struct ared_law *law)
 	struct ared_config *c = &law->config;
 	u64 stride = 0;
 
+	law->fits++;
 	c->min = law->asked.min;
 	c->max = law->asked.max;
 	c->crowd = c->flows ? law->crowd : 0;

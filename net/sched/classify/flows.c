@@ -12,7 +12,7 @@ struct sk_buff *ared_flow_remove(struct ared_flows *fl, struct ared_flow *flow,
 
 	ared_flow_settle(fl, flow);
 	if (p->has_conn)
-		ared_steering_lose(fl->steering, p->conn);
+		ared_steering_lose(fl->steering, p->conn, p->len);
 	return ared_packet_skb(p);
 }
 

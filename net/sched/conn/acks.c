@@ -7,6 +7,10 @@
 
 /* So many of a connection's ACKs may wait. Two segments draw no more than two. */
 #define ARED_HELD_ACKS		4
+/* A sender fits its segments to the largest window that it has seen, so the first may be small. */
+#define ARED_FIRST_WINDOW_LEAST	512U
+/* In a crowd, the queue has room for fewer segments than this of each connection. */
+#define ARED_CROWD_SEGMENTS	4
 /* No receiver delays the ACK of a lone segment for longer. */
 #define ARED_DELAYED_ACK_US	(200 * USEC_PER_MSEC)
 
@@ -36,55 +40,81 @@ void ared_conn_handshake(struct ared_conn *conn, const struct sk_buff *skb,
 		conn->syn_us = ared_now_us() | 1;
 }
 
-/* A promise cannot be taken back, so where a queue is to be expected the first is kept small. */
+/* A promise cannot be taken back, so where a queue is to be expected the first is kept small. A
+ * receiver's SYN does not tell which qdisc it is for, unless there is only one.
+ */
+static u32 ared_first_bytes(const struct ared_steering *s)
+{
+	u32 limit = READ_ONCE(s->limit), bytes = ared_burst_window(&s->burst, limit);
+
+	if (!READ_ONCE(s->may_queue))
+		return ARED_WINDOW_OPEN;
+	if (READ_ONCE(s->conns->users) == 1)
+		bytes = min(bytes, ared_burst_window(&s->conns->burst, limit));
+	if (ared_is_congested(s))
+		bytes = min3(bytes, ARED_INITIAL_BYTES,
+			     ared_scale(READ_ONCE(s->share), ared_room(s), limit));
+	return bytes;
+}
+
 static void ared_conn_open(struct ared_conn *conn)
 {
 	const struct ared_steering *s = conn->steering;
-	u32 mss = conn->track.mss, bytes = s ? READ_ONCE(s->burst_window) : ARED_WINDOW_OPEN;
+	u32 mss = conn->track.mss, bytes = s ? ared_first_bytes(s) : ARED_WINDOW_OPEN;
 
 	ared_track_open(&conn->track);
 	ared_conn_keep(conn);
 	ared_window_time(&conn->window, ared_now_us() - conn->syn_us);
 	if (!conn->track.sender_opened)
 		conn->syn_us = 0;
-	if (s && ared_is_congested(s))
-		bytes = min3(bytes, READ_ONCE(s->share), ARED_INITIAL_SEGMENTS * mss);
-	ared_window_start(&conn->window, max(bytes, mss));
+	ared_window_start(&conn->window, max(bytes, ARED_FIRST_WINDOW_LEAST));
+	/* It joins a crowd, where to double its window would only make it wait behind the others. */
+	if (s && READ_ONCE(s->gate.waiters) && bytes < ARED_CROWD_SEGMENTS * mss)
+		ared_window_settle(&conn->window, min(conn->window.bytes, 2 * mss - 1));
 }
 
-/* What a paced connection's turn allows. One segment could wait for a delayed ACK, unless its turns
- * are further apart anyway. And a sender halves its segments until it has seen room for two.
+static bool ared_has_room_for_pairs(const struct ared_conn *conn)
+{
+	return READ_ONCE(conn->steering->share) >= 2 * conn->track.mss;
+}
+
+/* What a paced connection's turn allows. One segment could wait for a delayed ACK, so it is two,
+ * unless its turns are further apart than that, or the queue cannot hold two for each.
  */
 static u32 ared_turn_bytes(const struct ared_conn *conn)
 {
-	bool lone = conn->window.srtt_us > ARED_DELAYED_ACK_US && conn->track.has_pair;
+	bool lone = conn->window.srtt_us > ARED_DELAYED_ACK_US || !ared_has_room_for_pairs(conn);
 
-	return conn->track.mss * (lone ? 1 : 2);
+	return conn->track.mss * (lone && ared_track_has_full_segments(&conn->track) ? 1 : 2);
 }
 
-static u32 ared_wanted_bytes(const struct ared_conn *conn, const struct ared_segment *seg,
-			     bool has_turn)
+/* The window of a segment that goes on without a turn. An idle sender may begin again at the same
+ * moment as all the others, so it gets no more than its share of the queue.
+ */
+static u32 ared_usual_bytes(const struct ared_conn *conn)
 {
+	const struct ared_steering *s = conn->steering;
 	const struct ared_window *w = &conn->window;
-	const struct ared_track *t = &conn->track;
-	u32 mss = t->mss;
+	u32 mss = conn->track.mss;
 
-	if (!conn->steering || ared_window_is_open(w))
+	if (!s || ared_window_is_open(w))
 		return ARED_WINDOW_OPEN;
-	if (has_turn)
-		return ared_turn_bytes(conn);
+	if (!w->departed)
+		return w->bytes;
 	if (ared_window_is_paced(w, mss))
-		return READ_ONCE(conn->steering->share) < 2 * mss ? mss : 2 * mss;
+		return ared_has_room_for_pairs(conn) ? 2 * mss : mss;
+	if (conn->track.drained && ared_is_congested(s))
+		return clamp(READ_ONCE(s->share), mss, w->bytes);
 	return w->bytes;
 }
 
-/* Gives a segment that the connection accepts its window. */
+/* Gives a segment that the connection accepts a window of about so many @bytes. */
 static void ared_ack_show(struct ared_conn *conn, struct sk_buff *skb,
-			  const struct ared_headers *h, const struct ared_segment *seg,
-			  bool has_turn, u32 hold_us)
+			  const struct ared_headers *h, const struct ared_segment *seg, u32 bytes,
+			  u32 hold_us)
 {
 	struct ared_track *t = &conn->track;
-	u16 field = ared_track_window(t, seg, ared_wanted_bytes(conn, seg, has_turn));
+	u16 field = ared_track_window(t, seg, bytes);
 	u32 allowed;
 
 	if (field != seg->window && !ared_set_window(skb, h, field))
@@ -96,24 +126,67 @@ static void ared_ack_show(struct ared_conn *conn, struct sk_buff *skb,
 		ared_gate_charge(&conn->steering->gate, allowed);
 }
 
-/* Returns the ACKs that were held, for ared_acks_send() once the set is unlocked. */
-static struct sk_buff *ared_acks_release(struct ared_conn *conn, bool has_turn)
+static struct sk_buff *ared_acks_take(struct ared_conn *conn)
 {
-	struct sk_buff *list = conn->held, *skb;
+	struct sk_buff *list = conn->held;
+
+	ared_gate_leave(&conn->steering->gate, &conn->waiter);
+	conn->held = NULL;
+	conn->held_count = 0;
+	conn->holds_copy = false;
+	return list;
+}
+
+/* Returns the ACKs that were held, for ared_acks_send() once the set is unlocked. */
+static struct sk_buff *ared_acks_release(struct ared_conn *conn, u32 bytes)
+{
+	struct sk_buff *list, *skb;
 	struct ared_segment seg;
 	struct ared_headers h;
 
-	if (likely(!list))
+	if (likely(!conn->held))
 		return NULL;
-	ared_gate_leave(&conn->steering->gate, &conn->waiter);
+	list = ared_acks_take(conn);
 	for (skb = list; skb; skb = skb->next) {
 		ared_read_headers(skb, &h);
 		if (ared_is_plain_tcp(&h) && ared_read_segment(skb, &h, &seg) &&
 		    ared_track_accepts(&conn->track, &seg))
-			ared_ack_show(conn, skb, &h, &seg, has_turn, ared_now_us() - conn->held_us);
+			ared_ack_show(conn, skb, &h, &seg, bytes, ared_now_us() - conn->held_us);
 	}
-	conn->held = NULL;
-	conn->held_count = 0;
+	return list;
+}
+
+static void ared_acks_wait(struct ared_conn *conn, u32 bytes, u32 patience_us, u64 now)
+{
+	ared_gate_leave(&conn->steering->gate, &conn->waiter);
+	ared_gate_join(&conn->steering->gate, &conn->waiter, bytes,
+		       now + (u64)patience_us * NSEC_PER_USEC, now);
+}
+
+/* ACKs that can wait no longer. If the queue has no room for what they would call for, they leave
+ * the window closed, and a copy of the last waits on, to open it.
+ */
+static struct sk_buff *ared_acks_release_early(struct ared_conn *conn, u64 now)
+{
+	struct sk_buff *last = conn->held, *copy, *list = NULL;
+
+	if (!ared_is_crowded(conn->steering) ||
+	    ared_us(now) - conn->held_us >= ARED_HOLD_MOST_US)
+		return ared_acks_release(conn, ared_turn_bytes(conn));
+	if (!conn->holds_copy) {
+		while (last->next)
+			last = last->next;
+		copy = skb_clone(last, GFP_ATOMIC);
+		list = ared_acks_release(conn, copy ? 0 : ared_turn_bytes(conn));
+		if (!copy || !ared_track_is_closed(&conn->track)) {
+			consume_skb(copy);
+			return list;
+		}
+		conn->held = copy;
+		conn->held_count = 1;
+		conn->holds_copy = true;
+	}
+	ared_acks_wait(conn, 0, conn->window.srtt_us + ARED_RTO_MARGIN_US, now);
 	return list;
 }
 
@@ -127,33 +200,43 @@ static void ared_acks_send(struct ared_conns *cs, struct sk_buff *list)
 	}
 }
 
-/* Only a bare ACK of new data may wait: no data, no sign of a loss, and no end of a reply. */
+/* Whether a segment is for the gate. One with data never is, nor the ACK of a reply's end. */
 static bool ared_ack_is_paced(const struct ared_conn *conn, const struct ared_segment *seg)
 {
 	const struct ared_track *t = &conn->track;
 
 	return conn->steering && ared_window_is_paced(&conn->window, t->mss) &&
-	       ared_segment_is_bare(seg) && seg->options_len <= TCPOLEN_TSTAMP_ALIGNED &&
-	       !t->drained && conn->held_count < ARED_HELD_ACKS &&
-	       ared_seq_before(conn->held ? conn->held_ack : t->acked, seg->ack) &&
+	       ared_segment_is_bare(seg) && !t->drained && conn->window.departed &&
+	       !ared_seq_before(seg->ack, t->acked) &&
 	       (conn->held || ared_track_promised(t, seg->ack) < 2 * t->mss);
 }
 
-/* Returns whether the ACK now waits. */
+/* A sign of loss must not wait. Nor must an ACK that says nothing new, but to a closed window. */
+static bool ared_ack_is_urgent(const struct ared_conn *conn, const struct ared_segment *seg)
+{
+	const struct ared_track *t = &conn->track;
+
+	if (seg->options_len > TCPOLEN_TSTAMP_ALIGNED || conn->held_count == ARED_HELD_ACKS)
+		return true;
+	return !ared_seq_before(conn->held ? conn->held_ack : t->acked, seg->ack) &&
+	       !ared_track_is_closed(t);
+}
+
+/* Returns whether the ACK now waits. With @in_line, it has the place of one that did. */
 static bool ared_ack_hold(struct ared_conn *conn, struct sk_buff *skb,
-			  const struct ared_segment *seg, bool egress)
+			  const struct ared_segment *seg, bool egress, bool in_line)
 {
 	struct ared_gate *gate = &conn->steering->gate;
 	const struct ared_track *t = &conn->track;
+	bool lone = ared_track_promised(t, t->acked) < t->mss * 3 / 2;
 	struct sk_buff **last = &conn->held;
-	u64 now = ktime_get_ns(), patience;
+	u64 now = ktime_get_ns();
 
 	if (!conn->held) {
 		if (ared_gate_admits(gate, now))
 			return false;
-		patience = ared_window_patience(&conn->window, t->sent - t->acked <= t->mss);
-		ared_gate_join(gate, &conn->waiter, ared_turn_bytes(conn),
-			       now + patience * NSEC_PER_USEC, now);
+		ared_acks_wait(conn, in_line ? 0 : ared_turn_bytes(conn),
+			       ared_window_patience(&conn->window, lone), now);
 		conn->held_us = ared_us(now);
 	}
 	/* Its route and its device need not outlast the wait. */
@@ -174,7 +257,8 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 			   bool egress, struct sk_buff **earlier)
 {
 	struct ared_track *t = &conn->track;
-	bool paced;
+	bool paced, urgent, in_line;
+	u32 bytes;
 
 	if (unlikely(seg->flags & ARED_SYN))
 		ared_conn_handshake(conn, skb, h, seg, false);
@@ -185,7 +269,7 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 	    seg->window == t->shown)
 		return false;
 	if (!ared_track_accepts(t, seg)) {
-		*earlier = ared_acks_release(conn, false);
+		*earlier = ared_acks_release(conn, ared_usual_bytes(conn));
 		return false;
 	}
 	if (unlikely(!ared_track_is_open(t)))
@@ -193,11 +277,19 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 	if (!ared_seq_before(seg->ack, t->acked))
 		conn->tap = skb->dev->ifindex;
 
+	in_line = conn->holds_copy && !ared_seq_before(seg->ack, t->acked);
+	if (in_line)
+		consume_skb(ared_acks_take(conn));
 	paced = ared_ack_is_paced(conn, seg) && !skb_sk_is_prefetched(skb);
-	if (paced && ared_ack_hold(conn, skb, seg, egress))
+	urgent = ared_ack_is_urgent(conn, seg);
+	if (paced && ared_ack_hold(conn, skb, seg, egress, in_line)) {
+		if (urgent)
+			*earlier = ared_acks_release_early(conn, ktime_get_ns());
 		return true;
-	*earlier = ared_acks_release(conn, false);
-	ared_ack_show(conn, skb, h, seg, paced, *earlier ? conn->window.hold_us : 0);
+	}
+	bytes = paced ? ared_turn_bytes(conn) : ared_usual_bytes(conn);
+	*earlier = ared_acks_release(conn, bytes);
+	ared_ack_show(conn, skb, h, seg, bytes, *earlier ? conn->window.hold_us : 0);
 	return false;
 }
 
@@ -221,8 +313,11 @@ static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, bool egr
 
 	spin_lock_bh(&set->lock);
 	conn = ared_conn_find(cs, &h.tuple, hash);
-	if (!conn && (seg.flags & (ARED_SYN | ARED_ACK | ARED_RST)) == ARED_SYN)
-		conn = ared_conn_claim(cs, &h.tuple, hash);
+	if (unlikely((seg.flags & (ARED_SYN | ARED_ACK | ARED_RST)) == ARED_SYN)) {
+		if (!conn || ared_track_is_new(&conn->track, &seg, false))
+			ared_burst_add(&cs->burst, ared_now_us());
+		conn = conn ?: ared_conn_claim(cs, &h.tuple, hash);
+	}
 	held = conn && ared_ack_steer(conn, skb, &h, &seg, egress, &earlier);
 	spin_unlock(&set->lock);
 	ared_acks_send(cs, earlier);
@@ -258,8 +353,12 @@ enum hrtimer_restart ared_acks_expire(struct hrtimer *timer)
 		struct ared_conn *conn = container_of(waiter, struct ared_conn, waiter);
 		struct ared_set *set = ared_set_of(s->conns, conn);
 
+		list = NULL;
 		spin_lock(&set->lock);
-		list = ared_acks_release(conn, !overdue);
+		if (overdue && conn->held)
+			list = ared_acks_release_early(conn, now);
+		else if (conn->held)
+			list = ared_acks_release(conn, ared_turn_bytes(conn));
 		spin_unlock(&set->lock);
 		ared_acks_send(s->conns, list);
 	}
@@ -279,8 +378,7 @@ void ared_acks_disown(struct ared_steering *s)
 		list = NULL;
 		spin_lock_bh(&set->lock);
 		if (conn->steering == s) {
-			conn->window.bytes = ARED_WINDOW_OPEN;
-			list = ared_acks_release(conn, false);
+			list = ared_acks_release(conn, ARED_WINDOW_OPEN);
 			conn->steering = NULL;
 		}
 		spin_unlock(&set->lock);

@@ -15,7 +15,7 @@ struct ared_conns *ared_conns_get(struct net_device *dev, nf_hookfn *hook)
 	ASSERT_RTNL();
 	list_for_each_entry(cs, &ared_tables, list) {
 		if (cs->taps.dev == dev) {
-			cs->users++;
+			WRITE_ONCE(cs->users, cs->users + 1);
 			return cs;
 		}
 	}
@@ -41,7 +41,8 @@ struct ared_conns *ared_conns_get(struct net_device *dev, nf_hookfn *hook)
 void ared_conns_put(struct ared_conns *cs)
 {
 	ASSERT_RTNL();
-	if (--cs->users)
+	WRITE_ONCE(cs->users, cs->users - 1);
+	if (cs->users)
 		return;
 	list_del(&cs->list);
 	ared_taps_stop(&cs->taps);

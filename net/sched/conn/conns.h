@@ -10,6 +10,7 @@
 #include <linux/pkt_sched_ared.h>
 
 #include "../packet/headers.h"
+#include "burst.h"
 #include "gate.h"
 #include "taps.h"
 #include "track.h"
@@ -31,6 +32,7 @@ struct ared_conn {
 
 	/* ACKs that wait at the gate, oldest first. */
 	u8 held_count;
+	bool holds_copy;		/* of one that has left the window closed */
 	u32 held_us, held_ack;		/* since when, and the last one's number */
 	struct sk_buff *held;
 	struct ared_waiter waiter;
@@ -43,7 +45,8 @@ struct ared_set {
 
 struct ared_conns {
 	struct ared_taps taps;
-	u32 users;			/* this and the list are under RTNL */
+	struct ared_burst burst;	/* of the receivers' SYNs, which come a round trip sooner */
+	u32 users;			/* this and the list change under RTNL */
 	struct list_head list;
 	struct ared_set sets[ARED_SETS];
 	struct ared_conn entries[TC_ARED_CONNECTIONS];

@@ -8,8 +8,8 @@
 /* Connections are counted in periods of about a second, and shown for so many. */
 #define ARED_SENDER_SHIFT	30
 #define ARED_SHOWN_PERIODS	2
-/* Handshakes that are further apart are no burst, however slow the link. */
-#define ARED_BURST_SPAN_US	((u32)(100 * USEC_PER_MSEC))
+/* A window aims its least wait at this part of the mean that marks and drops aim at. */
+#define ARED_AIM_PART		2
 
 /* Under RTNL. Returns an ERR_PTR() on failure. */
 struct ared_steering *ared_steering_create(struct Qdisc *sch)
@@ -24,7 +24,6 @@ struct ared_steering *ared_steering_create(struct Qdisc *sch)
 	}
 	s->conns = conns;
 	s->has_parent = sch->parent != TC_H_ROOT && !(sch->flags & TCQ_F_NOPARENT);
-	s->burst_window = ARED_WINDOW_OPEN;
 	s->congested_at = jiffies - ARED_CONGESTED_JIFFIES;
 	ared_gate_init(&s->gate, ared_acks_expire);
 	return s;
@@ -47,7 +46,7 @@ static u32 ared_sender_period(u64 now)
 }
 
 /* For a connection's first packet in a period. One whose ACK is held may send in none. */
-static void ared_count_sender(struct ared_steering *s, const struct ared_law *law, u32 period)
+static void ared_count_sender(struct ared_steering *s, u32 period)
 {
 	if (s->period != period) {
 		s->senders[1] = s->period + 1 == period ? s->senders[0] : 0;
@@ -55,32 +54,29 @@ static void ared_count_sender(struct ared_steering *s, const struct ared_law *la
 		s->period = period;
 	}
 	s->senders[0]++;
-	WRITE_ONCE(s->share, law->config.limit / max3(s->senders[0], s->senders[1],
-						      READ_ONCE(s->gate.waiters)));
+	WRITE_ONCE(s->share,
+		   s->limit / max3(s->senders[0], s->senders[1], READ_ONCE(s->gate.waiters)));
 }
 
-/* Initial windows that together would overflow the queue are cut to fit it. A device's own queue
- * that has never formed says that the link is fast enough.
+/* Tells the taps and the gate of the link as it now is. A device's own queue that has never formed
+ * says that the link is fast enough.
  */
-static void ared_count_handshake(struct ared_steering *s, const struct ared_law *law, u32 mss,
-				 u32 now_us)
+static noinline void ared_steering_refit(struct ared_steering *s, const struct ared_law *law)
 {
-	u32 us = min(now_us - s->opened_us, ARED_BURST_SPAN_US), limit = law->config.limit;
-	u32 initial = ARED_INITIAL_SEGMENTS * mss, window = ARED_WINDOW_OPEN;
-	u64 gone = max_t(u64, ared_bytes_in(law->config.bandwidth, us),
-			 ared_scale(s->opening, us, ARED_BURST_SPAN_US));
+	const struct ared_config *c = &law->config;
 
-	s->opening = min(s->opening - min_t(u64, gone, s->opening) + initial, ARED_WINDOW_MOST);
-	s->opened_us = now_us;
-	if (s->opening > limit && (s->has_parent || ared_law_knows_rate(law)))
-		window = ared_scale(initial, limit, s->opening);
-	WRITE_ONCE(s->burst_window, window);
+	s->fitted = law->fits;
+	WRITE_ONCE(s->limit, c->limit);
+	WRITE_ONCE(s->may_queue, s->has_parent || ared_law_knows_rate(law));
+	ared_burst_set_rate(&s->burst, c->bandwidth);
+	ared_burst_set_rate(&s->conns->burst, c->bandwidth);
+	ared_gate_set_rate(&s->gate, c->bandwidth, c->max);
 }
 
 /* Under the set's lock. Returns whether the packet is data that its window accounts for. */
-static bool ared_conn_send(struct ared_steering *s, const struct ared_law *law,
-			   struct ared_conn *conn, const struct sk_buff *skb,
-			   const struct ared_headers *h, const struct ared_segment *seg, u64 now)
+static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
+			   const struct sk_buff *skb, const struct ared_headers *h,
+			   const struct ared_segment *seg, u64 now)
 {
 	struct ared_track *t = &conn->track;
 	u8 state = t->state;
@@ -92,7 +88,7 @@ static bool ared_conn_send(struct ared_steering *s, const struct ared_law *law,
 	if (unlikely(seg->flags & ARED_SYN)) {
 		ared_conn_handshake(conn, skb, h, seg, true);
 		if (t->state != state && !ared_track_gave_up(t))
-			ared_count_handshake(s, law, t->mss, ared_us(now));
+			ared_burst_add(&s->burst, ared_us(now));
 	} else {
 		follows = ared_track_send(t, seg);
 	}
@@ -104,7 +100,7 @@ static bool ared_conn_send(struct ared_steering *s, const struct ared_law *law,
 	}
 	if ((seg->payload || seg->flags & ARED_SYN) && conn->period != ared_sender_period(now)) {
 		conn->period = ared_sender_period(now);
-		ared_count_sender(s, law, conn->period);
+		ared_count_sender(s, conn->period);
 	}
 
 	if (seg->flags & (ARED_FIN | ARED_RST))
@@ -133,10 +129,8 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 		ared_taps_learn(&cs->taps, skb->skb_iif);
 	if (!ared_is_plain_tcp(h) || !ared_read_segment(skb, h, &seg))
 		return ref;
-	if (unlikely(s->rate != law->config.bandwidth)) {
-		s->rate = law->config.bandwidth;
-		ared_gate_set_rate(&s->gate, s->rate, law->config.max);
-	}
+	if (unlikely(s->fitted != law->fits))
+		ared_steering_refit(s, law);
 	hash = ared_tuple_hash(&h->tuple, 0);
 	set = ared_set_by_hash(cs, hash);
 
@@ -146,7 +140,7 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 		conn = ared_conn_claim(cs, &h->tuple, hash);
 		s->table_full += !conn;
 	}
-	if (conn && ared_conn_send(s, law, conn, skb, h, &seg, now)) {
+	if (conn && ared_conn_send(s, conn, skb, h, &seg, now)) {
 		ref.entry = conn - cs->entries + 1;
 		ref.paced = ared_window_is_paced(&conn->window, conn->track.mss);
 	}
@@ -154,51 +148,50 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 	return ref;
 }
 
-/* A packet with an entry leaves, in a turn of @host, which may be NULL. Returns whether its window
- * stands in for marks and drops. It does not while more has been promised than the queue can hold.
+/* A packet with an entry leaves. Returns whether its window stands in for marks and drops. It does
+ * not while more has been promised than the queue can hold.
  */
 bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
-			  const struct sk_buff *skb, struct ared_conn_ref ref, const void *host,
-			  u32 wait_us, u32 backlog, u64 now)
+			  const struct ared_steered_packet *p, u64 now)
 {
-	struct ared_conn *conn = &s->conns->entries[ref.entry - 1];
+	struct ared_conn *conn = &s->conns->entries[p->ref.entry - 1];
 	struct ared_set *set = ared_set_of(s->conns, conn);
-	u32 limit = law->config.limit, len = 0, refund = 0;
-	const struct ared_path_load load = {
-		.aim_us	= max(law->band.aim_us / 2, 1U),
-		.room	= (limit - min(backlog, limit)) / 2,
-	};
 	struct ared_window *w = &conn->window;
+	struct ared_sample sample = {
+		.wait_us	= min(p->wait_us, ARED_HOLD_MOST_US),
+		.now_us		= ared_us(now),
+		.aim_us		= max(law->band.aim_us / ARED_AIM_PART, 1U),
+		.rate		= ared_law_knows_rate(law) ? law->config.bandwidth : 0,
+		.room		= ared_room(s) / 2,
+	};
 	bool steered = false;
+	u32 rtt_us = 0;
 
+	WRITE_ONCE(s->backlog, s->backlog - p->len);
 	spin_lock(&set->lock);
 	if (ared_track_is_open(&conn->track)) {
-		u32 promised = ared_track_promised(&conn->track, conn->track.acked);
-
-		len = skb->len - min_t(u32, conn->header_len, skb->len);
-		wait_us = min(wait_us, ARED_HOLD_MOST_US);
-		if (ared_window_depart(w, &load, len, wait_us, promised, conn->track.mss,
-				       ared_us(now)) || (ref.paced && wait_us > load.aim_us))
+		sample.payload = p->skb->len - min_t(u32, conn->header_len, p->skb->len);
+		sample.promised = ared_track_promised(&conn->track, conn->track.acked);
+		sample.mss = conn->track.mss;
+		if (ared_window_depart(w, &sample) ||
+		    (p->ref.paced && sample.wait_us > sample.aim_us))
 			WRITE_ONCE(s->congested_at, jiffies);
-		steered = promised <= (u64)w->bytes + limit;
-		if (ref.paced) {
-			conn->waiter.lane = host ? hash_ptr(host, ARED_LANE_BITS) + 1 : 0;
-			refund = ared_scale(len, w->rtt_us + load.aim_us / 2 + wait_us / 2,
-					    w->rtt_us + wait_us);
-		}
+		steered = sample.promised <= (u64)w->bytes + s->limit;
+		conn->waiter.lane = p->host ? hash_ptr(p->host, ARED_LANE_BITS) + 1 : 0;
+		rtt_us = w->rtt_us;
 	}
 	spin_unlock(&set->lock);
-	if (ref.paced)
-		ared_gate_depart(&s->gate, refund, qdisc_pkt_len(skb),
-				 now - min((u64)wait_us * NSEC_PER_USEC, now), now);
+	if (p->ref.paced)
+		ared_gate_depart(&s->gate, &sample, p->len, rtt_us, now);
 	return steered;
 }
 
 /* A packet with an entry is taken out before its turn. */
-void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref)
+void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len)
 {
+	WRITE_ONCE(s->backlog, s->backlog - len);
 	if (ref.paced)
-		ared_gate_depart(&s->gate, 0, 0, 0, ktime_get_ns());
+		ared_gate_lose(&s->gate, ktime_get_ns());
 }
 
 static u32 *ared_stat_of(const struct ared_conn *conn, struct tc_ared_rwnd_stats *stats)

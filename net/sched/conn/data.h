@@ -7,19 +7,27 @@
 #include "ref.h"
 #include "steering.h"
 
+struct ared_steered_packet {
+	const struct sk_buff *skb;
+	struct ared_conn_ref ref;
+	u32 len;		/* on the wire */
+	u32 wait_us;
+	const void *host;	/* whose turn it has used, or NULL */
+};
+
 struct ared_steering *ared_steering_create(struct Qdisc *sch);
 void ared_steering_destroy(struct ared_steering *s);
 struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct ared_law *law,
 					  const struct sk_buff *skb, const struct ared_headers *h,
 					  u64 now);
 bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
-			  const struct sk_buff *skb, struct ared_conn_ref ref, const void *host,
-			  u32 wait_us, u32 backlog, u64 now);
-void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref);
+			  const struct ared_steered_packet *p, u64 now);
+void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len);
 void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats);
 
-static inline void ared_steering_queue(struct ared_steering *s, struct ared_conn_ref ref)
+static inline void ared_steering_queue(struct ared_steering *s, struct ared_conn_ref ref, u32 len)
 {
+	WRITE_ONCE(s->backlog, s->backlog + len);
 	if (ref.paced)
 		WRITE_ONCE(s->gate.queued, s->gate.queued + 1);
 }

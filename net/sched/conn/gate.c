@@ -11,6 +11,7 @@
 #define ARED_UNARMED		U64_MAX
 /* A connection that has had more than its turn waits out at most so many. */
 #define ARED_DEBT_TURNS		2
+#define ARED_PATH_SAMPLES	32
 
 void ared_gate_init(struct ared_gate *g, enum hrtimer_restart (*expire)(struct hrtimer *))
 {
@@ -124,14 +125,44 @@ void ared_gate_charge(struct ared_gate *g, u32 bytes)
 	spin_unlock(&g->lock);
 }
 
-/* A paced packet of @len on the wire, which had @arrived then, is no longer queued. */
-void ared_gate_depart(struct ared_gate *g, u32 refund, u32 len, u64 arrived, u64 now)
+/* What is called for on paths of different lengths comes in lumps, which the queue has to even out. */
+static void ared_gate_time_paths(struct ared_gate *g, u32 rtt_us)
+{
+	s32 error = rtt_us - (g->rtt_us ?: rtt_us);
+
+	g->rtt_us = rtt_us - error + error / ARED_PATH_SAMPLES;
+	g->spread_us += (abs(error) - (s32)g->spread_us) / ARED_PATH_SAMPLES;
+}
+
+/* A paced packet of @len on the wire leaves the qdisc. The queue is taken from the count of those.
+ * Their waits would not do: most are under their share, and overtake the few that are not.
+ */
+void ared_gate_depart(struct ared_gate *g, const struct ared_sample *p, u32 len, u32 rtt_us,
+		      u64 now)
+{
+	u64 wire_ns;
+	u32 queue_us;
+
+	spin_lock(&g->lock);
+	WRITE_ONCE(g->queued, g->queued - 1);
+	if (!g->queued)
+		ared_gate_idle_until(g, now - (u64)p->wait_us * NSEC_PER_USEC);
+	if (rtt_us)
+		ared_gate_time_paths(g, rtt_us);
+	wire_ns = ared_gate_time_of(g, len);
+	queue_us = min_t(u64, div_u64(wire_ns * g->queued, NSEC_PER_USEC), ARED_HOLD_MOST_US);
+	ared_gate_earn(g, ared_window_correct(p->payload, g->rtt_us, p->aim_us + g->spread_us,
+					      queue_us));
+	g->idle_since = now + wire_ns;
+	ared_gate_arm(g, now);
+	spin_unlock(&g->lock);
+}
+
+/* Or it is dropped. */
+void ared_gate_lose(struct ared_gate *g, u64 now)
 {
 	spin_lock(&g->lock);
 	WRITE_ONCE(g->queued, g->queued - 1);
-	ared_gate_idle_until(g, arrived);
-	ared_gate_earn(g, refund);
-	g->idle_since = now + ared_gate_time_of(g, len);
 	ared_gate_arm(g, now);
 	spin_unlock(&g->lock);
 }

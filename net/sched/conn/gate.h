@@ -9,6 +9,8 @@
 #include <linux/spinlock.h>
 #include <linux/timerqueue.h>
 
+#include "window.h"
+
 /* Hosts have their turns by a hash. */
 #define ARED_LANE_BITS		9
 
@@ -26,6 +28,7 @@ struct ared_gate {
 	u64 idle_since;		/* when the last paced packet was off the wire */
 	u64 rate;		/* the link's, in bytes a second */
 	u32 burst;		/* the bound on the credit, either way */
+	u32 rtt_us, spread_us;	/* of the paced packets: the mean, and the mean deviation */
 	u32 queued;		/* paced packets in the qdisc, which writes this without the lock */
 	u64 armed;		/* when the timer is due */
 	struct hrtimer timer;
@@ -38,7 +41,9 @@ bool ared_gate_admits(struct ared_gate *g, u64 now);
 void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u64 deadline, u64 now);
 void ared_gate_leave(struct ared_gate *g, struct ared_waiter *w);
 void ared_gate_charge(struct ared_gate *g, u32 bytes);
-void ared_gate_depart(struct ared_gate *g, u32 refund, u32 len, u64 arrived, u64 now);
+void ared_gate_depart(struct ared_gate *g, const struct ared_sample *p, u32 len, u32 rtt_us,
+		      u64 now);
+void ared_gate_lose(struct ared_gate *g, u64 now);
 void ared_gate_set_rate(struct ared_gate *g, u64 rate, u32 burst);
 struct ared_waiter *ared_gate_next(struct ared_gate *g, bool *overdue, u64 now);
 

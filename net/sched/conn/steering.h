@@ -9,8 +9,8 @@
 
 #include "conns.h"
 
-/* An initial window (RFC 6928). */
-#define ARED_INITIAL_SEGMENTS	10
+/* With more than this part of the limit in the queue, only a turn opens a paced window. */
+#define ARED_CROWDED_PART	4
 /* After a queue, newcomers are steered from their start for so long. */
 #define ARED_CONGESTED_JIFFIES	HZ
 
@@ -19,16 +19,31 @@ struct ared_steering {
 	struct ared_conns *conns;
 	bool has_parent;		/* which may be slower than the device */
 
-	u32 share;			/* of the limit, for each connection that sends; bytes */
-	u32 burst_window;		/* for a new connection; ARED_WINDOW_OPEN but in a burst */
+	u32 limit;			/* the qdisc's; bytes */
+	u32 share;			/* of that, for each connection that sends */
+	u32 backlog;			/* of the packets that have an entry */
+	bool may_queue;			/* the link is not known to be fast enough for any burst */
+	struct ared_burst burst;	/* of the handshakes that have left */
 	unsigned long congested_at;	/* jiffies */
 
 	u32 period, senders[2];		/* in this period, and the last */
-	u32 opening, opened_us;		/* bytes that recent handshakes may bring at once */
-	u64 rate;			/* as the gate was told */
+	u32 fitted;			/* the law's count of fits, when it was last read */
 	u64 table_full;			/* handshakes and packets that found no entry */
 	struct ared_gate gate;
 };
+
+/* A flood does not count, since its own packets are dropped to make room. */
+static inline u32 ared_room(const struct ared_steering *s)
+{
+	u32 limit = READ_ONCE(s->limit);
+
+	return limit - min(READ_ONCE(s->backlog), limit);
+}
+
+static inline bool ared_is_crowded(const struct ared_steering *s)
+{
+	return READ_ONCE(s->backlog) > READ_ONCE(s->limit) / ARED_CROWDED_PART;
+}
 
 static inline bool ared_is_congested(const struct ared_steering *s)
 {

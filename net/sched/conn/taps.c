@@ -63,19 +63,22 @@ static int ared_tap_add(struct ared_taps *t, struct net_device *dev, bool egress
 	return 0;
 }
 
-/* Those on @dev, or all with NULL. */
-static void ared_taps_remove(struct ared_taps *t, const struct net_device *dev)
+static void ared_tap_remove(struct ared_taps *t, struct ared_tap *tap)
+{
+	list_del_rcu(&tap->list);
+	WRITE_ONCE(t->count, t->count - 1);
+	nf_unregister_net_hook(dev_net(tap->ops.dev), &tap->ops);
+	kfree_rcu(tap, rcu);
+}
+
+/* Those @on that device, or else those on all others. */
+static void ared_taps_remove(struct ared_taps *t, const struct net_device *dev, bool on)
 {
 	struct ared_tap *tap, *next;
 
-	list_for_each_entry_safe(tap, next, &t->taps, list) {
-		if (dev && tap->ops.dev != dev)
-			continue;
-		list_del_rcu(&tap->list);
-		WRITE_ONCE(t->count, t->count - 1);
-		nf_unregister_net_hook(dev_net(tap->ops.dev), &tap->ops);
-		kfree_rcu(tap, rcu);
-	}
+	list_for_each_entry_safe(tap, next, &t->taps, list)
+		if ((tap->ops.dev == dev) == on)
+			ared_tap_remove(t, tap);
 }
 
 /* PPP is linked to no lower device, so any may be its. */
@@ -90,21 +93,27 @@ static bool ared_offloads_for(struct net_device *dev, struct net_device *top)
 	return offloads;
 }
 
+/* Until its first packet, an ifb may be fed by any device. */
 static int ared_taps_survey(struct ared_taps *t)
 {
 	struct net *net = dev_net(t->dev);
-	struct net_device *dev;
+	struct net_device *dev, *source = __dev_get_by_index(net, READ_ONCE(t->source));
+	bool is_ifb = ared_is_kind(t->dev, "ifb");
 	int err;
 
-	err = ared_tap_add(t, __dev_get_by_index(net, READ_ONCE(t->source)), true);
-	if (err || ared_is_kind(t->dev, "ifb") || ared_is_kind(t->dev, ARED_LINK_KIND))
+	if (source && t->is_guessing)
+		ared_taps_remove(t, source, false);
+	WRITE_ONCE(t->is_guessing, is_ifb && !READ_ONCE(t->source));
+	err = ared_tap_add(t, source, true);
+	if (err || ared_is_kind(t->dev, ARED_LINK_KIND))
 		return err;
-	err = ared_tap_add(t, t->dev, false);
 	for_each_netdev(net, dev) {
-		if (!err && ared_is_kind(dev, "ifb"))
+		if (is_ifb ? t->is_guessing && dev != t->dev : ared_is_kind(dev, "ifb"))
 			err = ared_tap_add(t, dev, true);
-		else if (!err && ared_offloads_for(dev, t->dev))
+		else if (!is_ifb && (dev == t->dev || ared_offloads_for(dev, t->dev)))
 			err = ared_tap_add(t, dev, false);
+		if (err)
+			break;
 	}
 	return err;
 }
@@ -130,9 +139,10 @@ void ared_taps_survey_soon(struct ared_taps *t)
 /* A packet has been redirected to our device as it arrived by @source. */
 void ared_taps_learn(struct ared_taps *t, int source)
 {
-	if (likely(source == READ_ONCE(t->source)) || READ_ONCE(t->count) == ARED_TAPS_MAX ||
-	    !ARED_HAVE_EGRESS_HOOK || ared_is_tapped(t, source, ARED_NETDEV_EGRESS) ||
-	    delayed_work_pending(&t->survey))
+	if (likely(source == READ_ONCE(t->source)) || !ARED_HAVE_EGRESS_HOOK)
+		return;
+	if (!READ_ONCE(t->is_guessing) && (READ_ONCE(t->count) == ARED_TAPS_MAX ||
+					   ared_is_tapped(t, source, ARED_NETDEV_EGRESS)))
 		return;
 	WRITE_ONCE(t->source, source);
 	queue_delayed_work(system_power_efficient_wq, &t->survey, 0);
@@ -159,7 +169,7 @@ int ared_taps_start(struct ared_taps *t, struct net_device *dev, nf_hookfn *hook
 void ared_taps_stop(struct ared_taps *t)
 {
 	list_del(&t->list);
-	ared_taps_remove(t, NULL);
+	ared_taps_remove(t, NULL, false);
 	synchronize_net();
 	cancel_delayed_work_sync(&t->survey);
 }
@@ -193,7 +203,7 @@ static int ared_taps_event(struct notifier_block *block, unsigned long event, vo
 
 	if (event == NETDEV_UNREGISTER)
 		list_for_each_entry(t, &ared_all_taps, list)
-			ared_taps_remove(t, netdev_notifier_info_to_dev(info));
+			ared_taps_remove(t, netdev_notifier_info_to_dev(info), true);
 	return NOTIFY_DONE;
 }
 

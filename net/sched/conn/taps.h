@@ -16,6 +16,7 @@ struct ared_taps {
 	struct list_head taps;
 	u32 count;
 	int source;			/* a device whose arrivals are redirected to ours, or 0 */
+	bool is_guessing;		/* which that will be */
 	struct delayed_work survey;
 	struct list_head list;
 };

@@ -39,6 +39,7 @@ struct ared_track {
 	u32 isn;		/* of the first SYN */
 	u32 syn_payload;
 	u32 acked, sent, edge;
+	u32 widest;		/* of the windows shown */
 	u16 offered, shown;	/* the last window field: the receiver's, and ours */
 	u16 mss;		/* no segment is longer */
 	u8 scale;		/* the receiver's; before the SYN-ACK, the SYN's */
@@ -47,7 +48,6 @@ struct ared_track {
 	bool early_data:1;	/* of Fast Open, so the SYN's window is a promise */
 	bool lowered:1;
 	bool drained:1;		/* the sender's last segment ended a write, with room left */
-	bool has_pair:1;	/* a window has held two segments */
 };
 
 static inline bool ared_seq_within(u32 seq, u32 low, u32 high)
@@ -74,6 +74,12 @@ static inline bool ared_track_gave_up(const struct ared_track *t)
 static inline u32 ared_track_promised(const struct ared_track *t, u32 ack)
 {
 	return ared_seq_later(ack, t->edge) - ack;
+}
+
+/* All that was sent has been acknowledged, and there is no room for a segment. */
+static inline bool ared_track_is_closed(const struct ared_track *t)
+{
+	return t->acked == t->sent && ared_track_promised(t, t->acked) < t->mss;
 }
 
 /* Whether a SYN is that of another connection than the one we know. */
@@ -142,6 +148,23 @@ static inline void ared_track_syn_ack(struct ared_track *t, const struct ared_se
 		t->state = ARED_TRACK_UNSCALED;
 }
 
+/* Linux sends no segment of more than half the widest window. */
+static inline bool ared_track_has_full_segments(const struct ared_track *t)
+{
+	return t->widest >= 2U * t->mss;
+}
+
+/* Whether a segment is short for want of data, and not of room. */
+static inline bool ared_track_ends_write(const struct ared_track *t, const struct ared_segment *s)
+{
+	u32 full = min_t(u32, t->mss, t->widest / 2);
+
+	if (s->flags & ARED_FIN)
+		return true;
+	return s->flags & ARED_PSH && s->payload && s->seq + s->payload != t->edge &&
+	       (s->longest + ARED_TCP_OPTIONS_MAX < full || s->payload % s->longest);
+}
+
 /* Any other segment of the sender's. Returns whether it is data of a connection that we follow. */
 static inline bool ared_track_send(struct ared_track *t, const struct ared_segment *s)
 {
@@ -165,9 +188,7 @@ static inline bool ared_track_send(struct ared_track *t, const struct ared_segme
 	    !ared_seq_before(t->edge + 1, end)) {
 		t->sent = end + (s->flags & ARED_FIN);
 		t->mss = max_t(u32, t->mss, s->longest);
-		t->drained = s->flags & ARED_FIN ||
-			     (s->flags & ARED_PSH && end != t->edge &&
-			      (s->longest + ARED_TCP_OPTIONS_MAX < t->mss || s->payload % s->longest));
+		t->drained = ared_track_ends_write(t, s);
 	}
 	return s->payload;
 }
@@ -209,13 +230,12 @@ static inline u16 ared_track_window(const struct ared_track *t, const struct are
 				    u32 bytes)
 {
 	u32 shift = s->flags & ARED_SYN ? 0 : t->scale, promised = ared_track_promised(t, s->ack);
-	u32 least = (max_t(u32, promised, t->mss) + (1U << shift) - 1) >> shift;
-	u32 field = bytes ? ((bytes - 1) >> shift) + 1 : 0;
+	u32 least = (promised + (1U << shift) - 1) >> shift;
+	u32 field = max(bytes ? ((bytes - 1) >> shift) + 1 : 0, least);
 
-	field = max(field, least);
-	if (s->ack == t->acked && ared_segment_is_bare(s)) {
+	if (s->ack == t->acked && ared_segment_is_bare(s) && !ared_track_is_closed(t)) {
 		if (s->window == t->offered)
-			field = promised > (u32)t->shown << shift ? least : t->shown;
+			field = max_t(u32, t->shown, least);
 		else if (field == t->shown)
 			field++;
 	}
@@ -229,7 +249,7 @@ static inline u32 ared_track_show(struct ared_track *t, const struct ared_segmen
 
 	t->edge = ared_seq_later(edge, s->ack + bytes);
 	t->lowered |= field < s->window;
-	t->has_pair |= bytes >= 2U * t->mss;
+	t->widest = max(t->widest, bytes);
 	if (!ared_seq_before(s->ack, t->acked)) {
 		t->acked = s->ack;
 		t->offered = s->flags & ARED_SYN ? 0 : s->window;

@@ -4,7 +4,7 @@
  * Once in a round trip R, it takes the least wait q of the connection's packets. Under fair
  * scheduling only its own window W can keep that above the aim:
  *
- *	q > aim:	W = W (R + (aim + q) / 2) / (R + q)
+ *	q > aim:	W = W (R + aim) / (R + (aim + q) / 2)
  *	else:		W grows by W (aim - q) / 2 (R + aim), or by all it has grown since
  *
  * A window of under two segments is paced instead: gate.c holds its ACKs back.
@@ -25,10 +25,14 @@
 #define ARED_RTO_MARGIN_US	((u32)(200 * USEC_PER_MSEC))
 #define ARED_HOLD_MOST_US	((u32)(8 * USEC_PER_SEC))
 
-/* What the law is told of the link. */
-struct ared_path_load {
+/* A packet that leaves the queue, its connection, and the link. */
+struct ared_sample {
+	u32 payload;		/* bytes */
+	u32 wait_us, now_us;
+	u32 promised, mss;
 	u32 aim_us;
-	u32 room;	/* bytes that one window may add to the queue */
+	u32 room;		/* bytes that one window may add to the queue */
+	u64 rate;		/* bytes a second; 0 if it is not known */
 };
 
 struct ared_window {
@@ -36,7 +40,7 @@ struct ared_window {
 	u32 settled;		/* as it was after the last queue */
 	u32 used;		/* what the last round's rate would need */
 	u32 rtt_us;		/* of the handshake */
-	u32 ends_us, began_us;	/* this round */
+	u32 began_us, lasts_us;	/* this round */
 	u32 departed, least_us;	/* in it */
 	u32 wait_us, hold_us;	/* of the last packet, and of the last ACK */
 	u32 srtt_us, rttvar_us;	/* as the sender must have them (RFC 6298) */
@@ -69,9 +73,9 @@ static inline bool ared_window_is_paced(const struct ared_window *w, u32 mss)
 }
 
 /* Whether the sender still lives on an earlier promise, and so has not felt this window. */
-static inline bool ared_window_is_pending(const struct ared_window *w, u32 promised, u32 mss)
+static inline bool ared_window_is_pending(const struct ared_window *w, const struct ared_sample *s)
 {
-	return promised > (u64)w->bytes + w->bytes / 4 + 2 * mss;
+	return s->promised > (u64)w->bytes + w->bytes / 4 + 2 * s->mss;
 }
 
 static inline u32 ared_scale(u32 value, u32 by, u32 over)
@@ -79,70 +83,102 @@ static inline u32 ared_scale(u32 value, u32 by, u32 over)
 	return min_t(u64, div_u64((u64)value * by, max(over, 1U)), ARED_WINDOW_MOST);
 }
 
-static inline void ared_window_shrink(struct ared_window *w, u32 aim_us, u32 queue_us,
-				      u32 promised, u32 mss)
+/* Half way to what would bring the queue to the aim, since it takes a round trip to show. */
+static inline u32 ared_window_correct(u32 bytes, u32 rtt_us, u32 aim_us, u32 queue_us)
 {
-	if (ared_window_is_open(w) || ared_window_is_pending(w, promised, mss))
-		w->bytes = w->used;
-	else
-		w->bytes = ared_scale(w->bytes, w->rtt_us + aim_us / 2 + queue_us / 2,
-				      w->rtt_us + queue_us);
-	w->bytes = max(w->bytes, mss);
-	w->settled = w->bytes;
+	return ared_scale(bytes, rtt_us + aim_us, rtt_us + aim_us / 2 + queue_us / 2);
+}
+
+static inline void ared_window_settle(struct ared_window *w, u32 bytes)
+{
+	w->bytes = bytes;
+	w->settled = bytes;
 	w->gain = 0;
 	w->quiet = 0;
 }
 
-static inline void ared_window_grow(struct ared_window *w, const struct ared_path_load *load,
+/* At the first wait, which may be only a burst's: no more is promised than the whole link needs. */
+static inline void ared_window_bound(struct ared_window *w, const struct ared_sample *s)
+{
+	u64 pipe = mul_u64_u32_div(s->rate, w->rtt_us + s->aim_us, USEC_PER_SEC);
+
+	ared_window_settle(w, clamp_t(u64, pipe + s->room / 2, s->mss, ARED_WINDOW_MOST));
+}
+
+/* A window that has not been felt says nothing, but the rate does, since there was a queue. */
+static inline void ared_window_shrink(struct ared_window *w, const struct ared_sample *s,
+				      u32 queue_us)
+{
+	u32 bytes = w->used;
+
+	if (!ared_window_is_open(w) && !ared_window_is_pending(w, s))
+		bytes = ared_window_correct(w->bytes, w->rtt_us, s->aim_us, queue_us);
+	ared_window_settle(w, max(bytes, s->mss));
+}
+
+static inline void ared_window_grow(struct ared_window *w, const struct ared_sample *s,
 				    u32 queue_us)
 {
-	u32 step = ared_scale(w->bytes, load->aim_us - queue_us, 2 * (w->rtt_us + load->aim_us));
+	u32 step = ared_scale(w->bytes, s->aim_us - queue_us, 2 * (w->rtt_us + s->aim_us));
 
-	if (queue_us > load->aim_us / 2) {
+	if (queue_us > s->aim_us / 2) {
 		w->settled = w->bytes;
 		w->quiet = 0;
 	} else if (++w->quiet == ARED_QUIET_ROUNDS) {
 		w->bytes = ARED_WINDOW_OPEN;
 		return;
 	}
-	step = min(max(step, w->bytes - w->settled), load->room);
+	step = min(max(step, w->bytes - w->settled), s->room);
 	w->gain = min(ared_scale(step, ARED_GAIN_ONE, w->bytes) + 1, ARED_GAIN_ONE);
 }
 
-/* A packet with @len bytes of data leaves after @wait_us. Returns whether there is a queue. */
-static inline bool ared_window_depart(struct ared_window *w, const struct ared_path_load *load,
-				      u32 len, u32 wait_us, u32 promised, u32 mss, u32 now_us)
+/* A window that is not used would be a promise that the queue cannot keep. */
+static inline bool ared_window_may_grow(const struct ared_window *w, const struct ared_sample *s)
 {
-	u32 aim_us = load->aim_us, queue_us = wait_us + w->hold_us;
+	u64 most = 2ULL * max(w->used, w->departed) + s->room;
 
-	w->wait_us = wait_us;
-	if (!w->departed) {
-		w->began_us = now_us;
-		w->ends_us = now_us + w->rtt_us + aim_us;
+	return w->bytes < min_t(u64, most, ARED_WINDOW_MOST) && !ared_window_is_pending(w, s) &&
+	       s->wait_us < s->aim_us + w->rtt_us / 2;
+}
+
+static inline void ared_window_begin_round(struct ared_window *w, const struct ared_sample *s)
+{
+	w->began_us = s->now_us;
+	w->lasts_us = w->rtt_us + max(s->aim_us, s->wait_us);
+	w->least_us = U32_MAX;
+	w->departed = s->payload;
+}
+
+/* Returns whether a round has ended with a queue. */
+static inline bool ared_window_depart(struct ared_window *w, const struct ared_sample *s)
+{
+	u32 queue_us = s->wait_us + w->hold_us, age_us = s->now_us - w->began_us;
+
+	w->wait_us = s->wait_us;
+	if (ared_window_is_open(w) && s->wait_us > s->aim_us && s->rate)
+		ared_window_bound(w, s);
+	if (ared_window_may_grow(w, s))
+		w->bytes += (u64)s->payload * w->gain >> ARED_GAIN_SHIFT;
+	if (unlikely(!w->departed)) {
+		ared_window_begin_round(w, s);
 		w->least_us = queue_us;
+		return false;
 	}
 	w->least_us = min(w->least_us, queue_us);
-	/* A window that is not used would be a promise that the queue cannot keep. */
-	if (wait_us < aim_us + w->rtt_us / 2 && !ared_window_is_pending(w, promised, mss) &&
-	    w->bytes < min_t(u64, 2ULL * max(w->used, w->departed) + load->room, ARED_WINDOW_MOST))
-		w->bytes += (u64)len * w->gain >> ARED_GAIN_SHIFT;
-	if (now_us - w->began_us < w->ends_us - w->began_us) {
-		w->departed += len;
+	if (age_us < w->lasts_us) {
+		w->departed += s->payload;
 		return false;
 	}
 
 	/* A burst of slow start waits for less than half a round trip. */
 	queue_us = max(w->least_us, queue_us - min(queue_us, w->rtt_us / 2));
-	w->used = ared_scale(w->departed, w->rtt_us + aim_us, now_us - w->began_us);
-	if (queue_us > aim_us)
-		ared_window_shrink(w, aim_us, queue_us, promised, mss);
+	w->used = ared_scale(w->departed, w->rtt_us + s->aim_us, age_us);
+	if (queue_us > s->aim_us)
+		ared_window_shrink(w, s, queue_us);
 	else if (!ared_window_is_open(w))
-		ared_window_grow(w, load, queue_us);
-	w->departed = len;
-	w->least_us = U32_MAX;
-	w->began_us = now_us;
-	w->ends_us = now_us + w->rtt_us + max(aim_us, wait_us);
-	return queue_us > aim_us;
+		ared_window_grow(w, s, queue_us);
+	ared_window_begin_round(w, s);
+	return queue_us > s->aim_us;
 }
 
 /* An ACK of new data goes on after @hold_us. */

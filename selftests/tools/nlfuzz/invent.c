@@ -49,6 +49,7 @@ static const struct range {
 	[TCA_ARED_SHARED]	= { 0, 1 },
 	[TCA_ARED_LIMIT_PACKETS ... TCA_ARED_MAX_PACKETS] = { 1, TC_ARED_PACKETS_MAX },
 	[TCA_ARED_LINE_PROBE]	= { 0, __TC_ARED_PROBE_MAX - 1 },
+	[TCA_ARED_RWND]		= { 0, 1 },
 };
 
 _Static_assert(sizeof(ranges) / sizeof(*ranges) == __TCA_ARED_MAX, "an attribute has no range");

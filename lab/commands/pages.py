@@ -15,7 +15,7 @@ def main(args: argparse.Namespace) -> int:
     records = scorecard_pages.read(args.docs)
     parts = scorecard_pages.parts(records)
     parts += [results.part(args.docs, name) for name in results.EXPERIMENTS]
-    for half in survey_pages.SENDERS, survey_pages.QUEUE, survey_pages.LINE:
+    for half in survey_pages.SENDERS, survey_pages.QUEUE, survey_pages.WINDOWS, survey_pages.LINE:
         if data.path_of(args.docs, half.totals).exists():
             parts += survey_pages.parts(args.docs, half)
     documents.write(args.docs, parts)

@@ -90,12 +90,13 @@ def senders_part(args: argparse.Namespace, setups: list[draws.Setup], measured: 
     return all(f.met(measure) for f in found for measure in f.topic.measures)
 
 
-def queue_part(args: argparse.Namespace, drawn: list[loads.Load], measured: Outcomes) -> bool:
+def queue_part(args: argparse.Namespace, drawn: list[loads.Load], measured: Outcomes,
+               half: survey_pages.Half) -> bool:
     """Returns whether the targets are met."""
-    found, half = judge_loads.findings(drawn, measured), survey_pages.QUEUE
+    found = judge_loads.findings(drawn, measured, half.ours)
     print(documents.page(
         f"Seed {args.seed}. {provenance(measured[load.scenario] for load in drawn)}",
-        show_loads.summary(found),
+        show_loads.summary(found, half),
         survey_pages.replay_table(half, show_loads.cases(found, args.worst), replay(args))))
     if args.write:
         runs = pooled(measured, (load.scenario for load in drawn))
@@ -149,12 +150,15 @@ def main(args: argparse.Namespace) -> int:
     args.seeds = [args.seed]
     measured = publishing.session(args, args.write).measure(
         [run for setup in setups for run in setup.runs()]
-        + [run for load in drawn for run in load.runs()]
+        + [run for load in drawn for run in load.runs().values()]
         + [run for day in lines for run in day.runs().values()])
     senders_met = not setups or senders_part(args, setups, measured)
     if setups and drawn:
         print()
-    queue_met = not drawn or queue_part(args, drawn, measured)
+    queue_met = not drawn or queue_part(args, drawn, measured, survey_pages.QUEUE)
+    if drawn:
+        print()
+        queue_met &= queue_part(args, drawn, measured, survey_pages.WINDOWS)
     if (setups or drawn) and lines:
         print()
     line_met = not lines or line_part(args, lines, measured)

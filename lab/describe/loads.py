@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from describe import homes
 from describe.cases import UDP_HEADERS
-from describe.draws import PACKET, Dice
+from describe.draws import ACK_DELAYS_MS, PACKET, Dice
 from describe.scenario import KBIT, MBIT, Flows, Home, Scenario
 
 RUN_PACKETS, RUN_ROUND_TRIPS = 7000, 60
@@ -24,8 +24,9 @@ class Load:
     scenario: Scenario  # with ared; the last of its flows is the sparse one
     story: str
 
-    def runs(self) -> tuple[Scenario, Scenario]:
-        return self.scenario, replace(homes.with_cake(self.scenario), params=())
+    def runs(self) -> dict[str, Scenario]:
+        return {"ared": self.scenario, "rwnd": homes.with_rwnd(self.scenario),
+                "cake": replace(homes.with_cake(self.scenario), params=())}
 
 
 def draw_mark(dice: Dice) -> int | None:
@@ -71,10 +72,13 @@ def tell(flows: Flows) -> str:
             + (f" as {MARKS[flows.dscp]}" if flows.dscp else ""))
 
 
-def load(name: str, ours: Scenario, link: str, busy: bool) -> Load:
+def load(name: str, ours: Scenario, link: str, busy: bool, dice: Dice) -> Load:
+    delay_ms = dice.choices(list(ACK_DELAYS_MS), (2, 1, 1))[0]
     flows = tuple(replace(f, spread=min(f.spread, round(ours.time / 20, 3))) for f in ours.flows)
     story = f"{link}: {', '.join(map(tell, flows))}" + " on a busy host" * busy
-    return Load(name, replace(ours, flows=flows, warmup=round(ours.time / 3, 1), steps=10), story)
+    story += f"; ACKs as {ACK_DELAYS_MS[delay_ms]}" * bool(delay_ms)
+    return Load(name, replace(ours, flows=flows, warmup=round(ours.time / 3, 1), steps=10,
+                              ack_delay_ms=delay_ms), story)
 
 
 def home(name: str, dice: Dice) -> Load:
@@ -103,7 +107,7 @@ def home(name: str, dice: Dice) -> Load:
     line = Home(down, up, draw_rtt_ms(dice, 5, 100, time / 2))
     return load(name, homes.household(line, tuple(flows), time, 0),
                 f"{down / MBIT:.3g} and {up / MBIT:.3g} Mbit/s, {line.rtt_ms:g} ms, "
-                f"{hosts} host{'s' * (hosts > 1)}", busy)
+                f"{hosts} host{'s' * (hosts > 1)}", busy, dice)
 
 
 def router(name: str, dice: Dice) -> Load:
@@ -121,7 +125,7 @@ def router(name: str, dice: Dice) -> Load:
     sparse, busy = draw_sparse(dice, flows, rate, time), dice.chance(40)
     flows.append(replace(sparse, rtt_ms=flows[0].rtt_ms, ecn=flows[0].ecn) if busy else sparse)
     return load(name, Scenario((homes.shaper(rate, words),), tuple(flows), time, 0),
-                f"{rate / MBIT:.3g} Mbit/s, {rtts} ms" + f", `{words}`" * bool(words), busy)
+                f"{rate / MBIT:.3g} Mbit/s, {rtts} ms" + f", `{words}`" * bool(words), busy, dice)
 
 
 def draw(seed: int, name: str) -> Load:

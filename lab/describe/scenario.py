@@ -208,6 +208,7 @@ class Scenario:
     timed: tuple[str, ...] = ()  # kernel functions whose instructions are counted
     host_queue: str = ""  # the senders' own qdisc, such as "fq"
     clients: tuple[Client, ...] = ()
+    ack_delay_ms: int = 0  # as a Client's, for a household's hosts or the receivers behind one link
     home: Home | None = None
     line: Line | None = None
     bursts: str = ""  # as a Line's, or "tcp", through the one link

@@ -5,15 +5,17 @@
                     <-- netem: the round trip, jitter, batches and the way back's rate
 """
 from dataclasses import replace
+from ipaddress import IPv4Address
 
 from describe.scenario import Client, Link, Scenario
-from run.network import Network, bottleneck, htb_class
+from run.network import Network, bottleneck, htb_class, quick_acks
 
 # With any rate, netem's jitter keeps packets in order.
 UNLIMITED = 10**11
 # The way back's buffer, where it is a bottleneck.
 BACK_BUFFER_S = 0.2
 PACKET_BITS = 8 * 1514
+HOMES_NET, LINKS_NET = int(IPv4Address("192.168.0.2")), int(IPv4Address("10.0.0.2"))
 NAT_MODULES = ("nft_chain_nat", "nft_masq")
 
 
@@ -51,9 +53,8 @@ def add_all(net: Network, scenario: Scenario) -> None:
     for i, client in enumerate(scenario.clients):
         name, _ = end_of(i)
         net.join(f"10.3.{i}", (router, name), (name, "eth0"))
-        # lab_client.c makes delayed ACKs out of prompt ones.
         net.ip[name] += ["link set eth0 gso_max_segs 1", f"route add default via 10.3.{i}.1"
-                         + " quickack 1" * bool(client.ack_delay_ms)]
+                         + quick_acks(client.ack_delay_ms)]
         net.tc[router] += way_out(client, name)
         net.tc[name] = [way_back("add", client)]
         if any(flows.alias and flows.client == i for flows in scenario.flows):
@@ -86,6 +87,10 @@ def changes(scenario: Scenario) -> list[tuple[float, str]]:
 
 
 def fixture_settings(scenario: Scenario, seed: int) -> list[str]:
-    return [f"echo {i} {client.ack_delay_ms} {round(10_000 * client.loss_pct)} {seed} "
-            ">/sys/module/lab_client/parameters/client"
-            for i, client in enumerate(scenario.clients)]
+    clients, lines = list(scenario.clients), []
+    if scenario.ack_delay_ms:
+        clients = [Client(0, ack_delay_ms=scenario.ack_delay_ms)] * (
+            1 + max(flows.lan for flows in scenario.flows))
+        lines.append(f"set_param lab_client net {HOMES_NET if scenario.home else LINKS_NET:#x}")
+    return lines + [f"echo {i} {client.ack_delay_ms} {round(10_000 * client.loss_pct)} {seed} "
+                    ">/sys/module/lab_client/parameters/client" for i, client in enumerate(clients)]

@@ -8,7 +8,7 @@ The modem has the line's rate, its buffer and half the round trip, each way. Not
 router has a route to the hosts, so whatever reaches one was translated. The hosts open every flow.
 """
 from describe.scenario import Flows, Home, LabError, Scenario
-from run.network import Network, bottleneck
+from run.network import Network, bottleneck, quick_acks
 
 MODULES = ("act_mirred", "cls_matchall", "ifb", "nft_chain_nat", "nft_masq", "sch_ingress",
            "sch_tbf")
@@ -40,7 +40,7 @@ def build_network(scenario: Scenario, home: Home) -> Network:
     gateways = {"server": f"{INTERNET}.1"}
     for host in hosts_of(scenario):
         net.join(f"192.168.{host}", ("router", f"lan{host}"), (f"h{host}", "eth0"))
-        gateways[f"h{host}"] = f"192.168.{host}.1"
+        gateways[f"h{host}"] = f"192.168.{host}.1" + quick_acks(scenario.ack_delay_ms)
     for name, gateway in gateways.items():
         net.ip[name].append(f"route add default via {gateway}")
         if not scenario.offloads:

@@ -39,3 +39,8 @@ def bottleneck(link: Link, device: str) -> list[str]:
     return [f"qdisc add dev {device} root handle 1: htb default 1",
             htb_class("add", link.rate, device),
             f"qdisc add dev {device} parent 1:1 handle 10: {link.queue}"]
+
+
+def quick_acks(ack_delay_ms: int) -> str:
+    """For a receiver's route: lab_client.c makes delayed ACKs out of prompt ones."""
+    return " quickack 1" * bool(ack_delay_ms)

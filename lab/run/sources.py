@@ -33,6 +33,8 @@ def modules_of(scenario: Scenario) -> list[str]:
         kind = (client.queue or "bfifo").split()[0]
         names |= {"act_police", "cls_matchall"} if kind == "police" else {f"sch_{kind}"}
         names |= {"lab_client", *clients.NAT_MODULES * client.nat}
+    if scenario.ack_delay_ms:
+        names.add("lab_client")
     if scenario.home or scenario.bursts:
         names |= set(household.MODULES)
     if scenario.line:

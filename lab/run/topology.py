@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 from describe.scenario import Flows, LabError, Scenario
 from run import bursts, clients, household, line, queues
-from run.network import Network, bottleneck, htb_class
+from run.network import Network, bottleneck, htb_class, quick_acks
 
 # Seconds. The tracer must be off before the flows close, or it counts their resets too.
 TRACER_LEAD = 0.005
@@ -83,7 +83,8 @@ def ask_for_ecn(net: Network, scenario: Scenario, flows: Flows) -> None:
     for host in hosts_for(flows):
         subnet = subnet_of(host, hosts_of(scenario).index(host))
         net.ip[receiver_of(flows)[0]].append(
-            f"route replace {subnet}.0/24 via {gateway} features ecn")
+            f"route replace {subnet}.0/24 via {gateway} features ecn"
+            + quick_acks(scenario.ack_delay_ms))
 
 
 def check(scenario: Scenario) -> None:
@@ -106,7 +107,8 @@ def build_network(scenario: Scenario) -> Network:
     for i, link in enumerate(scenario.links):
         net.join(f"10.0.{i}", (f"r{i}", "out"), (f"r{i + 1}", "in"), link.tx_queues)
         net.ip[f"r{i}"].append(f"route add 10.0.0.0/16 via 10.0.{i}.2")
-        net.ip[f"r{i + 1}"].append(f"route add default via 10.0.{i}.1")
+        net.ip[f"r{i + 1}"].append(f"route add default via 10.0.{i}.1"
+                                   + quick_acks(scenario.ack_delay_ms))
         net.tc[f"r{i}"] = (queues.bottleneck if link.tx_queues > 1 else bottleneck)(link, "out")
     if scenario.both_ways():
         net.ip["r0"].append("route add 10.2.0.0/16 via 10.0.0.2")

@@ -57,7 +57,7 @@ class Half:
 
 
 SENDERS, QUEUE = Half("survey", "subtcp", "cubic again"), Half("loads", "ared", "cake")
-LINE = Half("days", "auto", "cake")
+WINDOWS, LINE = Half("windows", "rwnd", "the peer"), Half("days", "auto", "cake")
 
 
 def replay_table(half: Half, cases: Iterable[Case], replay: str) -> str:

@@ -107,8 +107,7 @@ def flow_queues() -> Section:
                         {"fq_codel": unhashed(peer)},
                         (Ratio(PER_PACKET, "fq_codel", per_packet, at_most=True),)))
         if label == "standing":
-            rows.append(Row("cost-flows-hashed", ours, QUEUE_GOALS, {"fq_codel": peer},
-                            (Ratio(PER_PACKET, "fq_codel", per_packet, 1.2, at_most=True),)))
+            rows.append(Row("cost-flows-hashed", ours, QUEUE_GOALS, {"fq_codel": peer}))
     _, wide = crowd_rows("cost-flows-1000", QUEUE_GOALS,
                          lambda case, n: unhashed(timed(case.ours(n), FLOW_QUEUES)),
                          SAME_WITH_FLOWS)

@@ -211,7 +211,7 @@ class Scenario:
     ack_delay_ms: int = 0  # as a Client's, for a household's hosts or the receivers behind one link
     home: Home | None = None
     line: Line | None = None
-    bursts: str = ""  # as a Line's, or "tcp", through the one link
+    bursts: str = ""  # as a Line's, or "tcp" or "acked", through the one link
 
     def offers_bursts(self) -> str:
         return self.line.bursts if self.line else self.bursts

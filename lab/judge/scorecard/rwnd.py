@@ -2,20 +2,20 @@
 """Rows for rwnd: stock senders without ECN, and only the router changed."""
 from dataclasses import replace
 
-from describe.cases import INCAST, MANY_FLOWS, ORDINARY, Case
+from describe.cases import INCAST, MANY_FLOWS, ORDINARY, Case, behind
 from describe.homes import downloads, household, shaper, with_cake, with_rwnd
 from describe.scenario import MBIT, Flows, Home, Scenario
-from judge.scorecard import cost
+from judge import whole_cost
 from judge.scorecard.goals import START_UP, basic
 from judge.scorecard.home import DOWNLOAD, RESENT
 from judge.scorecard.real import NONE_FAILED, WEB_SEEDS
 from judge.targets import Goal, Ratio, Row, Section
 from judge.whole_cost import PER_PACKET
+from run.bursts import HEADROOM
 from run.store import Result
 
 CASE = MANY_FLOWS
 PLAIN = "ared"
-SHAPERS = ("(ared|cake)_(en|de)queue", "ared_ack_hook", "ared_acks_expire")
 
 
 def row(name: str, plain: Scenario, goals: tuple[Goal, ...], *ratios: Ratio,
@@ -67,25 +67,22 @@ def home() -> Section:
         claim="With rwnd, downloads resend nothing")
 
 
-def per_packet(result: Result) -> float:
-    """In the qdisc's two functions, and in what ACKs call."""
-    timed = result.report["timing"]
-    total = sum(cost.instructions(result, name) for name in timed if name not in cost.TRACER_ONLY)
-    return total / int(timed[result.report["queues"][0]["kind"] + "_enqueue"][0])
+def steered(result: Result) -> float:
+    return float(sum(qdisc.get("windows", {}).get("steered", 0)
+                     for qdisc in result.report["qdiscs"]))
 
 
 def costs() -> Section:
-    goal, rows = Goal(PER_PACKET, per_packet), []
-    for mbits, time in (20, 2), (200, 1):
-        case = replace(ORDINARY.lasting(time, time - 10 / mbits), rate=mbits * MBIT, spread=0.1,
-                       rtt_ms=400 / mbits)
-        plain = cost.unhashed(cost.timed(case.scenario("", cubic(case, 8)), SHAPERS))
-        plain = replace(plain, links=(shaper(case.rate),))
-        rows.append(row(f"cost-{mbits}m", plain, (goal,),
-                        Ratio(goal.name, "cake", goal.measure, 0.5, at_most=True),
-                        peers={"cake": with_cake(plain)}))
-    return Section("rwnd: enqueue, dequeue and a share of an ACK, with 8 flows", tuple(rows),
-                   claim="rwnd costs half of what cake does")
+    """With so short a target a burst's wait counts as a queue, and every ACK is rewritten."""
+    rows = []
+    for mbits in 300, 900:
+        usual = Scenario((shaper(HEADROOM * mbits * MBIT),), (), 0.4, 0.2, bursts="acked")
+        plain = behind(usual, f"{usual.links[0].queue} target 200us limit 4m")
+        rows.append(row(f"cost-{mbits}m", plain, (*whole_cost.GOALS, Goal("Steered", steered, 4)),
+                        Ratio(PER_PACKET, "cake", whole_cost.per_packet, 0.5, at_most=True),
+                        peers={"cake": with_cake(usual)}))
+    return Section("rwnd: all that it and shaping add to a packet, with half an ACK", tuple(rows),
+                   claim="With rwnd, shaping costs half of cake's")
 
 
 SECTIONS = (long_flows(), short_flows(), home(), costs())

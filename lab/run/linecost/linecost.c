@@ -25,6 +25,7 @@
 #define RTT_MS		40
 #define NS_PER_MS	1000000
 #define SEGMENT		1448
+#define SCALE		8
 #define SPIN_TURNS	1000
 /* Segments. At such a rate a receiver merges them before it answers. */
 #define ACK_EVERY	8
@@ -32,9 +33,10 @@
 enum side { NEAR, FAR, SIDES };
 
 static const char usage[] =
-"Usage: linecost up|down|tcp|udp BIT/S WARMUP_MS MEASURED_MS NS,DEV NS,DEV\n"
+"Usage: linecost up|down|tcp|udp|acked BIT/S WARMUP_MS MEASURED_MS NS,DEV NS,DEV\n"
 "Sends TCP from the first device to the second, or back; or TCP or UDP without replies.\n"
-"Prints the packets of the measured span, ACKs included, and the nanoseconds that they took.\n";
+"Prints the packets of the measured span, ACKs included, and the nanoseconds that they took.\n"
+"acked is up after handshakes, with an ACK for every two segments; those are not counted.\n";
 
 struct frame {
 	struct ethhdr eth;
@@ -53,7 +55,7 @@ static struct end {
 } ends[SIDES];
 
 static enum side sender;
-static bool udp, replies;
+static bool udp, replies, acked;
 static double rate;
 static long packets;
 
@@ -78,8 +80,8 @@ static void open_end(struct end *end, char *place)
 		err(1, "device %s", place ?: "");
 }
 
-/* Segment @n is flow n % FLOWS's. Sends it, or the ACK that ends with it. */
-static void send_frame(enum side from, long n, long ms)
+/* Segment @n is flow n % FLOWS's. Sends it, or the ACK that ends with it; or that flow's @syn. */
+static void send_frame(enum side from, long n, long ms, bool syn)
 {
 	static struct frame f = {
 		.eth.h_dest = { 2 },
@@ -88,7 +90,7 @@ static void send_frame(enum side from, long n, long ms)
 	const uint16_t ports[SIDES] = { htons(40000 + n % FLOWS), htons(443) };
 	/* The far end must not be the modem, whose answers to probes would make it exempt. */
 	const uint32_t addresses[SIDES] = { htonl(0xc6336401), htonl(0xc6336403) };
-	size_t size = from == sender ? sizeof(f) : offsetof(struct frame, payload);
+	size_t size = from == sender && !syn ? sizeof(f) : offsetof(struct frame, payload);
 	uint32_t offset = n / FLOWS * SEGMENT;
 
 	f.eth.h_proto = htons(ETH_P_IP);
@@ -110,10 +112,18 @@ static void send_frame(enum side from, long n, long ms)
 	/* The whole round trip lies beyond the gateway. */
 	f.value = htonl(RTT_MS + ms);
 	f.echo = htonl(from == FAR ? ms : RTT_MS + ms);
+	if (syn) {
+		f.tcp.syn = 1;
+		f.tcp.ack = from != sender;
+		f.tcp.seq = htonl(-1);
+		f.tcp.ack_seq = 0;
+		f.timestamp_kind = htonl(TCPOPT_MAXSEG << 24 | TCPOLEN_MAXSEG << 16 | SEGMENT);
+		f.value = htonl(TCPOPT_WINDOW << 24 | TCPOLEN_WINDOW << 16 | SCALE << 8);
+	}
 	/* What a queue refuses shows in its drops. */
 	sendto(ends[from].fd, &f, size, 0, (struct sockaddr *)&ends[from].device,
 	       sizeof(ends[from].device));
-	packets++;
+	packets += from == sender || !acked;
 }
 
 static long segments_before(long ms)
@@ -126,10 +136,23 @@ static void burst(long ms)
 	long answered = sender == NEAR ? ms - RTT_MS : ms;
 
 	for (long n = segments_before(ms); n < segments_before(ms + 1); n++)
-		send_frame(sender, n, ms);
+		send_frame(sender, n, ms, false);
 	for (long n = segments_before(answered); n < segments_before(answered + 1); n++)
-		if (replies && n / FLOWS % ACK_EVERY == 0)
-			send_frame(!sender, n, ms);
+		if (replies && n / FLOWS % (acked ? 2 : ACK_EVERY) == 0)
+			send_frame(!sender, n, ms, false);
+}
+
+/* A handshake's window holds 64 kB, so an ACK follows it. */
+static void open_flows(void)
+{
+	for (long n = 0; n < FLOWS; n++)
+		send_frame(sender, n, 0, true);
+	nanosleep(&(struct timespec){ .tv_nsec = RTT_MS * NS_PER_MS }, NULL);
+	for (long n = 0; n < FLOWS; n++) {
+		send_frame(!sender, n, 0, true);
+		send_frame(sender, n, 0, false);
+		send_frame(!sender, n, 0, false);
+	}
 }
 
 /* Returns the nanoseconds that were left for spinning. The quickest spin met no interrupt. */
@@ -156,12 +179,13 @@ int main(int argc, char **argv)
 	long warmup, measured;
 	int64_t origin, began, spun;
 
-	if (argc != 7 || !strstr("up down tcp udp", argv[1])) {
+	if (argc != 7 || !strstr("up down tcp udp acked", argv[1])) {
 		fputs(usage, stderr);
 		return 2;
 	}
 	sender = strcmp(argv[1], "down") ? NEAR : FAR;
 	udp = !strcmp(argv[1], "udp");
+	acked = !strcmp(argv[1], "acked");
 	replies = !udp && strcmp(argv[1], "tcp");
 	rate = atof(argv[2]);
 	warmup = atol(argv[3]);
@@ -169,6 +193,8 @@ int main(int argc, char **argv)
 	for (enum side side = NEAR; side < SIDES; side++)
 		open_end(&ends[side], argv[5 + side]);
 
+	if (acked)
+		open_flows();
 	origin = clock_ns();
 	offer(origin, 0, warmup);
 	packets = 0;

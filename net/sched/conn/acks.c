@@ -57,7 +57,7 @@ static u32 ared_first_bytes(const struct ared_steering *s)
 	return bytes;
 }
 
-static void ared_conn_open(struct ared_conn *conn)
+static noinline void ared_conn_open(struct ared_conn *conn)
 {
 	const struct ared_steering *s = conn->steering;
 	u32 mss = conn->track.mss, bytes = s ? ared_first_bytes(s) : ARED_WINDOW_OPEN;
@@ -156,41 +156,29 @@ static struct sk_buff *ared_acks_release(struct ared_conn *conn, u32 bytes)
 	return list;
 }
 
-static void ared_acks_wait(struct ared_conn *conn, u32 bytes, u32 patience_us, u64 now)
-{
-	ared_gate_leave(&conn->steering->gate, &conn->waiter);
-	ared_gate_join(&conn->steering->gate, &conn->waiter, bytes,
-		       now + (u64)patience_us * NSEC_PER_USEC, now);
-}
-
-/* ACKs that can wait no longer. If the queue has no room for what they would call for, they leave
- * the window closed, and a copy of the last waits on, to open it.
+/* ACKs that can wait no longer go on with the edge where it is. If that closes the window, a copy
+ * of the last waits on for the turn, to open it.
  */
 static struct sk_buff *ared_acks_release_early(struct ared_conn *conn, u64 now)
 {
-	struct sk_buff *last = conn->held, *copy, *list = NULL;
+	struct sk_buff *last = conn->held, *copy, *list;
 
-	if (!ared_is_crowded(conn->steering) ||
-	    ared_us(now) - conn->held_us >= ARED_HOLD_MOST_US)
-		return ared_acks_release(conn, ared_turn_bytes(conn));
-	if (!conn->holds_copy) {
-		while (last->next)
-			last = last->next;
-		copy = skb_clone(last, GFP_ATOMIC);
-		list = ared_acks_release(conn, copy ? 0 : ared_turn_bytes(conn));
-		if (!copy || !ared_track_is_closed(&conn->track)) {
-			consume_skb(copy);
-			return list;
-		}
-		conn->held = copy;
-		conn->held_count = 1;
-		conn->holds_copy = true;
+	while (last->next)
+		last = last->next;
+	copy = conn->holds_copy ? NULL : skb_clone(last, GFP_ATOMIC);
+	list = ared_acks_release(conn, copy ? 0 : ared_turn_bytes(conn));
+	if (!copy || !ared_track_is_closed(&conn->track)) {
+		consume_skb(copy);
+		return list;
 	}
-	ared_acks_wait(conn, 0, conn->window.srtt_us + ARED_RTO_MARGIN_US, now);
+	conn->held = copy;
+	conn->held_count = 1;
+	conn->holds_copy = true;
+	ared_gate_join(&conn->steering->gate, &conn->waiter, 0, ARED_HOLD_MOST_US, now);
 	return list;
 }
 
-static void ared_acks_send(struct ared_conns *cs, struct sk_buff *list)
+static inline void ared_acks_send(struct ared_conns *cs, struct sk_buff *list)
 {
 	struct sk_buff *skb, *next;
 
@@ -228,14 +216,14 @@ static bool ared_ack_hold(struct ared_conn *conn, struct sk_buff *skb,
 {
 	struct ared_gate *gate = &conn->steering->gate;
 	const struct ared_track *t = &conn->track;
-	bool lone = ared_track_promised(t, t->acked) < t->mss * 3 / 2;
+	bool lone = t->sent - t->acked <= t->mss && ared_track_promised(t, t->sent) < t->mss / 2;
 	struct sk_buff **last = &conn->held;
 	u64 now = ktime_get_ns();
 
 	if (!conn->held) {
 		if (ared_gate_admits(gate, now))
 			return false;
-		ared_acks_wait(conn, in_line ? 0 : ared_turn_bytes(conn),
+		ared_gate_join(gate, &conn->waiter, in_line ? 0 : ared_turn_bytes(conn),
 			       ared_window_patience(&conn->window, lone), now);
 		conn->held_us = ared_us(now);
 	}
@@ -251,14 +239,36 @@ static bool ared_ack_hold(struct ared_conn *conn, struct sk_buff *skb,
 	return true;
 }
 
-/* Under the set's lock. Returns whether the segment is held; if not, @earlier ones go before it. */
+/* As ared_ack_steer(), for a connection that is paced, or was. */
+static noinline bool ared_ack_pace(struct ared_conn *conn, struct sk_buff *skb,
+				   const struct ared_headers *h, const struct ared_segment *seg,
+				   bool egress, struct sk_buff **earlier)
+{
+	bool in_line = conn->holds_copy && !ared_seq_before(seg->ack, conn->track.acked);
+	bool paced, urgent;
+	u32 bytes;
+
+	if (in_line)
+		consume_skb(ared_acks_take(conn));
+	paced = ared_ack_is_paced(conn, seg) && !skb_sk_is_prefetched(skb);
+	urgent = ared_ack_is_urgent(conn, seg);
+	if (paced && ared_ack_hold(conn, skb, seg, egress, in_line)) {
+		if (urgent)
+			*earlier = ared_acks_release_early(conn, ktime_get_ns());
+		return true;
+	}
+	bytes = paced ? ared_turn_bytes(conn) : ared_usual_bytes(conn);
+	*earlier = ared_acks_release(conn, bytes);
+	ared_ack_show(conn, skb, h, seg, bytes, *earlier ? conn->window.hold_us : 0);
+	return false;
+}
+
+/* Under the set's lock. Returns whether the segment is taken. Any @earlier ones go on first. */
 static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 			   const struct ared_headers *h, const struct ared_segment *seg,
 			   bool egress, struct sk_buff **earlier)
 {
 	struct ared_track *t = &conn->track;
-	bool paced, urgent, in_line;
-	u32 bytes;
 
 	if (unlikely(seg->flags & ARED_SYN))
 		ared_conn_handshake(conn, skb, h, seg, false);
@@ -277,20 +287,11 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 	if (!ared_seq_before(seg->ack, t->acked))
 		conn->tap = skb->dev->ifindex;
 
-	in_line = conn->holds_copy && !ared_seq_before(seg->ack, t->acked);
-	if (in_line)
-		consume_skb(ared_acks_take(conn));
-	paced = ared_ack_is_paced(conn, seg) && !skb_sk_is_prefetched(skb);
-	urgent = ared_ack_is_urgent(conn, seg);
-	if (paced && ared_ack_hold(conn, skb, seg, egress, in_line)) {
-		if (urgent)
-			*earlier = ared_acks_release_early(conn, ktime_get_ns());
-		return true;
+	if (likely(!conn->held && !ared_window_is_paced(&conn->window, t->mss))) {
+		ared_ack_show(conn, skb, h, seg, ared_usual_bytes(conn), 0);
+		return false;
 	}
-	bytes = paced ? ared_turn_bytes(conn) : ared_usual_bytes(conn);
-	*earlier = ared_acks_release(conn, bytes);
-	ared_ack_show(conn, skb, h, seg, bytes, *earlier ? conn->window.hold_us : 0);
-	return false;
+	return ared_ack_pace(conn, skb, h, seg, egress, earlier);
 }
 
 /* Returns whether the packet, which begins with its link's header, is held. */

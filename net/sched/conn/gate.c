@@ -9,8 +9,6 @@
 #include "gate.h"
 
 #define ARED_UNARMED		U64_MAX
-/* A connection that has had more than its turn waits out at most so many. */
-#define ARED_DEBT_TURNS		2
 #define ARED_PATH_SAMPLES	32
 
 void ared_gate_init(struct ared_gate *g, enum hrtimer_restart (*expire)(struct hrtimer *))
@@ -80,21 +78,19 @@ bool ared_gate_admits(struct ared_gate *g, u64 now)
 	return admits;
 }
 
-/* For an ACK that will allow so many @bytes. Turns go by start-time fair queueing. */
-void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u64 deadline, u64 now)
+/* For an ACK that will allow so many @bytes, and can wait @most_us. Turns go by self-clocked fair
+ * queueing. With no bytes, it has the turn that it had.
+ */
+void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u32 most_us, u64 now)
 {
-	s64 tag, most = (s64)bytes * ARED_DEBT_TURNS;
+	s64 *last = w->lane ? &g->lanes[w->lane - 1] : &w->turn.expires;
 
 	spin_lock(&g->lock);
-	tag = w->turn.expires;
-	if (w->lane) {
-		tag = g->lanes[w->lane - 1];
-		most *= g->waiters + 1;
+	if (bytes) {
+		*last = clamp(*last, g->round, g->round + (s64)bytes * g->waiters) + bytes;
+		w->turn.expires = *last;
 	}
-	w->turn.expires = clamp(tag + bytes, g->round, g->round + most);
-	if (w->lane)
-		g->lanes[w->lane - 1] = w->turn.expires;
-	w->deadline.expires = deadline;
+	w->deadline.expires = now + (u64)most_us * NSEC_PER_USEC;
 	timerqueue_add(&g->turns, &w->turn);
 	timerqueue_add(&g->deadlines, &w->deadline);
 	WRITE_ONCE(g->waiters, g->waiters + 1);
@@ -188,7 +184,7 @@ struct ared_waiter *ared_gate_next(struct ared_gate *g, bool *overdue, u64 now)
 			w = NULL;
 		if (!w && ared_gate_has_credit(g, now)) {
 			w = container_of(timerqueue_getnext(&g->turns), struct ared_waiter, turn);
-			g->round = w->turn.expires;
+			g->round = max(g->round, w->turn.expires);
 		}
 	}
 	if (w) {

@@ -38,7 +38,7 @@ struct ared_gate {
 
 void ared_gate_init(struct ared_gate *g, enum hrtimer_restart (*expire)(struct hrtimer *));
 bool ared_gate_admits(struct ared_gate *g, u64 now);
-void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u64 deadline, u64 now);
+void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u32 most_us, u64 now);
 void ared_gate_leave(struct ared_gate *g, struct ared_waiter *w);
 void ared_gate_charge(struct ared_gate *g, u32 bytes);
 void ared_gate_depart(struct ared_gate *g, const struct ared_sample *p, u32 len, u32 rtt_us,

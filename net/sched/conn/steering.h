@@ -9,8 +9,6 @@
 
 #include "conns.h"
 
-/* With more than this part of the limit in the queue, only a turn opens a paced window. */
-#define ARED_CROWDED_PART	4
 /* After a queue, newcomers are steered from their start for so long. */
 #define ARED_CONGESTED_JIFFIES	HZ
 
@@ -38,11 +36,6 @@ static inline u32 ared_room(const struct ared_steering *s)
 	u32 limit = READ_ONCE(s->limit);
 
 	return limit - min(READ_ONCE(s->backlog), limit);
-}
-
-static inline bool ared_is_crowded(const struct ared_steering *s)
-{
-	return READ_ONCE(s->backlog) > READ_ONCE(s->limit) / ARED_CROWDED_PART;
 }
 
 static inline bool ared_is_congested(const struct ared_steering *s)

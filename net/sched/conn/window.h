@@ -157,7 +157,7 @@ static inline bool ared_window_depart(struct ared_window *w, const struct ared_s
 	w->wait_us = s->wait_us;
 	if (ared_window_is_open(w) && s->wait_us > s->aim_us && s->rate)
 		ared_window_bound(w, s);
-	if (ared_window_may_grow(w, s))
+	if (w->gain && ared_window_may_grow(w, s))
 		w->bytes += (u64)s->payload * w->gain >> ARED_GAIN_SHIFT;
 	if (unlikely(!w->departed)) {
 		ared_window_begin_round(w, s);

@@ -164,8 +164,11 @@ static __always_inline u32 ared_tuple_hash(const struct ared_tuple *t, u32 hidde
 
 static inline bool ared_same_tuple(const struct ared_tuple *a, const struct ared_tuple *b)
 {
-	return a->address_len == b->address_len && !memcmp(a->ports, b->ports, sizeof(a->ports)) &&
-	       !memcmp(a->addresses, b->addresses, 2 * a->address_len);
+	if (a->address_len != b->address_len || *(u32 *)a->ports != *(u32 *)b->ports)
+		return false;
+	if (a->address_len == sizeof(struct in6_addr))
+		return !memcmp(a->addresses, b->addresses, sizeof(a->addresses));
+	return a->addresses[0] == b->addresses[0] && a->addresses[1] == b->addresses[1];
 }
 
 static inline void ared_tuple_invert(struct ared_tuple *t)

@@ -41,19 +41,18 @@ static bool ared_exempt_has_turn(const struct ared_exempt *e)
 }
 
 /* Whether a packet needs no mark or drop. An L4S sender wants its marks, which come far sooner. */
-static bool ared_window_stands_in(struct ared_sched_data *q, const struct ared_departure *d,
-				  u64 now)
+static noinline bool ared_window_stands_in(struct ared_sched_data *q, struct ared_packet *packet,
+					   const struct ared_flow *flow, u32 wait_us, u64 now)
 {
 	const struct ared_steered_packet p = {
-		.skb		= ared_packet_skb(d->packet),
-		.ref		= d->packet->conn,
-		.len		= d->packet->len,
-		.wait_us	= d->wait_us,
-		.host		= ared_top_host(d->flow),
+		.skb		= ared_packet_skb(packet),
+		.ref		= packet->conn,
+		.len		= packet->len,
+		.wait_us	= wait_us,
+		.host		= ared_top_host(flow),
 	};
 
-	return ared_steering_depart(q->flows->steering, &q->law, &p, now) &&
-	       d->packet->ecn != ARED_L4S;
+	return ared_steering_depart(q->flows->steering, &q->law, &p, now) && packet->ecn != ARED_L4S;
 }
 
 /* Takes the flows' next packet, and judges it. The qdisc's counters still include it. */
@@ -69,7 +68,7 @@ static noinline struct sk_buff *ared_flows_next(struct Qdisc *sch)
 
 	if (unlikely(segs > 1))
 		ared_flow_age(&d.flow->law, segs - 1);
-	if (d.packet->has_conn && ared_window_stands_in(q, &d, now))
+	if (d.packet->has_conn && ared_window_stands_in(q, d.packet, d.flow, d.wait_us, now))
 		d.pick = ARED_UNPICKED;
 	if (unlikely(d.pick != ARED_UNPICKED))
 		ared_signal_departure(skb, sch, d.flow, d.pick);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A packet's way in:
  *
- *	filters --+-- classify -- split --+-- flows.c: its flow's queue
- *	          |                       '-- single.c: the one queue
+ *	filters --+-- classify --+-- wash -- split --+-- flows.h: its flow's queue
+ *	          |--------------'                   '-- single.h: the one queue
  *	          '-- the exempt queue
  */
 #include "classify/prefixes.h"
@@ -10,16 +10,6 @@
 #include "flows.h"
 #include "signal.h"
 #include "single.h"
-
-static int ared_queue(struct sk_buff *skb, struct Qdisc *sch, struct ared_ticket *ticket,
-		      struct ared_losses *losses)
-{
-	struct ared_sched_data *q = qdisc_priv(sch);
-
-	if (q->law.config.flows)
-		return ared_flows_enqueue(skb, sch, ticket, losses);
-	return ared_single_enqueue(skb, sch, losses->to_free);
-}
 
 /* An arrival of @len has changed the queue by @packets and @bytes. On success our parents
  * will count one packet of @len. If the queue has not grown they must count none: to take
@@ -40,10 +30,11 @@ static int ared_tell_parents(struct Qdisc *sch, int ret, u32 len, int packets, i
 
 /* Splits a GSO packet that would hold the link. */
 static noinline int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
-					  struct ared_ticket *ticket, struct ared_losses *losses)
+					  struct sk_buff **to_free, struct ared_ticket *ticket)
 {
 	u32 whole = qdisc_pkt_len(skb), payload = skb->len;
 	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_losses losses = { to_free };
 	int packets = 0, bytes = 0;
 	struct sk_buff *list, *next;
 	bool stab;
@@ -51,7 +42,7 @@ static noinline int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch
 	list = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
 	/* A failure may leave the header offsets anywhere. */
 	if (IS_ERR_OR_NULL(list))
-		return ared_drop(skb, sch, losses->to_free, ARED_OVERFLOW);
+		return ared_drop(skb, sch, to_free, ARED_OVERFLOW);
 	consume_skb(skb);
 
 	stab = rcu_access_pointer(qdisc_root_bh(sch)->stab);
@@ -61,7 +52,8 @@ static noinline int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch
 
 		skb_mark_not_on_list(skb);
 		ared_qdisc_set_segment(skb, len);
-		if (ared_queue(skb, sch, ticket, losses) != NET_XMIT_SUCCESS)
+		if ((ticket ? ared_flows_enqueue(skb, sch, ticket, &losses) :
+			      ared_single_enqueue(skb, sch, to_free, 1)) != NET_XMIT_SUCCESS)
 			continue;
 		/* A child reports its losses at once, so the parents must know of these too. */
 		if (q->child && packets) {
@@ -72,7 +64,7 @@ static noinline int ared_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch
 		}
 	}
 	return ared_tell_parents(sch, packets ? NET_XMIT_SUCCESS : NET_XMIT_DROP, whole,
-				 packets - losses->packets, bytes - losses->bytes);
+				 packets - losses.packets, bytes - losses.bytes);
 }
 
 /* With no rate there is nothing to be exempt from. */
@@ -101,48 +93,66 @@ static noinline int ared_enqueue_exempt(struct sk_buff *skb, struct Qdisc *sch,
 	return ared_tell_parents(sch, ret, len, e->qlen - qlen, e->queue->qstats.backlog - backlog);
 }
 
-int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+/* Queues a packet of the line: by its @ticket, or with none in the one queue. */
+static __always_inline int ared_admit(struct sk_buff *skb, struct Qdisc *sch,
+				      struct sk_buff **to_free, struct ared_ticket *ticket)
 {
 	struct ared_sched_data *q = qdisc_priv(sch);
-	struct tcf_proto *filters = rcu_dereference_bh(q->filters);
-	const struct ared_config *c = &q->law.config;
-	struct ared_ticket ticket __uninitialized;
 	struct ared_losses losses = { to_free };
-	u32 len = qdisc_pkt_len(skb);
+	u32 len = qdisc_pkt_len(skb), segs = ared_qdisc_segs(skb);
 	int ret, queued;
 
-	ticket.classid = 0;
-	if (unlikely(filters)) {
-		ret = ared_run_filters(skb, sch, to_free, filters, &ticket.classid);
-		if (ret != NET_XMIT_SUCCESS)
-			return ret;
-	}
-	if (ared_is_exempt(q, skb))
-		return ared_enqueue_exempt(skb, sch, to_free);
-
-	if (c->flows || c->rate)
-		ticket.now = ared_shaper_clock(&q->shaper);
-	if (c->flows || c->wash)
-		ared_read_headers(skb, &ticket.headers);
-	if (c->flows) {
-		ticket.conn = (struct ared_conn_ref){};
-		if (c->rwnd)
-			ticket.conn = ared_steering_arrive(q->flows->steering, &q->law, skb,
-							   &ticket.headers, ticket.now);
-		ticket.priority = ared_priority(skb, sch);
-		ared_classify(skb, q->flows, c, &ticket);
-	}
-	if (c->wash)
-		ared_wash(skb, &ticket.headers);
+	if (unlikely(q->law.config.wash))
+		ared_wash(skb);
 	if (q->shaper.params.ingress)
 		ared_shaper_arrive(&q->shaper, skb);
-	if (ared_qdisc_segs(skb) > 1 && len > q->law.split_above[ared_line_waits(sch)])
-		return ared_enqueue_segments(skb, sch, &ticket, &losses);
+	if (unlikely(segs > 1) && len > q->law.split_above[ared_line_waits(sch)])
+		return ared_enqueue_segments(skb, sch, to_free, ticket);
+	if (!ticket)
+		return ared_single_enqueue(skb, sch, to_free, segs);
 
-	ret = ared_queue(skb, sch, &ticket, &losses);
+	ret = ared_flows_enqueue(skb, sch, ticket, &losses);
 	if (likely(!losses.packets))
 		return ret;
 	queued = ret == NET_XMIT_SUCCESS;
 	return ared_tell_parents(sch, ret, len, queued - losses.packets,
 				 queued * len - losses.bytes);
+}
+
+/* The connection is found first, since finding the hosts may undo NAT in the ticket's tuple. */
+static noinline int ared_classify_and_admit(struct sk_buff *skb, struct Qdisc *sch,
+					    struct sk_buff **to_free, u32 classid)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct ared_ticket ticket __uninitialized;
+
+	ticket.now = ared_shaper_clock(&q->shaper);
+	ticket.classid = classid;
+	ticket.priority = ared_priority(skb, sch);
+	ticket.conn = (struct ared_conn_ref){};
+	ared_read_headers(skb, &ticket.headers);
+	if (q->law.config.rwnd)
+		ticket.conn = ared_steering_arrive(q->flows->steering, &q->law, skb,
+						   &ticket.headers, ticket.now);
+	ared_classify(skb, q->flows, &q->law.config, &ticket);
+	return ared_admit(skb, sch, to_free, &ticket);
+}
+
+int ared_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct ared_sched_data *q = qdisc_priv(sch);
+	struct tcf_proto *filters = rcu_dereference_bh(q->filters);
+	struct ared_verdict verdict = { NET_XMIT_SUCCESS };
+
+	if (unlikely(filters))
+		verdict = ared_run_filters(skb, sch, to_free, filters);
+	if (verdict.ret != NET_XMIT_SUCCESS)
+		return verdict.ret;
+	if (ared_is_exempt(q, skb))
+		return ared_enqueue_exempt(skb, sch, to_free);
+	if (q->law.config.flows)
+		return ared_classify_and_admit(skb, sch, to_free, verdict.classid);
+	if (q->law.config.rate)
+		ared_shaper_clock(&q->shaper);
+	return ared_admit(skb, sch, to_free, NULL);
 }

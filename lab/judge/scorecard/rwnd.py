@@ -75,7 +75,7 @@ def steered(result: Result) -> float:
 def costs() -> Section:
     """With so short a target a burst's wait counts as a queue, and every ACK is rewritten."""
     rows = []
-    for mbits in 300, 900:
+    for mbits in 100, 300:
         usual = Scenario((shaper(HEADROOM * mbits * MBIT),), (), 0.4, 0.2, bursts="acked")
         plain = behind(usual, f"{usual.links[0].queue} target 200us limit 4m")
         rows.append(row(f"cost-{mbits}m", plain, (*whole_cost.GOALS, Goal("Steered", steered, 4)),

@@ -380,10 +380,8 @@ static inline bool ared_law_spare_other(struct ared_law *law, u32 len)
 /* Whether there is room for a packet that is no handshake. */
 static inline bool ared_law_fits(const struct ared_law *law, u32 backlog, u32 len)
 {
-	if (likely((u64)backlog + len <= law->room))
-		return true;
 	if (backlog && ared_red_avg(&law->red) > law->red.min)
-		return false;
+		return (u64)backlog + len <= law->room;
 	return ared_config_fits(&law->config, backlog, len);
 }
 

@@ -59,23 +59,35 @@ bool ared_mark(struct sk_buff *skb)
 	       IP6_ECN_set_ce(skb, (void *)skb->data + n.offset);
 }
 
-/* A packet whose header cannot be made writable keeps its DSCP. */
-void ared_wash(struct sk_buff *skb, const struct ared_headers *h)
+static noinline u8 ared_read_dsfield(const struct sk_buff *skb, __be16 protocol, int offset)
 {
-	bool ipv4 = h->ethertype == htons(ETH_P_IP);
+	__be16 start;
 
-	if (!(h->dsfield & ~INET_ECN_MASK) ||
-	    skb_ensure_writable(skb, h->network + (ipv4 ? sizeof(struct iphdr) :
-							  sizeof(struct ipv6hdr))))
+	if (skb_copy_bits(skb, offset, &start, sizeof(start)))
+		return 0;
+	if (protocol == htons(ETH_P_IPV6))
+		return ntohs(start) >> 4;
+	return protocol == htons(ETH_P_IP) ? ntohs(start) : 0;
+}
+
+/* A packet whose header cannot be made writable keeps its DSCP. */
+void ared_wash(struct sk_buff *skb)
+{
+	struct ared_network n = ared_network(skb);
+	bool ipv4 = n.ethertype == htons(ETH_P_IP);
+
+	if (!(ared_read_dsfield(skb, n.ethertype, n.offset) & ~INET_ECN_MASK) ||
+	    skb_ensure_writable(skb, n.offset + (ipv4 ? sizeof(struct iphdr) :
+							sizeof(struct ipv6hdr))))
 		return;
 	if (ipv4) {
-		ipv4_change_dsfield((void *)skb->data + h->network, INET_ECN_MASK, 0);
+		ipv4_change_dsfield((void *)skb->data + n.offset, INET_ECN_MASK, 0);
 		return;
 	}
 	/* Unlike IPv4, it has no checksum that would make up for this in a card's sum. */
 	if (skb->ip_summed == CHECKSUM_COMPLETE)
 		skb->ip_summed = CHECKSUM_NONE;
-	ipv6_change_dsfield((void *)skb->data + h->network, INET_ECN_MASK, 0);
+	ipv6_change_dsfield((void *)skb->data + n.offset, INET_ECN_MASK, 0);
 }
 
 /* Asks for nothing that a BPF dissector leaves out. */
@@ -99,17 +111,6 @@ static noinline void ared_dissect(const struct sk_buff *skb, __be16 protocol, in
 	t->ports[1] = keys.ports.dst;
 	t->protocol = keys.basic.ip_proto;
 	t->transport = keys.control.flags & FLOW_DIS_IS_FRAGMENT ? 0 : keys.control.thoff;
-}
-
-static noinline u8 ared_read_dsfield(const struct sk_buff *skb, __be16 protocol, int offset)
-{
-	__be16 start;
-
-	if (skb_copy_bits(skb, offset, &start, sizeof(start)))
-		return 0;
-	if (protocol == htons(ETH_P_IPV6))
-		return ntohs(start) >> 4;
-	return protocol == htons(ETH_P_IP) ? ntohs(start) : 0;
 }
 
 /* For what ared_read_plain() has refused. */

@@ -60,7 +60,7 @@ u32 ared_udp_hash(const struct sk_buff *skb, const struct ared_tuple *t);
 bool ared_is_handshake(const struct sk_buff *skb);
 bool ared_is_multicast(const struct sk_buff *skb);
 bool ared_mark(struct sk_buff *skb);
-void ared_wash(struct sk_buff *skb, const struct ared_headers *h);
+void ared_wash(struct sk_buff *skb);
 
 static __always_inline struct ared_network ared_network(const struct sk_buff *skb)
 {

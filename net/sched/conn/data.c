@@ -4,6 +4,8 @@
 
 #include "acks.h"
 #include "data.h"
+#include "handshake.h"
+#include "hold.h"
 
 /* Connections are counted in periods of about a second, and shown for so many. */
 #define ARED_SENDER_SHIFT	30

@@ -154,13 +154,13 @@ void ared_gate_depart(struct ared_gate *g, const struct ared_sample *p, u32 len,
 	spin_unlock(&g->lock);
 }
 
-/* Or it is dropped. */
+/* Or it is dropped. A qdisc that is being destroyed is reset with softirqs enabled. */
 void ared_gate_lose(struct ared_gate *g, u64 now)
 {
-	spin_lock(&g->lock);
+	spin_lock_bh(&g->lock);
 	WRITE_ONCE(g->queued, g->queued - 1);
 	ared_gate_arm(g, now);
-	spin_unlock(&g->lock);
+	spin_unlock_bh(&g->lock);
 }
 
 void ared_gate_set_rate(struct ared_gate *g, u64 rate, u32 burst)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Slowing TCP by its receive window: one qdisc's part.
+/* Slowing TCP by its receive window: one qdisc's part. docs/rwnd.md has the reasons.
  *
- *	sender ---> data.c: what is sent, and how long it waits ---> receiver
- *	       <--- acks.c: the window, and when its ACK goes on <--
+ *	sender ---> data.c: what is sent, and how long it waits --------> receiver
+ *	       <--- offer.h: the window <-- hold.c, gate.c <-- acks.c <--
  */
 #ifndef _ARED_CONN_STEERING_H
 #define _ARED_CONN_STEERING_H
@@ -36,6 +36,11 @@ static inline u32 ared_room(const struct ared_steering *s)
 	u32 limit = READ_ONCE(s->limit);
 
 	return limit - min(READ_ONCE(s->backlog), limit);
+}
+
+static inline u32 ared_now_us(void)
+{
+	return ared_us(ktime_get_ns());
 }
 
 static inline bool ared_is_congested(const struct ared_steering *s)

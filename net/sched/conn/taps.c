@@ -182,11 +182,14 @@ static bool ared_is_taps_hook(const struct nf_hook_entry *entry, const void *tap
 /* Sends on a packet that a tap has taken, and that begins with its link's header. */
 void ared_taps_resume(const struct ared_taps *t, struct sk_buff *skb)
 {
+	bool egress = ared_tapped(skb)->egress;
+
 	rcu_read_lock();
 	skb->dev = dev_get_by_index_rcu(dev_net(t->dev), ared_tapped(skb)->ifindex);
+	memset(skb->cb, 0, sizeof(skb->cb));
 	if (!skb->dev) {
 		kfree_skb(skb);
-	} else if (ared_tapped(skb)->egress) {
+	} else if (egress) {
 		ared_skb_skip_egress(skb);
 		dev_queue_xmit(skb);
 	} else {

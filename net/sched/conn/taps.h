@@ -6,6 +6,7 @@
 #include <linux/workqueue.h>
 
 #include "../packet/hooks.h"
+#include "../packet/segment.h"
 
 #define ARED_TAPS_MAX		64
 
@@ -21,14 +22,17 @@ struct ared_taps {
 	struct list_head list;
 };
 
-/* What a packet that a tap has taken keeps in its control block. */
+/* A receiver's segment at a tap. One that waits keeps this in its control block. */
 struct ared_tapped {
+	struct ared_segment seg;
+	int transport;		/* the offset of its TCP header */
 	int ifindex;
 	bool egress;
 };
 
 static inline struct ared_tapped *ared_tapped(const struct sk_buff *skb)
 {
+	BUILD_BUG_ON(sizeof(struct ared_tapped) > sizeof(skb->cb));
 	return (struct ared_tapped *)skb->cb;
 }
 

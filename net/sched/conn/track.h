@@ -6,8 +6,9 @@
  *	--------|=============|------------|--->  sequence
  *	        '-------- promised --------'
  *
- * The edge never moves back, and every ACK leaves room for a segment. So whatever is forged or
- * missed, the worst outcome is a connection that is left alone.
+ * The edge never moves back, and a window that is not closed is shown again in every ACK. So
+ * whatever is forged or missed, the worst outcome is a wait for one probe of the window, or a
+ * connection that is left alone.
  */
 #ifndef _ARED_CONN_TRACK_H
 #define _ARED_CONN_TRACK_H
@@ -76,10 +77,10 @@ static inline u32 ared_track_promised(const struct ared_track *t, u32 ack)
 	return ared_seq_later(ack, t->edge) - ack;
 }
 
-/* All that was sent has been acknowledged, and there is no room for a segment. */
+/* There is no room for a segment. What was sent plays no part, since that may be forged. */
 static inline bool ared_track_is_closed(const struct ared_track *t)
 {
-	return t->acked == t->sent && ared_track_promised(t, t->acked) < t->mss;
+	return ared_track_promised(t, t->acked) < t->mss;
 }
 
 /* Whether a SYN is that of another connection than the one we know. */

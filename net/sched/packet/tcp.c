@@ -16,14 +16,14 @@ void ared_read_options(const struct sk_buff *skb, const struct ared_headers *h,
 /* For plain TCP, in a packet that is not shared. Its clones keep their header. Returns false for
  * want of memory, and for a GRO packet whose segments each have a header of their own.
  */
-bool ared_set_window(struct sk_buff *skb, const struct ared_headers *h, u16 window)
+bool ared_set_window(struct sk_buff *skb, int transport, u16 window)
 {
 	struct tcphdr *tcp;
 
 	if ((skb_is_gso(skb) && skb_shinfo(skb)->gso_type & SKB_GSO_FRAGLIST) ||
-	    skb_ensure_writable(skb, h->tuple.transport + sizeof(*tcp)))
+	    skb_ensure_writable(skb, transport + sizeof(*tcp)))
 		return false;
-	tcp = (void *)skb->data + h->tuple.transport;
+	tcp = (void *)skb->data + transport;
 	inet_proto_csum_replace2(&tcp->check, skb, tcp->window, htons(window), false);
 	tcp->window = htons(window);
 	return true;

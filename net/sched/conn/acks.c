@@ -11,14 +11,16 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 {
 	const struct ared_segment *seg = &ack->seg;
 	struct ared_track *t = &conn->track;
+	bool is_old;
+	u32 bytes;
 
 	if (unlikely(seg->flags & ARED_SYN))
 		ared_conn_handshake(conn, skb, h, seg, false);
 	if (unlikely(seg->flags & ARED_RST))
 		ared_conn_retire(conn);
-	/* Another tap has had it already. */
-	if (conn->tap != ack->ifindex && ared_track_is_open(t) && seg->ack == t->acked &&
-	    seg->window == t->shown)
+	/* It may have been through another tap. If not, it is right as it is. */
+	if (seg->ack == t->acked && seg->window == t->shown && ared_track_is_open(t) &&
+	    !(seg->flags & ARED_SYN))
 		return false;
 	if (!ared_track_accepts(t, seg)) {
 		*earlier = ared_acks_release(conn, ared_usual_bytes(conn));
@@ -26,14 +28,14 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 	}
 	if (unlikely(!ared_track_is_open(t)))
 		ared_conn_open(conn);
-	if (!ared_seq_before(seg->ack, t->acked))
-		conn->tap = ack->ifindex;
 
-	if (likely(!conn->held && !ared_window_is_paced(&conn->window, t->mss))) {
-		ared_ack_show(conn, skb, ack, ared_usual_bytes(conn), 0);
-		return false;
-	}
-	return ared_ack_pace(conn, skb, ack, earlier);
+	/* One that has been overtaken is only kept from going beyond the edge. */
+	is_old = ared_seq_before(seg->ack, t->acked);
+	if (unlikely(conn->held || ared_window_is_paced(&conn->window, t->mss)) && !is_old)
+		return ared_ack_pace(conn, skb, ack, earlier);
+	bytes = ared_usual_bytes(conn);
+	ared_ack_show(conn, skb, ack, is_old && bytes != ARED_WINDOW_OPEN ? 0 : bytes, 0);
+	return false;
 }
 
 /* Returns whether the packet, which begins with its link's header, is held. */
@@ -75,10 +77,11 @@ static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, bool egr
 unsigned int ared_ack_hook(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
 {
 	struct ared_conns *cs = container_of(priv, struct ared_conns, taps);
-	bool egress = state->hook != NF_NETDEV_INGRESS;
+	bool egress = !state->in;
 	unsigned int link_header = egress ? 0 : skb->mac_len;
 
-	if (unlikely(skb_shared(skb) || link_header > skb_headroom(skb)))
+	if (!ared_taps_want(&cs->taps, skb, state) ||
+	    unlikely(skb_shared(skb) || link_header > skb_headroom(skb)))
 		return NF_ACCEPT;
 	__skb_push(skb, link_header);
 	if (ared_ack_arrive(cs, skb, egress))

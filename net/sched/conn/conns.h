@@ -27,7 +27,6 @@ struct ared_conn {
 	unsigned long kept_until;	/* jiffies */
 	u32 syn_us;			/* when the last SYN passed; 0 once the path is timed */
 	u32 period;			/* in which it last sent */
-	int tap;			/* the device at which its last ACK passed */
 	u16 header_len;			/* of its data packets */
 
 	/* ACKs that wait at the gate, oldest first. */

@@ -72,7 +72,6 @@ static bool ared_ack_is_paced(const struct ared_conn *conn, const struct ared_se
 
 	return conn->steering && ared_window_is_paced(&conn->window, t->mss) &&
 	       ared_segment_is_bare(seg) && !t->drained && conn->window.departed &&
-	       !ared_seq_before(seg->ack, t->acked) &&
 	       (conn->held || ared_track_promised(t, seg->ack) < 2 * t->mss);
 }
 
@@ -124,8 +123,7 @@ bool ared_ack_pace(struct ared_conn *conn, struct sk_buff *skb, const struct are
 		   struct sk_buff **earlier)
 {
 	const struct ared_segment *seg = &ack->seg;
-	bool in_line = conn->holds_copy && !ared_seq_before(seg->ack, conn->track.acked);
-	bool paced, urgent;
+	bool in_line = conn->holds_copy, paced, urgent;
 	u32 bytes;
 
 	if (in_line)

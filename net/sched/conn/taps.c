@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* An ACK is tapped where its addresses are the data's, swapped, so NAT needs no undoing:
  *
- *	The data leaves by DEV		ACKs at DEV's ingress; or at a flowtable's device below it,
- *					or in an ifb, either of which would take them past that
+ *	The data leaves by DEV		ACKs at DEV's ingress. A flowtable would take them past
+ *					that, so also at its device below; and so would an ifb,
+ *					so also before they are routed.
  *	It is redirected on arrival	ACKs at the egress of the device that it came by
  */
 #include <linux/ared.h>
@@ -13,8 +14,24 @@
 /* Nothing announces a flowtable, so we look when ACKs go missing, and at most so often. */
 #define ARED_RESURVEY_JIFFIES	(HZ / 4)
 
+enum ared_tap_place { ARED_AT_INGRESS, ARED_AT_PREROUTING, ARED_AT_EGRESS };
+
+/* A firewall sees each ACK once: after a tap has given it back, or at the egress before. */
+static const struct nf_hook_ops ared_tap_places[] = {
+	[ARED_AT_INGRESS] = {
+		.pf = NFPROTO_NETDEV, .hooknum = NF_NETDEV_INGRESS, .priority = ARED_TAP_PRIORITY,
+	},
+	[ARED_AT_PREROUTING] = {
+		.pf = NFPROTO_INET, .hooknum = NF_INET_PRE_ROUTING, .priority = ARED_TAP_PRIORITY,
+	},
+	[ARED_AT_EGRESS] = {
+		.pf = NFPROTO_NETDEV, .hooknum = ARED_NETDEV_EGRESS, .priority = INT_MAX,
+	},
+};
+
 struct ared_tap {
 	struct nf_hook_ops ops;
+	enum ared_tap_place place;
 	struct list_head list;
 	struct rcu_head rcu;
 };
@@ -22,37 +39,33 @@ struct ared_tap {
 /* Under RTNL. */
 static LIST_HEAD(ared_all_taps);
 
-static bool ared_is_tapped(const struct ared_taps *t, int ifindex, unsigned int hooknum)
+static bool ared_is_tapped(const struct ared_taps *t, int ifindex, enum ared_tap_place place)
 {
 	const struct ared_tap *tap;
 
 	list_for_each_entry_rcu(tap, &t->taps, list, lockdep_rtnl_is_held() || in_softirq())
-		if (tap->ops.dev->ifindex == ifindex && tap->ops.hooknum == hooknum)
+		if (tap->ops.dev->ifindex == ifindex && tap->place == place)
 			return true;
 	return false;
 }
 
-/* A firewall sees each ACK once: after the ingress tap has given it back, or before the other. */
-static int ared_tap_add(struct ared_taps *t, struct net_device *dev, bool egress)
+static int ared_tap_add(struct ared_taps *t, struct net_device *dev, enum ared_tap_place place)
 {
-	unsigned int hooknum = egress ? ARED_NETDEV_EGRESS : NF_NETDEV_INGRESS;
 	struct ared_tap *tap;
 	int err;
 
-	if (!dev || dev->reg_state != NETREG_REGISTERED || (egress && !ARED_HAVE_EGRESS_HOOK) ||
-	    t->count == ARED_TAPS_MAX || ared_is_tapped(t, dev->ifindex, hooknum))
+	if (!dev || dev->reg_state != NETREG_REGISTERED || t->count == ARED_TAPS_MAX ||
+	    (place == ARED_AT_EGRESS && !ARED_HAVE_EGRESS_HOOK) ||
+	    ared_is_tapped(t, dev->ifindex, place))
 		return 0;
 	tap = kzalloc(sizeof(*tap), GFP_KERNEL_ACCOUNT);
 	if (!tap)
 		return -ENOMEM;
-	tap->ops = (struct nf_hook_ops){
-		.hook		= t->hook,
-		.dev		= dev,
-		.priv		= t,
-		.pf		= NFPROTO_NETDEV,
-		.hooknum	= hooknum,
-		.priority	= egress ? INT_MAX : ARED_TAP_PRIORITY,
-	};
+	tap->place = place;
+	tap->ops = ared_tap_places[place];
+	tap->ops.hook = t->hook;
+	tap->ops.dev = dev;
+	tap->ops.priv = t;
 	err = nf_register_net_hook(dev_net(dev), &tap->ops);
 	if (err) {
 		kfree(tap);
@@ -93,28 +106,34 @@ static bool ared_offloads_for(struct net_device *dev, struct net_device *top)
 	return offloads;
 }
 
-/* Until its first packet, an ifb may be fed by any device. */
+/* What @dev means for our taps. Until its first packet, an ifb may be fed by any device. Frames
+ * that cross a bridge may meet IP's hooks too, and could not be given back from there.
+ */
+static int ared_taps_consider(struct ared_taps *t, struct net_device *dev)
+{
+	if (ared_is_kind(t->dev, "ifb"))
+		return t->is_guessing && dev != t->dev ? ared_tap_add(t, dev, ARED_AT_EGRESS) : 0;
+	if (dev == t->dev || ared_offloads_for(dev, t->dev))
+		return ared_tap_add(t, dev, ARED_AT_INGRESS);
+	if (ared_is_kind(dev, "ifb") && !netif_is_bridge_master(t->dev))
+		return ared_tap_add(t, t->dev, ARED_AT_PREROUTING);
+	return 0;
+}
+
 static int ared_taps_survey(struct ared_taps *t)
 {
 	struct net *net = dev_net(t->dev);
 	struct net_device *dev, *source = __dev_get_by_index(net, READ_ONCE(t->source));
-	bool is_ifb = ared_is_kind(t->dev, "ifb");
 	int err;
 
 	if (source && t->is_guessing)
 		ared_taps_remove(t, source, false);
-	WRITE_ONCE(t->is_guessing, is_ifb && !READ_ONCE(t->source));
-	err = ared_tap_add(t, source, true);
-	if (err || ared_is_kind(t->dev, ARED_LINK_KIND))
+	WRITE_ONCE(t->is_guessing, ared_is_kind(t->dev, "ifb") && !READ_ONCE(t->source));
+	err = ared_tap_add(t, source, ARED_AT_EGRESS);
+	if (ared_is_kind(t->dev, ARED_LINK_KIND))
 		return err;
-	for_each_netdev(net, dev) {
-		if (is_ifb ? t->is_guessing && dev != t->dev : ared_is_kind(dev, "ifb"))
-			err = ared_tap_add(t, dev, true);
-		else if (!is_ifb && (dev == t->dev || ared_offloads_for(dev, t->dev)))
-			err = ared_tap_add(t, dev, false);
-		if (err)
-			break;
-	}
+	for_each_netdev(net, dev)
+		err = err ?: ared_taps_consider(t, dev);
 	return err;
 }
 
@@ -142,7 +161,7 @@ void ared_taps_learn(struct ared_taps *t, int source)
 	if (likely(source == READ_ONCE(t->source)) || !ARED_HAVE_EGRESS_HOOK)
 		return;
 	if (!READ_ONCE(t->is_guessing) && (READ_ONCE(t->count) == ARED_TAPS_MAX ||
-					   ared_is_tapped(t, source, ARED_NETDEV_EGRESS)))
+					   ared_is_tapped(t, source, ARED_AT_EGRESS)))
 		return;
 	WRITE_ONCE(t->source, source);
 	queue_delayed_work(system_power_efficient_wq, &t->survey, 0);

@@ -36,6 +36,14 @@ static inline struct ared_tapped *ared_tapped(const struct sk_buff *skb)
 	return (struct ared_tapped *)skb->cb;
 }
 
+/* The tap before routing is called for every device, and for what the ingress has had too. */
+static inline bool ared_taps_want(const struct ared_taps *t, const struct sk_buff *skb,
+				  const struct nf_hook_state *state)
+{
+	return state->pf == NFPROTO_NETDEV ||
+	       (state->in == t->dev && skb->dev == t->dev && !ared_skb_never_redirected(skb));
+}
+
 #if defined(CONFIG_NETFILTER_INGRESS) && defined(CONFIG_NET_CLS_ACT)
 int ared_taps_register(void);
 void ared_taps_unregister(void);

@@ -27,6 +27,9 @@ bool check_thresholds(const struct queue *queue);
 bool check_overflow(const struct queue *queue);
 bool check_marking(const struct queue *queue);
 
+/* windows.c; an ok does not count */
+bool check_windows(const struct queue *queue);
+
 /* placement.c */
 /* Why no queue forms on it without a shaper; NULL if one may. */
 const char *why_it_needs_a_rate(const struct link *link);

@@ -75,6 +75,7 @@ static void check_queue(const struct queue *queue)
 	/* Advice on a rate is of no use where the rate is found. */
 	reported = check_line(queue) || check_waiting(queue);
 	reported |= check_thresholds(queue);
+	reported |= check_windows(queue);
 	reported |= check_marking(queue);
 	reported |= check_overflow(queue);
 	if (!reported)

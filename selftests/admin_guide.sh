@@ -52,6 +52,17 @@ test_a_gateway_that_finds_its_rate()
 	is_tamed 10.0.2.1 3300000 4000000
 }
 
+test_no_loss_with_only_the_router_changed()
+{
+	need_module sch_ared
+	dumbbell 4mbit 30 pfifo limit 1000
+	set_sysctl "$snd" net.ipv4.tcp_ecn=0
+	follow 'No loss with only the router changed' 1 "$snd" eth0
+	start eth0
+	is_tamed 10.0.2.1 3300000 4000000
+	key_range retrans_pct 0 0.5
+}
+
 # The router's second address plays a client on the LAN.
 test_a_server_on_a_lan()
 {

@@ -6,6 +6,8 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=selftests/lib/checker.sh
 source "$root/selftests/lib/checker.sh"
+# shellcheck source=selftests/lib/rwnd.sh
+source "$root/selftests/lib/rwnd.sh"
 
 test_ecn_not_requested()
 {
@@ -69,6 +71,47 @@ test_ecn_where_a_route_or_a_program_chooses()
 	wait_until 10 test -f "$tmp/ready"
 	check
 	finds warning ecn-not-requested "ecnab .* by a program in namespace $box"
+}
+
+test_windows()
+{
+	local flows
+
+	healthy
+	dumbbell 1gbit 20
+	ns=$rtr
+	tc -n "$ns" qdisc replace dev to_rcv root ared rate 2mbit
+	flows=("$bin/flowgen" --from "$snd" --to "$rcv" --time 1000)
+	spawn "$snd" "${flows[@]}" n=2,cc=cubic
+	sleep 0.5
+	tc -n "$ns" qdisc change dev to_rcv root ared rwnd
+	spawn "$snd" "${flows[@]}" n=3,cc=cubic,addr=fd00:2::1
+	sleep 1
+	check to_rcv
+	finds ok windows 'steers 3 TCP connections.* 2 that began earlier'
+	check_match "the metrics" "$(in_ns "$ns" "$checker" --metrics to_rcv)" \
+		'ared_rwnd_connections\{[^}]*cause="steered"\} 3'
+}
+
+test_acks_unseen()
+{
+	healthy
+	dumbbell 1gbit 20
+	ns=$rtr
+	tc -n "$ns" qdisc replace dev to_rcv root ared rate 2mbit rwnd
+	acks_go_another_way
+	spawn "$snd" "$bin/flowgen" --from "$snd" --to "$rcv" --time 1000 n=2,cc=cubic
+	sleep 0.5
+	check to_rcv
+	finds warning acks-unseen '2 whose ACKs do not come this way'
+}
+
+test_connections_full()
+{
+	healthy
+	fill_a_table "$ns"
+	check near
+	finds note connections-full 'table of 8192'
 }
 
 # burst COUNT: small datagrams, all at once.

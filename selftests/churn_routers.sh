@@ -21,7 +21,7 @@ a_busy_router()
 	a_router "$1"
 	add_nat
 	add_flowtable
-	configure 'upload = auto up to 1 Mbit' 'download = auto up to 1 Mbit'
+	configure 'upload = auto up to 1 Mbit' 'download = auto up to 1 Mbit' "options = ${words:-norwnd}"
 	follow
 	spawn "$h1" "$bin/flowgen" --time 1000 "from=$isp,to=$h1,addr=198.51.100.1,type=web,size=99999999,n=4" \
 		"from=$h2,to=$isp,addr=198.51.100.1,n=4" &>/dev/null
@@ -72,6 +72,44 @@ test_a_bridges_port_moves()	{ takes_away vlan_on_bridge 'link set wan netns AWAY
 test_a_port_leaves_its_bridge()	{ takes_away bridge 'link set wan nomaster'; }
 test_a_vlan_moves()		{ takes_away vlan 'link set wan.7 netns AWAY'; }
 test_a_bonds_port()		{ takes_away bond 'link del wan'; }
+
+# ACKs wait too, for devices that may be gone by their turn.
+test_a_vlans_device_under_rwnd()	{ words=rwnd takes_away two_tags 'link del wan'; }
+test_a_bridges_port_under_rwnd()	{ words=rwnd takes_away vlan_on_bridge 'link set wan netns AWAY'; }
+
+test_rwnd_comes_and_goes_under_a_crowd()
+{
+	local round command
+
+	need_module ifb sch_ingress cls_matchall act_mirred
+	a_router plain
+	spawn "$h1" "$bin/flowgen" --time 1000 "from=$h2,to=$isp,addr=198.51.100.1,n=20,type=short,size=30000,gap=0" \
+		"from=$isp,to=$h1,addr=198.51.100.1,type=web,size=30000,gap=0,n=20" &>/dev/null
+	add_nat
+	for ((round = 0; round < $(effort 1 5); round++)); do
+		ip -n "$ns" link add name down up type ifb
+		tc -n "$ns" -batch - <<-END
+			qdisc replace dev wan root ared rate 1mbit rwnd
+			qdisc add dev down root ared rate 1mbit ingress rwnd
+			qdisc add dev wan ingress
+			filter add dev wan ingress matchall action mirred egress redirect dev down
+		END
+		for command in 'change dev wan root ared dual-srchost nat' 'change dev down root ared norwnd' \
+			'change dev down root ared rwnd' 'replace dev wan root handle 7: ared rate 1mbit rwnd'; do
+			wait_until 60 holds_acks
+			# shellcheck disable=SC2086
+			tc -n "$ns" qdisc $command
+		done
+		ip -n "$ns" link del dev down
+		tc -n "$ns" -batch - <<<$'qdisc del dev wan ingress\nqdisc del dev wan root'
+	done
+	check_eq "what is left" "$(rates)" ''
+}
+
+holds_acks()
+{
+	[[ $(tc -n "$ns" -s qdisc show) =~ held\ [1-9] ]]
+}
 
 test_the_whole_namespace()
 {

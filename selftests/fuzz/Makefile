@@ -12,11 +12,11 @@ PLUGIN := $(patsubst %.c,$(OUT)/%.o,fake_tc.c $(notdir $(wildcard $(PLUGIN_DIRS:
 
 vpath %.c $(PLUGIN_DIRS)
 
-all: $(OUT)/checker $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/settings $(OUT)/packets
+all: $(OUT)/checker $(OUT)/parser $(OUT)/printer $(OUT)/decimal $(addprefix $(OUT)/,settings packets segments)
 
 $(OUT)/parser $(OUT)/printer: $(PLUGIN)
 
-$(OUT)/parser $(OUT)/printer $(OUT)/decimal: %: %.o
+$(OUT)/parser $(OUT)/printer $(OUT)/decimal $(OUT)/segments: %: %.o
 	$(CLANG) $(FLAGS) -o $@ $^
 
 $(OUT)/%.o: %.c $(HEADERS)

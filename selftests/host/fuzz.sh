@@ -44,7 +44,7 @@ test_printer()
 	local type dump=''
 
 	for type in 02 03 04 05 06 07 08 09 0a 0b 0c 0d 0e 10 11 12 13 14 16 17 18 19 1a 1b 1c \
-		1d 1e 1f 20 21 22 27 28 29 2a; do
+		1d 1e 1f 20 21 22 27 28 29 2a 2c; do
 		dump+="\\x08\\x00\\x$type\\x00\\x01\\x00\\x00\\x00"
 	done
 	fuzz printer "$dump" '\x0c\x00\x0f\x00\x48\xe8\x01\x00\x00\x00\x00\x00' \
@@ -73,6 +73,17 @@ test_settings()
 		'upload=1m\nexempt = 192.168.1.0/24, 10.0.0.1 fd00::/8,::ffff:10.0.0.0/104 1.0.0.0/1' \
 		'\xef\xbb\xbfexport UPLOAD=unlimited\ndownload_options\xc2\xa0\xe2\x80\x9cwash\x27' \
 		'\xff\xfeu\0p\0l\0o\0a\0d\0=\0001\0m\0#\0\x3d\xd8\0\xde' 'upload = 9.500 kbps'
+}
+
+# See segments.c for the first eight bytes of each.
+test_segments()
+{
+	local options='\x02\x04\x05\xb4\x03\x03\x07' ack='\0\x10\0\0\0\x80\x20\x07' data
+
+	data='\x80\x18\0\0\x26\0\0\0'
+	fuzz segments "\x07\x02\0\0\0\xff\0\0$options\x87\x12\0\0\0\xff\0\0$options$ack$data$ack" \
+		"\x87\x02\0\0\0\xff\0\0$options\x07\x12\0\0\0\xff\x20\x07$options$data$ack$ack" \
+		'\x0c\x10\0\0\0\0\0\0\x01\x01\x05\x0aAAAABBBB'
 }
 
 # See packets.c for the first five bytes of each.

@@ -92,9 +92,9 @@ test_statistics()
 		include/uapi/linux/pkt_sched_ared.h | grep -vx name | words)
 	check_eq "those of a class" "$(in_table CLASS | words)" "$fields"
 	check_eq "the man page's" "$(section tc-ared.8 OUTPUT | sed -n 's/^\.It Va //p' | words)" \
-		"$({ in_table 'QDISC|SUM|SYNONYM|CLASS'
+		"$({ in_table 'QDISC|SUM|SYNONYM|CLASS|RWND'
 			sed -En 's/^\t\{ "(\w*).*/\1/p' tc-plugin/hosts.c
-			echo other host line exempt shared_writes; } | words)"
+			echo other host line exempt windows shared_writes; } | words)"
 	check_eq "the bases and the probes' states" \
 		"$(section tc-ared.8 OUTPUT | sed -n 's/^\.It \([a-z]*\)$/\1/p' | words)" \
 		"$(grep -A1 'define TC_ARED_.*_NAMES' include/uapi/linux/pkt_sched_ared.h |

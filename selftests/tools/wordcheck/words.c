@@ -83,6 +83,8 @@ const struct word words[] = {
 	WORD("fwmark 0", FWMARK, 0),
 	WORD("ack-filter", ACK_FILTER, TC_ARED_ACK_FILTER_ON, .needs = FLOWS),
 	WORD("no-ack-filter", ACK_FILTER, TC_ARED_ACK_FILTER_OFF),
+	WORD("rwnd", RWND, 1, .needs = FLOWS),
+	WORD("norwnd", RWND, 0),
 	WORD("wash", WASH, 1),
 	WORD("nowash", WASH, 0),
 	WORD("ingress", INGRESS, 1),

@@ -33,7 +33,7 @@ def show_crowd(measured: Outcomes) -> None:
           f"{CASE.rtt_ms:g} ms and a buffer of {CASE.buffer // 1000} kB.\n")
     print(tables.outcome_table("Queue + sender", outcomes, tables.BASIC))
     print("\nThe last three rows change only the router, only the senders, and both:\n"
-          f"`{CASE.bare_ared()}` and subtcp, with their defaults.\n"
+          f"`{CASE.bare_ared()} rwnd`; subtcp; and subtcp with that qdisc, but without rwnd.\n"
           f"Measured from {WARMUP:g} s to {TIME:g} s. Jain's index is 1 when all shares "
           "are equal;\na starved flow had nothing acknowledged in that time, and so has little "
           "to lose.")

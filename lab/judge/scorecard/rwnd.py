@@ -30,8 +30,11 @@ def cubic(case: Case, n: int) -> Flows:
 def long_flows() -> Section:
     settled, start = CASE.lasting(120, 70), CASE.lasting(30, 0)
     few, far = replace(start, rate=4 * MBIT, spread=1, time=15), ORDINARY.lasting(25, 8)
-    rows = [row(str(n), settled.scenario(settled.bare_ared(), cubic(settled, n)),
-                (*basic(0.1, 95, 50, 0.95), START_UP)) for n in (100, 300)]
+    rows = []
+    for n in 100, 300:
+        plain = settled.scenario(settled.bare_ared(), cubic(settled, n))
+        rows.append(row(str(n), plain, (*basic(0.1, 95, 50, 0.95), START_UP),
+                        peers={"drop-tail": settled.behind_peer(plain, "bfifo")}))
     return Section("rwnd: long flows of cubic without ECN", (
         *rows, row("start", start.scenario(PLAIN, cubic(start, 100)), basic(5)),
         row("few", few.scenario(PLAIN, cubic(few, 4), few.flows(2, "bbr", ecn=False)), basic(0.1)),

@@ -19,7 +19,7 @@ RWND_GOODPUT_FACTOR = 0.95
 class Topic:
     title: str
     measure: Measure
-    # From our figure and the peer's: how far ours is beyond the target, in any unit. 0 just meets it.
+    # From our figure and the peer's: how far ours is beyond the target. 0 just meets it.
     excess: Callable[[float, float], float]
     target: str = ""
     peer: str = "cake"

@@ -52,7 +52,8 @@ static noinline bool ared_window_stands_in(struct ared_sched_data *q, struct are
 		.host		= ared_top_host(flow),
 	};
 
-	return ared_steering_depart(q->flows->steering, &q->law, &p, now) && packet->ecn != ARED_L4S;
+	return ared_steering_depart(q->flows->steering, &q->law, &p, now) &&
+	       packet->ecn != ARED_L4S;
 }
 
 /* Takes the flows' next packet, and judges it. The qdisc's counters still include it. */

@@ -20,7 +20,8 @@ static void receive(struct ared_track *t, const struct ared_segment *s, u32 byte
 	edge = t->edge;
 	field = ared_track_window(t, s, bytes);
 	assert(field <= s->window && t->scale <= ARED_SCALE_MOST);
-	assert(field == s->window || !ared_seq_before(s->ack + ared_track_bytes(t, s, field), edge));
+	assert(field == s->window ||
+	       !ared_seq_before(s->ack + ared_track_bytes(t, s, field), edge));
 	if (ared_track_is_closed(t))
 		assert(field == s->window || ared_track_bytes(t, s, field) >= bytes);
 	ared_track_show(t, s, field);
@@ -55,7 +56,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct ared_track track = {};
 
 	while (size >= RECORD) {
-		size_t len = min((size_t)(*data & 0x3f) % (ARED_TCP_OPTIONS_MAX + 1), size - RECORD);
+		size_t len = min_t(size_t, (*data & 0x3f) % (ARED_TCP_OPTIONS_MAX + 1),
+				   size - RECORD);
 		/* Of just that size, so that a read past them is caught. */
 		uint8_t *bytes = memcpy(malloc(len), data + RECORD, len);
 		struct ared_options options;

@@ -26,7 +26,8 @@ static u32 run(u32 rate, u32 most, int round_trips)
 	while (now_us - began_us < round_trips * (rtt_us + AIM_US)) {
 		u32 flight;
 
-		edge_ahead = max(edge_ahead - min(edge_ahead, (u32)MSS), min(window.bytes, 1U << 20));
+		edge_ahead -= min(edge_ahead, (u32)MSS);
+		edge_ahead = max(edge_ahead, min(window.bytes, 1U << 20));
 		flight = min(edge_ahead, most);
 		s.wait_us = max(1e6 * flight / rate - rtt_us, 0.0);
 		now_us += (double)(rtt_us + s.wait_us) * MSS / flight;

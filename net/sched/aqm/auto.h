@@ -68,7 +68,7 @@ static inline void ared_auto_draw(struct ared_red *red, u32 level, u32 lowest, b
  *	d ln(level) = ((avg / aim - 1) dt - 12 level idle) / time constant
  */
 static inline u32 ared_auto_update(const struct ared_red *red, u32 level, u64 rate, u32 us,
-				  u32 idle_us, bool saturated)
+				   u32 idle_us, bool saturated)
 {
 	u32 aim = ared_auto_aim(red);
 	u32 aim_us = min_t(u64, div64_u64((u64)aim * USEC_PER_SEC, rate), TC_ARED_TARGET_MAX);

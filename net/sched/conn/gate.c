@@ -121,7 +121,7 @@ void ared_gate_charge(struct ared_gate *g, u32 bytes)
 	spin_unlock(&g->lock);
 }
 
-/* What is called for on paths of different lengths comes in lumps, which the queue has to even out. */
+/* On paths of different lengths the data comes in lumps, which the queue has to even out. */
 static void ared_gate_time_paths(struct ared_gate *g, u32 rtt_us)
 {
 	s32 error = rtt_us - (g->rtt_us ?: rtt_us);

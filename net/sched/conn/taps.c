@@ -90,7 +90,7 @@ static void ared_taps_remove(struct ared_taps *t, const struct net_device *dev, 
 	struct ared_tap *tap, *next;
 
 	list_for_each_entry_safe(tap, next, &t->taps, list)
-		if ((tap->ops.dev == dev) == on)
+		if (on ? tap->ops.dev == dev : tap->ops.dev != dev)
 			ared_tap_remove(t, tap);
 }
 

@@ -23,7 +23,9 @@ static uint32_t nudged(uint32_t number)
 /* Each fault is one that a field's reader could trip over, or that a liar would choose. */
 static void spoil(struct frame *f)
 {
-	static const uint8_t options[] = { TCPOPT_WINDOW, 3, 10, TCPOPT_NOP, TCPOPT_MAXSEG, 4, 0, 1 };
+	static const uint8_t options[] = {
+		TCPOPT_WINDOW, 3, 10, TCPOPT_NOP, TCPOPT_MAXSEG, 4, 0, 1
+	};
 	uint8_t *header = f->bytes + f->transport;
 	struct tcphdr *tcp = &f->tcp;
 
@@ -83,7 +85,8 @@ int forge(char **args)
 	srand(atoi(getenv("ARED_SEED") ?: "1"));
 	stop_at_signal();
 	while (next_frame(fd, &f)) {
-		if (!f.outgoing || f.transport != ETH_HLEN + sizeof(struct iphdr) || rand() % one_in)
+		if (!f.outgoing || f.transport != ETH_HLEN + sizeof(struct iphdr) ||
+		    rand() % one_in)
 			continue;
 		do
 			spoil(&f);
@@ -110,7 +113,7 @@ static void send_syn(int fd, uint32_t n, bool answer)
 			.tot_len = htons(sizeof(f) - ETH_HLEN),
 			.saddr = addresses[answer], .daddr = addresses[!answer],
 		},
-		.tcp = { .doff = 5, .syn = 1, .ack = answer, .ack_seq = htonl(1), .window = 0xffff },
+		.tcp = { .doff = 5, .syn = 1, .ack = answer, .ack_seq = htonl(1), .window = 999 },
 	};
 
 	if (send(fd, &f, sizeof(f), 0) < 0)

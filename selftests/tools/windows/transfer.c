@@ -112,8 +112,9 @@ int transfer(char **args)
 	if (!fork())
 		return serve(listener, bytes);
 	fd = open_socket(args[1]);
-	if (is("fastopen") ? sendto(fd, "?", 1, MSG_FASTOPEN, (void *)&server, sizeof(server)) != 1 :
-			     connect(fd, (void *)&server, sizeof(server)) || write(fd, "?", 1) != 1)
+	if (is("fastopen"))
+		set_option(fd, TCP_FASTOPEN_CONNECT, &(int){ 1 }, sizeof(int));
+	if (connect(fd, (void *)&server, sizeof(server)) || write(fd, "?", 1) != 1)
 		err(1, "connecting");
 	while ((len = read(fd, chunk, sizeof(chunk))) > 0)
 		for (int i = 0; i < len; i++)

@@ -56,7 +56,8 @@ int watch(char **args)
 	while (next_frame(fd, &f))
 		if (f.outgoing == outgoing)
 			judge(&f);
-	printf("{\"segments\":%ld,\"retreats\":%ld,\"duplicates\":%ld,\"closed\":%ld,\"sum\":%ld}\n",
-	       segments, retreats, duplicates, closed, window_sum);
+	printf("{\"segments\":%ld,\"retreats\":%ld,\"duplicates\":%ld,", segments, retreats,
+	       duplicates);
+	printf("\"closed\":%ld,\"sum\":%ld}\n", closed, window_sum);
 	return 0;
 }

@@ -41,8 +41,8 @@ static bool ared_exempt_has_turn(const struct ared_exempt *e)
 }
 
 /* Whether a packet needs no mark or drop. An L4S sender wants its marks, which come far sooner. */
-static noinline bool ared_window_stands_in(struct ared_sched_data *q, struct ared_packet *packet,
-					   const struct ared_flow *flow, u32 wait_us, u64 now)
+static bool ared_window_stands_in(struct ared_sched_data *q, struct ared_packet *packet,
+				  const struct ared_flow *flow, u32 wait_us, u64 now)
 {
 	const struct ared_steered_packet p = {
 		.skb		= ared_packet_skb(packet),
@@ -52,7 +52,7 @@ static noinline bool ared_window_stands_in(struct ared_sched_data *q, struct are
 		.host		= ared_top_host(flow),
 	};
 
-	return ared_steering_depart(q->flows->steering, &q->law, &p, now) &&
+	return ared_steering_depart(q->flows->steering, &q->law, p, now) &&
 	       packet->ecn != ARED_L4S;
 }
 

@@ -59,7 +59,7 @@ static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, bool egr
 	hash = ared_tuple_hash(&h.tuple, 0);
 	set = ared_set_by_hash(cs, hash);
 
-	spin_lock_bh(&set->lock);
+	spin_lock(&set->lock);
 	conn = ared_conn_find(cs, &h.tuple, hash);
 	if (unlikely((ack.seg.flags & (ARED_SYN | ARED_ACK | ARED_RST)) == ARED_SYN)) {
 		if (!conn || ared_track_is_new(&conn->track, &ack.seg, false))
@@ -70,7 +70,6 @@ static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, bool egr
 	spin_unlock(&set->lock);
 	if (unlikely(earlier))
 		ared_acks_send(cs, earlier);
-	local_bh_enable();
 	return held;
 }
 
@@ -80,8 +79,9 @@ unsigned int ared_ack_hook(void *priv, struct sk_buff *skb, const struct nf_hook
 	bool egress = !state->in;
 	unsigned int link_header = egress ? 0 : skb->mac_len;
 
+	/* Only a packet socket that bypasses the qdisc comes with softirqs enabled. */
 	if (!ared_taps_want(&cs->taps, skb, state) ||
-	    unlikely(skb_shared(skb) || link_header > skb_headroom(skb)))
+	    unlikely(!in_softirq() || skb_shared(skb) || link_header > skb_headroom(skb)))
 		return NF_ACCEPT;
 	__skb_push(skb, link_header);
 	if (ared_ack_arrive(cs, skb, egress))

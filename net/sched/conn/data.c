@@ -127,7 +127,7 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 	struct ared_set *set;
 	u32 hash;
 
-	if (ared_skb_from_ingress(skb))
+	if (ared_skb_from_ingress(skb) && unlikely(skb->skb_iif != READ_ONCE(cs->taps.source)))
 		ared_taps_learn(&cs->taps, skb->skb_iif);
 	if (!ared_is_plain_tcp(h) || !ared_read_segment(skb, h, &seg))
 		return ref;
@@ -154,13 +154,13 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
  * not while more has been promised than the queue can hold.
  */
 bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
-			  const struct ared_steered_packet *p, u64 now)
+			  struct ared_steered_packet p, u64 now)
 {
-	struct ared_conn *conn = &s->conns->entries[p->ref.entry - 1];
+	struct ared_conn *conn = &s->conns->entries[p.ref.entry - 1];
 	struct ared_set *set = ared_set_of(s->conns, conn);
 	struct ared_window *w = &conn->window;
 	struct ared_sample sample = {
-		.wait_us	= min(p->wait_us, ARED_HOLD_MOST_US),
+		.wait_us	= min(p.wait_us, ARED_HOLD_MOST_US),
 		.now_us		= ared_us(now),
 		.aim_us		= max(law->band.aim_us / ARED_AIM_PART, 1U),
 		.rate		= ared_law_knows_rate(law) ? law->config.bandwidth : 0,
@@ -169,22 +169,23 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 	bool steered = false;
 	u32 rtt_us = 0;
 
-	WRITE_ONCE(s->backlog, s->backlog - p->len);
+	WRITE_ONCE(s->backlog, s->backlog - p.len);
 	spin_lock(&set->lock);
 	if (ared_track_is_open(&conn->track)) {
-		sample.payload = p->skb->len - min_t(u32, conn->header_len, p->skb->len);
+		sample.payload = p.skb->len - min_t(u32, conn->header_len, p.skb->len);
 		sample.promised = ared_track_promised(&conn->track, conn->track.acked);
 		sample.mss = conn->track.mss;
 		if (ared_window_depart(w, &sample) ||
-		    (p->ref.paced && sample.wait_us > sample.aim_us))
+		    (p.ref.paced && sample.wait_us > sample.aim_us))
 			WRITE_ONCE(s->congested_at, jiffies);
 		steered = sample.promised <= (u64)w->bytes + s->limit;
-		conn->waiter.lane = p->host ? hash_ptr(p->host, ARED_LANE_BITS) + 1 : 0;
+		conn->waiter.lane = p.host ? hash_ptr(p.host, ARED_LANE_BITS) + 1 : 0;
 		rtt_us = w->rtt_us;
 	}
 	spin_unlock(&set->lock);
-	if (p->ref.paced)
-		ared_gate_depart(&s->gate, &sample, p->len, rtt_us, now);
+	if (p.ref.paced)
+		ared_gate_depart(&s->gate, (struct ared_paced_packet){
+			sample.payload, p.len, sample.wait_us, sample.aim_us, rtt_us }, now);
 	return steered;
 }
 

@@ -21,7 +21,7 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 					  const struct sk_buff *skb, const struct ared_headers *h,
 					  u64 now);
 bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
-			  const struct ared_steered_packet *p, u64 now);
+			  struct ared_steered_packet p, u64 now);
 void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len);
 void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats);
 

@@ -7,6 +7,7 @@
 #include <ared/compat.h>
 
 #include "gate.h"
+#include "window.h"
 
 #define ARED_UNARMED		U64_MAX
 #define ARED_PATH_SAMPLES	32
@@ -130,11 +131,10 @@ static void ared_gate_time_paths(struct ared_gate *g, u32 rtt_us)
 	g->spread_us += (abs(error) - (s32)g->spread_us) / ARED_PATH_SAMPLES;
 }
 
-/* A paced packet of @len on the wire leaves the qdisc. The queue is taken from the count of those.
- * Their waits would not do: most are under their share, and overtake the few that are not.
+/* A paced packet leaves the qdisc. The queue is taken from the count of those. Their waits would
+ * not do: most are under their share, and overtake the few that are not.
  */
-void ared_gate_depart(struct ared_gate *g, const struct ared_sample *p, u32 len, u32 rtt_us,
-		      u64 now)
+void ared_gate_depart(struct ared_gate *g, struct ared_paced_packet p, u64 now)
 {
 	u64 wire_ns;
 	u32 queue_us;
@@ -142,12 +142,12 @@ void ared_gate_depart(struct ared_gate *g, const struct ared_sample *p, u32 len,
 	spin_lock(&g->lock);
 	WRITE_ONCE(g->queued, g->queued - 1);
 	if (!g->queued)
-		ared_gate_idle_until(g, now - (u64)p->wait_us * NSEC_PER_USEC);
-	if (rtt_us)
-		ared_gate_time_paths(g, rtt_us);
-	wire_ns = ared_gate_time_of(g, len);
+		ared_gate_idle_until(g, now - (u64)p.wait_us * NSEC_PER_USEC);
+	if (p.rtt_us)
+		ared_gate_time_paths(g, p.rtt_us);
+	wire_ns = ared_gate_time_of(g, p.len);
 	queue_us = min_t(u64, div_u64(wire_ns * g->queued, NSEC_PER_USEC), ARED_HOLD_MOST_US);
-	ared_gate_earn(g, ared_window_correct(p->payload, g->rtt_us, p->aim_us + g->spread_us,
+	ared_gate_earn(g, ared_window_correct(p.payload, g->rtt_us, p.aim_us + g->spread_us,
 					      queue_us));
 	g->idle_since = now + wire_ns;
 	ared_gate_arm(g, now);

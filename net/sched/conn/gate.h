@@ -9,8 +9,6 @@
 #include <linux/spinlock.h>
 #include <linux/timerqueue.h>
 
-#include "window.h"
-
 /* Hosts have their turns by a hash. */
 #define ARED_LANE_BITS		9
 
@@ -18,6 +16,12 @@
 struct ared_waiter {
 	struct timerqueue_node turn, deadline;
 	u16 lane;		/* from 1; with 0 it has turns of its own */
+};
+
+struct ared_paced_packet {
+	u32 payload, len;	/* bytes; the second on the wire */
+	u32 wait_us, aim_us;
+	u32 rtt_us;		/* 0 if its connection is no longer followed */
 };
 
 struct ared_gate {
@@ -41,8 +45,7 @@ bool ared_gate_admits(struct ared_gate *g, u64 now);
 void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u32 most_us, u64 now);
 void ared_gate_leave(struct ared_gate *g, struct ared_waiter *w);
 void ared_gate_charge(struct ared_gate *g, u32 bytes);
-void ared_gate_depart(struct ared_gate *g, const struct ared_sample *p, u32 len, u32 rtt_us,
-		      u64 now);
+void ared_gate_depart(struct ared_gate *g, struct ared_paced_packet p, u64 now);
 void ared_gate_lose(struct ared_gate *g, u64 now);
 void ared_gate_set_rate(struct ared_gate *g, u64 rate, u32 burst);
 struct ared_waiter *ared_gate_next(struct ared_gate *g, bool *overdue, u64 now);

@@ -155,10 +155,10 @@ void ared_taps_survey_soon(struct ared_taps *t)
 	queue_delayed_work(system_power_efficient_wq, &t->survey, ARED_RESURVEY_JIFFIES);
 }
 
-/* A packet has been redirected to our device as it arrived by @source. */
+/* A packet has been redirected to our device as it arrived by another @source than the last. */
 void ared_taps_learn(struct ared_taps *t, int source)
 {
-	if (likely(source == READ_ONCE(t->source)) || !ARED_HAVE_EGRESS_HOOK)
+	if (!ARED_HAVE_EGRESS_HOOK)
 		return;
 	if (!READ_ONCE(t->is_guessing) && (READ_ONCE(t->count) == ARED_TAPS_MAX ||
 					   ared_is_tapped(t, source, ARED_AT_EGRESS)))

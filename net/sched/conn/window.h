@@ -150,7 +150,7 @@ static inline void ared_window_begin_round(struct ared_window *w, const struct a
 }
 
 /* Returns whether a round has ended with a queue. */
-static inline bool ared_window_depart(struct ared_window *w, const struct ared_sample *s)
+static __always_inline bool ared_window_depart(struct ared_window *w, const struct ared_sample *s)
 {
 	u32 queue_us = s->wait_us + w->hold_us, age_us = s->now_us - w->began_us;
 

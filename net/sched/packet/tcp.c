@@ -21,10 +21,13 @@ bool ared_set_window(struct sk_buff *skb, int transport, u16 window)
 	struct tcphdr *tcp;
 
 	if ((skb_is_gso(skb) && skb_shinfo(skb)->gso_type & SKB_GSO_FRAGLIST) ||
-	    skb_ensure_writable(skb, transport + sizeof(*tcp)))
+	    !pskb_may_pull(skb, transport + sizeof(*tcp)) ||
+	    skb_try_make_writable(skb, transport + sizeof(*tcp)))
 		return false;
 	tcp = (void *)skb->data + transport;
-	inet_proto_csum_replace2(&tcp->check, skb, tcp->window, htons(window), false);
+	/* The two changes cancel in a card's sum of the whole. A partial one lacks the window. */
+	if (skb->ip_summed != CHECKSUM_PARTIAL)
+		csum_replace2(&tcp->check, tcp->window, htons(window));
 	tcp->window = htons(window);
 	return true;
 }

@@ -11,7 +11,8 @@ static const char *why_not(const struct tc_ared_rwnd_stats *w)
 {
 	const char *list = and_those("", w->unseen, "whose ACKs do not come this way");
 
-	list = and_those(list, w->unscaled, "that began earlier, or with a window scale above 10");
+	list = and_those(list, w->unscaled,
+			 "that opened before rwnd was on, or with a window scale above 10");
 	list = and_those(list, w->sealed, "with MD5, TCP-AO or MPTCP");
 	list = and_those(list, w->ignoring, "that sent beyond the window");
 	return *list ? str(" These get marks and drops: %s.", list) : "";
@@ -26,6 +27,9 @@ bool check_windows(const struct queue *queue)
 		return false;
 	counts = str("%s steers %u TCP connection%s by the window, and %u met no queue.%s",
 		     queue->name, w->steered, w->steered == 1 ? "" : "s", w->clear, why_not(w));
+	if (w->pending)
+		counts = str("%s %u of the steered had a large window before any queue showed, %s",
+			     counts, w->pending, "and may lose packets until that is used up.");
 
 	if (w->unseen > w->steered + w->clear)
 		report(WARNING, "acks-unseen", NULL, "%s %s %s", counts,

@@ -88,7 +88,7 @@ test_windows()
 	spawn "$snd" "${flows[@]}" n=3,cc=cubic,addr=fd00:2::1
 	sleep 1
 	check to_rcv
-	finds ok windows 'steers 3 TCP connections.* 2 that began earlier'
+	finds ok windows 'steers 3 TCP connections.* 2 that opened before rwnd was on'
 	check_match "the metrics" "$(in_ns "$ns" "$checker" --metrics to_rcv)" \
 		'ared_rwnd_connections\{[^}]*cause="steered"\} 3'
 }

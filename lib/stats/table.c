@@ -114,6 +114,8 @@ const struct statistic ared_statistics[] = {
 	{ RWND(ignoring), .metric = "rwnd_connections", .cause = "ignoring" },
 	{ RWND(held),
 	  .metric = "rwnd_held_connections", .help = "Steered connections whose ACK is waiting." },
+	{ RWND(pending), .metric = "rwnd_pending_connections",
+	  .help = "Steered connections that still use up an earlier window." },
 	{ RWND(table_full),
 	  .metric = "rwnd_table_full_total", .help = "Packets that found the table full." },
 

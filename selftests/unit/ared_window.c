@@ -99,19 +99,21 @@ TEST(the_longest_hold_stays_ahead_of_the_senders_timers)
 	}
 }
 
-static u32 first_window(int handshakes, u32 gap_us)
+static u32 first_window(int handshakes, u32 gap_us, u32 later_us)
 {
+	u32 last_us = USEC_PER_SEC + (handshakes - 1) * gap_us;
 	struct ared_burst burst = {};
 
 	ared_burst_set_rate(&burst, 1250000);
 	for (int i = 0; i < handshakes; i++)
 		ared_burst_add(&burst, USEC_PER_SEC + i * gap_us);
-	return ared_burst_window(&burst, 150000);
+	return ared_burst_window(&burst, 150000, last_us + later_us, last_us + later_us + 300000);
 }
 
 TEST(only_a_burst_that_would_overflow_is_cut)
 {
-	CHECK_EQ(first_window(10, 0), ARED_WINDOW_OPEN);
-	CHECK_EQ(first_window(1000, 20000), ARED_WINDOW_OPEN);
-	CHECK_EQ(first_window(50, 0), 1500);
+	CHECK_EQ(first_window(10, 0, 0), ARED_WINDOW_OPEN);
+	CHECK_EQ(first_window(1000, 20000, 0), ARED_WINDOW_OPEN);
+	CHECK_EQ(first_window(50, 0, 0), 1500);
+	CHECK_EQ(first_window(50, 0, ARED_BURST_SPAN_US), ARED_WINDOW_OPEN);
 }

@@ -234,7 +234,7 @@ struct tc_ared_class_stats {
 /* The table of connections that a device's qdiscs share under TCA_ARED_RWND. */
 #define TC_ARED_CONNECTIONS	8192
 
-/* Each TCP connection that has sent in the last two or three seconds is in one of the first six. */
+/* An open TCP connection that has sent in the last 2 or 3 seconds is in one of the first six. */
 struct tc_ared_rwnd_stats {
 	__u32	steered;	/* by its window */
 	__u32	clear;		/* it has met no queue, and is not touched */
@@ -243,8 +243,10 @@ struct tc_ared_rwnd_stats {
 	__u32	sealed;		/* signed by MD5 or TCP-AO, or part of MPTCP */
 	__u32	ignoring;	/* it has sent beyond a lowered window */
 	__u32	held;		/* those of the steered whose ACK is waiting now */
-	__u32	table_size;	/* 0 without TCA_ARED_RWND */
+	__u32	pending;	/* those of the steered that still use up an earlier window */
 	__u64	table_full;	/* packets, ever, that found no entry */
+	__u32	table_size;	/* 0 without TCA_ARED_RWND */
+	__u32	unused;		/* 0 */
 };
 
 /* TCA_STATS_APP. Counters are in wire packets: GSO counts every segment. */

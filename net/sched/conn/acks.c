@@ -28,6 +28,8 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 	}
 	if (unlikely(!ared_track_is_open(t)))
 		ared_conn_open(conn);
+	if (seg->payload)
+		ared_conn_wake(conn);
 
 	/* One that has been overtaken is only kept from going beyond the edge. */
 	is_old = ared_seq_before(seg->ack, t->acked);
@@ -39,7 +41,7 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 }
 
 /* Returns whether the packet, which begins with its link's header, is held. */
-static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, bool egress)
+static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, enum ared_tap_place place)
 {
 	struct ared_tapped ack __uninitialized;
 	struct ared_headers h __uninitialized;
@@ -54,7 +56,7 @@ static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, bool egr
 		return false;
 	ack.transport = h.tuple.transport;
 	ack.ifindex = skb->dev->ifindex;
-	ack.egress = egress;
+	ack.place = place;
 	ared_tuple_invert(&h.tuple);
 	hash = ared_tuple_hash(&h.tuple, 0);
 	set = ared_set_by_hash(cs, hash);
@@ -76,15 +78,15 @@ static bool ared_ack_arrive(struct ared_conns *cs, struct sk_buff *skb, bool egr
 unsigned int ared_ack_hook(void *priv, struct sk_buff *skb, const struct nf_hook_state *state)
 {
 	struct ared_conns *cs = container_of(priv, struct ared_conns, taps);
-	bool egress = !state->in;
-	unsigned int link_header = egress ? 0 : skb->mac_len;
+	enum ared_tap_place place = ared_tap_place_of(state);
+	unsigned int link_header = place == ARED_AT_EGRESS ? 0 : skb->mac_len;
 
 	/* Only a packet socket that bypasses the qdisc comes with softirqs enabled. */
 	if (!ared_taps_want(&cs->taps, skb, state) ||
 	    unlikely(!in_softirq() || skb_shared(skb) || link_header > skb_headroom(skb)))
 		return NF_ACCEPT;
 	__skb_push(skb, link_header);
-	if (ared_ack_arrive(cs, skb, egress))
+	if (ared_ack_arrive(cs, skb, place))
 		return NF_STOLEN;
 	__skb_pull(skb, link_header);
 	return NF_ACCEPT;

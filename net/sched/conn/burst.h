@@ -25,20 +25,30 @@ static inline void ared_burst_set_rate(struct ared_burst *b, u64 rate)
 	WRITE_ONCE(b->drained, min_t(u64, ared_bytes_in(rate, ARED_BURST_SPAN_US), U32_MAX));
 }
 
-static inline void ared_burst_add(struct ared_burst *b, u32 now_us)
+/* The bytes that are left so many @us after the last handshake. */
+static inline u32 ared_burst_left(const struct ared_burst *b, u32 us)
 {
-	u32 us = min(now_us - READ_ONCE(b->at_us), ARED_BURST_SPAN_US);
 	u32 bytes = READ_ONCE(b->bytes), drained = READ_ONCE(b->drained);
 
-	bytes -= min(bytes, ared_scale(max(bytes, drained), us, ARED_BURST_SPAN_US));
+	us = min(us, ARED_BURST_SPAN_US);
+	return bytes - min(bytes, ared_scale(max(bytes, drained), us, ARED_BURST_SPAN_US));
+}
+
+static inline void ared_burst_add(struct ared_burst *b, u32 now_us)
+{
+	u32 bytes = ared_burst_left(b, now_us - READ_ONCE(b->at_us));
+
 	WRITE_ONCE(b->bytes, min(bytes + ARED_INITIAL_BYTES, ARED_WINDOW_MOST));
 	WRITE_ONCE(b->at_us, now_us);
 }
 
-/* Where they would not fit in @limit, the first window with which they fill half. */
-static inline u32 ared_burst_window(const struct ared_burst *b, u32 limit)
+/* For a connection that began at @began_us. Where they would not fit in @limit, the first window
+ * with which they fill half.
+ */
+static inline u32 ared_burst_window(const struct ared_burst *b, u32 limit, u32 began_us, u32 now_us)
 {
-	u32 bytes = READ_ONCE(b->bytes);
+	u32 age_us = now_us - READ_ONCE(b->at_us);
+	u32 bytes = ared_burst_left(b, age_us - min(age_us, now_us - began_us));
 
 	return bytes > limit ? ared_scale(ARED_INITIAL_BYTES, limit / 2, bytes) : ARED_WINDOW_OPEN;
 }

@@ -11,6 +11,7 @@
 
 #include "../packet/headers.h"
 #include "burst.h"
+#include "counts.h"
 #include "gate.h"
 #include "taps.h"
 #include "track.h"
@@ -26,13 +27,14 @@ struct ared_conn {
 	struct ared_steering *steering;	/* of the qdisc that sends its data, or NULL */
 	unsigned long kept_until;	/* jiffies */
 	u32 syn_us;			/* when the last SYN passed; 0 once the path is timed */
-	u32 period;			/* in which it last sent */
+	struct ared_counted counted;
 	u16 header_len;			/* of its data packets */
 
 	/* ACKs that wait at the gate, oldest first. */
 	u8 held_count;
 	bool holds_copy;		/* of one that has left the window closed */
 	u32 held_us, held_ack;		/* since when, and the last one's number */
+	u32 in_line_us;			/* since when it has waited for this turn */
 	struct sk_buff *held;
 	struct ared_waiter waiter;
 };

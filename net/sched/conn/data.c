@@ -7,9 +7,6 @@
 #include "handshake.h"
 #include "hold.h"
 
-/* Connections are counted in periods of about a second, and shown for so many. */
-#define ARED_SENDER_SHIFT	30
-#define ARED_SHOWN_PERIODS	2
 /* A window aims its least wait at this part of the mean that marks and drops aim at. */
 #define ARED_AIM_PART		2
 
@@ -25,7 +22,7 @@ struct ared_steering *ared_steering_create(struct Qdisc *sch)
 		return ERR_CAST(conns);
 	}
 	s->conns = conns;
-	s->has_parent = sch->parent != TC_H_ROOT && !(sch->flags & TCQ_F_NOPARENT);
+	s->sch = sch;
 	s->congested_at = jiffies - ARED_CONGESTED_JIFFIES;
 	ared_gate_init(&s->gate, ared_acks_expire);
 	return s;
@@ -42,22 +39,31 @@ void ared_steering_destroy(struct ared_steering *s)
 	kfree(s);
 }
 
-static u32 ared_sender_period(u64 now)
+static enum ared_conn_kind ared_conn_kind(const struct ared_conn *conn)
 {
-	return (now >> ARED_SENDER_SHIFT) + 1;
+	const struct ared_track *t = &conn->track;
+
+	if (unlikely(!ared_track_is_open(t)))
+		return ared_track_gave_up(t) ? t->state - ARED_TRACK_UNSEEN + ARED_CONN_UNSEEN :
+					       ARED_CONN_OPENING;
+	if (ared_window_is_open(&conn->window))
+		return ARED_CONN_CLEAR;
+	if (ared_window_is_pending(&conn->window, ared_track_promised(t, t->acked), t->mss))
+		return ARED_CONN_PENDING;
+	return ARED_CONN_STEERED;
 }
 
-/* For a connection's first packet in a period. One whose ACK is held may send in none. */
-static void ared_count_sender(struct ared_steering *s, u32 period)
+/* One whose ACK is held may not have sent for longer than the counts last. */
+static void ared_conn_count(struct ared_steering *s, struct ared_conn *conn,
+			    enum ared_conn_kind kind, u64 now)
 {
-	if (s->period != period) {
-		s->senders[1] = s->period + 1 == period ? s->senders[0] : 0;
-		s->senders[0] = 0;
-		s->period = period;
-	}
-	s->senders[0]++;
-	WRITE_ONCE(s->share,
-		   s->limit / max3(s->senders[0], s->senders[1], READ_ONCE(s->gate.waiters)));
+	u32 period = ared_counts_period(now), senders;
+
+	if (likely(conn->counted.period == period && conn->counted.kind == kind))
+		return;
+	ared_counts_move(&s->counts, &conn->counted, kind, period);
+	senders = ared_counts_sum(&s->counts, ARED_CONN_OPENING, ARED_CONN_KINDS - 1, period);
+	WRITE_ONCE(s->share, s->limit / max3(senders, READ_ONCE(s->gate.waiters), 1U));
 }
 
 /* Tells the taps and the gate of the link as it now is. A device's own queue that has never formed
@@ -65,17 +71,18 @@ static void ared_count_sender(struct ared_steering *s, u32 period)
  */
 static noinline void ared_steering_refit(struct ared_steering *s, const struct ared_law *law)
 {
+	bool has_parent = s->sch->parent != TC_H_ROOT && !(s->sch->flags & TCQ_F_NOPARENT);
 	const struct ared_config *c = &law->config;
 
 	s->fitted = law->fits;
 	WRITE_ONCE(s->limit, c->limit);
-	WRITE_ONCE(s->may_queue, s->has_parent || ared_law_knows_rate(law));
+	WRITE_ONCE(s->may_queue, has_parent || ared_law_knows_rate(law));
 	ared_burst_set_rate(&s->burst, c->bandwidth);
 	ared_burst_set_rate(&s->conns->burst, c->bandwidth);
 	ared_gate_set_rate(&s->gate, c->bandwidth, c->max);
 }
 
-/* Under the set's lock. Returns whether the packet is data that its window accounts for. */
+/* Under the set's lock. Returns whether the packet's wait is of use to its window. */
 static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 			   const struct sk_buff *skb, const struct ared_headers *h,
 			   const struct ared_segment *seg, u64 now)
@@ -85,11 +92,16 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 	bool follows = false;
 
 	/* Its ACKs must leave the gate at which they wait. */
-	if (!conn->held)
+	if (unlikely(conn->steering != s) && !conn->held) {
 		conn->steering = s;
+		conn->counted.kind = ARED_CONN_ENDED;
+	}
+	if (seg->payload)
+		ared_conn_wake(conn);
 	if (unlikely(seg->flags & ARED_SYN)) {
 		ared_conn_handshake(conn, skb, h, seg, true);
-		if (t->state != state && !ared_track_gave_up(t))
+		follows = t->state == ARED_TRACK_SYN || t->state == ARED_TRACK_SYN_ACK;
+		if (follows && t->state != state)
 			ared_burst_add(&s->burst, ared_us(now));
 	} else {
 		follows = ared_track_send(t, seg);
@@ -100,19 +112,21 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 		ared_window_time(&conn->window, ared_us(now) - conn->syn_us);
 		conn->syn_us = 0;
 	}
-	if ((seg->payload || seg->flags & ARED_SYN) && conn->period != ared_sender_period(now)) {
-		conn->period = ared_sender_period(now);
-		ared_count_sender(s, conn->period);
-	}
 
-	if (seg->flags & (ARED_FIN | ARED_RST))
+	if (unlikely(seg->flags & (ARED_FIN | ARED_RST)))
 		ared_conn_retire(conn);
 	else if (follows)
 		ared_conn_keep(conn);
 	else if (ared_track_gave_up(t))
 		conn->kept_until = jiffies;
+	if (conn->steering != s)
+		return false;
+	if (unlikely(seg->flags & (ARED_FIN | ARED_RST)))
+		ared_conn_count(s, conn, ARED_CONN_ENDED, now);
+	else if (seg->payload || seg->flags & ARED_SYN)
+		ared_conn_count(s, conn, ared_conn_kind(conn), now);
 	conn->header_len = h->tuple.transport + ARED_TCP_HEADER + seg->options_len;
-	return follows && conn->steering == s;
+	return follows;
 }
 
 /* A packet comes to the qdisc, with the headers that it has on the wire. */
@@ -144,7 +158,8 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 	}
 	if (conn && ared_conn_send(s, conn, skb, h, &seg, now)) {
 		ref.entry = conn - cs->entries + 1;
-		ref.paced = ared_window_is_paced(&conn->window, conn->track.mss);
+		ref.pending = conn->counted.kind == ARED_CONN_PENDING;
+		ref.paced = !ref.pending && ared_window_is_paced(&conn->window, conn->track.mss);
 	}
 	spin_unlock(&set->lock);
 	return ref;
@@ -169,7 +184,8 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 	bool steered = false;
 	u32 rtt_us = 0;
 
-	WRITE_ONCE(s->backlog, s->backlog - p.len);
+	if (!p.ref.pending)
+		WRITE_ONCE(s->backlog, s->backlog - p.len);
 	spin_lock(&set->lock);
 	if (ared_track_is_open(&conn->track)) {
 		sample.payload = p.skb->len - min_t(u32, conn->header_len, p.skb->len);
@@ -181,6 +197,9 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 		steered = sample.promised <= (u64)w->bytes + s->limit;
 		conn->waiter.lane = p.host ? hash_ptr(p.host, ARED_LANE_BITS) + 1 : 0;
 		rtt_us = w->rtt_us;
+	} else if (conn->syn_us) {
+		/* Our own queue is no part of the path. */
+		conn->syn_us += min(sample.wait_us, sample.now_us - conn->syn_us);
 	}
 	spin_unlock(&set->lock);
 	if (p.ref.paced)
@@ -192,48 +211,29 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 /* A packet with an entry is taken out before its turn. */
 void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len)
 {
-	WRITE_ONCE(s->backlog, s->backlog - len);
+	if (!ref.pending)
+		WRITE_ONCE(s->backlog, s->backlog - len);
 	if (ref.paced)
 		ared_gate_lose(&s->gate, ktime_get_ns());
 }
 
-static u32 *ared_stat_of(const struct ared_conn *conn, struct tc_ared_rwnd_stats *stats)
+void ared_steering_count(const struct ared_steering *s, struct tc_ared_rwnd_stats *stats)
 {
-	switch (conn->track.state) {
-	case ARED_TRACK_UNSEEN:
-		return &stats->unseen;
-	case ARED_TRACK_UNSCALED:
-		return &stats->unscaled;
-	case ARED_TRACK_SEALED:
-		return &stats->sealed;
-	case ARED_TRACK_IGNORING:
-		return &stats->ignoring;
-	case ARED_TRACK_OPEN:
-		return ared_window_is_open(&conn->window) ? &stats->clear : &stats->steered;
-	}
-	return NULL;
-}
+	u32 period = ared_counts_period(ktime_get_ns()), held = READ_ONCE(s->gate.waiters);
+	u32 of[ARED_CONN_KINDS], kind;
 
-void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats)
-{
-	u32 period = ared_sender_period(ktime_get_ns()), *stat;
-	struct ared_conn *conn = s->conns->entries;
-	struct ared_set *set;
-	int way;
-
-	stats->table_size = TC_ARED_CONNECTIONS;
-	stats->table_full = s->table_full;
-	stats->held = READ_ONCE(s->gate.waiters);
-	for (set = s->conns->sets; set < s->conns->sets + ARED_SETS; set++) {
-		spin_lock(&set->lock);
-		for (way = 0; way < ARED_WAYS; way++, conn++) {
-			if (conn->steering != s ||
-			    (period - conn->period > ARED_SHOWN_PERIODS && !conn->held))
-				continue;
-			stat = ared_stat_of(conn, stats);
-			if (stat)
-				++*stat;
-		}
-		spin_unlock(&set->lock);
-	}
+	for (kind = 0; kind < ARED_CONN_KINDS; kind++)
+		of[kind] = ared_counts_sum(&s->counts, kind, kind, period);
+	*stats = (struct tc_ared_rwnd_stats){
+		.steered	= max(of[ARED_CONN_STEERED] + of[ARED_CONN_PENDING], held),
+		.clear		= of[ARED_CONN_CLEAR],
+		.unseen		= of[ARED_CONN_UNSEEN],
+		.unscaled	= of[ARED_CONN_UNSCALED],
+		.sealed		= of[ARED_CONN_SEALED],
+		.ignoring	= of[ARED_CONN_IGNORING],
+		.held		= held,
+		.pending	= of[ARED_CONN_PENDING],
+		.table_full	= s->table_full,
+		.table_size	= TC_ARED_CONNECTIONS,
+	};
 }

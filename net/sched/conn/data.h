@@ -23,11 +23,12 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 			  struct ared_steered_packet p, u64 now);
 void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len);
-void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats);
+void ared_steering_count(const struct ared_steering *s, struct tc_ared_rwnd_stats *stats);
 
 static inline void ared_steering_queue(struct ared_steering *s, struct ared_conn_ref ref, u32 len)
 {
-	WRITE_ONCE(s->backlog, s->backlog + len);
+	if (!ref.pending)
+		WRITE_ONCE(s->backlog, s->backlog + len);
 	if (ref.paced)
 		WRITE_ONCE(s->gate.queued, s->gate.queued + 1);
 }

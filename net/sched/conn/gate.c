@@ -11,6 +11,7 @@
 
 #define ARED_UNARMED		U64_MAX
 #define ARED_PATH_SAMPLES	32
+#define ARED_SPREAD_MOST_US	((s32)(50 * USEC_PER_MSEC))
 
 void ared_gate_init(struct ared_gate *g, enum hrtimer_restart (*expire)(struct hrtimer *))
 {
@@ -79,6 +80,17 @@ bool ared_gate_admits(struct ared_gate *g, u64 now)
 	return admits;
 }
 
+/* Whether a round of turns, of two segments each, takes over two round trips. */
+bool ared_gate_is_crowded(struct ared_gate *g, u32 mss)
+{
+	bool crowded;
+
+	spin_lock(&g->lock);
+	crowded = ared_gate_time_of(g, (u64)g->waiters * mss) > (u64)g->rtt_us * NSEC_PER_USEC;
+	spin_unlock(&g->lock);
+	return crowded;
+}
+
 /* For an ACK that will allow so many @bytes, and can wait @most_us. Turns go by self-clocked fair
  * queueing. With no bytes, it has the turn that it had.
  */
@@ -128,7 +140,8 @@ static void ared_gate_time_paths(struct ared_gate *g, u32 rtt_us)
 	s32 error = rtt_us - (g->rtt_us ?: rtt_us);
 
 	g->rtt_us = rtt_us - error + error / ARED_PATH_SAMPLES;
-	g->spread_us += (abs(error) - (s32)g->spread_us) / ARED_PATH_SAMPLES;
+	g->spread_us += (min(abs(error), ARED_SPREAD_MOST_US) - (s32)g->spread_us) /
+			ARED_PATH_SAMPLES;
 }
 
 /* A paced packet leaves the qdisc. The queue is taken from the count of those. Their waits would

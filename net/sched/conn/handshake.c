@@ -1,11 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A connection's start: its SYNs, and its first window. */
+/* A connection's start: its SYNs, and its first window; and its start after a pause. */
 #include "handshake.h"
 
 /* A sender fits its segments to the largest window that it has seen, so the first may be small. */
 #define ARED_FIRST_WINDOW_LEAST	512U
-/* In a crowd, the queue has room for fewer segments than this of each connection. */
-#define ARED_CROWD_SEGMENTS	4
+
+/* One that is sent again must not add its timeout to the round trip. */
+static void ared_time_syn_ack(struct ared_conn *conn)
+{
+	u32 now_us = ared_now_us();
+
+	if (!conn->window.rtt_us)
+		conn->window.rtt_us = now_us - conn->syn_us;
+	conn->syn_us = now_us - conn->window.rtt_us;
+}
 
 /* For a SYN or a SYN-ACK, from either end. */
 void ared_conn_handshake(struct ared_conn *conn, const struct sk_buff *skb,
@@ -14,9 +22,11 @@ void ared_conn_handshake(struct ared_conn *conn, const struct sk_buff *skb,
 {
 	struct ared_options options;
 
-	ared_read_options(skb, h, seg, &options);
+	ared_read_options(skb, h->tuple.transport, seg, &options);
 	if (seg->flags & ARED_ACK) {
 		ared_track_syn_ack(&conn->track, seg, &options, from_sender);
+		if (from_sender && conn->track.state == ARED_TRACK_SYN_ACK)
+			ared_time_syn_ack(conn);
 		return;
 	}
 	if (ared_track_is_new(&conn->track, seg, from_sender)) {
@@ -31,33 +41,54 @@ void ared_conn_handshake(struct ared_conn *conn, const struct sk_buff *skb,
 /* A promise cannot be taken back, so where a queue is to be expected the first is kept small. A
  * receiver's SYN does not tell which qdisc it is for, unless there is only one.
  */
-static u32 ared_first_bytes(const struct ared_steering *s)
+static u32 ared_first_bytes(const struct ared_conn *conn, u32 now_us)
 {
-	u32 limit = READ_ONCE(s->limit), bytes = ared_burst_window(&s->burst, limit);
+	const struct ared_steering *s = conn->steering;
+	u32 limit, bytes, share;
 
-	if (!READ_ONCE(s->may_queue))
+	if (!s || !READ_ONCE(s->may_queue))
 		return ARED_WINDOW_OPEN;
+	limit = READ_ONCE(s->limit);
+	bytes = ared_burst_window(&s->burst, limit, conn->syn_us, now_us);
 	if (READ_ONCE(s->conns->users) == 1)
-		bytes = min(bytes, ared_burst_window(&s->conns->burst, limit));
-	if (ared_is_congested(s))
-		bytes = min3(bytes, ARED_INITIAL_BYTES,
-			     ared_scale(READ_ONCE(s->share), ared_room(s), limit));
-	return bytes;
+		bytes = min(bytes,
+			    ared_burst_window(&s->conns->burst, limit, conn->syn_us, now_us));
+	if (ared_is_congested(s)) {
+		share = ared_scale(READ_ONCE(s->share), ared_room(s), limit);
+		bytes = min3(bytes, max_t(u32, share, conn->track.mss), ARED_INITIAL_BYTES);
+	}
+	return max(bytes, ARED_FIRST_WINDOW_LEAST);
 }
 
 /* For the receiver's first segment that has a window to show. */
 void ared_conn_open(struct ared_conn *conn)
 {
-	const struct ared_steering *s = conn->steering;
-	u32 mss = conn->track.mss, bytes = s ? ared_first_bytes(s) : ARED_WINDOW_OPEN;
+	u32 now_us = ared_now_us(), mss = conn->track.mss, bytes = ared_first_bytes(conn, now_us);
 
 	ared_track_open(&conn->track);
 	ared_conn_keep(conn);
-	ared_window_time(&conn->window, ared_now_us() - conn->syn_us);
+	ared_window_time(&conn->window, now_us - conn->syn_us);
 	if (!conn->track.sender_opened)
 		conn->syn_us = 0;
-	ared_window_start(&conn->window, max(bytes, ARED_FIRST_WINDOW_LEAST));
+	ared_window_start(&conn->window, bytes);
 	/* In a crowd, to double its window would only make it wait behind the others. */
-	if (s && READ_ONCE(s->gate.waiters) && bytes < ARED_CROWD_SEGMENTS * mss)
-		ared_window_settle(&conn->window, min(conn->window.bytes, 2 * mss - 1));
+	if (conn->steering && ared_gate_is_crowded(&conn->steering->gate, mss))
+		ared_window_settle(&conn->window, min(bytes, 2 * mss - 1));
+}
+
+/* A sender that had no more to send is about to begin again, and the queue that lowered its window
+ * has gone. It starts as a new one would.
+ */
+void ared_conn_restart(struct ared_conn *conn)
+{
+	struct ared_steering *s = conn->steering;
+	u32 now_us = ared_now_us(), bytes = conn->window.bytes;
+
+	if (bytes < ARED_INITIAL_BYTES) {
+		ared_burst_add(&s->burst, now_us);
+		bytes = clamp(ared_burst_window(&s->burst, READ_ONCE(s->limit), now_us, now_us),
+			      bytes, ARED_INITIAL_BYTES);
+	}
+	ared_window_start(&conn->window, bytes);
+	conn->track.drained = false;
 }

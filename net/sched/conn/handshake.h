@@ -10,5 +10,14 @@ void ared_conn_handshake(struct ared_conn *conn, const struct sk_buff *skb,
 			 const struct ared_headers *h, const struct ared_segment *seg,
 			 bool from_sender);
 void ared_conn_open(struct ared_conn *conn);
+void ared_conn_restart(struct ared_conn *conn);
+
+/* For a segment with data, from either end. */
+static inline void ared_conn_wake(struct ared_conn *conn)
+{
+	if (unlikely(conn->track.drained) && !ared_window_is_open(&conn->window) &&
+	    conn->steering && !ared_is_congested(conn->steering))
+		ared_conn_restart(conn);
+}
 
 #endif /* _ARED_CONN_HANDSHAKE_H */

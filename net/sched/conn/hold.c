@@ -33,16 +33,23 @@ struct sk_buff *ared_acks_release(struct ared_conn *conn, u32 bytes)
 	return list;
 }
 
+/* Until the window must open, turn or no turn. */
+static u32 ared_time_left(const struct ared_conn *conn, u64 now)
+{
+	return ARED_HOLD_MOST_US - min(ared_us(now) - conn->in_line_us, ARED_HOLD_MOST_US);
+}
+
 /* ACKs that can wait no longer go on with the edge where it is. If that closes the window, a copy
  * of the last waits on for the turn, to open it.
  */
 static struct sk_buff *ared_acks_release_early(struct ared_conn *conn, u64 now)
 {
 	struct sk_buff *last = conn->held, *copy, *list;
+	u32 left_us = ared_time_left(conn, now);
 
 	while (last->next)
 		last = last->next;
-	copy = conn->holds_copy ? NULL : skb_clone(last, GFP_ATOMIC);
+	copy = left_us ? skb_clone(last, GFP_ATOMIC) : NULL;
 	list = ared_acks_release(conn, copy ? 0 : ared_turn_bytes(conn));
 	if (!copy || !ared_track_is_closed(&conn->track)) {
 		consume_skb(copy);
@@ -51,7 +58,7 @@ static struct sk_buff *ared_acks_release_early(struct ared_conn *conn, u64 now)
 	conn->held = copy;
 	conn->held_count = 1;
 	conn->holds_copy = true;
-	ared_gate_join(&conn->steering->gate, &conn->waiter, 0, ARED_HOLD_MOST_US, now);
+	ared_gate_join(&conn->steering->gate, &conn->waiter, 0, left_us, now);
 	return list;
 }
 
@@ -76,11 +83,15 @@ static bool ared_ack_is_paced(const struct ared_conn *conn, const struct ared_se
 }
 
 /* A sign of loss must not wait. Nor must an ACK that says nothing new, but to a closed window. */
-static bool ared_ack_is_urgent(const struct ared_conn *conn, const struct ared_segment *seg)
+static bool ared_ack_is_urgent(const struct ared_conn *conn, const struct sk_buff *skb,
+			       const struct ared_tapped *ack)
 {
+	const struct ared_segment *seg = &ack->seg;
 	const struct ared_track *t = &conn->track;
+	struct ared_options options;
 
-	if (seg->options_len > TCPOLEN_TSTAMP_ALIGNED || conn->held_count == ARED_HELD_ACKS)
+	ared_read_options(skb, ack->transport, seg, &options);
+	if (options.kinds & ARED_OPTION(SACK) || conn->held_count == ARED_HELD_ACKS)
 		return true;
 	return !ared_seq_before(conn->held ? conn->held_ack : t->acked, seg->ack) &&
 	       !ared_track_is_closed(t);
@@ -95,13 +106,17 @@ static bool ared_ack_hold(struct ared_conn *conn, struct sk_buff *skb,
 	bool lone = t->sent - t->acked <= t->mss && ared_track_promised(t, t->sent) < t->mss / 2;
 	struct sk_buff **last = &conn->held;
 	u64 now = ktime_get_ns();
+	u32 most_us;
 
 	if (!conn->held) {
 		if (ared_gate_admits(gate, now))
 			return false;
-		ared_gate_join(gate, &conn->waiter, in_line ? 0 : ared_turn_bytes(conn),
-			       ared_window_patience(&conn->window, lone), now);
 		conn->held_us = ared_us(now);
+		if (!in_line)
+			conn->in_line_us = conn->held_us;
+		most_us = min(ared_window_patience(&conn->window, lone), ared_time_left(conn, now));
+		ared_gate_join(gate, &conn->waiter, in_line ? 0 : ared_turn_bytes(conn), most_us,
+			       now);
 	}
 	/* Its route and its device need not outlast the wait. */
 	skb_dst_force(skb);
@@ -123,13 +138,15 @@ bool ared_ack_pace(struct ared_conn *conn, struct sk_buff *skb, const struct are
 		   struct sk_buff **earlier)
 {
 	const struct ared_segment *seg = &ack->seg;
-	bool in_line = conn->holds_copy, paced, urgent;
+	bool in_line, paced, urgent;
 	u32 bytes;
 
+	/* A sender takes no window from a resent segment or a keepalive, so those let the copy go. */
+	in_line = conn->holds_copy && !ared_seq_before(seg->seq, ared_tapped(conn->held)->seg.seq);
 	if (in_line)
 		consume_skb(ared_acks_take(conn));
-	paced = ared_ack_is_paced(conn, seg) && !skb_sk_is_prefetched(skb);
-	urgent = ared_ack_is_urgent(conn, seg);
+	paced = !conn->holds_copy && ared_ack_is_paced(conn, seg) && !skb_sk_is_prefetched(skb);
+	urgent = paced && ared_ack_is_urgent(conn, skb, ack);
 	if (paced && ared_ack_hold(conn, skb, ack, in_line)) {
 		if (urgent)
 			*earlier = ared_acks_release_early(conn, ktime_get_ns());

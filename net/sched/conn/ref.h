@@ -7,7 +7,8 @@
 
 struct ared_conn_ref {
 	u16 entry;	/* from 1; 0 for a packet that gets marks and drops */
-	u16 paced;
+	bool pending;	/* it was sent on a promise that is larger than its window */
+	bool paced;
 };
 
 #endif /* _ARED_CONN_REF_H */

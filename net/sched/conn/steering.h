@@ -15,22 +15,22 @@
 /* The qdisc's lock guards it, but for the gate. The taps read the part between without. */
 struct ared_steering {
 	struct ared_conns *conns;
-	bool has_parent;		/* which may be slower than the device */
+	const struct Qdisc *sch;
 
 	u32 limit;			/* the qdisc's; bytes */
 	u32 share;			/* of that, for each connection that sends */
-	u32 backlog;			/* of the packets that have an entry */
+	u32 backlog;			/* of the packets that windows have let in */
 	bool may_queue;			/* the link is not known to be fast enough for any burst */
 	struct ared_burst burst;	/* of the handshakes that have left */
 	unsigned long congested_at;	/* jiffies */
 
-	u32 period, senders[2];		/* in this period, and the last */
+	struct ared_counts counts;
 	u32 fitted;			/* the law's count of fits, when it was last read */
 	u64 table_full;			/* handshakes and packets that found no entry */
 	struct ared_gate gate;
 };
 
-/* A flood does not count, since its own packets are dropped to make room. */
+/* Nothing else counts: a flood, or a sender on an old promise, is itself dropped to make room. */
 static inline u32 ared_room(const struct ared_steering *s)
 {
 	u32 limit = READ_ONCE(s->limit);

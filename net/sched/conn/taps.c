@@ -14,8 +14,6 @@
 /* Nothing announces a flowtable, so we look when ACKs go missing, and at most so often. */
 #define ARED_RESURVEY_JIFFIES	(HZ / 4)
 
-enum ared_tap_place { ARED_AT_INGRESS, ARED_AT_PREROUTING, ARED_AT_EGRESS };
-
 /* A firewall sees each ACK once: after a tap has given it back, or at the egress before. */
 static const struct nf_hook_ops ared_tap_places[] = {
 	[ARED_AT_INGRESS] = {
@@ -201,19 +199,19 @@ static bool ared_is_taps_hook(const struct nf_hook_entry *entry, const void *tap
 /* Sends on a packet that a tap has taken, and that begins with its link's header. */
 void ared_taps_resume(const struct ared_taps *t, struct sk_buff *skb)
 {
-	bool egress = ared_tapped(skb)->egress;
+	enum ared_tap_place place = ared_tapped(skb)->place;
 
 	rcu_read_lock();
 	skb->dev = dev_get_by_index_rcu(dev_net(t->dev), ared_tapped(skb)->ifindex);
 	memset(skb->cb, 0, sizeof(skb->cb));
 	if (!skb->dev) {
 		kfree_skb(skb);
-	} else if (egress) {
+	} else if (place == ARED_AT_EGRESS) {
 		ared_skb_skip_egress(skb);
 		dev_queue_xmit(skb);
 	} else {
 		__skb_pull(skb, skb->mac_len);
-		ared_resume_ingress(skb, ared_is_taps_hook, t);
+		ared_resume_ingress(skb, place == ARED_AT_INGRESS ? ared_is_taps_hook : NULL, t);
 	}
 	rcu_read_unlock();
 }

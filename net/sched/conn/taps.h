@@ -22,18 +22,27 @@ struct ared_taps {
 	struct list_head list;
 };
 
+enum ared_tap_place { ARED_AT_INGRESS, ARED_AT_PREROUTING, ARED_AT_EGRESS };
+
 /* A receiver's segment at a tap. One that waits keeps this in its control block. */
 struct ared_tapped {
 	struct ared_segment seg;
 	int transport;		/* the offset of its TCP header */
 	int ifindex;
-	bool egress;
+	enum ared_tap_place place;
 };
 
 static inline struct ared_tapped *ared_tapped(const struct sk_buff *skb)
 {
 	BUILD_BUG_ON(sizeof(struct ared_tapped) > sizeof(skb->cb));
 	return (struct ared_tapped *)skb->cb;
+}
+
+static inline enum ared_tap_place ared_tap_place_of(const struct nf_hook_state *state)
+{
+	if (state->pf != NFPROTO_NETDEV)
+		return ARED_AT_PREROUTING;
+	return state->in ? ARED_AT_INGRESS : ARED_AT_EGRESS;
 }
 
 /* The tap before routing is called for every device, and for what the ingress has had too. */

@@ -254,7 +254,7 @@ static inline u32 ared_track_show(struct ared_track *t, const struct ared_segmen
 	if (!ared_seq_before(s->ack, t->acked)) {
 		t->acked = s->ack;
 		t->offered = s->flags & ARED_SYN ? 0 : s->window;
-		t->shown = field;
+		t->shown = s->flags & ARED_SYN ? 0 : field;
 	}
 	return t->edge - edge;
 }

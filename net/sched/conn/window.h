@@ -52,6 +52,7 @@ struct ared_window {
 static inline void ared_window_start(struct ared_window *w, u32 bytes)
 {
 	w->bytes = bytes;
+	w->settled = 0;
 	w->gain = ARED_GAIN_ONE;
 }
 
@@ -73,9 +74,9 @@ static inline bool ared_window_is_paced(const struct ared_window *w, u32 mss)
 }
 
 /* Whether the sender still lives on an earlier promise, and so has not felt this window. */
-static inline bool ared_window_is_pending(const struct ared_window *w, const struct ared_sample *s)
+static inline bool ared_window_is_pending(const struct ared_window *w, u32 promised, u32 mss)
 {
-	return s->promised > (u64)w->bytes + w->bytes / 4 + 2 * s->mss;
+	return promised > (u64)w->bytes + w->bytes / 4 + 2 * mss;
 }
 
 static inline u32 ared_scale(u32 value, u32 by, u32 over)
@@ -111,7 +112,7 @@ static inline void ared_window_shrink(struct ared_window *w, const struct ared_s
 {
 	u32 bytes = w->used;
 
-	if (!ared_window_is_open(w) && !ared_window_is_pending(w, s))
+	if (!ared_window_is_open(w) && !ared_window_is_pending(w, s->promised, s->mss))
 		bytes = ared_window_correct(w->bytes, w->rtt_us, s->aim_us, queue_us);
 	ared_window_settle(w, max(bytes, s->mss));
 }
@@ -137,7 +138,8 @@ static inline bool ared_window_may_grow(const struct ared_window *w, const struc
 {
 	u64 most = 2ULL * max(w->used, w->departed) + s->room;
 
-	return w->bytes < min_t(u64, most, ARED_WINDOW_MOST) && !ared_window_is_pending(w, s) &&
+	return w->bytes < min_t(u64, most, ARED_WINDOW_MOST) &&
+	       !ared_window_is_pending(w, s->promised, s->mss) &&
 	       s->wait_us < s->aim_us + w->rtt_us / 2;
 }
 

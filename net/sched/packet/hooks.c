@@ -19,7 +19,7 @@ bool ared_has_flowtable(const struct net_device *dev)
 }
 
 /* Under RCU. Runs the hooks that follow the one that @took the packet, or all if that has gone,
- * and then the stack.
+ * and then the stack. With NULL it has passed them all.
  */
 void ared_resume_ingress(struct sk_buff *skb, ared_hook_match *took, const void *owner)
 {
@@ -27,7 +27,7 @@ void ared_resume_ingress(struct sk_buff *skb, ared_hook_match *took, const void 
 	unsigned int count = entries ? entries->num_hook_entries : 0, next = count;
 	struct nf_hook_state state;
 
-	while (next && !took(&entries->hooks[next - 1], owner))
+	while (took && next && !took(&entries->hooks[next - 1], owner))
 		next--;
 	if (next < count) {
 		nf_hook_state_init(&state, NF_NETDEV_INGRESS, NFPROTO_NETDEV, skb->dev, NULL, NULL,

@@ -2,14 +2,13 @@
 /* Reading a TCP header, and changing its window. */
 #include "tcp.h"
 
-void ared_read_options(const struct sk_buff *skb, const struct ared_headers *h,
-		       const struct ared_segment *s, struct ared_options *o)
+void ared_read_options(const struct sk_buff *skb, int transport, const struct ared_segment *s,
+		       struct ared_options *o)
 {
 	u8 copy[ARED_TCP_OPTIONS_MAX];
 	const u8 *options;
 
-	options = skb_header_pointer(skb, h->tuple.transport + ARED_TCP_HEADER, s->options_len,
-				     copy);
+	options = skb_header_pointer(skb, transport + ARED_TCP_HEADER, s->options_len, copy);
 	ared_parse_options(options, options ? s->options_len : 0, o);
 }
 

@@ -6,8 +6,8 @@
 #include "headers.h"
 #include "segment.h"
 
-void ared_read_options(const struct sk_buff *skb, const struct ared_headers *h,
-		       const struct ared_segment *s, struct ared_options *o);
+void ared_read_options(const struct sk_buff *skb, int transport, const struct ared_segment *s,
+		       struct ared_options *o);
 bool ared_set_window(struct sk_buff *skb, int transport, u16 window);
 
 #define ARED_TCP_FLAGS		0x0fff

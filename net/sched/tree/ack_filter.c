@@ -39,7 +39,7 @@ static bool ared_read_candidate(const struct sk_buff *skb, struct ared_candidate
 	if (!ared_read_segment(skb, &h, &s) ||
 	    (s.flags & (ARED_ACK | ARED_SYN | ARED_RST)) != ARED_ACK)
 		return false;
-	ared_read_options(skb, &h, &s, &options);
+	ared_read_options(skb, h.tuple.transport, &s, &options);
 	c->tuple = h.tuple;
 	c->ack = options.ack;
 	c->ack.number = s.ack;

@@ -7,6 +7,10 @@
 #include "handshake.h"
 #include "hold.h"
 
+/* A limit that has grown with a crowd is seconds long, and senders would time out in such a queue.
+ * So windows reckon with the usual one, or on a fast link with what it sends within a timeout.
+ */
+#define ARED_USUAL_LIMIT	(ARED_LIMIT_PACKETS * ARED_GUESS_AVPKT)
 /* A window aims its least wait at this part of the mean that marks and drops aim at. */
 #define ARED_AIM_PART		2
 
@@ -73,9 +77,10 @@ static noinline void ared_steering_refit(struct ared_steering *s, const struct a
 {
 	bool has_parent = s->sch->parent != TC_H_ROOT && !(s->sch->flags & TCQ_F_NOPARENT);
 	const struct ared_config *c = &law->config;
+	u64 brief = ared_bytes_in(c->bandwidth, ARED_RTO_MARGIN_US);
 
 	s->fitted = law->fits;
-	WRITE_ONCE(s->limit, c->limit);
+	WRITE_ONCE(s->limit, min_t(u64, c->limit, max(brief, (u64)ARED_USUAL_LIMIT)));
 	WRITE_ONCE(s->may_queue, has_parent || ared_law_knows_rate(law));
 	ared_burst_set_rate(&s->burst, c->bandwidth);
 	ared_burst_set_rate(&s->conns->burst, c->bandwidth);
@@ -194,7 +199,7 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 		if (ared_window_depart(w, &sample) ||
 		    (p.ref.paced && sample.wait_us > sample.aim_us))
 			WRITE_ONCE(s->congested_at, jiffies);
-		steered = sample.promised <= (u64)w->bytes + s->limit;
+		steered = sample.promised <= (u64)w->bytes + law->config.limit;
 		conn->waiter.lane = p.host ? hash_ptr(p.host, ARED_LANE_BITS) + 1 : 0;
 		rtt_us = w->rtt_us;
 	} else if (conn->syn_us) {

@@ -17,7 +17,7 @@ struct ared_steering {
 	struct ared_conns *conns;
 	const struct Qdisc *sch;
 
-	u32 limit;			/* the qdisc's; bytes */
+	u32 limit;			/* bytes of the qdisc's that windows may fill */
 	u32 share;			/* of that, for each connection that sends */
 	u32 backlog;			/* of the packets that windows have let in */
 	bool may_queue;			/* the link is not known to be fast enough for any burst */

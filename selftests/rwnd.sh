@@ -61,6 +61,27 @@ test_a_window_grows_when_the_others_leave()
 	check_range "the link's use" "$(result link_pct)" 95 101
 }
 
+test_a_connection_that_has_paused_starts_afresh()
+{
+	a_steering_router 2mbit
+	tc -n "$rtr" qdisc change dev to_snd root netem delay 100ms limit 100000
+	sleep 2 && in_ns "$rcv" "$bin/windows" transfer "$snd" 10.0.1.1 10.0.2.1 100000 again >"$tmp/ms" &
+	flows --time 4 n=25,cc=cubic
+	wait $!
+	check_range "the second reply, ms" "$(<"$tmp/ms")" 400 750
+}
+
+# Each opens on an idle link, and is promised 64 kB before any sends.
+test_old_promises_do_not_hold_a_newcomer_back()
+{
+	a_steering_router 1mbit dual-dsthost
+	flows --time 7 --warmup 3 --at "$(keep_stats 4)" \
+		n=20,cc=cubic,type=rounds,size=300000,gap=1,count=1,spread=2,addr=10.0.1.1 \
+		cc=cubic,type=web,size=6000,gap=0.1,start=3,addr=fd00:1::1
+	check_range pending "$(stats_then pending)" 10 20
+	check_range "the slowest reply, ms" "$(json_get "${result##*\"name\"}" completion_p99_ms)" 80 500
+}
+
 test_a_crowd_keeps_its_share_beside_a_flood()
 {
 	a_steering_router 2mbit

@@ -14,7 +14,7 @@ needs_exact_time
 transfer()
 {
 	sleep 1.5 && tc -n "$ns" -s -j qdisc show dev "$dev" >"$tmp/stats.$dev" &
-	in_ns "$rcv" timeout 60 "$bin/windows" transfer "$snd" 10.0.1.1 10.0.2.1 "$@"
+	in_ns "$rcv" timeout 60 "$bin/windows" transfer "$snd" 10.0.1.1 10.0.2.1 "$@" >/dev/null
 	wait $!
 }
 
@@ -33,6 +33,17 @@ test_a_connection_that_meets_no_queue_is_not_touched()
 	sleep 0.2
 	check_untouched
 	check_eq clear "$(stats_then clear)" 6
+}
+
+test_a_burst_that_is_over_is_forgotten()
+{
+	a_steering_router 100mbit
+	flows --from "$rcv" --to "$snd" --time 0.3 n=100,cc=cubic,addr=10.0.1.1,type=short,size=4,gap=9
+	sleep 0.5
+	watch_both_ends
+	flows --time 2 n=3,cc=cubic,type=short,size=5000,gap=0.1
+	sleep 0.2
+	check_untouched
 }
 
 # The router's capture has a clone of each ACK, which it reads late.
@@ -181,7 +192,7 @@ goes_on()
 {
 	a_steering_router 500kbit
 	flows --time 8.5 --warmup 8 --at "$(keep_stats 7.5)" --at "8,${1/@/$rtr}" \
-		n=30,cc=cubic,spread=2
+		n=30,cc=cubic
 	check_range held "$(stats_then held)" 20 30
 	check_eq starved "$(result starved)" 0
 }

@@ -58,7 +58,7 @@ static __always_inline int ared_flows_enqueue(struct sk_buff *skb, struct Qdisc 
 	if (ticket->conn.entry && !flow->shared) {
 		p->has_conn = true;
 		p->conn = ticket->conn;
-		ared_steering_queue(fl->steering, p->conn, p->len);
+		ared_steering_account(fl->steering, p->conn, p->len, 1);
 	}
 	if (c->ack_filter && ared_ack_filter_applies(skb, &ticket->headers, flow))
 		ared_flow_filter_acks(skb, sch, flow, losses);

@@ -76,6 +76,18 @@ TEST(under_fast_open_the_syns_window_is_a_promise)
 	CHECK_EQ(pass(ack_of(0, 65000), MSS), 60000);
 }
 
+TEST(a_syn_acks_window_is_in_another_unit)
+{
+	struct ared_segment answer = { .flags = ARED_SYN | ARED_ACK, .ack = 8, .window = 60000 };
+	const struct ared_options options = { .mss = MSS, .scale = 7 };
+
+	track = (struct ared_track){};
+	ared_track_syn(&track, &(struct ared_segment){ .seq = 7 }, &options, true);
+	ared_track_syn_ack(&track, &answer, &options, false);
+	CHECK_EQ(pass(answer, 512), 512);
+	CHECK(track.shown != 512);
+}
+
 TEST(a_forged_syn_cannot_change_the_scale)
 {
 	for (u32 seq = 7; seq <= 8; seq++) {

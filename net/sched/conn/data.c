@@ -189,8 +189,7 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 	bool steered = false;
 	u32 rtt_us = 0;
 
-	if (!p.ref.pending)
-		WRITE_ONCE(s->backlog, s->backlog - p.len);
+	ared_steering_account(s, p.ref, p.len, -1);
 	spin_lock(&set->lock);
 	if (ared_track_is_open(&conn->track)) {
 		sample.payload = p.skb->len - min_t(u32, conn->header_len, p.skb->len);
@@ -216,8 +215,7 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 /* A packet with an entry is taken out before its turn. */
 void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len)
 {
-	if (!ref.pending)
-		WRITE_ONCE(s->backlog, s->backlog - len);
+	ared_steering_account(s, ref, len, -1);
 	if (ref.paced)
 		ared_gate_lose(&s->gate, ktime_get_ns());
 }

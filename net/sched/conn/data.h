@@ -25,12 +25,16 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len);
 void ared_steering_count(const struct ared_steering *s, struct tc_ared_rwnd_stats *stats);
 
-static inline void ared_steering_queue(struct ared_steering *s, struct ared_conn_ref ref, u32 len)
+/* Counts a packet with an entry into the qdisc, or with a @sign of -1 out. */
+static inline void ared_steering_account(struct ared_steering *s, struct ared_conn_ref ref, u32 len,
+					 int sign)
 {
-	if (!ref.pending)
-		WRITE_ONCE(s->backlog, s->backlog + len);
+	if (ref.pending)
+		WRITE_ONCE(s->gate.pending, s->gate.pending + sign);
+	else
+		WRITE_ONCE(s->backlog, s->backlog + sign * len);
 	if (ref.paced)
-		WRITE_ONCE(s->gate.queued, s->gate.queued + 1);
+		WRITE_ONCE(s->gate.queued, s->gate.queued + sign);
 }
 
 #endif /* _ARED_CONN_DATA_H */

@@ -10,6 +10,10 @@
 #include "window.h"
 
 #define ARED_UNARMED		U64_MAX
+/* Senders on an old promise keep a queue until they have used it up. At their fair share of a
+ * crowded link that takes minutes, so they are left a quarter.
+ */
+#define ARED_YIELD_SHIFT	2
 #define ARED_PATH_SAMPLES	32
 #define ARED_SPREAD_MOST_US	((s32)(50 * USEC_PER_MSEC))
 
@@ -25,6 +29,8 @@ void ared_gate_init(struct ared_gate *g, enum hrtimer_restart (*expire)(struct h
 
 static void ared_gate_earn(struct ared_gate *g, s64 bytes)
 {
+	if (bytes > 0 && READ_ONCE(g->pending))
+		bytes -= bytes >> ARED_YIELD_SHIFT;
 	g->credit = clamp_t(s64, g->credit + bytes, -(s64)g->burst, g->burst);
 }
 
@@ -144,7 +150,7 @@ static void ared_gate_time_paths(struct ared_gate *g, u32 rtt_us)
 			ARED_PATH_SAMPLES;
 }
 
-/* A paced packet leaves the qdisc. The queue is taken from the count of those. Their waits would
+/* A paced packet has left the qdisc. The queue is taken from the count of those. Their waits would
  * not do: most are under their share, and overtake the few that are not.
  */
 void ared_gate_depart(struct ared_gate *g, struct ared_paced_packet p, u64 now)
@@ -153,7 +159,6 @@ void ared_gate_depart(struct ared_gate *g, struct ared_paced_packet p, u64 now)
 	u32 queue_us;
 
 	spin_lock(&g->lock);
-	WRITE_ONCE(g->queued, g->queued - 1);
 	if (!g->queued)
 		ared_gate_idle_until(g, now - (u64)p.wait_us * NSEC_PER_USEC);
 	if (p.rtt_us)
@@ -167,11 +172,10 @@ void ared_gate_depart(struct ared_gate *g, struct ared_paced_packet p, u64 now)
 	spin_unlock(&g->lock);
 }
 
-/* Or it is dropped. A qdisc that is being destroyed is reset with softirqs enabled. */
+/* Or it has been dropped. A qdisc that is being destroyed is reset with softirqs enabled. */
 void ared_gate_lose(struct ared_gate *g, u64 now)
 {
 	spin_lock_bh(&g->lock);
-	WRITE_ONCE(g->queued, g->queued - 1);
 	ared_gate_arm(g, now);
 	spin_unlock_bh(&g->lock);
 }

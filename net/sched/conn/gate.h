@@ -25,7 +25,7 @@ struct ared_paced_packet {
 };
 
 struct ared_gate {
-	spinlock_t lock;	/* all but the two that the qdisc writes */
+	spinlock_t lock;	/* the qdisc counts its packets without it */
 	struct timerqueue_head turns, deadlines;
 	u32 waiters;
 	s64 credit;		/* bytes that may be called for */
@@ -33,7 +33,7 @@ struct ared_gate {
 	u64 rate;		/* the link's, in bytes a second */
 	u32 burst;		/* the bound on the credit, either way */
 	u32 rtt_us, spread_us;	/* of the paced packets: the mean, and the mean deviation */
-	u32 queued;		/* paced packets in the qdisc, which writes this without the lock */
+	u32 queued, pending;	/* packets in the qdisc: paced ones, and those of an old promise */
 	u64 armed;		/* when the timer is due */
 	struct hrtimer timer;
 	s64 round;		/* the tag of the last turn; bytes */

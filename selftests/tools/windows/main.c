@@ -10,9 +10,10 @@ static const char usage[] =
 "         has random faults, and a checksum by which its destination will discard it.\n"
 "       windows fill DEV PEER_DEV COUNT\n"
 "         Makes up so many handshakes between the ends of a veth.\n"
-"       windows transfer NAMESPACE ADDRESS PEER_ADDRESS BYTES plain|md5|mptcp|fastopen\n"
+"       windows transfer NAMESPACE ADDRESS PEER_ADDRESS BYTES plain|md5|mptcp|fastopen|again\n"
 "         Asks a server at that address, in that namespace, for so many bytes; checks them,\n"
-"         and that the connection was of that kind. The peer's is the address that it sees.\n";
+"         and that the connection was of that kind. The peer's is the address that it sees.\n"
+"         Prints the milliseconds. With again, it first asks for a little, and pauses.\n";
 
 static const struct command {
 	const char *name;

@@ -5,12 +5,15 @@
 
 #include <fcntl.h>
 #include <sched.h>
+#include <time.h>
 #include <sys/wait.h>
 
 #define PORT		5002
 #define SOL_MPTCP	284
 #define MPTCP_INFO	1
 #define CHUNK		4096
+#define SMALL		8000
+#define PAUSE_SECONDS	5
 
 static const char *kind;
 
@@ -69,13 +72,10 @@ static uint8_t byte_at(long offset)
 	return offset % 251;
 }
 
-static int serve(int listener, long bytes)
+static void reply(int fd, long bytes)
 {
-	int fd = accept(listener, NULL, NULL);
 	uint8_t chunk[CHUNK];
 
-	if (read(fd, chunk, 1) != 1)
-		err(1, "the request");
 	for (long sent = 0, len; sent < bytes; sent += len) {
 		len = bytes - sent < CHUNK ? bytes - sent : CHUNK;
 		for (int i = 0; i < len; i++)
@@ -83,7 +83,36 @@ static int serve(int listener, long bytes)
 		if (write(fd, chunk, len) != len)
 			err(1, "the reply");
 	}
+}
+
+static int serve(int listener, long bytes)
+{
+	int fd = accept(listener, NULL, NULL);
+
+	for (char size; read(fd, &size, 1) == 1;)
+		reply(fd, size == 's' ? SMALL : bytes);
 	return 0;
+}
+
+/* Returns the milliseconds that it took. */
+static long fetch(int fd, long bytes)
+{
+	struct timespec began, ended;
+	uint8_t chunk[CHUNK];
+
+	clock_gettime(CLOCK_MONOTONIC, &began);
+	if (write(fd, bytes == SMALL ? "s" : "l", 1) != 1)
+		err(1, "the request");
+	for (long got = 0, len; got < bytes;) {
+		len = read(fd, chunk, sizeof(chunk));
+		if (len <= 0)
+			errx(1, "%ld of %ld bytes have come", got, bytes);
+		for (int i = 0; i < len; i++)
+			if (chunk[i] != byte_at(got++))
+				errx(1, "byte %ld is wrong", got);
+	}
+	clock_gettime(CLOCK_MONOTONIC, &ended);
+	return (ended.tv_sec - began.tv_sec) * 1000 + (ended.tv_nsec - began.tv_nsec) / 1000000;
 }
 
 /* Either falls back to plain TCP in silence. */
@@ -103,25 +132,23 @@ static void check_kind(int fd)
 int transfer(char **args)
 {
 	struct sockaddr_in server = address_of(args[1], PORT);
-	long bytes = atol(args[3]), got = 0, len;
-	uint8_t chunk[CHUNK];
 	int listener, fd, status;
 
 	kind = args[4];
 	listener = listen_in(args[0], args[2]);
 	if (!fork())
-		return serve(listener, bytes);
+		return serve(listener, atol(args[3]));
 	fd = open_socket(args[1]);
 	if (is("fastopen"))
 		set_option(fd, TCP_FASTOPEN_CONNECT, &(int){ 1 }, sizeof(int));
-	if (connect(fd, (void *)&server, sizeof(server)) || write(fd, "?", 1) != 1)
+	if (connect(fd, (void *)&server, sizeof(server)))
 		err(1, "connecting");
-	while ((len = read(fd, chunk, sizeof(chunk))) > 0)
-		for (int i = 0; i < len; i++)
-			if (chunk[i] != byte_at(got++))
-				errx(1, "byte %ld is wrong", got);
+	if (is("again")) {
+		fetch(fd, SMALL);
+		sleep(PAUSE_SECONDS);
+	}
+	printf("%ld\n", fetch(fd, atol(args[3])));
 	check_kind(fd);
-	if (got != bytes)
-		errx(1, "%ld of %ld bytes have come", got, bytes);
+	close(fd);
 	return wait(&status) < 0 || status;
 }

@@ -186,25 +186,25 @@ test_a_full_table_keeps_the_connections_that_it_has()
 	check_range "handshakes that found no entry" "$(stats_now table_full)" 1808 2600
 }
 
-# goes_on COMMAND: a crowd's ACKs are held when that is run in the router, @. Half a second later,
-# every flow has sent more.
+# goes_on COMMAND LOST: a crowd's ACKs are held when that is run in the router, @. Half a second
+# later every flow has sent more, but for so many whose packets were lost with the queue.
 goes_on()
 {
 	a_steering_router 500kbit
 	flows --time 8.5 --warmup 8 --at "$(keep_stats 7.5)" --at "8,${1/@/$rtr}" \
 		n=30,cc=cubic
 	check_range held "$(stats_then held)" 20 30
-	check_eq starved "$(result starved)" 0
+	check_range starved "$(result starved)" 0 "$2"
 }
 
 test_all_go_on_when_the_qdisc_goes()
 {
-	goes_on 'tc -n @ qdisc replace dev to_rcv root tbf rate 8mbit burst 3k limit 1m'
+	goes_on 'tc -n @ qdisc replace dev to_rcv root tbf rate 8mbit burst 3k limit 1m' 6
 }
 
 test_all_go_on_when_the_word_goes()
 {
-	goes_on 'tc -n @ qdisc change dev to_rcv root ared norwnd rate 8mbit'
+	goes_on 'tc -n @ qdisc change dev to_rcv root ared norwnd rate 8mbit' 0
 }
 
 test_a_firewall_sees_a_held_ack_once()

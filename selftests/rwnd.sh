@@ -100,6 +100,22 @@ test_under_htb_over_ipv6_with_offloads()
 	check_tamed 12 3 addr=fd00:2::1
 }
 
+# Short packets have a class of their own, as on many a router.
+test_a_connection_in_two_classes_is_counted_once()
+{
+	need_module sch_ared cls_u32
+	dumbbell 3mbit 40 ared rwnd
+	ns=$rtr dev=to_rcv
+	tc -n "$rtr" -batch - <<-END
+		class add dev to_rcv parent 1: classid 1:2 htb rate 1mbit
+		qdisc add dev to_rcv parent 1:2 handle 20: ared rwnd
+		filter add dev to_rcv parent 1: protocol ip u32 match u16 0 0xff00 at 2 flowid 1:2
+	END
+	flows --time 3 --at "$(keep_stats 2.8)" cc=cubic,type=kept,size=2950,gap=0,addr=10.0.1.1
+	check_range "the counts of both" \
+		"$(jq '[.[].windows // empty | .steered + .clear] | add' "$tmp/stats.$dev")" 1 3
+}
+
 test_on_the_senders_own_device()
 {
 	a_steering_router 1gbit

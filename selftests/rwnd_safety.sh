@@ -186,6 +186,15 @@ test_a_full_table_keeps_the_connections_that_it_has()
 	check_range "handshakes that found no entry" "$(stats_now table_full)" 1808 2600
 }
 
+test_a_scan_does_not_fill_the_table()
+{
+	ns_add ns
+	dev=near
+	fill_a_table "$ns" ''
+	check_range "SYNs sent" "$(stats_now packets)" 10000 10100
+	check_eq "those that found no entry" "$(stats_now table_full)" 0
+}
+
 # goes_on COMMAND LOST: a crowd's ACKs are held when that is run in the router, @. Half a second
 # later every flow has sent more, but for so many whose packets were lost with the queue.
 goes_on()

@@ -84,11 +84,12 @@ acks_go_another_way()
 	set_sysctl "$rcv" net.ipv4.conf.{all,eth0}.rp_filter=0
 }
 
-# fill_a_table NAMESPACE: that of a new device there, "near", with 10,000 connections.
+# fill_a_table NAMESPACE [PEER]: that of a new device there, "near", with 10,000 connections. With
+# an empty peer, nobody answers them.
 fill_a_table()
 {
 	need_module veth sch_ared
 	ip -n "$1" -batch - <<<$'link add near up type veth peer name far\nlink set far up'
 	tc -n "$1" qdisc add dev near root ared rwnd
-	in_ns "$1" "$bin/windows" fill near far 10000
+	in_ns "$1" "$bin/windows" fill near "${2-far}" 10000
 }

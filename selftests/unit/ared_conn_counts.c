@@ -17,7 +17,8 @@ TEST(the_counts_are_those_that_a_search_would_find)
 		ared_counts_move(&counts, &all[unit_random() % CONNECTIONS],
 				 unit_random() % ARED_CONN_KINDS, period);
 		for (int n = 0; n < CONNECTIONS; n++)
-			found += all[n].kind == kind && period - all[n].period < ARED_COUNTS_PERIODS;
+			found += all[n].kind == kind &&
+				 period - all[n].period < ARED_COUNTS_PERIODS;
 		CHECK_EQ(ared_counts_sum(&counts, kind, kind, period), found);
 	}
 }

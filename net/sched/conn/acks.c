@@ -29,7 +29,7 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 	if (unlikely(!ared_track_is_open(t)))
 		ared_conn_open(conn);
 	if (seg->payload)
-		ared_conn_wake(conn);
+		ared_conn_wake(conn, seg->ack);
 
 	/* One that has been overtaken is only kept from going beyond the edge. */
 	is_old = ared_seq_before(seg->ack, t->acked);

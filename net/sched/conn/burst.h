@@ -25,6 +25,14 @@ static inline void ared_burst_set_rate(struct ared_burst *b, u64 rate)
 	WRITE_ONCE(b->drained, min_t(u64, ared_bytes_in(rate, ARED_BURST_SPAN_US), U32_MAX));
 }
 
+/* Another processor may have read the clock a moment later. */
+static inline u32 ared_burst_age(const struct ared_burst *b, u32 now_us)
+{
+	u32 us = now_us - READ_ONCE(b->at_us);
+
+	return us > -ARED_BURST_SPAN_US ? 0 : us;
+}
+
 /* The bytes that are left so many @us after the last handshake. */
 static inline u32 ared_burst_left(const struct ared_burst *b, u32 us)
 {
@@ -36,7 +44,7 @@ static inline u32 ared_burst_left(const struct ared_burst *b, u32 us)
 
 static inline void ared_burst_add(struct ared_burst *b, u32 now_us)
 {
-	u32 bytes = ared_burst_left(b, now_us - READ_ONCE(b->at_us));
+	u32 bytes = ared_burst_left(b, ared_burst_age(b, now_us));
 
 	WRITE_ONCE(b->bytes, min(bytes + ARED_INITIAL_BYTES, ARED_WINDOW_MOST));
 	WRITE_ONCE(b->at_us, now_us);
@@ -47,7 +55,7 @@ static inline void ared_burst_add(struct ared_burst *b, u32 now_us)
  */
 static inline u32 ared_burst_window(const struct ared_burst *b, u32 limit, u32 began_us, u32 now_us)
 {
-	u32 age_us = now_us - READ_ONCE(b->at_us);
+	u32 age_us = ared_burst_age(b, now_us);
 	u32 bytes = ared_burst_left(b, age_us - min(age_us, now_us - began_us));
 
 	return bytes > limit ? ared_scale(ARED_INITIAL_BYTES, limit / 2, bytes) : ARED_WINDOW_OPEN;

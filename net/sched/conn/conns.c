@@ -70,6 +70,7 @@ struct ared_conn *ared_conn_claim(struct ared_conns *cs, const struct ared_tuple
 	ared_set_by_hash(cs, hash)->hashes[victim] = hash;
 	conn += victim;
 	memset(conn, 0, offsetof(struct ared_conn, waiter));
+	conn->generation++;
 	conn->tuple = *t;
 	conn->kept_until = now;
 	return conn;

@@ -36,7 +36,10 @@ struct ared_conn {
 	u32 held_us, held_ack;		/* since when, and the last one's number */
 	u32 in_line_us;			/* since when it has waited for this turn */
 	struct sk_buff *held;
+
+	/* These outlast the connection. */
 	struct ared_waiter waiter;
+	u8 generation;
 };
 
 struct ared_set {

@@ -80,11 +80,21 @@ static noinline void ared_steering_refit(struct ared_steering *s, const struct a
 	u64 brief = ared_bytes_in(c->bandwidth, ARED_RTO_MARGIN_US);
 
 	s->fitted = law->fits;
-	WRITE_ONCE(s->limit, min_t(u64, c->limit, max(brief, (u64)ARED_USUAL_LIMIT)));
+	WRITE_ONCE(s->limit, min_t(u64, c->limit, max_t(u64, brief, ARED_USUAL_LIMIT)));
 	WRITE_ONCE(s->may_queue, has_parent || ared_law_knows_rate(law));
 	ared_burst_set_rate(&s->burst, c->bandwidth);
 	ared_burst_set_rate(&s->conns->burst, c->bandwidth);
 	ared_gate_set_rate(&s->gate, c->bandwidth, c->max);
+}
+
+/* To another qdisc of the device. Its ACKs must leave the gate at which they wait; and where its
+ * packets go to several, it stays with one for a period.
+ */
+static bool ared_conn_may_move(const struct ared_conn *conn, const struct ared_segment *seg,
+			       u64 now)
+{
+	return !conn->held && (seg->payload || seg->flags & ARED_SYN) &&
+	       (!conn->steering || conn->counted.period != ared_counts_period(now));
 }
 
 /* Under the set's lock. Returns whether the packet's wait is of use to its window. */
@@ -96,13 +106,12 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 	u8 state = t->state;
 	bool follows = false;
 
-	/* Its ACKs must leave the gate at which they wait. */
-	if (unlikely(conn->steering != s) && !conn->held) {
+	if (unlikely(conn->steering != s) && ared_conn_may_move(conn, seg, now)) {
 		conn->steering = s;
 		conn->counted.kind = ARED_CONN_ENDED;
 	}
 	if (seg->payload)
-		ared_conn_wake(conn);
+		ared_conn_wake(conn, t->acked);
 	if (unlikely(seg->flags & ARED_SYN)) {
 		ared_conn_handshake(conn, skb, h, seg, true);
 		follows = t->state == ARED_TRACK_SYN || t->state == ARED_TRACK_SYN_ACK;
@@ -120,7 +129,7 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 
 	if (unlikely(seg->flags & (ARED_FIN | ARED_RST)))
 		ared_conn_retire(conn);
-	else if (follows)
+	else if (follows && !(seg->flags & ARED_SYN))
 		ared_conn_keep(conn);
 	else if (ared_track_gave_up(t))
 		conn->kept_until = jiffies;
@@ -163,6 +172,7 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 	}
 	if (conn && ared_conn_send(s, conn, skb, h, &seg, now)) {
 		ref.entry = conn - cs->entries + 1;
+		ref.generation = conn->generation;
 		ref.pending = conn->counted.kind == ARED_CONN_PENDING;
 		ref.paced = !ref.pending && ared_window_is_paced(&conn->window, conn->track.mss);
 	}
@@ -186,12 +196,13 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 		.rate		= ared_law_knows_rate(law) ? law->config.bandwidth : 0,
 		.room		= ared_room(s) / 2,
 	};
-	bool steered = false;
+	bool steered = false, is_ours;
 	u32 rtt_us = 0;
 
 	ared_steering_account(s, p.ref, p.len, -1);
 	spin_lock(&set->lock);
-	if (ared_track_is_open(&conn->track)) {
+	is_ours = conn->generation == p.ref.generation;
+	if (is_ours && ared_track_is_open(&conn->track)) {
 		sample.payload = p.skb->len - min_t(u32, conn->header_len, p.skb->len);
 		sample.promised = ared_track_promised(&conn->track, conn->track.acked);
 		sample.mss = conn->track.mss;
@@ -201,7 +212,7 @@ bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 		steered = sample.promised <= (u64)w->bytes + law->config.limit;
 		conn->waiter.lane = p.host ? hash_ptr(p.host, ARED_LANE_BITS) + 1 : 0;
 		rtt_us = w->rtt_us;
-	} else if (conn->syn_us) {
+	} else if (is_ours && conn->syn_us) {
 		/* Our own queue is no part of the path. */
 		conn->syn_us += min(sample.wait_us, sample.now_us - conn->syn_us);
 	}

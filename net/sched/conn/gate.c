@@ -60,15 +60,17 @@ static bool ared_gate_has_credit(struct ared_gate *g, u64 now)
 /* The timer is only ever brought forward, since that is rare and to set it is dear. */
 static void ared_gate_arm(struct ared_gate *g, u64 now)
 {
-	u64 due;
+	u64 due, owed = -g->credit;
 
 	if (!g->waiters)
 		return;
 	due = timerqueue_getnext(&g->deadlines)->expires;
+	if (READ_ONCE(g->pending))
+		owed += (u32)owed / (BIT(ARED_YIELD_SHIFT) - 1);
 	if (g->credit >= 0)
 		due = now;
 	else if (!READ_ONCE(g->queued))
-		due = min(due, g->idle_since + ared_gate_time_of(g, -g->credit));
+		due = min(due, g->idle_since + ared_gate_time_of(g, owed));
 	if (due >= g->armed)
 		return;
 	g->armed = due;
@@ -124,7 +126,19 @@ static void ared_gate_remove(struct ared_gate *g, struct ared_waiter *w)
 	WRITE_ONCE(g->waiters, g->waiters - 1);
 }
 
-/* The timer may have taken it out already. */
+/* Brings its deadline forward to @now. The timer may have taken it out already. */
+void ared_gate_hurry(struct ared_gate *g, struct ared_waiter *w, u64 now)
+{
+	spin_lock(&g->lock);
+	if (timerqueue_node_queued(&w->deadline)) {
+		timerqueue_del(&g->deadlines, &w->deadline);
+		w->deadline.expires = now;
+		timerqueue_add(&g->deadlines, &w->deadline);
+		ared_gate_arm(g, now);
+	}
+	spin_unlock(&g->lock);
+}
+
 void ared_gate_leave(struct ared_gate *g, struct ared_waiter *w)
 {
 	spin_lock(&g->lock);

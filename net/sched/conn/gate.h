@@ -44,6 +44,7 @@ void ared_gate_init(struct ared_gate *g, enum hrtimer_restart (*expire)(struct h
 bool ared_gate_admits(struct ared_gate *g, u64 now);
 bool ared_gate_is_crowded(struct ared_gate *g, u32 mss);
 void ared_gate_join(struct ared_gate *g, struct ared_waiter *w, u32 bytes, u32 most_us, u64 now);
+void ared_gate_hurry(struct ared_gate *g, struct ared_waiter *w, u64 now);
 void ared_gate_leave(struct ared_gate *g, struct ared_waiter *w);
 void ared_gate_charge(struct ared_gate *g, u32 bytes);
 void ared_gate_depart(struct ared_gate *g, struct ared_paced_packet p, u64 now);

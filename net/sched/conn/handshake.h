@@ -12,11 +12,12 @@ void ared_conn_handshake(struct ared_conn *conn, const struct sk_buff *skb,
 void ared_conn_open(struct ared_conn *conn);
 void ared_conn_restart(struct ared_conn *conn);
 
-/* For a segment with data, from either end. */
-static inline void ared_conn_wake(struct ared_conn *conn)
+/* For a segment with data, from either end, when all up to @acked has arrived. */
+static inline void ared_conn_wake(struct ared_conn *conn, u32 acked)
 {
-	if (unlikely(conn->track.drained) && !ared_window_is_open(&conn->window) &&
-	    conn->steering && !ared_is_congested(conn->steering))
+	if (unlikely(conn->track.drained) && acked == conn->track.sent &&
+	    !ared_window_is_open(&conn->window) && conn->steering &&
+	    !ared_is_congested(conn->steering))
 		ared_conn_restart(conn);
 }
 

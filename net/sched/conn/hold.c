@@ -4,8 +4,8 @@
 
 #include "hold.h"
 
-/* So many of a connection's ACKs may wait. Two segments draw no more than two. */
-#define ARED_HELD_ACKS		4
+/* So many of a connection's ACKs may be held. Half of that already ends their wait. */
+#define ARED_HELD_ACKS		8
 
 static struct sk_buff *ared_acks_take(struct ared_conn *conn)
 {
@@ -79,6 +79,7 @@ static bool ared_ack_is_paced(const struct ared_conn *conn, const struct ared_se
 
 	return conn->steering && ared_window_is_paced(&conn->window, t->mss) &&
 	       ared_segment_is_bare(seg) && !t->drained && conn->window.departed &&
+	       conn->held_count < ARED_HELD_ACKS &&
 	       (conn->held || ared_track_promised(t, seg->ack) < 2 * t->mss);
 }
 
@@ -91,7 +92,7 @@ static bool ared_ack_is_urgent(const struct ared_conn *conn, const struct sk_buf
 	struct ared_options options;
 
 	ared_read_options(skb, ack->transport, seg, &options);
-	if (options.kinds & ARED_OPTION(SACK) || conn->held_count == ARED_HELD_ACKS)
+	if (options.kinds & ARED_OPTION(SACK) || conn->held_count >= ARED_HELD_ACKS / 2)
 		return true;
 	return !ared_seq_before(conn->held ? conn->held_ack : t->acked, seg->ack) &&
 	       !ared_track_is_closed(t);
@@ -141,15 +142,16 @@ bool ared_ack_pace(struct ared_conn *conn, struct sk_buff *skb, const struct are
 	bool in_line, paced, urgent;
 	u32 bytes;
 
-	/* A sender takes no window from a resent segment or a keepalive, so those let the copy go. */
+	/* A sender takes no window from a resent segment or a keepalive: the copy must stay. */
 	in_line = conn->holds_copy && !ared_seq_before(seg->seq, ared_tapped(conn->held)->seg.seq);
 	if (in_line)
 		consume_skb(ared_acks_take(conn));
 	paced = !conn->holds_copy && ared_ack_is_paced(conn, seg) && !skb_sk_is_prefetched(skb);
 	urgent = paced && ared_ack_is_urgent(conn, skb, ack);
 	if (paced && ared_ack_hold(conn, skb, ack, in_line)) {
+		/* Only the timer closes a window, so that the copy cannot overtake its original. */
 		if (urgent)
-			*earlier = ared_acks_release_early(conn, ktime_get_ns());
+			ared_gate_hurry(&conn->steering->gate, &conn->waiter, ktime_get_ns());
 		return true;
 	}
 	bytes = paced ? ared_turn_bytes(conn) : ared_usual_bytes(conn);

@@ -7,8 +7,9 @@
 
 struct ared_conn_ref {
 	u16 entry;	/* from 1; 0 for a packet that gets marks and drops */
-	bool pending;	/* it was sent on a promise that is larger than its window */
-	bool paced;
+	u8 generation;	/* the entry may be given to another while the packet waits */
+	bool pending:1;	/* it was sent on a promise that is larger than its window */
+	bool paced:1;
 };
 
 #endif /* _ARED_CONN_REF_H */

@@ -53,6 +53,7 @@ static inline void ared_window_start(struct ared_window *w, u32 bytes)
 {
 	w->bytes = bytes;
 	w->settled = 0;
+	w->hold_us = 0;
 	w->gain = ARED_GAIN_ONE;
 }
 

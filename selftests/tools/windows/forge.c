@@ -122,11 +122,12 @@ static void send_syn(int fd, uint32_t n, bool answer)
 
 int fill(char **args)
 {
-	int opener = open_device(args[0]), answerer = open_device(args[1]);
+	int opener = open_device(args[0]), answerer = *args[1] ? open_device(args[1]) : 0;
 
 	for (int n = 0; n < atoi(args[2]); n++) {
 		send_syn(opener, n, false);
-		send_syn(answerer, n, true);
+		if (answerer)
+			send_syn(answerer, n, true);
 	}
 	return 0;
 }

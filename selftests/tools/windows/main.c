@@ -9,7 +9,7 @@ static const char usage[] =
 "         Until it is killed, follows one in so many segments that DEV sends with a copy that\n"
 "         has random faults, and a checksum by which its destination will discard it.\n"
 "       windows fill DEV PEER_DEV COUNT\n"
-"         Makes up so many handshakes between the ends of a veth.\n"
+"         Makes up so many handshakes between the ends of a veth; with an empty peer, only SYNs.\n"
 "       windows transfer NAMESPACE ADDRESS PEER_ADDRESS BYTES plain|md5|mptcp|fastopen|again\n"
 "         Asks a server at that address, in that namespace, for so many bytes; checks them,\n"
 "         and that the connection was of that kind. The peer's is the address that it sees.\n"

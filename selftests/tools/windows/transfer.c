@@ -81,7 +81,7 @@ static void reply(int fd, long bytes)
 		for (int i = 0; i < len; i++)
 			chunk[i] = byte_at(sent + i);
 		if (write(fd, chunk, len) != len)
-			err(1, "the reply");
+			err(1, "write");
 	}
 }
 

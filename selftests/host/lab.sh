@@ -92,14 +92,14 @@ test_the_survey_draws_runs_and_resumes()
 	output=$("${survey[@]}" --plot "$tmp/survey.png" 2>"$tmp/log") || (($? == 1)) ||
 		fail "$(<"$tmp/log")"
 	check_match "the progress" "$(<"$tmp/log")" \
-		'1/5.* subtcp.*2/5.* cubic.*3/5.* cubic.*4/5.* ared rate.*5/5.* cake .* besteffort flows'
+		'1/6.* subtcp.*2/6.* cubic.*3/6.* cubic.*4/6.* ared.*5/6.* rwnd.*6/6.* cake .* flows'
 	check_match "subtcp's report" "$output" '\| median +\| [0-9].*ared-lab survey --seed 1 path-4'
 	check_match "ared's" "$output" \
 		'Goodput, Mbit/s \(1\) +\| [0-9].*wait, ms \(1\) +\| [0-9].*survey --seed 1 router-1'
 	check_eq "the plot's type" "$(head -c 4 "$tmp/survey.png" | tail -c 3)" PNG
 	again=$("${survey[@]}" --stored) || (($? == 1))
 	check_eq "the report from the stored runs" "$again" "$output"
-	check_refused '5 of 5 runs are not in' "${survey[@]}" --stored --seed 2
+	check_refused '6 of 6 runs are not in' "${survey[@]}" --stored --seed 2
 	check_refused "'path-0' is not one of path, server, crowd" "$lab" survey path-0
 	check_refused 'is for the whole survey' "$lab" survey --short --write
 	check_refused 'or for a whole part' "$lab" survey home --write

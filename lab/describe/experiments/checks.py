@@ -66,9 +66,9 @@ def most_queued(result: Result) -> float:
 
 
 def two_into_switch(cells: bool, load: float) -> Scenario:
-    """9112 bytes of UDP are 191 cells."""
+    """9112 bytes of UDP are 191 cells. A full buffer sags between packets, so sample it often."""
     return replace(through_switch(cells, 100_000, udp(load * 64 * MBIT, 9112, 2), 0.15),
-                   warmup=0.05, samples=20)
+                   warmup=0.05, samples=150)
 
 
 CHECKS = (

@@ -142,7 +142,7 @@ test_bandwidth_that_is_meant_to_shape_gets_a_warning()
 }
 
 # Of struct tc_ared_xstats.
-XSTATS_SIZE=624
+XSTATS_SIZE=672
 
 # le BYTES VALUE, and attr TYPE DATA: netlink, as escapes for printf.
 le()

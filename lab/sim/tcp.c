@@ -233,7 +233,7 @@ static void reduce(struct connection *c, bool mark, bool timeout)
 	if (c->cubic)
 		c->law.window = subtcp_window_of(subtcp_cubic_cut(&c->curve, packets));
 	else if (mark)
-		subtcp_yield_mark(&c->law);
+		subtcp_yield_mark(&c->law, true);
 	else
 		subtcp_yield_loss(&c->law);
 	subtcp_member_signal(&c->member, 1, mark);

@@ -184,7 +184,7 @@ static void any_other_event(struct flow *f)
 {
 	switch (unit_random() % 6) {
 	case 0:
-		return subtcp_yield_mark(&f->law);
+		return subtcp_yield_mark(&f->law, true);
 	case 1:
 		return subtcp_yield_loss(&f->law);
 	case 2:

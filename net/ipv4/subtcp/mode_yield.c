@@ -138,7 +138,7 @@ bool subtcp_yield_state(struct sock *sk, u8 state)
 
 	if (ca->reduced || (state == TCP_CA_Loss && cc_timed_out(sk))) {
 		if (mark)
-			subtcp_yield_mark(&ca->yield);
+			subtcp_yield_mark(&ca->yield, ared_tcp_ecn_classic(tcp_sk(sk)));
 		else
 			subtcp_yield_loss(&ca->yield);
 		subtcp_member_signal(&ca->member, 1, mark);

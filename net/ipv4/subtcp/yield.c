@@ -157,8 +157,12 @@ void subtcp_yield_loss(struct subtcp_yield *y)
 		subtcp_curve_restart(&y->curve, from, y->window);
 }
 
-void subtcp_yield_mark(struct subtcp_yield *y)
+/* Under Accurate ECN the receiver cannot be told to be @prompt, so packets go in pairs. A pair is
+ * marked twice as often as a packet, so its mark weighs half, or marks would outweigh growth.
+ */
+void subtcp_yield_mark(struct subtcp_yield *y, bool prompt)
 {
+	u32 halves = !prompt && subtcp_yield_burst(y, prompt) == 2 ? 1 : 2;
 	u32 target_us = subtcp_target(&y->delay, subtcp_yield_gap(y));
 
 	if (subtcp_packets(y->window) >= SUBTCP_SMALL)
@@ -166,7 +170,7 @@ void subtcp_yield_mark(struct subtcp_yield *y)
 	y->calm = 0;
 	y->yielded = true;
 	y->window = subtcp_retreat(y->window, subtcp_nominal_rtt(&y->delay),
-				   SUBTCP_MARK_TARGETS * target_us, target_us, 2);
+				   SUBTCP_MARK_TARGETS * target_us, target_us, halves);
 }
 
 /* Whether a small window, with data again after @idle_us with none, is to start over. */

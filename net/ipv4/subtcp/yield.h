@@ -49,7 +49,7 @@ void subtcp_yield_opened(struct subtcp_yield *y, u32 gap_us, u32 *ssthresh);
 u32 subtcp_yield_join(struct subtcp_yield *y, u32 packets, u32 rtt_us, u32 gap_us, u32 random);
 void subtcp_yield_ack(struct subtcp_yield *y, struct subtcp_ack *a);
 void subtcp_yield_loss(struct subtcp_yield *y);
-void subtcp_yield_mark(struct subtcp_yield *y);
+void subtcp_yield_mark(struct subtcp_yield *y, bool prompt);
 bool subtcp_yield_forgets(const struct subtcp_yield *y, u32 idle_us);
 u32 subtcp_yield_burst(const struct subtcp_yield *y, bool prompt);
 u32 subtcp_yield_timeout_us(const struct subtcp_yield *y);

@@ -8,6 +8,8 @@ source "$(dirname "$0")/lib.sh"
 source "$root/selftests/lib/setup.sh"
 # shellcheck source=selftests/lib/router.sh
 source "$root/selftests/lib/router.sh"
+# shellcheck source=selftests/lib/rwnd.sh
+source "$root/selftests/lib/rwnd.sh"
 # shellcheck source=selftests/lib/stress.sh
 source "$root/selftests/lib/stress.sh"
 
@@ -81,19 +83,12 @@ test_rwnd_comes_and_goes_under_a_crowd()
 {
 	local round command
 
-	need_module ifb sch_ingress cls_matchall act_mirred
 	a_router plain
 	spawn "$h1" "$bin/flowgen" --time 1000 "from=$h2,to=$isp,addr=198.51.100.1,n=20,type=short,size=30000,gap=0" \
 		"from=$isp,to=$h1,addr=198.51.100.1,type=web,size=30000,gap=0,n=20" &>/dev/null
 	add_nat
 	for ((round = 0; round < $(effort 1 5); round++)); do
-		ip -n "$ns" link add name down up type ifb
-		tc -n "$ns" -batch - <<-END
-			qdisc replace dev wan root ared rate 1mbit rwnd
-			qdisc add dev down root ared rate 1mbit ingress rwnd
-			qdisc add dev wan ingress
-			filter add dev wan ingress matchall action mirred egress redirect dev down
-		END
+		steer_beside_an_ifb 1mbit
 		for command in 'change dev wan root ared dual-srchost nat' 'change dev down root ared norwnd' \
 			'change dev down root ared rwnd' 'replace dev wan root handle 7: ared rate 1mbit rwnd'; do
 			wait_until 60 holds_acks

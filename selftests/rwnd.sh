@@ -186,16 +186,9 @@ test_the_service_finds_offloaded_acks_under_a_bridge()
 
 test_acks_are_found_beside_an_ifb()
 {
-	need_module ifb sch_ingress cls_matchall act_mirred
 	a_router plain
 	add_nat
-	ip -n "$ns" link add name down up type ifb
-	tc -n "$ns" -batch - <<-END
-		qdisc add dev wan root ared rate 2mbit rwnd
-		qdisc add dev down root ared rate 2mbit ingress rwnd
-		qdisc add dev wan ingress
-		filter add dev wan ingress matchall action mirred egress redirect dev down
-	END
+	steer_beside_an_ifb 2mbit
 	check_both_ways down
 }
 

@@ -12,6 +12,19 @@ a_steering_router()
 	tc -n "$rtr" qdisc replace dev to_rcv root handle 10: ared rate "$1" rwnd "${@:2}"
 }
 
+# steer_beside_an_ifb RATE: both directions of a router's "wan", the download on the ifb "down".
+steer_beside_an_ifb()
+{
+	need_module ifb sch_ingress cls_matchall act_mirred
+	ip -n "$ns" link add name down up type ifb
+	tc -n "$ns" -batch - <<-END
+		qdisc replace dev wan root ared rate $1 rwnd
+		qdisc add dev down root ared rate $1 ingress rwnd
+		qdisc add dev wan ingress
+		filter add dev wan ingress matchall action mirred egress redirect dev down
+	END
+}
+
 # flows ARGUMENT...: flowgen from $snd to $rcv. Sets $result.
 flows()
 {

@@ -124,7 +124,7 @@ test_on_the_senders_own_device()
 	check_tamed 12 3 addr=10.0.2.1
 }
 
-test_on_two_queues_with_one_rate()
+a_sender_with_two_queues()
 {
 	need_module veth sch_netem sch_ared
 	ns_add snd rcv
@@ -138,11 +138,28 @@ test_on_two_queues_with_one_rate()
 		qdisc add dev eth0 parent 1:1 ared rate 3mbit shared rwnd
 		qdisc add dev eth0 parent 1:2 ared shared rwnd
 	END
+}
+
+test_on_two_queues_with_one_rate()
+{
+	a_sender_with_two_queues
 	flows --time 6 --warmup 3.5 --at "$(keep_stats 5)" n=24,cc=cubic,spread=0.5
 	check_eq "steered by both" \
 		"$(jq -c '[.[].windows.steered // empty] | [min > 0, add]' "$tmp/stats.eth0")" '[true,24]'
 	check_range "goodput over the rate" "$(calc "$(result goodput_bps) / 3e6")" 0.88 0.98
 	check_range "resent %" "$(result retrans_pct)" 0 0.5
+}
+
+# TCP picks a queue anew after a timeout.
+test_a_connection_that_changes_queues_is_counted_once()
+{
+	need_module sch_ingress cls_matchall act_skbedit
+	a_sender_with_two_queues
+	tc -n "$snd" qdisc add dev eth0 clsact
+	flows --time 4.5 --at "$(keep_stats 4)" n=24,cc=cubic,spread=0.5 \
+		--at "2.5,tc -n $snd filter add dev eth0 egress matchall action skbedit queue_mapping 0"
+	check_eq "steered by each" \
+		"$(jq -c '[.[].windows.steered // empty] | sort' "$tmp/stats.eth0")" '[0,24]'
 }
 
 # check_both_ways DOWNLOAD-DEVICE: of a home router's line at 2 Mbit/s, through NAT.

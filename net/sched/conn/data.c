@@ -27,6 +27,7 @@ struct ared_steering *ared_steering_create(struct Qdisc *sch)
 	}
 	s->conns = conns;
 	s->sch = sch;
+	spin_lock_init(&s->counts_lock);
 	s->congested_at = jiffies - ARED_CONGESTED_JIFFIES;
 	ared_gate_init(&s->gate, ared_acks_expire);
 	return s;
@@ -58,16 +59,25 @@ static enum ared_conn_kind ared_conn_kind(const struct ared_conn *conn)
 }
 
 /* One whose ACK is held may not have sent for longer than the counts last. */
-static void ared_conn_count(struct ared_steering *s, struct ared_conn *conn,
-			    enum ared_conn_kind kind, u64 now)
+static noinline void ared_conn_recount(struct ared_conn *conn, enum ared_conn_kind kind, u32 period)
 {
-	u32 period = ared_counts_period(now), senders;
+	struct ared_steering *s = conn->steering;
+	u32 senders;
 
-	if (likely(conn->counted.period == period && conn->counted.kind == kind))
-		return;
+	spin_lock(&s->counts_lock);
 	ared_counts_move(&s->counts, &conn->counted, kind, period);
 	senders = ared_counts_sum(&s->counts, ARED_CONN_OPENING, ARED_CONN_KINDS - 1, period);
-	WRITE_ONCE(s->share, s->limit / max3(senders, READ_ONCE(s->gate.waiters), 1U));
+	WRITE_ONCE(s->share, READ_ONCE(s->limit) / max3(senders, READ_ONCE(s->gate.waiters), 1U));
+	spin_unlock(&s->counts_lock);
+}
+
+/* Under the set's lock, which keeps the connection's qdisc from going. */
+static void ared_conn_count(struct ared_conn *conn, enum ared_conn_kind kind, u64 now)
+{
+	u32 period = ared_counts_period(now);
+
+	if (unlikely(conn->counted.period != period || conn->counted.kind != kind))
+		ared_conn_recount(conn, kind, period);
 }
 
 /* Tells the taps and the gate of the link as it now is. A device's own queue that has never formed
@@ -107,6 +117,8 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 	bool follows = false;
 
 	if (unlikely(conn->steering != s) && ared_conn_may_move(conn, seg, now)) {
+		if (conn->steering)
+			ared_conn_count(conn, ARED_CONN_ENDED, now);
 		conn->steering = s;
 		conn->counted.kind = ARED_CONN_ENDED;
 	}
@@ -136,9 +148,9 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 	if (conn->steering != s)
 		return false;
 	if (unlikely(seg->flags & (ARED_FIN | ARED_RST)))
-		ared_conn_count(s, conn, ARED_CONN_ENDED, now);
+		ared_conn_count(conn, ARED_CONN_ENDED, now);
 	else if (seg->payload || seg->flags & ARED_SYN)
-		ared_conn_count(s, conn, ared_conn_kind(conn), now);
+		ared_conn_count(conn, ared_conn_kind(conn), now);
 	conn->header_len = h->tuple.transport + ARED_TCP_HEADER + seg->options_len;
 	return follows;
 }
@@ -231,13 +243,15 @@ void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 l
 		ared_gate_lose(&s->gate, ktime_get_ns());
 }
 
-void ared_steering_count(const struct ared_steering *s, struct tc_ared_rwnd_stats *stats)
+void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats)
 {
 	u32 period = ared_counts_period(ktime_get_ns()), held = READ_ONCE(s->gate.waiters);
 	u32 of[ARED_CONN_KINDS], kind;
 
+	spin_lock(&s->counts_lock);
 	for (kind = 0; kind < ARED_CONN_KINDS; kind++)
 		of[kind] = ared_counts_sum(&s->counts, kind, kind, period);
+	spin_unlock(&s->counts_lock);
 	*stats = (struct tc_ared_rwnd_stats){
 		.steered	= max(of[ARED_CONN_STEERED] + of[ARED_CONN_PENDING], held),
 		.clear		= of[ARED_CONN_CLEAR],

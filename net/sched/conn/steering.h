@@ -12,7 +12,7 @@
 /* After a queue, newcomers are steered from their start for so long. */
 #define ARED_CONGESTED_JIFFIES	HZ
 
-/* The qdisc's lock guards it, but for the gate. The taps read the part between without. */
+/* The qdisc's lock guards it, but for the counts and the gate. The taps read the middle without. */
 struct ared_steering {
 	struct ared_conns *conns;
 	const struct Qdisc *sch;
@@ -24,9 +24,10 @@ struct ared_steering {
 	struct ared_burst burst;	/* of the handshakes that have left */
 	unsigned long congested_at;	/* jiffies */
 
-	struct ared_counts counts;
 	u32 fitted;			/* the law's count of fits, when it was last read */
 	u64 table_full;			/* handshakes and packets that found no entry */
+	spinlock_t counts_lock;		/* inside a set's: another qdisc may take a connection */
+	struct ared_counts counts;
 	struct ared_gate gate;
 };
 

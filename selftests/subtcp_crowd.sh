@@ -74,11 +74,12 @@ check_settled()
 	check_range "the queue's milliseconds" "$(figure queue_ms)" 0 400
 }
 
-# The path holds a packet, and the buffer little more than one for each flow.
+# The path holds a packet, and the buffer little more than one for each flow. So few packets pass
+# that the link's use varies by 2 points over 30 s, and takes minutes to measure.
 test_a_crowd_goes_below_one_packet_behind_drop_tail()
 {
 	drop_tail 256kbit 24000
-	flows 60 30 "n=20,$CROWD"
+	flows 300 30 "n=20,$CROWD"
 	check_settled 85
 }
 

@@ -195,6 +195,16 @@ test_a_scan_does_not_fill_the_table()
 	check_eq "those that found no entry" "$(stats_now table_full)" 0
 }
 
+# They are never kept, so they take each other's entries.
+test_an_entry_that_changes_hands_is_counted_once()
+{
+	ns_add ns
+	dev=near
+	fill_a_table "$ns" ''
+	in_ns "$ns" "$bin/windows" midstream near 30000
+	check_range "connections whose handshake was missed" "$(stats_now unscaled)" 8000 8192
+}
+
 # goes_on COMMAND LOST: a crowd's ACKs are held when that is run in the router, @. Half a second
 # later every flow has sent more, but for so many whose packets were lost with the queue.
 goes_on()

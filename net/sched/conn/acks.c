@@ -3,6 +3,7 @@
 #include "acks.h"
 #include "handshake.h"
 #include "hold.h"
+#include "senders.h"
 
 /* Under the set's lock. Returns whether the segment is taken. Any @earlier ones go on first. */
 static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
@@ -17,7 +18,7 @@ static bool ared_ack_steer(struct ared_conn *conn, struct sk_buff *skb,
 	if (unlikely(seg->flags & ARED_SYN))
 		ared_conn_handshake(conn, skb, h, seg, false);
 	if (unlikely(seg->flags & ARED_RST))
-		ared_conn_retire(conn);
+		ared_conn_end(conn);
 	/* It may have been through another tap. If not, it is right as it is. */
 	if (seg->ack == t->acked && seg->window == t->shown && ared_track_is_open(t) &&
 	    !(seg->flags & ARED_SYN))

@@ -49,10 +49,10 @@ void ared_conns_put(struct ared_conns *cs)
 	kvfree(cs);
 }
 
-/* Under the set's lock. Takes the entry that has been needless the longest, or returns NULL. A
+/* Under the set's lock. The entry that has been needless the longest, now with @hash; or NULL. A
  * handshake is not kept, so a flood of them drives out no connection that has carried data.
  */
-struct ared_conn *ared_conn_claim(struct ared_conns *cs, const struct ared_tuple *t, u32 hash)
+struct ared_conn *ared_conns_evict(struct ared_conns *cs, u32 hash)
 {
 	struct ared_conn *conn = &cs->entries[hash % ARED_SETS * ARED_WAYS];
 	unsigned long age, oldest = 0, now = jiffies;
@@ -68,10 +68,5 @@ struct ared_conn *ared_conn_claim(struct ared_conns *cs, const struct ared_tuple
 	if (victim < 0)
 		return NULL;
 	ared_set_by_hash(cs, hash)->hashes[victim] = hash;
-	conn += victim;
-	memset(conn, 0, offsetof(struct ared_conn, waiter));
-	conn->generation++;
-	conn->tuple = *t;
-	conn->kept_until = now;
-	return conn;
+	return conn + victim;
 }

@@ -58,7 +58,7 @@ struct ared_conns {
 
 struct ared_conns *ared_conns_get(struct net_device *dev, nf_hookfn *hook);
 void ared_conns_put(struct ared_conns *cs);
-struct ared_conn *ared_conn_claim(struct ared_conns *cs, const struct ared_tuple *t, u32 hash);
+struct ared_conn *ared_conns_evict(struct ared_conns *cs, u32 hash);
 
 static inline struct ared_set *ared_set_by_hash(struct ared_conns *cs, u32 hash)
 {
@@ -92,7 +92,7 @@ static inline void ared_conn_keep(struct ared_conn *conn)
 	conn->kept_until = jiffies + ARED_KEEP_JIFFIES;
 }
 
-/* It has ended, or seems to have, and is the first to go. */
+/* Its entry is the first to go. */
 static inline void ared_conn_retire(struct ared_conn *conn)
 {
 	conn->kept_until = jiffies - MAX_JIFFY_OFFSET;

@@ -6,6 +6,7 @@
 #include "data.h"
 #include "handshake.h"
 #include "hold.h"
+#include "senders.h"
 
 /* A limit that has grown with a crowd is seconds long, and senders would time out in such a queue.
  * So windows reckon with the usual one, or on a fast link with what it sends within a timeout.
@@ -44,42 +45,6 @@ void ared_steering_destroy(struct ared_steering *s)
 	kfree(s);
 }
 
-static enum ared_conn_kind ared_conn_kind(const struct ared_conn *conn)
-{
-	const struct ared_track *t = &conn->track;
-
-	if (unlikely(!ared_track_is_open(t)))
-		return ared_track_gave_up(t) ? t->state - ARED_TRACK_UNSEEN + ARED_CONN_UNSEEN :
-					       ARED_CONN_OPENING;
-	if (ared_window_is_open(&conn->window))
-		return ARED_CONN_CLEAR;
-	if (ared_window_is_pending(&conn->window, ared_track_promised(t, t->acked), t->mss))
-		return ARED_CONN_PENDING;
-	return ARED_CONN_STEERED;
-}
-
-/* One whose ACK is held may not have sent for longer than the counts last. */
-static noinline void ared_conn_recount(struct ared_conn *conn, enum ared_conn_kind kind, u32 period)
-{
-	struct ared_steering *s = conn->steering;
-	u32 senders;
-
-	spin_lock(&s->counts_lock);
-	ared_counts_move(&s->counts, &conn->counted, kind, period);
-	senders = ared_counts_sum(&s->counts, ARED_CONN_OPENING, ARED_CONN_KINDS - 1, period);
-	WRITE_ONCE(s->share, READ_ONCE(s->limit) / max3(senders, READ_ONCE(s->gate.waiters), 1U));
-	spin_unlock(&s->counts_lock);
-}
-
-/* Under the set's lock, which keeps the connection's qdisc from going. */
-static void ared_conn_count(struct ared_conn *conn, enum ared_conn_kind kind, u64 now)
-{
-	u32 period = ared_counts_period(now);
-
-	if (unlikely(conn->counted.period != period || conn->counted.kind != kind))
-		ared_conn_recount(conn, kind, period);
-}
-
 /* Tells the taps and the gate of the link as it now is. A device's own queue that has never formed
  * says that the link is fast enough.
  */
@@ -114,11 +79,10 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 {
 	struct ared_track *t = &conn->track;
 	u8 state = t->state;
-	bool follows = false;
+	bool follows = false, ends = seg->flags & (ARED_FIN | ARED_RST);
 
 	if (unlikely(conn->steering != s) && ared_conn_may_move(conn, seg, now)) {
-		if (conn->steering)
-			ared_conn_count(conn, ARED_CONN_ENDED, now);
+		ared_conn_uncount(conn);
 		conn->steering = s;
 		conn->counted.kind = ARED_CONN_ENDED;
 	}
@@ -139,17 +103,15 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 		conn->syn_us = 0;
 	}
 
-	if (unlikely(seg->flags & (ARED_FIN | ARED_RST)))
-		ared_conn_retire(conn);
+	if (unlikely(ends))
+		ared_conn_end(conn);
 	else if (follows && !(seg->flags & ARED_SYN))
 		ared_conn_keep(conn);
 	else if (ared_track_gave_up(t))
 		conn->kept_until = jiffies;
 	if (conn->steering != s)
 		return false;
-	if (unlikely(seg->flags & (ARED_FIN | ARED_RST)))
-		ared_conn_count(conn, ARED_CONN_ENDED, now);
-	else if (seg->payload || seg->flags & ARED_SYN)
+	if (!ends && (seg->payload || seg->flags & ARED_SYN))
 		ared_conn_count(conn, ared_conn_kind(conn), now);
 	conn->header_len = h->tuple.transport + ARED_TCP_HEADER + seg->options_len;
 	return follows;
@@ -241,27 +203,4 @@ void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 l
 	ared_steering_account(s, ref, len, -1);
 	if (ref.paced)
 		ared_gate_lose(&s->gate, ktime_get_ns());
-}
-
-void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats)
-{
-	u32 period = ared_counts_period(ktime_get_ns()), held = READ_ONCE(s->gate.waiters);
-	u32 of[ARED_CONN_KINDS], kind;
-
-	spin_lock(&s->counts_lock);
-	for (kind = 0; kind < ARED_CONN_KINDS; kind++)
-		of[kind] = ared_counts_sum(&s->counts, kind, kind, period);
-	spin_unlock(&s->counts_lock);
-	*stats = (struct tc_ared_rwnd_stats){
-		.steered	= max(of[ARED_CONN_STEERED] + of[ARED_CONN_PENDING], held),
-		.clear		= of[ARED_CONN_CLEAR],
-		.unseen		= of[ARED_CONN_UNSEEN],
-		.unscaled	= of[ARED_CONN_UNSCALED],
-		.sealed		= of[ARED_CONN_SEALED],
-		.ignoring	= of[ARED_CONN_IGNORING],
-		.held		= held,
-		.pending	= of[ARED_CONN_PENDING],
-		.table_full	= s->table_full,
-		.table_size	= TC_ARED_CONNECTIONS,
-	};
 }

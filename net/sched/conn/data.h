@@ -23,7 +23,6 @@ struct ared_conn_ref ared_steering_arrive(struct ared_steering *s, const struct 
 bool ared_steering_depart(struct ared_steering *s, const struct ared_law *law,
 			  struct ared_steered_packet p, u64 now);
 void ared_steering_lose(struct ared_steering *s, struct ared_conn_ref ref, u32 len);
-void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats);
 
 /* Counts a packet with an entry into the qdisc, or with a @sign of -1 out. */
 static inline void ared_steering_account(struct ared_steering *s, struct ared_conn_ref ref, u32 len,

@@ -1,9 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A connection's start: its SYNs, and its first window; and its start after a pause. */
+/* A connection's start: its entry, its SYNs and its first window; and its start after a pause. */
 #include "handshake.h"
+#include "senders.h"
 
 /* A sender fits its segments to the largest window that it has seen, so the first may be small. */
 #define ARED_FIRST_WINDOW_LEAST	512U
+
+/* Under the set's lock. Returns NULL if all its entries are kept. */
+struct ared_conn *ared_conn_claim(struct ared_conns *cs, const struct ared_tuple *t, u32 hash)
+{
+	struct ared_conn *conn = ared_conns_evict(cs, hash);
+
+	if (!conn)
+		return NULL;
+	ared_conn_uncount(conn);
+	memset(conn, 0, offsetof(struct ared_conn, waiter));
+	conn->generation++;
+	conn->tuple = *t;
+	conn->kept_until = jiffies;
+	return conn;
+}
 
 /* One that is sent again must not add its timeout to the round trip. */
 static void ared_time_syn_ack(struct ared_conn *conn)

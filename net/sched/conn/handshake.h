@@ -6,6 +6,7 @@
 #include "../packet/tcp.h"
 #include "steering.h"
 
+struct ared_conn *ared_conn_claim(struct ared_conns *cs, const struct ared_tuple *t, u32 hash);
 void ared_conn_handshake(struct ared_conn *conn, const struct sk_buff *skb,
 			 const struct ared_headers *h, const struct ared_segment *seg,
 			 bool from_sender);

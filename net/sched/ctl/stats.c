@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What sch_ared tells of itself: counters, tracepoints, and their dump. */
 #include "../classify/prefixes.h"
+#include "../conn/senders.h"
 #include "stats.h"
 
 #define CREATE_TRACE_POINTS

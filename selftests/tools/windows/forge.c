@@ -99,24 +99,26 @@ int forge(char **args)
 }
 
 /* To a station that is not there, so no stack sees it. */
-static void send_syn(int fd, uint32_t n, bool answer)
+static void send_made_up(int fd, uint32_t n, uint8_t flags)
 {
 	const uint32_t addresses[] = { htonl(0xc6120000 + n), htonl(0xc0000201) };
+	const bool answer = flags == (TH_SYN | TH_ACK);
 	struct {
 		struct ethhdr eth;
 		struct iphdr ip;
 		struct tcphdr tcp;
+		uint8_t data;
 	} __attribute__((packed)) f = {
 		.eth = { .h_dest = { 2, 9 }, .h_proto = htons(ETH_P_IP) },
 		.ip = {
 			.version = 4, .ihl = 5, .protocol = IPPROTO_TCP,
-			.tot_len = htons(sizeof(f) - ETH_HLEN),
+			.tot_len = htons(sizeof(f) - ETH_HLEN - !!(flags & TH_SYN)),
 			.saddr = addresses[answer], .daddr = addresses[!answer],
 		},
-		.tcp = { .doff = 5, .syn = 1, .ack = answer, .ack_seq = htonl(1), .window = 999 },
+		.tcp = { .th_off = 5, .th_flags = flags, .th_ack = htonl(1), .th_win = 999 },
 	};
 
-	if (send(fd, &f, sizeof(f), 0) < 0)
+	if (send(fd, &f, ETH_HLEN + ntohs(f.ip.tot_len), 0) < 0)
 		err(1, "sending");
 }
 
@@ -125,9 +127,18 @@ int fill(char **args)
 	int opener = open_device(args[0]), answerer = *args[1] ? open_device(args[1]) : 0;
 
 	for (int n = 0; n < atoi(args[2]); n++) {
-		send_syn(opener, n, false);
+		send_made_up(opener, n, TH_SYN);
 		if (answerer)
-			send_syn(answerer, n, true);
+			send_made_up(answerer, n, TH_SYN | TH_ACK);
 	}
+	return 0;
+}
+
+int midstream(char **args)
+{
+	int fd = open_device(args[0]);
+
+	for (int n = 0; n < atoi(args[1]); n++)
+		send_made_up(fd, n, TH_ACK);
 	return 0;
 }

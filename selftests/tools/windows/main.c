@@ -10,6 +10,8 @@ static const char usage[] =
 "         has random faults, and a checksum by which its destination will discard it.\n"
 "       windows fill DEV PEER_DEV COUNT\n"
 "         Makes up so many handshakes between the ends of a veth; with an empty peer, only SYNs.\n"
+"       windows midstream DEV COUNT\n"
+"         Sends a byte of each of so many made-up connections, with no handshake.\n"
 "       windows transfer NAMESPACE ADDRESS PEER_ADDRESS BYTES plain|md5|mptcp|fastopen|again\n"
 "         Asks a server at that address, in that namespace, for so many bytes; checks them,\n"
 "         and that the connection was of that kind. The peer's is the address that it sees.\n"
@@ -21,7 +23,7 @@ static const struct command {
 	int (*run)(char **args);
 } commands[] = {
 	{ "watch", 2, watch }, { "forge", 2, forge }, { "fill", 3, fill },
-	{ "transfer", 5, transfer }, {}
+	{ "midstream", 2, midstream }, { "transfer", 5, transfer }, {}
 };
 
 int main(int argc, char **argv)

@@ -35,6 +35,7 @@ void stop_at_signal(void);
 int watch(char **args);
 int forge(char **args);
 int fill(char **args);
+int midstream(char **args);
 int transfer(char **args);
 
 #endif

@@ -159,6 +159,7 @@ void subtcp_yield_loss(struct subtcp_yield *y)
 
 /* Under Accurate ECN the receiver cannot be told to be @prompt, so packets go in pairs. A pair is
  * marked twice as often as a packet, so its mark weighs half, or marks would outweigh growth.
+ * That holds between one packet and two as well, or a flow on a short path could not climb through.
  */
 void subtcp_yield_mark(struct subtcp_yield *y, bool prompt)
 {

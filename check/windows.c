@@ -21,6 +21,7 @@ static const char *why_not(const struct tc_ared_rwnd_stats *w)
 bool check_windows(const struct queue *queue)
 {
 	const struct tc_ared_rwnd_stats *w = &queue->q->stats.xstats.rwnd;
+	bool mostly_unseen = w->unseen > w->steered + w->clear;
 	const char *counts;
 
 	if (!w->table_size)
@@ -31,7 +32,7 @@ bool check_windows(const struct queue *queue)
 		counts = str("%s %u of the steered had a large window before any queue showed, %s",
 			     counts, w->pending, "and may lose packets until that is used up.");
 
-	if (w->unseen > w->steered + w->clear)
+	if (mostly_unseen)
 		report(WARNING, "acks-unseen", NULL, "%s %s %s", counts,
 		       "Replies must come back by the device that the data uses.",
 		       "A card's offloading, XDP or a redirecting filter may take them past ared.");
@@ -42,5 +43,5 @@ bool check_windows(const struct queue *queue)
 		       "%s has had no room for %llu packets' connections in its table of %u. %s",
 		       queue->name, (unsigned long long)w->table_full, w->table_size,
 		       "Those get marks and drops.");
-	return w->unseen > w->steered + w->clear;
+	return mostly_unseen;
 }

@@ -66,6 +66,14 @@ static inline u32 ared_us(u64 ns)
 	return div_u64(ns, NSEC_PER_USEC);
 }
 
+/* Recent counts are kept by periods of about a second. */
+#define ARED_PERIOD_SHIFT	30
+
+static inline u32 ared_period(u64 now)
+{
+	return now >> ARED_PERIOD_SHIFT;
+}
+
 /* The bytes that @rate bytes a second carry in @us microseconds. */
 static inline u64 ared_bytes_in(u64 rate, u32 us)
 {

@@ -3,17 +3,10 @@
 #ifndef _ARED_RECENT_H
 #define _ARED_RECENT_H
 
-#include <ared/fixed.h>
+#include "../aqm/math.h"
 
-/* A period is about a second. */
-#define ARED_PERIOD_SHIFT	30
-/* For so many, waits outlast the traffic, so that one can look after a test. */
+/* For so many periods, waits outlast the traffic, so that one can look after a test. */
 #define ARED_WAITS_KEPT		10
-
-static inline u32 ared_period(u64 now)
-{
-	return now >> ARED_PERIOD_SHIFT;
-}
 
 struct ared_waits {
 	u32 period;

@@ -5,10 +5,8 @@
 #ifndef _ARED_CONN_COUNTS_H
 #define _ARED_CONN_COUNTS_H
 
-#include <ared/fixed.h>
+#include "../aqm/math.h"
 
-/* A period is about a second. */
-#define ARED_COUNTS_SHIFT	30
 #define ARED_COUNTS_PERIODS	3
 
 enum ared_conn_kind {
@@ -37,11 +35,6 @@ struct ared_counts {
 		u32 of[ARED_CONN_KINDS];
 	} periods[ARED_COUNTS_PERIODS];
 };
-
-static inline u32 ared_counts_period(u64 now)
-{
-	return now >> ARED_COUNTS_SHIFT;
-}
 
 static inline void ared_counts_move(struct ared_counts *c, struct ared_counted *counted,
 				    enum ared_conn_kind kind, u32 period)

@@ -69,7 +69,7 @@ static bool ared_conn_may_move(const struct ared_conn *conn, const struct ared_s
 			       u64 now)
 {
 	return !conn->held && (seg->payload || seg->flags & ARED_SYN) &&
-	       (!conn->steering || conn->counted.period != ared_counts_period(now));
+	       (!conn->steering || conn->counted.period != ared_period(now));
 }
 
 /* Under the set's lock. Returns whether the packet's wait is of use to its window. */
@@ -84,7 +84,6 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 	if (unlikely(conn->steering != s) && ared_conn_may_move(conn, seg, now)) {
 		ared_conn_uncount(conn);
 		conn->steering = s;
-		conn->counted.kind = ARED_CONN_ENDED;
 	}
 	if (seg->payload)
 		ared_conn_wake(conn, t->acked);
@@ -112,7 +111,7 @@ static bool ared_conn_send(struct ared_steering *s, struct ared_conn *conn,
 	if (conn->steering != s)
 		return false;
 	if (!ends && (seg->payload || seg->flags & ARED_SYN))
-		ared_conn_count(conn, ared_conn_kind(conn), now);
+		ared_conn_count(conn, now);
 	conn->header_len = h->tuple.transport + ARED_TCP_HEADER + seg->options_len;
 	return follows;
 }

@@ -3,6 +3,7 @@
 #include <net/dst.h>
 
 #include "hold.h"
+#include "senders.h"
 
 /* So many of a connection's ACKs may be held. Half of that already ends their wait. */
 #define ARED_HELD_ACKS		8
@@ -199,6 +200,7 @@ void ared_acks_disown(struct ared_steering *s)
 		spin_lock_bh(&set->lock);
 		if (conn->steering == s) {
 			list = ared_acks_release(conn, ARED_WINDOW_OPEN);
+			ared_conn_uncount(conn);
 			conn->steering = NULL;
 		}
 		spin_unlock(&set->lock);

@@ -17,7 +17,7 @@ void ared_conn_recount(struct ared_conn *conn, enum ared_conn_kind kind, u32 per
 
 void ared_steering_count(struct ared_steering *s, struct tc_ared_rwnd_stats *stats)
 {
-	u32 period = ared_counts_period(ktime_get_ns()), held = READ_ONCE(s->gate.waiters);
+	u32 period = ared_period(ktime_get_ns()), held = READ_ONCE(s->gate.waiters);
 	u32 of[ARED_CONN_KINDS], kind;
 
 	spin_lock(&s->counts_lock);

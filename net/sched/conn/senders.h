@@ -24,19 +24,20 @@ static inline enum ared_conn_kind ared_conn_kind(const struct ared_conn *conn)
 	return ARED_CONN_STEERED;
 }
 
-static inline void ared_conn_count(struct ared_conn *conn, enum ared_conn_kind kind, u64 now)
+static inline void ared_conn_count(struct ared_conn *conn, u64 now)
 {
-	u32 period = ared_counts_period(now);
+	enum ared_conn_kind kind = ared_conn_kind(conn);
+	u32 period = ared_period(now);
 
 	if (unlikely(conn->counted.period != period || conn->counted.kind != kind))
 		ared_conn_recount(conn, kind, period);
 }
 
-/* It has ended, or leaves its qdisc or its entry. */
+/* It has ended, or leaves its qdisc or its entry. One with no qdisc is not counted. */
 static inline void ared_conn_uncount(struct ared_conn *conn)
 {
-	if (conn->steering && conn->counted.kind != ARED_CONN_ENDED)
-		ared_conn_recount(conn, ARED_CONN_ENDED, ared_counts_period(ktime_get_ns()));
+	if (conn->counted.kind != ARED_CONN_ENDED)
+		ared_conn_recount(conn, ARED_CONN_ENDED, ared_period(ktime_get_ns()));
 }
 
 /* It has ended, or seems to have, and its entry is the first to go. */

@@ -76,7 +76,7 @@ test_iperf3_is_marked_and_loses_nothing()
 	report=$(in_ns "$snd" iperf3 --client 10.0.2.1 --parallel 2 --time 6 --json)
 	check_eq retransmissions "$(jq .end.sum_sent.retransmits <<<"$report")" 0
 	check_range "CE at the receiver" \
-		"$(in_ns "$rcv" nstat -asz IpExtInCEPkts | awk '/CE/ { print $2 }')" 10 500
+		"$(counted_by "$rcv" IpExtInCEPkts)" 10 500
 }
 
 # The average stays above max, where every packet that is not ECN-capable is dropped.

@@ -62,7 +62,7 @@ overload()
 	sleep 2.5
 	json=$(tc -n "$rtr" -s -d -j qdisc show dev to_rcv handle 10:)
 	text=$(tc -n "$rtr" -s qdisc show dev to_rcv handle 10:)
-	ce=$(in_ns "$rcv" nstat -asz IpExtInCEPkts | awk 'NR == 2 { print $2 }')
+	ce=$(counted_by "$rcv" IpExtInCEPkts)
 }
 
 # same_as_red ECT RED-OPTIONS ARED'S-ADDITIONS

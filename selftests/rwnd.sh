@@ -12,14 +12,20 @@ source "$root/selftests/lib/router.sh"
 
 needs_exact_time
 
+# check_full_with_no_loss MBIT
+check_full_with_no_loss()
+{
+	check_range "goodput over the rate" "$(calc "$(result goodput_bps) / $1e6")" 0.88 0.98
+	check_range "resent %" "$(result retrans_pct)" 0 0.5
+}
+
 # check_tamed FLOWS MBIT GROUP [ARGUMENT...]: from the fourth second on, the link is full, and
 # nothing is sent twice.
 check_tamed()
 {
 	flows --time 6 --warmup 3.5 --at "$(keep_stats 5)" "${@:4}" "n=$1,cc=cubic,spread=0.5,$3"
 	check_eq steered "$(stats_then steered)" "$1"
-	check_range "goodput over the rate" "$(calc "$(result goodput_bps) / $2e6")" 0.88 0.98
-	check_range "resent %" "$(result retrans_pct)" 0 0.5
+	check_full_with_no_loss "$2"
 }
 
 test_a_crowd_gets_less_than_a_segment_a_round_trip()
@@ -146,8 +152,7 @@ test_on_two_queues_with_one_rate()
 	flows --time 6 --warmup 3.5 --at "$(keep_stats 5)" n=24,cc=cubic,spread=0.5
 	check_eq "steered by both" \
 		"$(jq -c '[.[].windows.steered // empty] | [min > 0, add]' "$tmp/stats.eth0")" '[true,24]'
-	check_range "goodput over the rate" "$(calc "$(result goodput_bps) / 3e6")" 0.88 0.98
-	check_range "resent %" "$(result retrans_pct)" 0 0.5
+	check_full_with_no_loss 3
 }
 
 # TCP picks a queue anew after a timeout.

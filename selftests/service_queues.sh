@@ -62,7 +62,7 @@ test_spreads_only_a_rate_for_which_that_pays()
 
 received()
 {
-	in_ns "$1" nstat -asz IpExtInOctets | awk 'END { print $2 }'
+	counted_by "$1" IpExtInOctets
 }
 
 # over_the_card FROM TO ADDRESS: prints the Mbit/s that arrive of eight flows. Their goodput

@@ -47,6 +47,12 @@ set_sysctl()
 	in_ns "$1" sysctl -qw "${@:2}"
 }
 
+# counted_by NAMESPACE NAME: one of the stack's counters.
+counted_by()
+{
+	in_ns "$1" nstat -asz "$2" | awk 'NR == 2 { print $2 }'
+}
+
 # wait_until SECONDS COMMAND...
 wait_until()
 {

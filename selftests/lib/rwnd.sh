@@ -81,12 +81,6 @@ watch_both_ends()
 	start_tool sender "$snd" watch eth0 in
 }
 
-# counted_by NAMESPACE NAME: one of TCP's counters.
-counted_by()
-{
-	in_ns "$1" nstat -asz "$2" | awk 'NR == 2 { print $2 }'
-}
-
 # Of a dumbbell, over IPv4.
 acks_go_another_way()
 {
